@@ -1,0 +1,1 @@
+//! The check that the command and the language server share.

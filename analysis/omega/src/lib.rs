@@ -1,0 +1,1 @@
+//! A solver for linear integer constraints.

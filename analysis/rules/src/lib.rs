@@ -1,0 +1,1 @@
+//! The concurrency analyses and their rules.

@@ -1,0 +1,1 @@
+//! Optimisation and barrier insertion over the IR.

@@ -1,0 +1,1 @@
+//! The X10 standard library, as embedded source.

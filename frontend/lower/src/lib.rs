@@ -1,0 +1,1 @@
+//! Monomorphisation of checked X10 into the IR.

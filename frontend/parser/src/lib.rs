@@ -1,0 +1,1 @@
+//! The lexer and the recovering parser for X10.

@@ -1,0 +1,12 @@
+//! Source text, positions and diagnostics.
+
+mod diagnostic;
+mod files;
+mod span;
+
+pub use diagnostic::{Category, Diagnostic, Edit, Fix, Label, Severity};
+pub use files::{Origin, Position, SourceFile, SourceMap};
+pub use span::{FileId, Span};
+
+/// An identifier or a dotted name. Cloning never allocates.
+pub type Name = smol_str::SmolStr;

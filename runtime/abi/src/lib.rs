@@ -1,0 +1,1 @@
+//! The layouts and symbols that compiled code and the runtime agree on.

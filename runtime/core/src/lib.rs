@@ -1,0 +1,1 @@
+//! The runtime of compiled X10 programs.
