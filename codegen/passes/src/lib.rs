@@ -1,1 +1,4 @@
-//! Optimisation and barrier insertion over the IR.
+//! The optimiser.
+
+/// Optimises the whole program.
+pub fn optimise(_program: &mut xten_ir::Program) {}
