@@ -169,6 +169,8 @@ pub enum Barrier {
     Writeback,
     /// Sends dirty data home, and then drops this core's cached copies.
     Invalidate,
+    /// An `Invalidate`, unless this core has done one since a static was last initialised.
+    InvalidateForStatics,
 }
 
 /// A counted loop: `index` takes each value from `first` to `last`, both included and both read once.

@@ -11,10 +11,13 @@
 //! - **Synchronization is explicit**, and [`sync`] is the one table of what each operation orders.
 
 mod body;
+mod fold;
 mod intrinsic;
 mod program;
 pub mod sync;
+mod text;
 mod value;
+mod verify;
 mod visit;
 
 pub use body::*;
@@ -23,6 +26,7 @@ pub use intrinsic::*;
 pub use program::*;
 pub use sync::SyncOp;
 pub use value::*;
+pub use verify::{verify, verify_function};
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident = $prefix:literal;)*) => {$(
