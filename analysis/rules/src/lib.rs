@@ -2,6 +2,7 @@
 //!
 //! They read the unoptimised IR, never run the program, and do no I/O.
 
+pub mod base;
 mod drop_fences;
 mod options;
 mod registry;

@@ -1,0 +1,498 @@
+//! Andersen's inclusion-based points-to analysis, which finds the call graph as it goes.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use xten_ir::{
+    Callee, ClassId, ClassKind, Const, Copying, FieldId, FuncId, Intrinsic, Local, Operand, PrimaryMap,
+    Program, SecondaryMap, SiteId, Stmt, StmtKind, SyncOp, Ty, Value,
+};
+use xten_source::SourceMap;
+
+use super::{Effects, Instance, InstanceId, Object, ObjectId, walk_with_loops};
+
+/// The one object that stands for every string.
+const STRING: ObjectId = ObjectId(0);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Slot {
+    Field(FieldId),
+    Element(u32),
+    /// What the places keep under the object as a key.
+    PlaceLocal,
+    /// The value of an atomic variable, which is its first field.
+    Atomic,
+}
+
+/// Something that holds references.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Holder {
+    Local(InstanceId, Local),
+    Result(InstanceId, u32),
+    Slot(ObjectId, Slot),
+    /// Carries one slot of the elements in a copy between rails.
+    InTransit(InstanceId, SiteId, u32),
+    /// Every object of a class that a library's callers can pass in.
+    External(ClassId),
+    Strings,
+    Thrown,
+    Serialized,
+    Collectors,
+    ImplicitClocks,
+}
+
+/// What to do with each object that a holder gains.
+#[derive(Clone, Copy)]
+enum Use<'a> {
+    Flow(Holder),
+    Load(Slot, Holder),
+    Store(Slot, Holder),
+    Dispatch(InstanceId, &'a Stmt),
+}
+
+#[derive(Default)]
+pub(super) struct PointsTo {
+    pub entries: Vec<InstanceId>,
+    pub instances: PrimaryMap<InstanceId, Instance>,
+    pub objects: PrimaryMap<ObjectId, Object>,
+    pub made_in_loop: FxHashSet<ObjectId>,
+    instance_ids: FxHashMap<Instance, InstanceId>,
+    sets: FxHashMap<Holder, Vec<ObjectId>>,
+    in_library: SecondaryMap<FuncId, bool>,
+    /// The library functions that get an instance for each of the user's calls.
+    cloned: SecondaryMap<FuncId, bool>,
+}
+
+fn is_tracked(ty: Ty) -> bool {
+    ty.is_pointer() && ty != Ty::Ref(Program::STRING)
+}
+
+/// The library functions that pass objects around or synchronize, or directly call one that synchronizes.
+fn functions_to_clone(
+    program: &Program,
+    in_library: &SecondaryMap<FuncId, bool>,
+) -> SecondaryMap<FuncId, bool> {
+    let mut callers: SecondaryMap<FuncId, Vec<FuncId>> = SecondaryMap::new();
+    let mut pending = Vec::new();
+    let library = || program.functions.iter().filter(|&(id, _)| in_library[id]);
+    for (id, function) in library() {
+        walk_with_loops(&function.body, false, &mut |stmt, _| match stmt.kind {
+            StmtKind::Call { callee: Callee::Direct(callee), .. } => callers[callee].push(id),
+            _ if Effects::of(program, stmt).intersects(Effects::CONCURRENCY) => pending.push(id),
+            _ => {}
+        });
+    }
+    let mut cloned = SecondaryMap::<FuncId, bool>::new();
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut cloned[id], true) {
+            pending.extend(&callers[id]);
+        }
+    }
+    for (id, function) in library() {
+        let params = function.params.iter().map(|&param| function.locals[param].ty);
+        cloned[id] |= params.chain(function.results.iter().copied()).any(is_tracked);
+    }
+    cloned
+}
+
+impl PointsTo {
+    pub fn solve(program: &Program, sources: &SourceMap) -> Self {
+        let mut result = Self::default();
+        for (id, function) in &program.functions {
+            result.in_library[id] = sources.is_library(function.span);
+        }
+        result.cloned = functions_to_clone(program, &result.in_library);
+        result.objects.push(Object { class: Program::STRING, made_at: None });
+        let mut solver = Solver {
+            program,
+            result,
+            uses: FxHashMap::default(),
+            flows: FxHashSet::default(),
+            gains: vec![(Holder::Strings, STRING)],
+            unread: Vec::new(),
+            externals: FxHashSet::default(),
+            external_objects: FxHashMap::default(),
+        };
+        solver.start();
+        solver.run();
+        solver.result
+    }
+
+    fn holder(&self, program: &Program, instance: InstanceId, operand: Operand) -> Option<Holder> {
+        let ty = program.functions[self.instances[instance].function].type_of(operand);
+        match operand {
+            Operand::Const(Const::Null) => None,
+            _ if ty == Ty::Ref(Program::STRING) => Some(Holder::Strings),
+            Operand::Local(local) if ty.is_pointer() => Some(Holder::Local(instance, local)),
+            _ => None,
+        }
+    }
+
+    fn of(&self, holder: Holder) -> &[ObjectId] {
+        self.sets.get(&holder).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn of_operand(&self, program: &Program, instance: InstanceId, operand: Operand) -> &[ObjectId] {
+        self.holder(program, instance, operand).map_or(&[], |holder| self.of(holder))
+    }
+
+    pub fn of_slot(&self, object: ObjectId, slot: Slot) -> &[ObjectId] {
+        self.of(Holder::Slot(object, slot))
+    }
+
+    fn callee(&self, caller: InstanceId, site: SiteId, function: FuncId) -> Instance {
+        let caller = self.instances[caller];
+        let context = if self.in_library[caller.function] { caller.context } else { Some(site) };
+        Instance { function, context: context.filter(|_| self.cloned[function]) }
+    }
+
+    pub fn existing_callee(&self, caller: InstanceId, site: SiteId, function: FuncId) -> Option<InstanceId> {
+        let shared = Instance { function, context: None };
+        let ids = &self.instance_ids;
+        ids.get(&self.callee(caller, site, function)).or_else(|| ids.get(&shared)).copied()
+    }
+
+    pub fn callees(&self, program: &Program, caller: InstanceId, call: &Stmt) -> Vec<InstanceId> {
+        let StmtKind::Call { callee, args, .. } = &call.kind else { return Vec::new() };
+        let mut functions = match *callee {
+            Callee::Direct(function) => vec![function],
+            Callee::Static(id) => vec![program.statics[id].initialiser],
+            Callee::Virtual(selector) => {
+                let receivers = self.of_operand(program, caller, args[0]).iter();
+                let classes = receivers.map(|&object| &program.classes[self.objects[object].class]);
+                classes.filter_map(|class| class.methods.get(&selector).copied()).collect()
+            }
+            _ => Vec::new(),
+        };
+        functions.sort_unstable();
+        functions.dedup();
+        functions
+            .into_iter()
+            .filter_map(|function| self.existing_callee(caller, call.site, function))
+            .collect()
+    }
+}
+
+struct Solver<'a> {
+    program: &'a Program,
+    result: PointsTo,
+    uses: FxHashMap<Holder, Vec<Use<'a>>>,
+    flows: FxHashSet<(Holder, Holder)>,
+    /// Objects on their way into a holder.
+    gains: Vec<(Holder, ObjectId)>,
+    /// Instances whose statements are still to be read.
+    unread: Vec<InstanceId>,
+    externals: FxHashSet<ClassId>,
+    external_objects: FxHashMap<ClassId, ObjectId>,
+}
+
+impl<'a> Solver<'a> {
+    fn start(&mut self) {
+        let program = self.program;
+        for &function in &program.entries {
+            let entry = self.instantiate(Instance { function, context: None });
+            self.result.entries.push(entry);
+            let function = &program.functions[function];
+            for &param in &function.params {
+                self.pass_in(function.locals[param].ty, Holder::Local(entry, param));
+            }
+        }
+        for &function in program.hooks.values() {
+            let hook = self.instantiate(Instance { function, context: None });
+            self.flow(Holder::Result(hook, 0), Holder::Thrown);
+            let function = &program.functions[function];
+            for &param in &function.params {
+                self.pass_in(function.locals[param].ty, Holder::Local(hook, param));
+            }
+        }
+    }
+
+    fn run(&mut self) {
+        loop {
+            if let Some((holder, object)) = self.gains.pop() {
+                let set = self.result.sets.entry(holder).or_default();
+                let Err(position) = set.binary_search(&object) else { continue };
+                set.insert(position, object);
+                for index in 0..self.uses.get(&holder).map_or(0, Vec::len) {
+                    self.apply(self.uses[&holder][index], object);
+                }
+            } else if let Some(instance) = self.unread.pop() {
+                let function = &self.program.functions[self.result.instances[instance].function];
+                walk_with_loops(&function.body, false, &mut |stmt, in_loop| {
+                    self.read(instance, stmt, in_loop)
+                });
+                if function.opaque.is_some() {
+                    for (index, &ty) in (0..).zip(&function.results) {
+                        self.pass_in(ty, Holder::Result(instance, index));
+                    }
+                }
+            } else {
+                return;
+            }
+        }
+    }
+
+    fn instantiate(&mut self, instance: Instance) -> InstanceId {
+        *self.result.instance_ids.entry(instance).or_insert_with(|| {
+            let id = self.result.instances.push(instance);
+            self.unread.push(id);
+            id
+        })
+    }
+
+    /// Lets `to` hold any object of type `ty` that was made where the analysis cannot see.
+    fn pass_in(&mut self, ty: Ty, to: Holder) {
+        let (Ty::Ref(declared) | Ty::Remote(declared)) = ty else { return };
+        if declared == Program::STRING || declared == Program::ANY {
+            return self.flow(Holder::Strings, to);
+        }
+        self.flow(Holder::External(declared), to);
+        if !self.externals.insert(declared) {
+            return;
+        }
+        let program = self.program;
+        for (id, class) in &program.classes {
+            if id != declared && !(class.instantiated && program.is_subclass(id, declared)) {
+                continue;
+            }
+            let object = match self.external_objects.get(&id) {
+                Some(&object) => object,
+                None => self.external_object(id),
+            };
+            self.gains.push((Holder::External(declared), object));
+        }
+    }
+
+    fn external_object(&mut self, id: ClassId) -> ObjectId {
+        let program = self.program;
+        let object = self.result.objects.push(Object { class: id, made_at: None });
+        self.external_objects.insert(id, object);
+        for &field in &program.classes[id].fields {
+            self.pass_in(program.fields[field].ty, Holder::Slot(object, Slot::Field(field)));
+        }
+        if let ClassKind::Rail(slots) = &program.classes[id].kind {
+            for (slot, &ty) in (0..).zip(slots) {
+                self.pass_in(ty, Holder::Slot(object, Slot::Element(slot)));
+            }
+        }
+        object
+    }
+
+    fn add_use(&mut self, holder: Holder, new: Use<'a>) {
+        self.uses.entry(holder).or_default().push(new);
+        for index in 0..self.result.of(holder).len() {
+            self.apply(new, self.result.of(holder)[index]);
+        }
+    }
+
+    fn flow(&mut self, from: Holder, to: Holder) {
+        if self.flows.insert((from, to)) {
+            self.add_use(from, Use::Flow(to));
+        }
+    }
+
+    fn slot(&self, object: ObjectId, slot: Slot) -> Holder {
+        let first_field = || self.program.classes[self.result.objects[object].class].fields.first();
+        match slot {
+            Slot::Atomic => Holder::Slot(object, first_field().map_or(slot, |&field| Slot::Field(field))),
+            _ => Holder::Slot(object, slot),
+        }
+    }
+
+    fn apply(&mut self, action: Use<'a>, object: ObjectId) {
+        match action {
+            Use::Flow(to) => self.gains.push((to, object)),
+            Use::Load(slot, to) => self.flow(self.slot(object, slot), to),
+            Use::Store(slot, from) => self.flow(from, self.slot(object, slot)),
+            Use::Dispatch(caller, stmt) => {
+                let StmtKind::Call { callee: Callee::Virtual(selector), args, results } = &stmt.kind else {
+                    return;
+                };
+                let class = &self.program.classes[self.result.objects[object].class];
+                let Some(&function) = class.methods.get(selector) else { return };
+                let callee = self.instantiate(self.result.callee(caller, stmt.site, function));
+                let params = &self.program.functions[function].params;
+                self.gains.push((Holder::Local(callee, params[0]), object));
+                self.bind(caller, callee, &args[1..], &params[1..], results);
+            }
+        }
+    }
+
+    fn bind(
+        &mut self,
+        caller: InstanceId,
+        callee: InstanceId,
+        args: &[Operand],
+        params: &[Local],
+        results: &[Local],
+    ) {
+        for (&arg, &param) in args.iter().zip(params) {
+            self.send(caller, arg, Holder::Local(callee, param));
+        }
+        for (index, &result) in (0..).zip(results) {
+            self.receive(caller, Holder::Result(callee, index), result);
+        }
+    }
+
+    fn holder(&self, instance: InstanceId, operand: Operand) -> Option<Holder> {
+        self.result.holder(self.program, instance, operand)
+    }
+
+    /// The holder of a local that is assigned, unless its type says all.
+    fn target(&self, instance: InstanceId, local: Local) -> Option<Holder> {
+        self.holder(instance, local.into()).filter(|&holder| holder != Holder::Strings)
+    }
+
+    fn send(&mut self, instance: InstanceId, from: Operand, to: Holder) {
+        if let Some(from) = self.holder(instance, from) {
+            self.flow(from, to);
+        }
+    }
+
+    fn receive(&mut self, instance: InstanceId, from: Holder, to: Local) {
+        if let Some(to) = self.target(instance, to) {
+            self.flow(from, to);
+        }
+    }
+
+    fn assign(&mut self, instance: InstanceId, from: Operand, to: Local) {
+        if let Some(from) = self.holder(instance, from) {
+            self.receive(instance, from, to);
+        }
+    }
+
+    fn load(&mut self, instance: InstanceId, object: Operand, slot: Slot, to: Local) {
+        if let (Some(object), Some(to)) = (self.holder(instance, object), self.target(instance, to)) {
+            self.add_use(object, Use::Load(slot, to));
+        }
+    }
+
+    fn store(&mut self, instance: InstanceId, object: Operand, slot: Slot, value: Operand) {
+        if let (Some(object), Some(value)) = (self.holder(instance, object), self.holder(instance, value)) {
+            self.add_use(object, Use::Store(slot, value));
+        }
+    }
+
+    fn allocate(&mut self, instance: InstanceId, site: SiteId, class: ClassId, to: Local) -> ObjectId {
+        let object = self.result.objects.push(Object { class, made_at: Some((instance, site)) });
+        self.gains.push((Holder::Local(instance, to), object));
+        let hooks = match self.program.classes[class].copying {
+            Copying::Fields { after } => [after, None],
+            Copying::Custom { write, read } => [Some(write), Some(read)],
+            Copying::Refused => [None, None],
+        };
+        for function in hooks.into_iter().flatten() {
+            let hook = self.instantiate(Instance { function, context: None });
+            let function = &self.program.functions[function];
+            self.gains.push((Holder::Local(hook, function.params[0]), object));
+            for &param in &function.params[1..] {
+                self.pass_in(function.locals[param].ty, Holder::Local(hook, param));
+            }
+        }
+        object
+    }
+
+    fn read(&mut self, instance: InstanceId, stmt: &'a Stmt, in_loop: bool) {
+        match stmt.kind {
+            StmtKind::Assign(to, ref value) => match *value {
+                Value::Use(from) => self.assign(instance, from, to),
+                Value::Select { then, otherwise, .. } => {
+                    self.assign(instance, then, to);
+                    self.assign(instance, otherwise, to);
+                }
+                Value::New(class) | Value::NewRail { class, .. } => {
+                    let object = self.allocate(instance, stmt.site, class, to);
+                    if in_loop {
+                        self.result.made_in_loop.insert(object);
+                    }
+                }
+                Value::LoadField { object, field } => self.load(instance, object, Slot::Field(field), to),
+                Value::LoadElement { rail, slot, .. } => self.load(instance, rail, Slot::Element(slot), to),
+                _ => {}
+            },
+            StmtKind::StoreField { object, field, value } => {
+                self.store(instance, object, Slot::Field(field), value)
+            }
+            StmtKind::StoreElement { rail, slot, value, .. } => {
+                self.store(instance, rail, Slot::Element(slot), value)
+            }
+            StmtKind::Call { ref results, ref callee, ref args } => {
+                self.read_call(instance, stmt, callee, args, results)
+            }
+            StmtKind::Return(ref values) => {
+                for (index, &value) in (0..).zip(values) {
+                    self.send(instance, value, Holder::Result(instance, index));
+                }
+            }
+            StmtKind::Throw(value) => self.send(instance, value, Holder::Thrown),
+            StmtKind::Try { exception, .. } => self.receive(instance, Holder::Thrown, exception),
+            StmtKind::Finish(ref region) => {
+                region.clock.into_iter().for_each(|clock| self.send(instance, clock, Holder::ImplicitClocks));
+                region.collector.into_iter().for_each(|sum| self.send(instance, sum, Holder::Collectors));
+            }
+            StmtKind::At(ref region) => {
+                for transfer in region.captures.iter().chain(&region.results) {
+                    self.assign(instance, transfer.from, transfer.to);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn read_call(
+        &mut self,
+        instance: InstanceId,
+        stmt: &'a Stmt,
+        callee: &Callee,
+        args: &[Operand],
+        results: &[Local],
+    ) {
+        let program = self.program;
+        match *callee {
+            Callee::Direct(function) => {
+                let callee = self.instantiate(self.result.callee(instance, stmt.site, function));
+                self.bind(instance, callee, args, &program.functions[function].params, results);
+            }
+            Callee::Static(id) => {
+                let callee =
+                    self.instantiate(Instance { function: program.statics[id].initialiser, context: None });
+                self.bind(instance, callee, &[], &[], results);
+            }
+            Callee::Virtual(_) => {
+                if let Some(receiver) = self.holder(instance, args[0]) {
+                    self.add_use(receiver, Use::Dispatch(instance, stmt));
+                }
+            }
+            Callee::Intrinsic(intrinsic) => match intrinsic {
+                Intrinsic::Export | Intrinsic::Import => self.assign(instance, args[0], results[0]),
+                Intrinsic::PlaceLocalLoad => self.load(instance, args[0], Slot::PlaceLocal, results[0]),
+                Intrinsic::PlaceLocalStore => self.store(instance, args[0], Slot::PlaceLocal, args[1]),
+                Intrinsic::Collector => self.receive(instance, Holder::Collectors, results[0]),
+                Intrinsic::ImplicitClock => self.receive(instance, Holder::ImplicitClocks, results[0]),
+                Intrinsic::Serialize => self.send(instance, args[1], Holder::Serialized),
+                Intrinsic::Deserialize => self.receive(instance, Holder::Serialized, results[0]),
+                Intrinsic::RailCopy => self.copy_elements(instance, stmt.site, args[0], args[2]),
+                _ => {}
+            },
+            Callee::Sync(op) => {
+                if matches!(op, SyncOp::AtomicGet | SyncOp::AtomicSwap) {
+                    self.load(instance, args[0], Slot::Atomic, results[0]);
+                }
+                if matches!(op, SyncOp::AtomicSet | SyncOp::AtomicSwap | SyncOp::AtomicCompareAndSet) {
+                    self.store(instance, args[0], Slot::Atomic, args[args.len() - 1]);
+                }
+            }
+            Callee::Service { .. } => {}
+        }
+    }
+
+    fn copy_elements(&mut self, instance: InstanceId, site: SiteId, from: Operand, to: Operand) {
+        let function = &self.program.functions[self.result.instances[instance].function];
+        let Ty::Ref(class) = function.type_of(from) else { return };
+        let ClassKind::Rail(slots) = &self.program.classes[class].kind else { return };
+        let (Some(from), Some(to)) = (self.holder(instance, from), self.holder(instance, to)) else { return };
+        for (slot, _) in (0..).zip(slots).filter(|(_, ty)| ty.is_pointer()) {
+            let carried = Holder::InTransit(instance, site, slot);
+            self.add_use(from, Use::Load(Slot::Element(slot), carried));
+            self.add_use(to, Use::Store(Slot::Element(slot), carried));
+        }
+    }
+}
