@@ -1,0 +1,59 @@
+//! Removes computations whose results nothing needs.
+
+use smallvec::SmallVec;
+use xten_ir::{Block, EntitySet, Function, Local, SecondaryMap, StmtKind};
+
+use crate::shape;
+
+/// An emptied region frees what its condition needed, for one more round.
+const ROUNDS: usize = 4;
+
+pub fn run(function: &mut Function) {
+    for _ in 0..ROUNDS {
+        let needed = needed_locals(&function.body);
+        if !sweep(&mut function.body, &needed) {
+            break;
+        }
+    }
+}
+
+fn needed_locals(body: &Block) -> EntitySet<Local> {
+    let mut inputs: SecondaryMap<Local, SmallVec<[Local; 4]>> = SecondaryMap::new();
+    let mut work = Vec::new();
+    shape::walk(body, &mut |stmt| {
+        let operands = stmt.operands();
+        let read = operands.iter().filter_map(|operand| operand.as_local());
+        if shape::is_removable(stmt) {
+            stmt.assigned().into_iter().for_each(|&result| inputs[result].extend(read.clone()));
+        } else {
+            work.extend(read);
+        }
+    });
+    let mut needed = EntitySet::new();
+    while let Some(local) = work.pop() {
+        if needed.insert(local) {
+            work.extend_from_slice(&inputs[local]);
+        }
+    }
+    needed
+}
+
+/// Returns whether a region went away.
+fn sweep(block: &mut Block, needed: &EntitySet<Local>) -> bool {
+    let mut emptied = false;
+    block.retain_mut(|stmt| {
+        if shape::is_removable(stmt) {
+            return stmt.assigned().into_iter().any(|&result| needed.contains(result));
+        }
+        stmt.blocks_mut().into_iter().for_each(|inner| emptied |= sweep(inner, needed));
+        let idle = match &stmt.kind {
+            StmtKind::If { then, otherwise, .. } => then.is_empty() && otherwise.is_empty(),
+            StmtKind::Block { body, .. } | StmtKind::Try { body, .. } => body.is_empty(),
+            StmtKind::For(region) => region.body.is_empty(),
+            _ => false,
+        };
+        emptied |= idle;
+        !idle
+    });
+    emptied
+}

@@ -1,0 +1,187 @@
+//! The tests before a loop's fast copy. Each proves a condition for all of its iterations.
+//!
+//! An index that is linear in a counter, and does not wrap, is monotonic. A comparison with a fixed
+//! bound therefore holds throughout if it holds at the two ends of the counter's range.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use xten_ir::{BinaryOp, Label, Local, Operand, Ty, UnaryOp, Value};
+
+use super::Interior;
+use super::induction::Induction;
+use crate::shape::Builder;
+
+/// The most that a counter may travel, and the largest factor that it may have. Their product
+/// cannot wrap a `Long`.
+const REACH: i64 = 1 << 30;
+/// Expressions that are nested deeper are not followed.
+const DEEPEST: u32 = 12;
+
+pub struct Guards<'a> {
+    pub out: Builder<'a>,
+    pub interior: Interior,
+    /// Where a failed test goes.
+    slow: Label,
+    /// The least and greatest value of each counter.
+    counters: FxHashMap<Local, [Operand; 2]>,
+    /// The counters whose range has been tested, and the linear values computed from them.
+    ends: FxHashMap<Local, [Operand; 2]>,
+    non_null: FxHashSet<Operand>,
+}
+
+/// A value that is linear in one counter.
+#[derive(Clone, Copy)]
+struct Line {
+    counter: Local,
+    /// A bound on how much it changes when the counter changes by one.
+    slope: i64,
+}
+
+impl<'a> Guards<'a> {
+    pub fn new(out: Builder<'a>, interior: Interior, slow: Label) -> Self {
+        let (counters, ends, non_null) = Default::default();
+        Guards { out, interior, slow, counters, ends, non_null }
+    }
+
+    pub fn require(&mut self, op: BinaryOp, left: Operand, right: Operand) {
+        let holds = self.out.binary(op, left, right);
+        self.out.require(holds, true, self.slow);
+    }
+
+    pub fn require_non_null(&mut self, object: Operand) {
+        if self.non_null.insert(object) {
+            self.require(BinaryOp::Ne, object, Operand::NULL);
+        }
+    }
+
+    /// `0 <= value < limit`, for a limit that is not negative.
+    pub fn require_below(&mut self, value: Operand, limit: Operand) {
+        let [value, limit] = [value, limit].map(|operand| self.out.convert(Ty::U64, operand));
+        self.require(BinaryOp::Lt, value, limit);
+    }
+
+    pub fn add_counter(&mut self, counter: Local, first: Operand, last: Operand) {
+        self.counters.insert(counter, [first, last]);
+    }
+
+    /// Adds the counter of a `while` loop, for the code after its test.
+    pub fn add_induction(&mut self, test: &Induction) {
+        let ty = self.out.function.type_of(test.bound);
+        if ty.bytes() < 4 || test.step.unsigned_abs() >= REACH as u64 {
+            return;
+        }
+        let start = self.out.value(ty, Value::Use(test.variable.into()));
+        let strict = i64::from(matches!(test.op, BinaryOp::Lt | BinaryOp::Gt));
+        let mut end =
+            self.out.binary(BinaryOp::Sub, test.bound, Operand::int(ty, strict * test.step.signum()));
+        // The step past the end must not wrap back into the range.
+        let greatest = i64::MAX >> (64 - 8 * ty.bytes());
+        if test.step > strict {
+            self.require(BinaryOp::Le, test.bound, Operand::int(ty, greatest - test.step));
+        } else if -test.step > strict {
+            self.require(BinaryOp::Ge, test.bound, Operand::int(ty, -greatest - test.step));
+        }
+        if test.step.abs() > 1 {
+            let distance = self.out.binary(BinaryOp::Sub, end, start);
+            self.require_span(if test.step > 0 { [start, end] } else { [end, start] });
+            let spare = self.out.binary(BinaryOp::Rem, distance, Operand::int(ty, test.step.abs()));
+            end = self.out.binary(BinaryOp::Sub, end, spare);
+        }
+        if test.step > 0 {
+            self.add_counter(test.value, start, end)
+        } else {
+            self.add_counter(test.value, end, start)
+        }
+    }
+
+    fn require_span(&mut self, range: [Operand; 2]) {
+        let [first, last] = range.map(|end| self.out.convert(Ty::I64, end));
+        let span = self.out.binary(BinaryOp::Sub, last, first);
+        self.require_below(span, Operand::long(REACH));
+    }
+
+    pub fn is_linear(&self, operand: Operand) -> bool {
+        self.line(operand, 0).is_some()
+    }
+
+    fn line(&self, operand: Operand, depth: u32) -> Option<Line> {
+        let local = operand.as_local().filter(|_| depth < DEEPEST)?;
+        if self.counters.contains_key(&local) {
+            return Some(Line { counter: local, slope: 1 });
+        }
+        let ty = self.out.function.type_of(operand);
+        let fixed = |operand| self.interior.is_invariant(operand);
+        let inner = |operand| self.line(operand, depth + 1);
+        let scaled = |line: Line, factor: i64| Some(Line { slope: line.slope.checked_mul(factor)?, ..line });
+        let line = match *self.interior.definition(operand)? {
+            Value::Unary(UnaryOp::Neg, a) => inner(a),
+            Value::Unary(UnaryOp::Convert, a) if ty == Ty::I64 => inner(a),
+            Value::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) if fixed(b) => inner(a),
+            Value::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) if fixed(a) => inner(b),
+            Value::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) => {
+                let (a, b) = (inner(a)?, inner(b)?);
+                (a.counter == b.counter).then_some(Line { slope: a.slope + b.slope, ..a })
+            }
+            Value::Binary(BinaryOp::Mul, a, b) if fixed(a) || fixed(b) => {
+                let (moving, factor) = if fixed(b) { (a, b) } else { (b, a) };
+                scaled(inner(moving)?, factor.as_int().map_or(Some(REACH), i64::checked_abs)?)
+            }
+            Value::Binary(BinaryOp::Shl, a, b) => {
+                scaled(inner(a)?, 1 << b.as_int().filter(|b| (0..31).contains(b))?)
+            }
+            _ => None,
+        }?;
+        let steepest = match ty {
+            Ty::I64 => 2 * REACH,
+            Ty::I32 => 1,
+            _ => 0,
+        };
+        (line.slope <= steepest).then_some(line)
+    }
+
+    /// The values of a linear or invariant operand at the two ends of its counter's range.
+    pub fn ends(&mut self, operand: Operand) -> [Operand; 2] {
+        let Some(local) = operand.as_local().filter(|_| !self.interior.is_invariant(operand)) else {
+            return [operand; 2];
+        };
+        if let Some(&ends) = self.ends.get(&local) {
+            return ends;
+        }
+        let ty = self.out.function.type_of(operand);
+        let ends = match (self.counters.get(&local).copied(), self.interior.definition(operand).cloned()) {
+            (Some(range), _) => {
+                self.require_span(range);
+                range
+            }
+            (_, Some(Value::Unary(op, a))) => {
+                let ends = if op == UnaryOp::Convert { self.unwrapped_ends(a) } else { self.ends(a) };
+                ends.map(|end| self.out.value(ty, Value::Unary(op, end)))
+            }
+            (_, Some(Value::Binary(op, a, b))) => {
+                for factor in [a, b] {
+                    if op == BinaryOp::Mul && factor.as_int().is_none() && self.interior.is_invariant(factor)
+                    {
+                        self.require_below(factor, Operand::long(REACH));
+                    }
+                }
+                let (a, b) = (self.ends(a), self.ends(b));
+                [0, 1].map(|end| self.out.binary(op, a[end], b[end]))
+            }
+            _ => unreachable!("only a linear value has ends"),
+        };
+        self.ends.insert(local, ends);
+        ends
+    }
+
+    /// The same, and proves that no value between them wraps: going all the way round from one end
+    /// that is not negative to another is further than a line can travel.
+    pub fn unwrapped_ends(&mut self, operand: Operand) -> [Operand; 2] {
+        let ends = self.ends(operand);
+        if operand.as_local().is_some_and(|local| !self.counters.contains_key(&local))
+            && !self.interior.is_invariant(operand)
+        {
+            let zero = Operand::int(self.out.function.type_of(operand), 0);
+            ends.into_iter().for_each(|end| self.require(BinaryOp::Ge, end, zero));
+        }
+        ends
+    }
+}
