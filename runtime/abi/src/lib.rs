@@ -13,6 +13,7 @@
 //! - **Stacks.** Every compiled function keeps a frame pointer. See [`Context::stack_limit`] and [`Caller`].
 //! - **`Remote`** is a traced pointer like any other: `export` and `import` are moves, and `==` compares bits.
 
+pub mod cache;
 mod context;
 mod descriptors;
 mod entries;
