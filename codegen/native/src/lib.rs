@@ -1,1 +1,88 @@
-//! Machine code from the IR: Cranelift, linking and the JIT.
+//! Machine code from the IR.
+//!
+//! A [`Backend`] first makes a [plan](plan) of what the entry point reaches and where everything lives.
+//! With that settled, each routine is [translated](translate) and compiled on its own, in parallel. The
+//! resulting [image](image) becomes an object file, an executable, or code in this process.
+
+mod data;
+mod descriptors;
+mod error;
+mod image;
+mod jit;
+mod link;
+mod plan;
+mod target;
+mod translate;
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use cranelift::codegen::isa::OwnedTargetIsa;
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use xten_ir::Program;
+use xten_source::SourceMap;
+
+pub use error::Error;
+use image::Image;
+use plan::Plan;
+use translate::Unit;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// `-O0`
+    pub unoptimised: bool,
+    /// Heap accesses go through the core's software cache. The program must already have its barriers.
+    pub noncoherent: bool,
+    /// Heap accesses are reported to the race sanitizer.
+    pub sanitize: bool,
+    /// The sanitizer follows the transactional memory model.
+    pub transactional: bool,
+    /// An architecture, for code that runs on all of its processors. The default is this very processor.
+    pub target: Option<String>,
+}
+
+pub struct Backend<'a> {
+    plan: Plan<'a>,
+    sources: &'a SourceMap,
+    isa: OwnedTargetIsa,
+}
+
+impl<'a> Backend<'a> {
+    pub fn new(program: &'a Program, sources: &'a SourceMap, options: &Options) -> Result<Self, Error> {
+        Ok(Self { isa: target::isa(options)?, plan: Plan::new(program, sources, options)?, sources })
+    }
+
+    /// Cranelift's IR for every routine, before Cranelift optimises it.
+    pub fn clif(&self) -> Result<String, Error> {
+        let unit = self.unit(false);
+        let routines = self.plan.reach.routines.iter().map(|&routine| {
+            format!("; {}\n{}\n", self.plan.name(routine), translate::routine(&unit, routine).function)
+        });
+        Ok(routines.collect())
+    }
+
+    /// An object file that defines `main`, and needs the runtime.
+    pub fn object(&self) -> Result<Vec<u8>, Error> {
+        let image = Image::compile(&self.unit(false), self.sources)?;
+        let builder = ObjectBuilder::new(self.isa.clone(), "x10", cranelift_module::default_libcall_names())?;
+        let mut module = ObjectModule::new(builder);
+        image.define(&mut module)?;
+        module.finish().emit().map_err(Error::internal)
+    }
+
+    /// Writes a stand-alone executable. On failure, an earlier file at `output` is untouched.
+    pub fn build(&self, output: &Path) -> Result<(), Error> {
+        target::require_host(&*self.isa)?;
+        link::executable(&self.object()?, output)
+    }
+
+    /// Runs the program in this process, which ends with it.
+    pub fn run(&self, program_name: &str, args: &[OsString]) -> Result<i32, Error> {
+        target::require_host(&*self.isa)?;
+        jit::run(Image::compile(&self.unit(true), self.sources)?, self.isa.clone(), program_name, args)
+    }
+
+    fn unit(&self, runtime_is_far: bool) -> Unit<'_> {
+        Unit { plan: &self.plan, isa: &*self.isa, runtime_is_far }
+    }
+}

@@ -1,0 +1,278 @@
+//! Writes the tables of [`xten_abi`] that describe a program to the runtime.
+
+use std::mem::offset_of;
+
+use xten_abi::layout::{ELEMENTS, LENGTH};
+use xten_abi::{
+    self as abi, CallDescriptor, ClassDescriptor, CodeDescriptor, ProgramDescriptor, SiteDescriptor,
+    SiteKind, Slot, SlotKind, StaticDescriptor,
+};
+use xten_ir::{ClassId, ClassKind, Copying, EntityRef, FieldId, FuncId, FunctionKind, Hook, Program, Ty};
+use xten_source::SourceMap;
+
+use crate::data::{Address, Data, Pointer, Texts};
+use crate::image::Code;
+use crate::plan::{Addresses, Plan, Reach, Routine, Shape, runtime_hook};
+
+pub fn write(plan: &Plan, sources: &SourceMap, code: &[Code]) -> Data {
+    let data = plan.addresses.reserved.clone();
+    let mut writer = Writer { plan, data, texts: Texts::default(), root: plan.addresses.program };
+    writer.entry_points();
+    writer.classes();
+    writer.objects();
+    writer.statics();
+    writer.code(code);
+    writer.sites(sources);
+    let Writer { mut data, texts, root, .. } = writer;
+    if let Some(start) = data.table::<u8>(root, offset_of!(ProgramDescriptor, text), texts.bytes.len()).next()
+    {
+        data.write(start, 0, &texts.bytes);
+    }
+    data
+}
+
+struct Writer<'a> {
+    plan: &'a Plan<'a>,
+    data: Data,
+    texts: Texts,
+    /// The [`ProgramDescriptor`].
+    root: Address,
+}
+
+impl Writer<'_> {
+    fn callback(&mut self, base: Address, offset: usize, function: FuncId) {
+        self.data.point(base, offset, Pointer::Code(Routine::Adapter(function)));
+    }
+
+    fn point_to_class(&mut self, base: Address, offset: usize, class: ClassId) {
+        self.data.point(base, offset, Pointer::Data(self.plan.addresses.classes[&class]));
+    }
+
+    fn text(&mut self, base: Address, offset: usize, text: &str) {
+        let text = self.texts.intern(text);
+        self.data.write_u32(base, offset, text);
+    }
+
+    fn entry_points(&mut self) {
+        let (Plan { program, options, .. }, root) = (self.plan, self.root);
+        let flags = [
+            (options.noncoherent, abi::flags::NONCOHERENT),
+            (options.sanitize, abi::flags::SANITIZED),
+            (options.transactional, abi::flags::TRANSACTIONAL),
+        ];
+        let flags = flags.into_iter().filter(|&(set, _)| set).map(|(_, flag)| flag).sum();
+        self.data.write_u64(root, offset_of!(ProgramDescriptor, flags), flags);
+        self.callback(root, offset_of!(ProgramDescriptor, main), program.entries[0]);
+        for (index, hook) in abi::Hook::ALL.into_iter().enumerate() {
+            if let Some(&function) = program.hooks.get(&runtime_hook(hook)) {
+                self.callback(root, offset_of!(ProgramDescriptor, hooks) + 8 * index, function);
+            }
+        }
+        self.point_to_class(root, offset_of!(ProgramDescriptor, string_class), Program::STRING);
+        for (offset, function) in [
+            (offset_of!(ProgramDescriptor, string_rail_class), program.entries.first()),
+            (
+                offset_of!(ProgramDescriptor, throwable_rail_class),
+                program.hooks.get(&Hook::MultipleExceptions),
+            ),
+        ] {
+            if let Some(class) = function.and_then(|&function| Reach::argument_class(program, function)) {
+                self.point_to_class(root, offset, class);
+            }
+        }
+    }
+
+    fn classes(&mut self) {
+        let plan = self.plan;
+        let mut all: Vec<Address> = plan.dispatch.order.iter().map(|&class| self.class(class)).collect();
+        for (id, (region, &(captures, results))) in
+            plan.reach.regions.iter().zip(&plan.addresses.records).enumerate()
+        {
+            self.shape(captures, abi::ClassKind::Record, &region.captures.shape, &[]);
+            self.data.point(
+                captures,
+                offset_of!(ClassDescriptor, run_or_write),
+                Pointer::Code(Routine::Region(id)),
+            );
+            if let Some(results) = results {
+                self.shape(results, abi::ClassKind::Record, &region.results.shape, &[]);
+            }
+            all.extend([captures].into_iter().chain(results));
+        }
+        let table = self.data.table::<u64>(self.root, offset_of!(ProgramDescriptor, classes), all.len());
+        for (index, (entry, descriptor)) in table.zip(all).enumerate() {
+            self.data.point(entry, 0, Pointer::Data(descriptor));
+            self.data.write_u64(descriptor, offset_of!(ClassDescriptor, index), index as u64);
+        }
+    }
+
+    fn class(&mut self, id: ClassId) -> Address {
+        let plan = self.plan;
+        let (class, at) = (&plan.program.classes[id], plan.addresses.classes[&id]);
+        let (kind, fields) = match class.kind {
+            ClassKind::Object | ClassKind::Interface | ClassKind::Closure => {
+                (abi::ClassKind::Object, &class.fields[..])
+            }
+            ClassKind::Boxed => (abi::ClassKind::Boxed, &class.fields[..]),
+            ClassKind::Variable => (abi::ClassKind::Variable, &class.fields[..]),
+            ClassKind::String => (abi::ClassKind::String, &[][..]),
+            ClassKind::Rail(_) => (abi::ClassKind::Rail, &[][..]),
+        };
+        self.shape(at, kind, &plan.layouts.classes[id], fields);
+
+        let name: Vec<u16> = class.name.encode_utf16().collect();
+        let string = Addresses::string(&mut self.data, name.len());
+        self.string(string, &name);
+        self.data.point(at, offset_of!(ClassDescriptor, name), Pointer::Data(string));
+
+        let (copying, write, read) = match class.copying {
+            Copying::Fields { after } => (abi::Copying::Fields, None, after),
+            Copying::Custom { write, read } => (abi::Copying::Custom, Some(write), Some(read)),
+            Copying::Refused => (abi::Copying::Refused, None, None),
+        };
+        self.data.write(at, offset_of!(ClassDescriptor, copying), &[copying as u8]);
+        write
+            .into_iter()
+            .for_each(|write| self.callback(at, offset_of!(ClassDescriptor, run_or_write), write));
+        read.into_iter().for_each(|read| self.callback(at, offset_of!(ClassDescriptor, read_or_after), read));
+
+        for (slot, method) in plan.dispatch.tables[id].iter().enumerate() {
+            if let Some(method) = *method {
+                self.data.point(
+                    at,
+                    Addresses::METHOD_TABLE + 8 * slot,
+                    Pointer::Code(Routine::Function(method)),
+                );
+            }
+        }
+        for (offset, mask) in plan.dispatch.flags[id].iter().map(|&flag| Addresses::flag(flag)) {
+            self.data.bytes[at.strict_add_signed(offset) as usize] |= mask;
+        }
+        at
+    }
+
+    /// `fields` names the slots, or is empty.
+    fn shape(&mut self, at: Address, kind: abi::ClassKind, shape: &Shape, fields: &[FieldId]) {
+        let (mut order, others): (Vec<usize>, Vec<usize>) =
+            (0..shape.slots.len()).partition(|&index| shape.slots[index].0.is_pointer());
+        self.data.write_u32(at, offset_of!(ClassDescriptor, bytes), shape.bytes);
+        self.data.write(at, offset_of!(ClassDescriptor, pointer_slots), &(order.len() as u16).to_le_bytes());
+        self.data.write(at, offset_of!(ClassDescriptor, kind), &[kind as u8]);
+        order.extend(others);
+        for (slot, index) in
+            self.data.table::<Slot>(at, offset_of!(ClassDescriptor, slots), order.len()).zip(order)
+        {
+            let (ty, offset) = shape.slots[index];
+            let field = fields.get(index).map(|&field| &self.plan.program.fields[field]);
+            self.data.write_u32(slot, offset_of!(Slot, offset), offset);
+            self.text(slot, offset_of!(Slot, name), field.map_or("", |field| &field.name));
+            self.data.write(slot, offset_of!(Slot, kind), &[slot_kind(ty) as u8]);
+            self.data.write(
+                slot,
+                offset_of!(Slot, transient),
+                &[field.is_some_and(|field| field.transient).into()],
+            );
+        }
+    }
+
+    fn objects(&mut self) {
+        let Plan { program, addresses, reach, dispatch, .. } = self.plan;
+        self.data.point(addresses.nothing, 0, Pointer::Data(addresses.nothing_class));
+        for class in &dispatch.order {
+            addresses.singletons.get(class).into_iter().for_each(|&at| self.point_to_class(at, 0, *class));
+        }
+        for string in &reach.strings {
+            self.string(addresses.strings[string], &program.strings[*string]);
+        }
+    }
+
+    fn string(&mut self, at: Address, units: &[u16]) {
+        self.point_to_class(at, 0, Program::STRING);
+        self.data.write_u64(at, LENGTH as usize, units.len() as u64);
+        let bytes: Vec<u8> = units.iter().flat_map(|unit| unit.to_le_bytes()).collect();
+        self.data.write(at, ELEMENTS as usize, &bytes);
+    }
+
+    fn statics(&mut self) {
+        let (Plan { program, addresses, reach, .. }, root) = (self.plan, self.root);
+        self.data.write_u64(root, offset_of!(ProgramDescriptor, static_bytes), addresses.static_bytes.into());
+        let table = self.data.table::<StaticDescriptor>(
+            root,
+            offset_of!(ProgramDescriptor, statics),
+            reach.statics.len(),
+        );
+        for (at, id) in table.zip(&reach.statics) {
+            self.callback(at, offset_of!(StaticDescriptor, initialiser), program.statics[*id].initialiser);
+            self.data.write_u32(at, offset_of!(StaticDescriptor, offset), addresses.statics[id]);
+            self.text(at, offset_of!(StaticDescriptor, name), &program.statics[*id].name);
+        }
+    }
+
+    fn code(&mut self, code: &[Code]) {
+        let data = &mut self.data;
+        let table = data.table::<CodeDescriptor>(self.root, offset_of!(ProgramDescriptor, code), code.len());
+        let mut calls = Vec::<(u32, u32)>::new();
+        for ((at, code), &routine) in table.zip(code).zip(&self.plan.reach.routines) {
+            data.point(at, offset_of!(CodeDescriptor, start), Pointer::Code(routine));
+            data.write_u32(at, offset_of!(CodeDescriptor, first_call), calls.len() as u32);
+            data.write_u32(at, offset_of!(CodeDescriptor, call_count), code.calls.len() as u32);
+            calls.extend(&code.calls);
+        }
+        let table =
+            data.table::<CallDescriptor>(self.root, offset_of!(ProgramDescriptor, calls), calls.len());
+        for (at, (return_offset, site)) in table.zip(calls) {
+            data.write_u32(at, offset_of!(CallDescriptor, return_offset), return_offset);
+            data.write_u32(at, offset_of!(CallDescriptor, site), site);
+        }
+    }
+
+    fn sites(&mut self, sources: &SourceMap) {
+        let Plan { program, reach, .. } = self.plan;
+        let table = self.data.table::<SiteDescriptor>(
+            self.root,
+            offset_of!(ProgramDescriptor, sites),
+            reach.sites.len(),
+        );
+        for (at, &id) in table.zip(&reach.sites) {
+            let site = &program.sites[id];
+            let (function, file) = (&program.functions[site.function], sources.file(site.span.file));
+            self.text(
+                at,
+                offset_of!(SiteDescriptor, function),
+                &format!("{}.{}", function.owner, function.name),
+            );
+            self.text(at, offset_of!(SiteDescriptor, file), &file.path.to_string_lossy());
+            let position = file.position(site.span.start);
+            let kind = match function.kind {
+                FunctionKind::Generated => SiteKind::Generated,
+                _ if sources.is_library(site.span) => SiteKind::Library,
+                _ => SiteKind::User,
+            };
+            for (offset, value) in [
+                (offset_of!(SiteDescriptor, line), position.line),
+                (offset_of!(SiteDescriptor, column), position.column),
+                (
+                    offset_of!(SiteDescriptor, inlined_at),
+                    site.inlined_at.map_or(abi::NO_SITE, |call| reach.site_index(call)),
+                ),
+                (offset_of!(SiteDescriptor, origin), id.index() as u32),
+                (offset_of!(SiteDescriptor, kind), kind as u32),
+            ] {
+                self.data.write_u32(at, offset, value);
+            }
+        }
+    }
+}
+
+fn slot_kind(ty: Ty) -> SlotKind {
+    match ty {
+        Ty::Bool | Ty::I8 | Ty::U8 => SlotKind::Bits8,
+        Ty::I16 | Ty::U16 => SlotKind::Bits16,
+        Ty::I32 | Ty::U32 => SlotKind::Bits32,
+        Ty::I64 | Ty::U64 => SlotKind::Bits64,
+        Ty::F32 => SlotKind::F32,
+        Ty::F64 => SlotKind::F64,
+        Ty::Ref(_) => SlotKind::Ref,
+        Ty::Remote(_) => SlotKind::Remote,
+    }
+}

@@ -1,0 +1,125 @@
+//! `finish`, `async`, `at`, `atomic` and `when`.
+
+use cranelift::codegen::ir::{InstBuilder, Value};
+use xten_abi::Entry;
+use xten_abi::cache::Mark;
+use xten_abi::layout::FINISH_BYTES;
+use xten_ir::{Async, At, Block, Finish, Operand, Stmt};
+
+use super::{TRUSTED, Translator, WORD, machine_type};
+use crate::data::Address;
+use crate::plan::Record;
+
+impl Translator<'_> {
+    pub fn finish(&mut self, region: &Finish) {
+        let frame = self.stack_space(FINISH_BYTES);
+        if region.clock.is_none() && region.collector.is_none() {
+            self.call_entry(Entry::FinishEnter, &[frame]);
+        } else {
+            let [clock, collector] =
+                [region.clock, region.collector].map(|part| self.operand(part.unwrap_or(Operand::NULL)));
+            let clock_id = region.clock.map_or(clock, |clock| self.clock_id(clock));
+            self.call_entry(Entry::FinishEnterWith, &[frame, clock, clock_id, collector]);
+        }
+        self.intercepting(
+            |this| this.block(&region.body),
+            |this, thrown| {
+                if region.clock.is_some() {
+                    this.mark(Mark::Release);
+                }
+                let thrown = thrown.unwrap_or_else(|| this.word(0));
+                let gathered = this.call_entry_unchecked(Entry::FinishExit, &[frame, thrown]);
+                this.mark(Mark::Acquire);
+                gathered
+            },
+        );
+    }
+
+    pub fn spawn(&mut self, stmt: &Stmt, region: &Async) {
+        let record = self.captures(stmt);
+        self.mark(Mark::Release);
+        if region.counted && region.clocks.is_empty() {
+            self.call_entry(Entry::Async, &[record]);
+            return;
+        }
+        let clock_ids = self.stack_space(8 * region.clocks.len().max(1) as u32);
+        for (index, &clock) in region.clocks.iter().enumerate() {
+            let id = self.clock_id(clock);
+            self.store(id, clock_ids, 8 * index);
+        }
+        let (count, counted) = (self.word(region.clocks.len() as i64), self.word(region.counted.into()));
+        self.call_entry(Entry::AsyncWith, &[record, clock_ids, count, counted]);
+    }
+
+    pub fn at(&mut self, stmt: &Stmt, region: &At) {
+        let (place, record, result) = (self.operand(region.place), self.captures(stmt), self.stack_space(8));
+        self.mark(Mark::Release);
+        let thrown = self.call_entry_unchecked(Entry::At, &[place, record, result]);
+        self.mark(Mark::Acquire);
+        thrown.into_iter().for_each(|thrown| self.throw_unless_null(thrown));
+        if !region.results.is_empty() {
+            let results = self.load(WORD, TRUSTED, result, 0);
+            self.unpack(&self.plan.reach.regions[self.plan.reach.region_of(stmt)].results, results);
+        }
+    }
+
+    fn captures(&mut self, stmt: &Stmt) -> Value {
+        let id = self.plan.reach.region_of(stmt);
+        self.pack(&self.plan.reach.regions[id].captures, self.plan.addresses.records[id].0)
+    }
+
+    /// A record is a message, so on the non-coherent target it is not cached.
+    pub fn pack(&mut self, record: &Record, class: Address) -> Value {
+        let object = self.allocate(class, record.shape.bytes);
+        for (transfer, &(_, offset)) in record.transfers.iter().zip(&record.shape.slots) {
+            let value = self.operand(transfer.from);
+            self.store(value, object, offset as usize);
+        }
+        object
+    }
+
+    pub fn unpack(&mut self, record: &Record, object: Value) {
+        for (transfer, &(ty, offset)) in record.transfers.iter().zip(&record.shape.slots) {
+            let value = self.load(machine_type(ty), TRUSTED, object, offset as usize);
+            self.assign(transfer.to, value);
+        }
+    }
+
+    pub fn atomic(&mut self, body: &Block) {
+        self.call_entry(Entry::AtomicEnter, &[]);
+        self.mark(Mark::Acquire);
+        self.guarded(|this| this.block(body), Self::end_atomic);
+    }
+
+    pub fn when(&mut self, test: &Block, condition: Operand, body: &Block) {
+        let site = self.site;
+        self.call_entry(Entry::WhenEnter, &[]);
+        let attempts = |this: &mut Self| {
+            let attempt = this.new_block();
+            this.jump(attempt, &[]);
+            this.builder.switch_to_block(attempt);
+            this.open = true;
+            this.mark(Mark::Acquire);
+            this.block(test);
+            if this.open {
+                let (condition, passed, failed) =
+                    (this.operand(condition), this.new_block(), this.new_block());
+                this.builder.ins().brif(condition, passed, &[], failed, &[]);
+                this.enter(failed);
+                this.site = site;
+                this.mark(Mark::Release);
+                this.call_entry(Entry::WhenWait, &[]);
+                this.jump(attempt, &[]);
+                this.enter(passed);
+            }
+            this.builder.seal_block(attempt);
+            this.block(body);
+        };
+        self.guarded(attempts, Self::end_atomic);
+    }
+
+    fn end_atomic(&mut self) {
+        self.mark(Mark::Release);
+        self.call_entry(Entry::AtomicExit, &[]);
+    }
+}

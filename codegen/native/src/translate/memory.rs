@@ -1,0 +1,211 @@
+//! Allocation, type tests, and the fields and elements of objects.
+
+use std::mem::offset_of;
+
+use cranelift::codegen::ir::condcodes::IntCC;
+use cranelift::codegen::ir::{InstBuilder, InstructionData, Opcode, Value, types};
+use xten_abi::layout::{ELEMENTS, GRANULE, INLINE_BYTES, LENGTH, inline_class};
+use xten_abi::{Allocator, Context, Entry, Run};
+use xten_ir::{ClassId, ClassKind, FieldId, Operand, Ty};
+
+use super::{IMMUTABLE, TRUSTED, Translator, WORD, machine_type};
+use crate::data::Address;
+use crate::plan::{Addresses, Test};
+use crate::target::is_x86;
+
+/// A variable of the heap, at `object + scaled + offset`.
+#[derive(Clone, Copy)]
+pub struct HeapVariable {
+    pub object: Value,
+    pub scaled: Option<Value>,
+    pub offset: i32,
+    pub ty: Ty,
+    /// It can change after its object is built.
+    pub mutable: bool,
+    /// On the non-coherent target, it is reached through the cache.
+    pub cached: bool,
+}
+
+impl Translator<'_> {
+    pub fn field(&mut self, object: Operand, id: FieldId) -> HeapVariable {
+        let field = &self.plan.program.fields[id];
+        HeapVariable {
+            object: self.operand(object),
+            scaled: None,
+            offset: self.plan.layouts.fields[id] as i32,
+            ty: field.ty,
+            mutable: field.mutable,
+            cached: self.plan.program.classes[field.owner].kind != ClassKind::Boxed,
+        }
+    }
+
+    pub fn element(&mut self, rail: Operand, class: ClassId, index: Operand, slot: u32) -> HeapVariable {
+        let shape = &self.plan.layouts.classes[class];
+        let (ty, slot_offset) = shape.slots[slot as usize];
+        let (object, index) = (self.operand(rail), self.operand(index));
+        // Neighbouring elements then share their address but for the displacement.
+        let (index, step) = if is_x86(self.unit.isa) { self.split_constant(index) } else { (index, 0) };
+        let scaled = Some(self.builder.ins().imul_imm_u(index, i64::from(shape.bytes)));
+        let offset = (ELEMENTS + slot_offset) as i32 + step * shape.bytes as i32;
+        let is_rail = self.plan.program.classes[class].kind != ClassKind::String;
+        HeapVariable { object, scaled, offset, ty, mutable: is_rail, cached: is_rail }
+    }
+
+    /// A value and a small constant whose sum is `value`.
+    fn split_constant(&self, value: Value) -> (Value, i32) {
+        let dfg = &self.builder.func.dfg;
+        let definition = |value: Value| dfg.value_def(value).inst().map(|inst| dfg.insts[inst]);
+        let small = |value: Value| match definition(value)? {
+            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => {
+                i8::try_from(imm.bits()).ok().map(i32::from)
+            }
+            _ => None,
+        };
+        let split = match definition(value) {
+            Some(InstructionData::Binary { opcode: Opcode::Iadd, args: [x, y] }) => {
+                small(y).map(|constant| (x, constant)).or_else(|| Some((y, small(x)?)))
+            }
+            Some(InstructionData::Binary { opcode: Opcode::Isub, args: [x, y] }) => {
+                small(y).map(|constant| (x, -constant))
+            }
+            _ => None,
+        };
+        split.unwrap_or((value, 0))
+    }
+
+    /// The variable's home, less its `offset`.
+    pub fn base_of(&mut self, variable: HeapVariable) -> Value {
+        variable.scaled.map_or(variable.object, |scaled| self.builder.ins().iadd(variable.object, scaled))
+    }
+
+    pub fn read(&mut self, variable: HeapVariable) -> Value {
+        self.report_access(Entry::Read, variable);
+        if self.plan.options.noncoherent && variable.cached {
+            return self.read_cached(variable);
+        }
+        let base = self.base_of(variable);
+        self.builder.ins().load(machine_type(variable.ty), TRUSTED, base, variable.offset)
+    }
+
+    pub fn write(&mut self, variable: HeapVariable, value: Value) {
+        self.report_access(Entry::Write, variable);
+        if self.plan.options.noncoherent && variable.cached {
+            return self.write_cached(variable, value);
+        }
+        let base = self.base_of(variable);
+        self.builder.ins().store(TRUSTED, value, base, variable.offset);
+    }
+
+    fn report_access(&mut self, entry: Entry, variable: HeapVariable) {
+        if self.plan.options.sanitize && variable.mutable {
+            let base = self.base_of(variable);
+            let address = self.builder.ins().iadd_imm_s(base, i64::from(variable.offset));
+            let bytes = self.word(variable.ty.bytes().into());
+            self.call_entry(entry, &[address, bytes]);
+        }
+    }
+
+    pub fn length(&mut self, rail: Operand) -> Value {
+        let rail = self.operand(rail);
+        self.load(WORD, IMMUTABLE, rail, LENGTH as usize)
+    }
+
+    pub fn new_object(&mut self, class: ClassId) -> Value {
+        match self.plan.addresses.singletons.get(&class) {
+            Some(&singleton) => self.data(singleton),
+            None => {
+                self.allocate(self.plan.addresses.classes[&class], self.plan.layouts.classes[class].bytes)
+            }
+        }
+    }
+
+    pub fn allocate(&mut self, class: Address, bytes: u32) -> Value {
+        let class = self.data(class);
+        let ask_runtime = |this: &mut Self| this.ask(Entry::Allocate, &[class], Ty::I64);
+        match inline_class(bytes) {
+            Some((index, step)) if !self.cold => {
+                let allocator = self.load(WORD, TRUSTED, self.context, offset_of!(Context, allocator));
+                let step = self.word(step.into());
+                self.bump(allocator, index, step, &[class], ask_runtime)
+            }
+            _ => ask_runtime(self),
+        }
+    }
+
+    pub fn new_rail(&mut self, class: ClassId, length: Operand) -> Value {
+        let element = self.plan.layouts.classes[class].bytes;
+        let (class, length) = (self.data(self.plan.addresses.classes[&class]), self.operand(length));
+        let ask_runtime = |this: &mut Self| this.ask(Entry::AllocateRail, &[class, length], Ty::I64);
+        if self.cold || element == 0 {
+            return ask_runtime(self);
+        }
+        // This follows `rail_bytes` and `inline_class`.
+        let longest = (INLINE_BYTES - ELEMENTS - 1) / element;
+        let is_long = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, i64::from(longest));
+        self.either(is_long, ask_runtime, |this| {
+            const { assert!(size_of::<Run>() == GRANULE as usize) };
+            let bytes = this.builder.ins().imul_imm_u(length, i64::from(element));
+            let bytes = this.builder.ins().iadd_imm_u(bytes, i64::from(ELEMENTS));
+            let run_offset = this.builder.ins().band_imm_s(bytes, -i64::from(GRANULE));
+            let step = this.builder.ins().iadd_imm_u(run_offset, i64::from(GRANULE));
+            let allocator = this.load(WORD, TRUSTED, this.context, offset_of!(Context, allocator));
+            let shifted = this.builder.ins().iadd(allocator, run_offset);
+            this.bump(shifted, 0, step, &[class, length], ask_runtime)
+        })
+    }
+
+    /// Takes a cell from one of an allocator's runs, and writes the `header` words to it.
+    fn bump(
+        &mut self,
+        allocator: Value,
+        index: usize,
+        step: Value,
+        header: &[Value],
+        ask_runtime: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let run = offset_of!(Allocator, runs) + index * size_of::<Run>();
+        let object = self.load(WORD, TRUSTED, allocator, run + offset_of!(Run, cursor));
+        let limit = self.load(WORD, TRUSTED, allocator, run + offset_of!(Run, limit));
+        let exhausted = self.builder.ins().icmp(IntCC::Equal, object, limit);
+        self.either(exhausted, ask_runtime, |this| {
+            let cursor = this.builder.ins().iadd(object, step);
+            this.store(cursor, allocator, run + offset_of!(Run, cursor));
+            for (index, &word) in header.iter().enumerate() {
+                this.store(word, object, 8 * index);
+            }
+            object
+        })
+    }
+
+    pub fn instance_of(&mut self, object: Operand, class: ClassId) -> Value {
+        let (object, addresses) = (self.operand(object), &self.plan.addresses);
+        let class_of = |this: &mut Self| {
+            let nothing = this.data(addresses.nothing);
+            let object = this.builder.ins().select(object, object, nothing);
+            this.load(WORD, IMMUTABLE, object, 0)
+        };
+        match self.plan.dispatch.tests[&class] {
+            Test::Never => self.integer(types::I8, 0),
+            Test::NotNull => self.builder.ins().icmp_imm_u(IntCC::NotEqual, object, 0),
+            Test::Between(first, last) => {
+                let (first, last) = (addresses.classes[&first], addresses.classes[&last]);
+                let (actual, lowest) = (class_of(self), self.data(first));
+                if first == last {
+                    return self.builder.ins().icmp(IntCC::Equal, actual, lowest);
+                }
+                let distance = self.builder.ins().isub(actual, lowest);
+                self.builder.ins().icmp_imm_u(
+                    IntCC::UnsignedLessThanOrEqual,
+                    distance,
+                    i64::from(last - first),
+                )
+            }
+            Test::Flag(flag) => {
+                let (actual, (offset, mask)) = (class_of(self), Addresses::flag(flag));
+                let flags = self.builder.ins().load(types::I8, IMMUTABLE, actual, offset);
+                let flag = self.builder.ins().band_imm_u(flags, i64::from(mask));
+                self.builder.ins().icmp_imm_u(IntCC::NotEqual, flag, 0)
+            }
+        }
+    }
+}
