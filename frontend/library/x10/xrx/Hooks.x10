@@ -37,14 +37,11 @@ public final class Hooks {
     public static def newDeserializer():Deserializer = Deserializer.attachable();
 
     public static def reportUncaught(exception:CheckedThrowable):void {
-        printError(exception.describe());
+        printError(CheckedThrowable.stackTraceText(exception));
     }
 
-    /** A cast of `value`, which may be null, to the type named `target` has failed. */
-    public static def failedCast(value:Any, target:String):CheckedThrowable {
-        val source = value == null ? "null" : Intrinsics.typeNameOfObject(value);
-        return new ClassCastException(source + " cannot be cast to " + target);
-    }
+    /** A cast of `value` has failed. Programs rely on the message being the name of the target type. */
+    public static def failedCast(value:Any, target:String):CheckedThrowable = new ClassCastException(target);
 
     /** A value has the base type of a cast, but not its constraint. */
     public static def failedConstraint(target:String):CheckedThrowable = new FailedDynamicCheckException(target);

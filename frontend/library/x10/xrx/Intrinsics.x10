@@ -27,6 +27,8 @@ public final class Intrinsics {
     /** Unboxes a struct, or retypes a reference, with no test. If `From` is `To`, it is the identity. */
     @Intrinsic("unchecked_cast") public static native def uncheckedCast[From, To](value:From):To;
     @Intrinsic("type_name_of") public static native def typeNameOf[T]():String;
+    /** A constant, so an `if` on it keeps only one arm. */
+    @Intrinsic("same_type") public static native def sameType[S, T]():Boolean;
 
     // These are operations of the IR.
 

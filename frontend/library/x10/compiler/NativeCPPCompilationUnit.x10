@@ -1,0 +1,6 @@
+package x10.compiler;
+
+import x10.lang.annotations.ClassAnnotation;
+
+/** Names a C++ file to compile with the class. xten accepts it and does nothing. */
+public interface NativeCPPCompilationUnit(unit:String) extends ClassAnnotation {}

@@ -1,0 +1,6 @@
+package x10.compiler;
+
+import x10.lang.annotations.ClassAnnotation;
+
+/** Names a C++ header for the class. xten accepts it and does nothing. */
+public interface NativeCPPInclude(include:String) extends ClassAnnotation {}

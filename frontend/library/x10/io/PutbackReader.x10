@@ -1,0 +1,31 @@
+package x10.io;
+
+import x10.util.GrowableRail;
+
+/** A reader that bytes can be given back to. */
+public class PutbackReader extends FilterReader {
+    private val returned:GrowableRail[Byte] = new GrowableRail[Byte]();
+
+    public def this(source:Reader) { super(source); }
+
+    /** Makes this the next byte to be read. */
+    public def putback(value:Byte):void { returned.add(value); }
+
+    public def read():Byte = returned.isEmpty() ? super.read() : returned.removeLast();
+
+    public def read(bytes:Rail[Byte], offset:Long, length:Long):void {
+        val taken = Math.min(length, returned.size());
+        for (i in 0..(taken - 1)) bytes(offset + i) = returned.removeLast();
+        super.read(bytes, offset + taken, length - taken);
+    }
+
+    public def available():Long = returned.size() + super.available();
+
+    public def skip(count:Long):void {
+        val taken = Math.min(count, returned.size());
+        for (i in 1..taken) returned.removeLast();
+        super.skip(count - taken);
+    }
+
+    public def markSupported():Boolean = false;
+}

@@ -1,0 +1,83 @@
+package x10.io;
+
+import x10.util.GrowableRail;
+
+/** Where bytes come from. Numbers have their most significant byte first. The end is an `EOFException`. */
+public abstract class Reader {
+    /** Reads one byte. */
+    public abstract def read():Byte;
+    /** Reads `length` bytes into the rail, from `offset`. */
+    public abstract def read(bytes:Rail[Byte], offset:Long, length:Long):void;
+    /** How many bytes can be read without waiting. */
+    public abstract def available():Long;
+    /** Passes over bytes. */
+    public abstract def skip(count:Long):void;
+    /** Remembers the position, for a `reset` within the next `limit` bytes. */
+    public abstract def mark(limit:Long):void;
+    /** Goes back to the mark. */
+    public abstract def reset():void;
+    /** Whether `mark` and `reset` work. */
+    public abstract def markSupported():Boolean;
+    /** Lets go of the source. */
+    public abstract def close():void;
+
+    /** Reads one byte: whether it is not 0. */
+    public def readBoolean():Boolean = read() != 0y;
+    /** Reads one byte, as a character code. */
+    public def readChar():Char = Char.chr(readBigEndian(1) as Int);
+    /** Reads one byte. */
+    public def readByte():Byte = read();
+    /** Reads one byte. */
+    public def readUByte():UByte = read() as UByte;
+    /** Reads two bytes. */
+    public def readShort():Short = readBigEndian(2) as Short;
+    /** Reads two bytes. */
+    public def readUShort():UShort = readBigEndian(2) as UShort;
+    /** Reads four bytes. */
+    public def readInt():Int = readBigEndian(4) as Int;
+    /** Reads four bytes. */
+    public def readUInt():UInt = readBigEndian(4) as UInt;
+    /** Reads eight bytes. */
+    public def readLong():Long = readBigEndian(8);
+    /** Reads eight bytes. */
+    public def readULong():ULong = readBigEndian(8) as ULong;
+    /** Reads the four bytes of a bit pattern. */
+    public def readFloat():Float = Float.fromIntBits(readInt());
+    /** Reads the eight bytes of a bit pattern. */
+    public def readDouble():Double = Double.fromLongBits(readLong());
+
+    /** Reads a line of UTF-8, and gives it without its end. The last line needs no end. */
+    public def readLine():String {
+        val bytes = new GrowableRail[Byte]();
+        try {
+            for (var value:Byte = read(); value != 10y; value = read()) bytes.add(value);
+            if (!bytes.isEmpty() && bytes(bytes.size() - 1) == 13y) bytes.removeLast();
+        } catch (end:EOFException) {
+            if (bytes.isEmpty()) throw end;
+        }
+        return new String(bytes);
+    }
+
+    /** Reads a value in the marshal's form. */
+    public final def read[T](marshal:Marshal[T]):T = marshal.read(this);
+    /** Fills a rail with values in the marshal's form. */
+    public final def read[T](marshal:Marshal[T], values:Rail[T]):void { read[T](marshal, values, 0, values.size); }
+
+    /** Reads `length` values in the marshal's form into the rail, from `offset`. */
+    public final def read[T](marshal:Marshal[T], values:Rail[T], offset:Long, length:Long):void {
+        for (i in offset..(offset + length - 1)) values(i) = marshal.read(this);
+    }
+
+    /** The remaining lines. */
+    public def lines():ReaderIterator[String] = new ReaderIterator[String](Marshal.LINE, this);
+    /** The remaining bytes, as characters. */
+    public def chars():ReaderIterator[Char] = new ReaderIterator[Char](Marshal.CHAR, this);
+    /** The remaining bytes. */
+    public def bytes():ReaderIterator[Byte] = new ReaderIterator[Byte](Marshal.BYTE, this);
+
+    private def readBigEndian(width:Long):Long {
+        var value:Long = 0;
+        for (i in 1..width) value = (value << 8) | ((read() as Long) & 0xff);
+        return value;
+    }
+}

@@ -1,0 +1,66 @@
+package x10.lang;
+
+import x10.io.Printer;
+import x10.xrx.Intrinsics;
+import x10.xrx.Service;
+
+/** The root of everything that can be thrown. */
+public class CheckedThrowable {
+    private val detailMessage:String;
+    private val checkedCause:CheckedThrowable;
+    private var packedStack:String;
+
+    public def this() { this(null as String, null as CheckedThrowable); }
+    public def this(message:String) { this(message, null as CheckedThrowable); }
+    /** The message is the description of the cause. */
+    public def this(cause:CheckedThrowable) { this(cause == null ? null as String : cause.toString(), cause); }
+    public def this(message:String, cause:CheckedThrowable) {
+        detailMessage = message;
+        checkedCause = cause;
+        packedStack = Intrinsics.captureStack();
+    }
+
+    /** What went wrong, or null. */
+    public def getMessage():String = detailMessage;
+    /** What led to this, or null. */
+    public def getCheckedCause():CheckedThrowable = checkedCause;
+    /** What led to this, or null. A cause that is no `Exception` is wrapped in one. */
+    public def getCause():Exception = checkedCause == null ? null : Exception.ensureException(checkedCause);
+
+    /** The type's name and the message. */
+    public def toString():String {
+        val message = getMessage();
+        return message == null ? typeName() : typeName() + ": " + message;
+    }
+
+    /** The calls under way when this was made, innermost first. */
+    public def getStackTrace():Rail[String] = stackFrames(packedStack, "").split("\n");
+
+    /** Records the calls under way now, in place of those when this was made. */
+    public def fillInStackTrace():CheckedThrowable {
+        packedStack = Intrinsics.captureStack();
+        return this;
+    }
+
+    /** Writes the description, the stack and the causes to standard error. */
+    public def printStackTrace():void { printStackTrace(Console.ERR); }
+    /** Writes the description, the stack and the causes. */
+    public def printStackTrace(printer:Printer):void { printer.print(stackTraceText(this)); }
+
+    /** What `printStackTrace` writes for a throwable. */
+    public static def stackTraceText(throwable:CheckedThrowable):String = throwable.xtenReport();
+
+    /** Named so that it is no method of a user's subclass. */
+    def xtenReport():String {
+        val own = toString() + "\n" + stackFrames(packedStack, "\tat ");
+        return checkedCause == null ? own : own + "Caused by: " + checkedCause.xtenReport();
+    }
+
+    /** Does nothing, but lets a `catch` of `T` compile. */
+    public static def pretendToThrow[T](){T <: CheckedThrowable} throws T:void {}
+    /** Gives `value`, and lets a `catch` of `T` compile. */
+    public static def pretendToThrow[T, R](value:R){T <: CheckedThrowable} throws T:R = value;
+
+    /** One line for each frame, each after the prefix. */
+    @Service("stack_frames") private static native def stackFrames(packed:String, prefix:String):String;
+}

@@ -1,0 +1,4 @@
+package x10.lang;
+
+/** What can be read with `a(i)`. */
+public interface Indexable[I, V] extends (I)=>V {}

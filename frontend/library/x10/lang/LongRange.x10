@@ -1,0 +1,56 @@
+package x10.lang;
+
+/** The integers from `min` to `max`, both included: `a..b`. It is empty if `min > max`. */
+public struct LongRange(min:Long, max:Long) implements Iterable[Long] {
+    public def this(min:Long, max:Long) { property(min, max); }
+
+    public static operator (range:IntRange):LongRange = LongRange(range.min as Long, range.max as Long);
+
+    /** `parts` consecutive ranges that cover this one. Their sizes differ by at most one, the longer first. */
+    public def split(parts:Long):Rail[LongRange] {
+        val pieces = new Rail[LongRange](parts);
+        for (i in 0..(parts - 1)) pieces(i) = block(i, parts);
+        return pieces;
+    }
+
+    /** `split(parts)(index)`. */
+    public def block(index:Long, parts:Long):LongRange {
+        val size = Math.max(0, max - min + 1);
+        val share = size / parts;
+        val longer = size % parts;
+        val first = min + index * share + Math.min(index, longer);
+        return LongRange(first, index < longer ? first + share : first + share - 1);
+    }
+
+    /** The rectangle with these two sides. */
+    public operator this * (that:LongRange):x10.array.DenseIterationSpace_2 =
+        new x10.array.DenseIterationSpace_2(min, that.min, max, that.max);
+
+    /** The integers, upwards. */
+    public def iterator():Iterator[Long] = new Counter(min, max);
+    /** `min..max`. */
+    public def toString():String = min + ".." + max;
+    /** Whether `that` is a `LongRange` with the same ends. */
+    public def equals(that:Any):Boolean = that instanceof LongRange && this == (that as LongRange);
+    /** A hash of the ends. */
+    public def hashCode():Int = min.hashCode() * 31n + max.hashCode();
+
+    private static final class Counter implements Iterator[Long] {
+        private var value:Long;
+        private val last:Long;
+        private var more:Boolean;
+
+        def this(first:Long, last:Long) {
+            value = first;
+            this.last = last;
+            more = first <= last;
+        }
+
+        public def hasNext():Boolean = more;
+
+        public def next():Long {
+            more = value < last;
+            return value++;
+        }
+    }
+}

@@ -1,0 +1,18 @@
+package x10.util;
+
+/** What every container can work out from `size` and `contains`. */
+public abstract class AbstractContainer[T] implements Container[T] {
+    public abstract def size():Long;
+    public abstract def contains(value:T):Boolean;
+    public abstract def clone():Container[T];
+    public abstract def iterator():Iterator[T];
+
+    public def isEmpty():Boolean = size() == 0;
+
+    public def containsAll(values:Container[T]):Boolean {
+        for (value in values) {
+            if (!contains(value)) return false;
+        }
+        return true;
+    }
+}

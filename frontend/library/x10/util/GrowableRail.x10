@@ -1,0 +1,116 @@
+package x10.util;
+
+import x10.xrx.Intrinsics;
+import x10.xrx.Listing;
+
+/** Elements indexed from 0, with room that grows as they are added. */
+public final class GrowableRail[T] {
+    var items:Rail[T];
+    var count:Long = 0;
+
+    public def this() { this(0); }
+    /** Starts empty, with room for `capacity` elements. */
+    public def this(capacity:Long) { items = Unsafe.allocRailZeroed[T](capacity); }
+
+    /** How many elements there are. */
+    public def size():Long = count;
+    /** Whether there are none. */
+    public def isEmpty():Boolean = count == 0;
+    /** How many elements there is room for. */
+    public def capacity():Long = items.size;
+
+    /** The element at an index. */
+    public operator this(index:Long):T {
+        Intrinsics.checkBounds(index, count);
+        return items(index);
+    }
+
+    /** Replaces the element at an index. */
+    public operator this(index:Long)=(value:T):void {
+        Intrinsics.checkBounds(index, count);
+        items(index) = value;
+    }
+
+    /** Whether an element equals the value. */
+    public def contains(value:T):Boolean {
+        for (i in 0..(count - 1)) {
+            if (same[T](value, items(i))) return true;
+        }
+        return false;
+    }
+
+    /** Appends an element. */
+    public def add(value:T):void {
+        val index = count;
+        if (index == items.size) grow(index + 1);
+        items(index) = value;
+        count = index + 1;
+    }
+
+    /** Appends the elements of a rail. */
+    public def addAll(values:Rail[T]):void { insert(count, values); }
+    /** Appends the elements of another. */
+    public def addAll(values:GrowableRail[T]):void { insert(count, values.toRail()); }
+
+    /** Inserts elements, the first of which gets this index. */
+    public def insert(index:Long, values:Rail[T]):void {
+        if (index > count) throw new UnsupportedOperationException("index " + index + " is past the end, " + count);
+        openGap(index, values.size);
+        Rail.copy[T](values, 0, items, index, values.size);
+    }
+
+    /** Removes the last element, and gives it. */
+    public def removeLast():T {
+        val last = this(count - 1);
+        items(--count) = Intrinsics.zero[T]();
+        return last;
+    }
+
+    /** Removes the elements from `first` to `last`, both included, and gives them. */
+    public def moveSectionToRail(first:Long, last:Long):Rail[T] {
+        if (last < first) return new Rail[T]();
+        Rail.checkRange(first, last - first + 1, count);
+        val section = Rail.section[T](items, first, last - first + 1);
+        closeGap(first, section.size);
+        return section;
+    }
+
+    /** Removes every element. */
+    public def clear():void { closeGap(0, count); }
+    /** A new rail of the elements. */
+    public def toRail():Rail[T] = Rail.section[T](items, 0, count);
+    /** The first ten elements: `[1,2,3]`. */
+    public def toString():String = Listing.of[T](items, count, Listing.LIMIT);
+
+    /** Makes room for at least `capacity` elements. */
+    public def grow(capacity:Long):void {
+        if (capacity > items.size) reallocate(Math.max(capacity, Math.max(8, 2 * items.size)));
+    }
+
+    /** Gives back the room beyond `capacity` elements, but keeps every element. */
+    public def shrink(capacity:Long):void {
+        if (capacity < items.size) reallocate(Math.max(capacity, count));
+    }
+
+    def openGap(index:Long, length:Long):void {
+        Intrinsics.checkBounds(index, count + 1);
+        grow(count + length);
+        Rail.copy[T](items, index, items, index + length, count - index);
+        count += length;
+    }
+
+    def closeGap(index:Long, length:Long):void {
+        Rail.copy[T](items, index + length, items, index, count - index - length);
+        count -= length;
+        Unsafe.clearRail[T](items, count, length);
+    }
+
+    /** `equals`, where either may be null. */
+    static def same[T](a:T, b:T):Boolean = a == b || (!Intrinsics.isNull[T](a) && a.equals(b));
+
+    private def reallocate(capacity:Long):void {
+        val larger = Intrinsics.railNew[T](capacity);
+        Rail.copy[T](items, 0, larger, 0, count);
+        items = larger;
+    }
+}

@@ -1,0 +1,246 @@
+package x10.util;
+
+import x10.io.CustomSerialization;
+import x10.io.Deserializer;
+import x10.io.Serializer;
+import x10.xrx.Intrinsics;
+
+/** A map that finds a key by its `hashCode`. It iterates in the order in which the keys were added. */
+public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization {
+    private static val MIN_CAPACITY:Long = 4;
+
+    // Entries are appended to three parallel rails. A removed entry has hash 0 until the next rebuild.
+    private var entryHashes:Rail[Int];
+    private var entryKeys:Rail[K];
+    private var entryValues:Rail[V];
+    private var entriesUsed:Long = 0;
+    private var entriesLive:Long = 0;
+    /** Open addressing, at most half full: an entry's index plus 1, or 0. */
+    private var slots:Rail[Int];
+
+    public def this() { this(MIN_CAPACITY); }
+
+    /** Starts empty, with room for `capacity` keys. */
+    public def this(capacity:Long) {
+        val room = Math.nextPowerOf2(Math.max(capacity, MIN_CAPACITY));
+        entryHashes = new Rail[Int](room);
+        entryKeys = Unsafe.allocRailZeroed[K](room);
+        entryValues = Unsafe.allocRailZeroed[V](room);
+        slots = new Rail[Int](2 * room);
+    }
+
+    /** Adds the keys again, since a copy of a key can have another hash. */
+    public def this(deserializer:Deserializer) {
+        this(MIN_CAPACITY);
+        val keys = deserializer.readAny() as Rail[K];
+        val values = deserializer.readAny() as Rail[V];
+        for (i in 0..(keys.size - 1)) store(keys(i), values(i));
+    }
+
+    public def serialize(serializer:Serializer):void {
+        val keys = new GrowableRail[K](entriesLive);
+        val values = new GrowableRail[V](entriesLive);
+        for (var i:Long = liveFrom(0); i < entriesUsed; i = liveFrom(i + 1)) {
+            keys.add(entryKeys(i));
+            values.add(entryValues(i));
+        }
+        serializer.writeAny(keys.toRail());
+        serializer.writeAny(values.toRail());
+    }
+
+    public def size():Long = entriesLive;
+    public def containsKey(key:K):Boolean = locate(key, tag(key)) >= 0;
+    public def get(key:K):V = getOrElse(key, Intrinsics.zero[V]());
+    public operator this(key:K):V = get(key);
+    public def put(key:K, value:V):V = store(key, value);
+    public operator this(key:K)=(value:V):V = put(key, value);
+    public def keySet():Set[K] = new Keys[K, V](this);
+    public def entries():Set[Map.Entry[K, V]] = new Entries[K, V](this);
+
+    public def getOrElse(key:K, otherwise:V):V {
+        val entry = locate(key, tag(key));
+        return entry >= 0 ? entryValues(entry) : otherwise;
+    }
+
+    public def getOrThrow(key:K):V {
+        val entry = locate(key, tag(key));
+        if (entry < 0) throw new NoSuchElementException("Not found:" + key);
+        return entryValues(entry);
+    }
+
+    public def delete(key:K):Boolean {
+        val before = entriesLive;
+        remove(key);
+        return entriesLive < before;
+    }
+
+    public def remove(key:K):V {
+        val entry = locate(key, tag(key));
+        if (entry < 0) return Intrinsics.zero[V]();
+        val value = entryValues(entry);
+        entryHashes(entry) = 0n;
+        entryKeys(entry) = Intrinsics.zero[K]();
+        entryValues(entry) = Intrinsics.zero[V]();
+        entriesLive--;
+        return value;
+    }
+
+    public def clear():void {
+        entriesUsed = 0;
+        entriesLive = 0;
+        rebuild();
+    }
+
+    /** Fits the table to the keys that it has now. */
+    public def rehash():void { rebuild(); }
+
+    /** The hash of a key. */
+    protected def hash(key:K):Int = key.hashCode();
+
+    /** The hash, stirred so that its low bits depend on all, and never 0. */
+    private def tag(key:K):Int {
+        val stirred = hash(key) * 0x9e3779b9n;
+        return (stirred ^ (stirred >>> 15)) | Int.MIN_VALUE;
+    }
+
+    /** The key's entry, or else `-1 - s`, where `s` is the free slot for it. */
+    private def locate(key:K, tagged:Int):Long {
+        val table = slots;
+        val mask = table.size - 1;
+        var slot:Long = (tagged as Long) & mask;
+        while (table(slot) != 0n) {
+            val entry = (table(slot) as Long) - 1;
+            if (entryHashes(entry) == tagged && (key == entryKeys(entry) || key.equals(entryKeys(entry)))) return entry;
+            slot = (slot + 1) & mask;
+        }
+        return -1 - slot;
+    }
+
+    private def store(key:K, value:V):V {
+        val tagged = tag(key);
+        val entry = locate(key, tagged);
+        if (entry >= 0) {
+            val old = entryValues(entry);
+            entryValues(entry) = value;
+            return old;
+        }
+        if (entriesUsed == entryHashes.size) rebuild();
+        append(tagged, key, value);
+        entriesLive++;
+        return Intrinsics.zero[V]();
+    }
+
+    private def append(tagged:Int, key:K, value:V):void {
+        val entry = entriesUsed++;
+        entryHashes(entry) = tagged;
+        entryKeys(entry) = key;
+        entryValues(entry) = value;
+        val mask = slots.size - 1;
+        var slot:Long = (tagged as Long) & mask;
+        while (slots(slot) != 0n) slot = (slot + 1) & mask;
+        slots(slot) = (entry + 1) as Int;
+    }
+
+    /** Drops the removed entries, and leaves room for at least as many again as are live. */
+    private def rebuild():void {
+        val hashes = entryHashes;
+        val keys = entryKeys;
+        val values = entryValues;
+        val used = entriesUsed;
+        val room = Math.nextPowerOf2(Math.max(2 * entriesLive, MIN_CAPACITY));
+        entryHashes = new Rail[Int](room);
+        entryKeys = Unsafe.allocRailZeroed[K](room);
+        entryValues = Unsafe.allocRailZeroed[V](room);
+        slots = new Rail[Int](2 * room);
+        entriesUsed = 0;
+        for (i in 0..(used - 1)) {
+            if (hashes(i) != 0n) append(hashes(i), keys(i), values(i));
+        }
+    }
+
+    private def liveFrom(start:Long):Long {
+        var entry:Long = start;
+        while (entry < entriesUsed && entryHashes(entry) == 0n) entry++;
+        return entry;
+    }
+
+    private static final class KeyCursor[A, B]{B haszero} implements Iterator[A] {
+        private val map:HashMap[A, B];
+        private var position:Long = 0;
+
+        def this(map:HashMap[A, B]) { this.map = map; }
+        public def hasNext():Boolean = map.liveFrom(position) < map.entriesUsed;
+        public def next():A = map.entryKeys(nextEntry());
+
+        def nextEntry():Long {
+            position = map.liveFrom(position);
+            if (position >= map.entriesUsed) throw new NoSuchElementException();
+            return position++;
+        }
+    }
+
+    private static final class EntryCursor[A, B]{B haszero} implements Iterator[Map.Entry[A, B]] {
+        private val map:HashMap[A, B];
+        private val keys:KeyCursor[A, B];
+
+        def this(map:HashMap[A, B]) {
+            this.map = map;
+            keys = new KeyCursor[A, B](map);
+        }
+
+        public def hasNext():Boolean = keys.hasNext();
+
+        public def next():Map.Entry[A, B] {
+            val entry = keys.nextEntry();
+            return new Binding[A, B](map, map.entryKeys(entry), map.entryValues(entry));
+        }
+    }
+
+    private static final class Binding[A, B]{B haszero} implements Map.Entry[A, B] {
+        private val map:HashMap[A, B];
+        private val key:A;
+        private var value:B;
+
+        def this(map:HashMap[A, B], key:A, value:B) {
+            this.map = map;
+            this.key = key;
+            this.value = value;
+        }
+
+        public def getKey():A = key;
+        public def getValue():B = value;
+        public def toString():String = key + "=" + value;
+
+        public def setValue(value:B):void {
+            this.value = value;
+            map.put(key, value);
+        }
+    }
+
+    private static final class Keys[A, B]{B haszero} extends AbstractCollection[A] implements Set[A] {
+        private val map:HashMap[A, B];
+
+        def this(map:HashMap[A, B]) { this.map = map; }
+        public def size():Long = map.size();
+        public def contains(key:A):Boolean = map.containsKey(key);
+        public def iterator():Iterator[A] = new KeyCursor[A, B](map);
+        public def add(key:A):Boolean { throw new UnsupportedOperationException("a key needs a value"); }
+        public def remove(key:A):Boolean = map.delete(key);
+        public def clone():Collection[A] = ArrayList.make[A](this);
+    }
+
+    private static final class Entries[A, B]{B haszero} extends AbstractCollection[Map.Entry[A, B]]
+            implements Set[Map.Entry[A, B]] {
+        private val map:HashMap[A, B];
+
+        def this(map:HashMap[A, B]) { this.map = map; }
+        public def size():Long = map.size();
+        public def iterator():Iterator[Map.Entry[A, B]] = new EntryCursor[A, B](map);
+        public def add(entry:Map.Entry[A, B]):Boolean { throw new UnsupportedOperationException("use put"); }
+        public def remove(entry:Map.Entry[A, B]):Boolean = contains(entry) && map.delete(entry.getKey());
+        public def clone():Collection[Map.Entry[A, B]] = ArrayList.make[Map.Entry[A, B]](this);
+
+        public def contains(entry:Map.Entry[A, B]):Boolean =
+            map.containsKey(entry.getKey()) && GrowableRail.same[B](entry.getValue(), map.get(entry.getKey()));
+    }
+}
