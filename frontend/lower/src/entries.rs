@@ -1,0 +1,62 @@
+//! The entry points.
+
+use xten_ir::Hook;
+use xten_types::{self as types, MethodKind, MethodRef, Type, Visibility};
+
+use crate::instances::Target;
+use crate::{Entry, Lowering};
+
+impl Lowering<'_> {
+    pub(crate) fn start(&mut self, entry: Entry) {
+        self.declare_fixed_classes();
+        match entry {
+            Entry::Main(main) => {
+                self.add_entry(main);
+                self.need(Hook::ReportUncaught);
+            }
+            Entry::Library(files) => {
+                self.program.is_library = true;
+                let classes: Vec<_> = files.iter().flat_map(|&file| self.source.classes_in(file)).collect();
+                for class in classes {
+                    self.add_public_methods(class);
+                }
+            }
+        }
+    }
+
+    fn add_public_methods(&mut self, class: types::ClassId) {
+        for id in self.source.class(class).methods.clone() {
+            let method = self.source.method(id);
+            let is_public = method.header.flags.visibility == Visibility::Public;
+            if is_public && method.has_body && !matches!(method.kind, MethodKind::Initialiser(_)) {
+                self.add_entry(id);
+            }
+        }
+    }
+
+    fn add_entry(&mut self, id: types::MethodId) {
+        let method = self.source.method(id).clone();
+        self.cause = method.header.span;
+        let owner = match method.header.flags.is_static {
+            true => self.static_owner(method.owner),
+            false => self.source.self_type(method.owner),
+        };
+        let type_args = method.type_params.iter().map(|&param| self.source.types.param(param)).collect();
+        let target = Target { callee: MethodRef { method: id, owner }, type_args };
+        let signature = self.signature(&target);
+        for ty in signature.this.into_iter().chain(signature.params) {
+            self.admit_from_outside(ty);
+        }
+        let function = self.method(target);
+        self.program.entries.push(function);
+    }
+
+    /// Code outside the program can pass in an object of any class that can be made.
+    pub(crate) fn admit_from_outside(&mut self, ty: Type) {
+        let is_concrete =
+            |class: &types::Class| class.kind == types::ClassKind::Class && !class.header.flags.is_abstract;
+        if self.declaration(ty).is_some_and(is_concrete) {
+            self.instantiate(ty);
+        }
+    }
+}
