@@ -1,10 +1,12 @@
 //! Source text, positions and diagnostics.
 
 mod diagnostic;
+mod encoding;
 mod files;
 mod span;
 
 pub use diagnostic::{Category, Diagnostic, Edit, Fix, Label, Severity};
+pub use encoding::{DecodeError, Encoding, MAX_FILE_BYTES, decode};
 pub use files::{Origin, Position, SourceFile, SourceMap};
 pub use span::{FileId, Span};
 

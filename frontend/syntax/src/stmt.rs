@@ -106,8 +106,7 @@ pub enum StmtKind {
         body: Box<Stmt>,
     },
     Offer(Expr),
-    /// `this(…);` or `super(…);`. The parser accepts it anywhere; outside a constructor, `this(…);`
-    /// is parsed as an ordinary call.
+    /// `super(…);`, which the parser accepts anywhere, or `this(…);` at the start of a constructor.
     ConstructorCall(Box<ConstructorCall>),
     /// `property(…);`
     Property(Vec<Expr>),

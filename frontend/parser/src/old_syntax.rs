@@ -1,0 +1,225 @@
+//! Spellings from before X10 2.4. Each is reported, and parsed as what replaced it.
+
+use chumsky::prelude::*;
+use xten_source::{Category, Diagnostic, Edit, Span};
+use xten_syntax::{Block, Expr, ExprKind, Ident, Modifier, Stmt, StmtKind};
+
+use crate::ahead::Ahead;
+use crate::combinators::*;
+use crate::grammar::{Grammar, statement};
+use crate::state::State;
+use crate::token::Tok;
+
+fn old(span: Span, message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(Category::Syntax, "old-syntax", span, message).with_help(help)
+}
+
+fn edit(span: Span, replacement: impl Into<String>) -> Edit {
+    Edit { span, replacement: replacement.into() }
+}
+
+fn replaced(span: Span, was: &str, now: &str) -> Diagnostic {
+    old(span, format!("`{was}` is from an older X10"), format!("write `{now}`"))
+        .with_fix(format!("Replace with `{now}`"), vec![edit(span, now)])
+}
+
+/// The span with the blanks that follow it on its line.
+fn with_blanks(span: Span, state: &State) -> Span {
+    let rest = &state.tokens.text[span.end as usize..];
+    Span { end: span.end + (rest.len() - rest.trim_start_matches([' ', '\t']).len()) as u32, ..span }
+}
+
+/// They promised something of a method, and nothing depends on them.
+const PROMISES: [&str; 5] = ["safe", "nonblocking", "sequential", "pinned", "proto"];
+
+pub fn at_modifier(ahead: Ahead<'_>) -> bool {
+    let next = ahead.next().kind();
+    ahead.is(Tok::Ident)
+        && (next == Tok::Ident || (next.starts_member() && next != Tok::AtSign))
+        && (PROMISES.contains(&ahead.text())
+            || matches!(ahead.text(), "const" | "global" | "shared" | "extern" | "value"))
+}
+
+pub fn modifier() -> P<Option<(Modifier, Span)>> {
+    step(|state, at| {
+        let word = Some(state.ahead(at)).filter(|&word| at_modifier(word))?;
+        let (text, span) = (word.text(), word.span());
+        let message = format!("`{text}` is from an older X10");
+        let (diagnostic, modifier) = match text {
+            "const" => {
+                let now = match (word.previous().is(Tok::Static), word.next().is(Tok::Ident)) {
+                    (true, _) => "val",
+                    (false, true) => "static val",
+                    (false, false) => "static",
+                };
+                (replaced(span, text, now), (now != "val").then_some(Modifier::Static))
+            }
+            "extern" => (replaced(span, text, "native"), Some(Modifier::Native)),
+            "value" => (old(span, message, "declare a `struct`"), None),
+            "global" => {
+                let help = "remove it: `at` now copies objects, and a `GlobalRef` refers to one at its home";
+                (old(span, message, help), None)
+            }
+            "shared" => {
+                (old(span, message, "remove it: an `async` can use a `var` from outside its `finish`"), None)
+            }
+            _ => {
+                let removal = vec![edit(with_blanks(span, state), "")];
+                (old(span, message, "remove it").with_fix(format!("Remove `{text}`"), removal), None)
+            }
+        };
+        state.report(diagnostic);
+        Some((modifier.map(|modifier| (modifier, span)), 1))
+    })
+}
+
+/// The `+` or `-` of `class C[+T]`.
+pub fn variance() -> P<()> {
+    any_of(vec![eat(Tok::Plus), eat(Tok::Minus)]).checked(|_, span, state| {
+        state.report(old(
+            span,
+            "variance is from an older X10",
+            "remove the sign: type parameters are invariant",
+        ));
+    })
+}
+
+/// The `(i, j)` of `for ((i, j) in region)`.
+pub fn components() -> P<Vec<Ident>> {
+    let complete = |ahead: Ahead<'_>| ahead.next().is(Tok::Ident) && ahead.closer().is_some();
+    guarded(complete, list(Tok::LParen, name(), Tok::RParen)).checked(|names, span, state| {
+        let edits = vec![
+            edit(Span { end: span.start + 1, ..span }, "["),
+            edit(Span { start: span.end - 1, ..span }, "]"),
+        ];
+        let message = "a point's components in parentheses are from an older X10";
+        state
+            .report(old(span, message, "put them in square brackets").with_fix("Use square brackets", edits));
+        names
+    })
+}
+
+/// Reports the `=` of `def f() = { … }`.
+pub fn body_after_equals(equals: Span, body: &Block, state: &mut State) {
+    let mut edits = vec![edit(with_blanks(equals, state), "")];
+    let mut diagnostic = old(equals, "`=` before a method's block is from an older X10", "remove the `=`");
+    if let Some(result) = &body.result {
+        edits.push(edit(result.span, format!("return {};", state.text(result.span))));
+        diagnostic = diagnostic.with_help("remove the `=`, and `return` the last value");
+    }
+    state.report(diagnostic.with_fix("Remove the `=`", edits));
+}
+
+/// Reports the `throws` or `offers` of `def f(): T throws E`.
+pub fn clause_after_result(result: Span, clause: Span, state: &mut State) {
+    let (result_text, clause_text) = (state.text(result), state.text(clause));
+    let edits = vec![
+        edit(result, format!(" {clause_text}")),
+        edit(Span { start: result.end, ..clause }, result_text),
+    ];
+    let only_blanks_between =
+        state.text(Span { start: result.end, end: clause.start, ..clause }).trim().is_empty();
+    let diagnostic = old(clause, "this order is from an older X10", "put the clause before the result type");
+    state.report(if only_blanks_between {
+        diagnostic.with_fix("Move the clause", edits)
+    } else {
+        diagnostic
+    });
+}
+
+fn clock_call(method: &str, span: Span) -> StmtKind {
+    let expr = |kind| Box::new(Expr { kind, span });
+    let target = expr(ExprKind::Name(Ident { name: "Clock".into(), span }));
+    let callee = expr(ExprKind::Field { target, name: Ident { name: method.into(), span } });
+    StmtKind::Expr(*expr(ExprKind::Call { callee, type_args: Vec::new(), args: Vec::new() }))
+}
+
+impl Grammar {
+    pub fn old_statement(&self) -> P<StmtKind> {
+        let at_clock_word =
+            |ahead: Ahead<'_>| ahead.next().is(Tok::Semicolon) && matches!(ahead.text(), "next" | "resume");
+        let clock = guarded(at_clock_word, terminated(name(), Tok::Semicolon)).checked(|word, _, state| {
+            let method = if word.name == "next" { "advanceAll" } else { "resumeAll" };
+            state.report(replaced(word.span, &word.name, &format!("Clock.{method}()")));
+            clock_call(method, word.span)
+        });
+
+        let at_foreach =
+            |ahead: Ahead<'_>| ahead.is_word("foreach") && ahead.next().find_inside(&[Tok::In]).is_some();
+        let header = self.loop_header().node(|header, span| (header, span));
+        let foreach = group((guarded(at_foreach, name()), header, self.clocks(), self.body())).checked(
+            |(word, ((variable, domain), header), clocks, body), span, state| {
+                let edits =
+                    vec![edit(word.span, "for"), edit(Span { start: header.end, ..header }, " async")];
+                let diagnostic = old(word.span, "`foreach` is from an older X10", "write `for (…) async`");
+                state.report(diagnostic.with_fix("Replace with `for (…) async`", edits));
+                let body = Box::new(statement(StmtKind::Async { clocked: false, clocks, body }, span));
+                StmtKind::ForIn { variable, domain, body }
+            },
+        );
+
+        let at_await = |ahead: Ahead<'_>| {
+            ahead.is_word("await") && matches!(ahead.next().kind(), Tok::Ident | Tok::Bang | Tok::This)
+        };
+        let awaiting = guarded(at_await, name()).then(terminated(self.expr(), Tok::Semicolon)).checked(
+            |(word, condition), span, state| {
+                let now = format!("when ({}) {{}}", state.text(condition.span));
+                state.report(replaced(span, &word.name, &now));
+                StmtKind::When { condition, body: Box::new(statement(StmtKind::Empty, span)) }
+            },
+        );
+        guarded(|ahead| ahead.is(Tok::Ident), any_of(vec![clock, foreach, awaiting]))
+    }
+
+    /// `async (place) body`.
+    pub fn placed_async(&self) -> P<StmtKind> {
+        let has_place = |ahead: Ahead<'_>| {
+            let body = ahead.next().skip().kind();
+            ahead.next().is(Tok::LParen)
+                && (matches!(body, Tok::Ident | Tok::LBrace | Tok::This | Tok::New)
+                    || body.starts_statement())
+        };
+        let place = parenthesised(self.expr()).node(|place, span| (place, span));
+        group((guarded(has_place, eat(Tok::Async)), place, self.clocks(), self.body())).checked(
+            |(keyword, (place, parentheses), clocks, body), span, state| {
+                let edits =
+                    vec![edit(keyword, "at"), edit(Span { start: parentheses.end, ..parentheses }, " async")];
+                let diagnostic =
+                    old(keyword, "`async (place)` is from an older X10", "write `at (place) async`");
+                state.report(diagnostic.with_fix("Replace with `at (…) async`", edits));
+                let body: Box<Stmt> =
+                    Box::new(statement(StmtKind::Async { clocked: false, clocks, body }, span));
+                StmtKind::At { place, body }
+            },
+        )
+    }
+
+    /// `future value` and `future (place) value`.
+    pub fn future(&self) -> P<ExprKind> {
+        let at_future = |ahead: Ahead<'_>| {
+            let value = ahead.next().skip_if(Tok::LParen);
+            ahead.is_word("future")
+                && !value.token().first_on_line
+                && matches!(value.kind(), Tok::Ident | Tok::LBrace | Tok::New | Tok::This | Tok::Number)
+        };
+        let place = optional(list(Tok::LParen, self.expr(), Tok::RParen));
+        group((guarded(at_future, name()), place, self.closure_body())).checked(|(word, ..), _, state| {
+            let help = "write `Future.make(() => …)`, with `Future` from `x10.util.concurrent`";
+            state.report(old(word.span, "`future` is from an older X10", help));
+            ExprKind::Error
+        })
+    }
+}
+
+/// The `!` of `T!`.
+pub fn place_type() -> P<()> {
+    let ends_type = |ahead: Ahead<'_>| {
+        use Tok::*;
+        matches!(ahead.next().kind(), Comma | RParen | RBracket | Semicolon | Assign | LBrace)
+    };
+    guarded(ends_type, eat(Tok::Bang)).checked(|_, span, state| {
+        let diagnostic =
+            old(span, "the place type `!` is from an older X10", "remove it: every object is local");
+        state.report(diagnostic.with_fix("Remove the `!`", vec![edit(span, "")]));
+    })
+}
