@@ -7,12 +7,12 @@ use xten_abi::{
     self as abi, CallDescriptor, ClassDescriptor, CodeDescriptor, ProgramDescriptor, SiteDescriptor,
     SiteKind, Slot, SlotKind, StaticDescriptor,
 };
-use xten_ir::{ClassId, ClassKind, Copying, EntityRef, FieldId, FuncId, FunctionKind, Hook, Program, Ty};
+use xten_ir::{ClassId, ClassKind, Copying, EntityRef, FieldId, FuncId, FunctionKind, Program, Ty};
 use xten_source::SourceMap;
 
 use crate::data::{Address, Data, Pointer, Texts};
 use crate::image::Code;
-use crate::plan::{Addresses, Plan, Reach, Routine, Shape, runtime_hook};
+use crate::plan::{Addresses, Plan, Routine, Shape, runtime_hook, runtime_rails};
 
 pub fn write(plan: &Plan, sources: &SourceMap, code: &[Code]) -> Data {
     let data = plan.addresses.reserved.clone();
@@ -69,16 +69,12 @@ impl Writer<'_> {
             }
         }
         self.point_to_class(root, offset_of!(ProgramDescriptor, string_class), Program::STRING);
-        for (offset, function) in [
-            (offset_of!(ProgramDescriptor, string_rail_class), program.entries.first()),
-            (
-                offset_of!(ProgramDescriptor, throwable_rail_class),
-                program.hooks.get(&Hook::MultipleExceptions),
-            ),
-        ] {
-            if let Some(class) = function.and_then(|&function| Reach::argument_class(program, function)) {
-                self.point_to_class(root, offset, class);
-            }
+        let rails = [
+            offset_of!(ProgramDescriptor, string_rail_class),
+            offset_of!(ProgramDescriptor, throwable_rail_class),
+        ];
+        for (offset, class) in rails.into_iter().zip(runtime_rails(program)) {
+            class.into_iter().for_each(|class| self.point_to_class(root, offset, class));
         }
     }
 

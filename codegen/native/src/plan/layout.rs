@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use xten_abi::layout::{HEADER_BYTES, SYNCHRONIZER_FIELDS};
-use xten_ir::{ClassId, ClassKind, EntitySet, FieldId, Program, SecondaryMap, Ty};
+use xten_ir::{ClassId, ClassKind, EntitySet, FieldId, Hook, Program, SecondaryMap, Ty};
 
 /// Values side by side, each aligned to its size.
 #[derive(Clone, Default)]
@@ -49,6 +49,10 @@ impl Layouts {
         let mut layouts = Self { classes: SecondaryMap::new(), fields: SecondaryMap::new() };
         for (id, class) in program.classes.iter() {
             layouts.classes[id] = match &class.kind {
+                // Lowering gives no slots to a rail that no code indexes, but the runtime fills these.
+                ClassKind::Rail(_) if runtime_rails(program).contains(&Some(id)) => {
+                    Shape::element(&[Ty::Ref(Program::ANY)])
+                }
                 ClassKind::Rail(slots) => Shape::element(slots),
                 ClassKind::String => Shape::element(&[Ty::U16]),
                 _ => {
@@ -64,6 +68,15 @@ impl Layouts {
         }
         layouts
     }
+}
+
+/// The classes of the rails that the runtime makes: `main`'s strings, and the causes of a
+/// `MultipleExceptions`.
+pub fn runtime_rails(program: &Program) -> [Option<ClassId>; 2] {
+    [program.entries.first(), program.hooks.get(&Hook::MultipleExceptions)].map(|function| {
+        let function = &program.functions[*function?];
+        if let Ty::Ref(class) = function.locals[*function.params.first()?].ty { Some(class) } else { None }
+    })
 }
 
 /// The class and its superclasses, nearest first.

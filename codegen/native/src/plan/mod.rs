@@ -12,7 +12,7 @@ use xten_source::SourceMap;
 
 pub use addresses::Addresses;
 pub use dispatch::{Dispatch, Test};
-pub use layout::{Layouts, Shape};
+pub use layout::{Layouts, Shape, runtime_rails};
 pub use reach::{Reach, Routine, runtime_hook};
 pub use regions::{Record, Region, RegionId, free_locals};
 pub use throws::Throws;

@@ -9,11 +9,11 @@ use rustc_hash::{FxHashMap, FxHasher};
 use xten_abi::cache::CacheCall;
 use xten_ir::{
     Callee, Check, ClassId, Const, Copying, FuncId, Hook, Operand, Program, SelectorId, SiteId, StaticId,
-    Stmt, StmtKind, StringId, Ty, Value,
+    Stmt, StmtKind, StringId, Value,
 };
 use xten_source::SourceMap;
 
-use super::{Region, RegionId};
+use super::{Region, RegionId, runtime_rails};
 use crate::{Error, Options};
 
 type Set<T> = IndexSet<T, BuildHasherDefault<FxHasher>>;
@@ -88,12 +88,6 @@ impl<'a> Reach<'a> {
     pub fn region_of(&self, stmt: &Stmt) -> RegionId {
         self.region_ids[&std::ptr::from_ref(stmt).addr()]
     }
-
-    /// The class of the first parameter of a function that the runtime calls with a rail.
-    pub fn argument_class(program: &Program, function: FuncId) -> Option<ClassId> {
-        let function = &program.functions[function];
-        if let Ty::Ref(class) = function.locals[*function.params.first()?].ty { Some(class) } else { None }
-    }
 }
 
 pub fn runtime_hook(hook: xten_abi::Hook) -> Hook {
@@ -132,9 +126,7 @@ impl<'a> Search<'a> {
             program.hooks.get(&runtime_hook(hook)).into_iter().for_each(|&function| self.callback(function));
         }
         self.class(Program::STRING);
-        for &function in [main].iter().chain(program.hooks.get(&Hook::MultipleExceptions)) {
-            Reach::argument_class(program, function).into_iter().for_each(|class| self.class(class));
-        }
+        runtime_rails(program).into_iter().flatten().for_each(|class| self.class(class));
     }
 
     fn function(&mut self, function: FuncId) {

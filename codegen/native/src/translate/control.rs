@@ -132,17 +132,24 @@ impl Translator<'_> {
 
     /// Tests at the bottom, against one past the last index. That may wrap round, and so may the index.
     fn counted_loop(&mut self, region: &For) {
-        let (first, last) = (self.operand(region.first), self.operand(region.last));
+        let (mut first, last) = (self.operand(region.first), self.operand(region.last));
         let ty = self.type_of(first);
         let (before, header, end) = (self.new_block(), self.new_block(), self.new_block());
         self.pay_cycles();
         let is_empty = self.builder.ins().icmp(IntCC::SignedGreaterThan, first, last);
         self.builder.ins().brif(is_empty, end, &[], before, &[]);
         self.enter(before);
+        let one = self.integer(ty, 1);
         let stop = match region.last.as_int() {
             Some(last) => self.integer(ty, last.wrapping_add(1)),
-            None => self.computed_once_plus(last, 1),
+            None => self.computed_once_sum(last, one),
         };
+        if let Some(next) = self.vector_loop(region, first, last) {
+            let (is_done, rest) = (self.builder.ins().icmp(IntCC::Equal, next, stop), self.new_block());
+            self.builder.ins().brif(is_done, end, &[], rest, &[]);
+            self.enter(rest);
+            first = next;
+        }
         self.jump(header, &[first]);
 
         let index = self.builder.append_block_param(header, ty);
@@ -166,10 +173,9 @@ impl Translator<'_> {
         self.enter(end);
     }
 
-    /// Cranelift would repeat a plain addition of a constant in each block that uses it, loops included.
-    fn computed_once_plus(&mut self, value: Value, addend: i64) -> Value {
-        let addend = self.integer(self.type_of(value), addend);
-        self.builder.ins().uadd_overflow(value, addend).0
+    /// Cranelift would take a plain sum apart, or repeat it in each block that uses it, loops included.
+    pub fn computed_once_sum(&mut self, x: Value, y: Value) -> Value {
+        self.builder.ins().uadd_overflow(x, y).0
     }
 
     fn check(&mut self, check: Check) {

@@ -15,6 +15,7 @@ mod locals;
 mod memory;
 mod routines;
 mod synchronizers;
+mod vector;
 
 use cranelift::codegen::ir::{
     Block, ExtFuncData, ExternalName, FuncRef, Function as Clif, GlobalValueData, InstBuilder, MemFlagsData,
