@@ -1,0 +1,162 @@
+#!/usr/bin/env python3
+"""Measures the non-coherent target, prints Markdown tables, and draws the figures of docs/noncoherent.md.
+
+All parts but `threads` run on the simulated machine or only compile, and give the same numbers anywhere.
+"""
+
+import argparse
+import json
+import re
+import statistics
+import sys
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import charts
+from common import KERNELS, ROOT, run, xten
+
+NAMES: tuple[str, ...] = ("Crypt", "Sor", "Series", "BlackScholes")
+CORES: tuple[int, ...] = (1, 8, 64, 512)
+POLICIES: tuple[str, ...] = ("buffer", "through", "release")
+TRAFFIC_CORES: int = 8
+SIMULATED: str = "Simulated machine, not hardware"
+# Dirties `bytes` bytes in `parts` runs with a gap after each, and releases them.
+TRANSFER: str = """import x10.util.concurrent.AtomicLong;
+
+public class Transfer {
+    public static def main(args:Rail[String]) {
+        val bytes = Long.parse(args(0));
+        val parts = Long.parse(args(1));
+        val data = new Rail[Byte](bytes + parts);
+        val signal = new AtomicLong(0);
+        signal.set(1);
+        for (i in 0..(bytes - 1)) data(i + i * parts / bytes) = 1y;
+        signal.set(2);
+    }
+}
+"""
+
+
+class Bench:
+    def __init__(self, scratch: Path, figures: Path) -> None:
+        self.scratch, self.figures = scratch, figures
+
+    def build(self, source: Path, memory: str = "noncoherent") -> Path:
+        binary = self.scratch / f"{source.stem}-{memory}"
+        if not binary.exists():
+            run([xten(), "build", "--no-check", "--memory", memory, "-o", binary, source])
+        return binary
+
+    def simulate(self, argv: Sequence[str | Path], cores: int, policy: str = "buffer") -> tuple[str, dict[str, int]]:
+        stats = self.scratch / "stats.json"
+        output = run(argv, {"XTEN_CORES": str(cores), "XTEN_WRITE_POLICY": policy, "XTEN_STATS": str(stats)}).output
+        return output, json.loads(stats.read_text())
+
+    def kernel(self, name: str, size: str, cores: int, policy: str = "buffer") -> dict[str, int]:
+        """The counts of a run at the size that the kernel's header names, which must print the coherent result."""
+        source = KERNELS / f"{name}.x10"
+        args = [*re.findall(rf"^// {size}: (\d+)", source.read_text(), re.MULTILINE), str(cores)]
+        output, counts = self.simulate([self.build(source), *args], cores, policy)
+        if output != run([self.build(source, "coherent"), *args]).output:
+            sys.exit(f"{name} printed another result on {cores} simulated cores")
+        return counts
+
+    def draw(self, name: str, svg: str) -> None:
+        self.figures.mkdir(parents=True, exist_ok=True)
+        (self.figures / f"noncoherent-{name}.svg").write_text(svg)
+
+
+def table(header: Sequence[str], rows: Mapping[str, Sequence[str]]) -> None:
+    print(f"| {' | '.join(header)} |\n|---|{'--:|' * (len(header) - 1)}")
+    for name, cells in rows.items():
+        print(f"| {name} | {' | '.join(cells)} |")
+    print(flush=True)
+
+
+def transfers(bench: Bench) -> None:
+    source = bench.scratch / "Transfer.x10"
+    source.write_text(TRANSFER)
+
+    def stall(size: int, parts: int) -> int:
+        return bench.simulate([bench.build(source), str(size), str(parts)], 1, "release")[1]["barrier_stall_cycles"]
+
+    sizes, idle = [4**power for power in range(4, 10)], stall(0, 1)
+    series = {
+        f"{parts} part{'s' * (parts > 1)}": {size: stall(size, parts) - idle for size in sizes}
+        for parts in (1, 10, 25, 50, 100)
+    }
+    y = charts.decades("Cycles", [cycles for line in series.values() for cycles in line.values()])
+    title = "Time of a release, by the size and the partition of the dirty data"
+    bench.draw("transfers", charts.lines(title, SIMULATED, charts.Axis("Bytes in all", sizes), y, series))
+
+
+def scaling(bench: Bench) -> None:
+    cycles = {name: {cores: bench.kernel(name, "scaling", cores)["cycles"] for cores in CORES} for name in NAMES}
+    speedups = {name: {cores: line[1] / line[cores] for cores in CORES} for name, line in cycles.items()}
+    rows = {name: [f"{cycles[name][1]:,}", *(f"{line[n]:.1f}" for n in CORES[1:])] for name, line in speedups.items()}
+    table(["Kernel", "Cycles on 1 core", *(f"Speed-up on {cores}" for cores in CORES[1:])], rows)
+    ticks = [2**power for power in range(10)]
+    x, y = charts.Axis("Cores", ticks), charts.Axis("Speed-up", ticks)
+    bench.draw("speedup", charts.lines("Speed-up over one core", SIMULATED, x, y, speedups))
+
+
+def traffic(bench: Bench) -> None:
+    counts = {policy: {name: bench.kernel(name, "small", TRAFFIC_CORES, policy) for name in NAMES} for policy in POLICIES}
+    columns = ("writebacks", "bytes_moved", "barrier_stall_cycles", "cycles")
+    rows = {
+        f"{name}, `{policy}`": [f"{counts[policy][name][column]:,}" for column in columns]
+        for name in NAMES
+        for policy in POLICIES
+    }
+    table(["Kernel and policy", "Write-backs", "Bytes moved", "Cycles stalled at barriers", "Cycles"], rows)
+    series = {policy: {name: line[name]["writebacks"] for name in NAMES} for policy, line in counts.items()}
+    y = charts.decades("Write-back transfers", [count for line in series.values() for count in line.values()])
+    bench.draw("traffic", charts.bars(f"Traffic of the write policies on {TRAFFIC_CORES} cores", SIMULATED, y, series))
+
+
+def barriers(bench: Bench) -> None:
+    def count(*flags: str) -> list[int]:
+        text, ir = "", bench.scratch / "ir"
+        for source in sorted(KERNELS.glob("*.x10")):
+            run([xten(), "build", "--no-check", "--memory", "noncoherent", "--emit", "ir", *flags, "-o", ir, source])
+            text += ir.read_text()
+        return [len(re.findall(rf"^\s*{kind}", text, re.MULTILINE)) for kind in ("writeback", "invalidate")]
+
+    rows = {
+        f"`{kind}`": [str(inserted), str(inserted - left), f"{1 - left / inserted:.0%}"]
+        for kind, inserted, left in zip(("writeback", "invalidate"), count("--keep-barriers"), count(), strict=True)
+    }
+    table(["In all kernels", "Inserted", "Removed", "Share"], rows)
+
+
+def threads(bench: Bench) -> None:
+    ratios: dict[str, float] = {}
+    for name in NAMES:
+        binaries = [bench.build(KERNELS / f"{name}.x10", memory) for memory in ("noncoherent", "coherent")]
+        pairs = [[run([binary], {"X10_NTHREADS": "2"}) for binary in binaries] for _ in range(3)]
+        if any(cached.output != plain.output for cached, plain in pairs):
+            sys.exit(f"{name} printed another result on the non-coherent target")
+        ratios[name] = statistics.median(cached.seconds / plain.seconds for cached, plain in pairs)
+    ratios["Geometric mean"] = statistics.geometric_mean(ratios.values())
+    table(["Two real threads", "Time over coherent time"], {name: [f"{ratio:.2f}"] for name, ratio in ratios.items()})
+
+
+PARTS: dict[str, Callable[[Bench], None]] = {
+    part.__name__: part for part in (transfers, scaling, traffic, barriers, threads)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=PARTS, action="append", help="run this part; repeatable")
+    parser.add_argument("--figures", type=Path, default=ROOT / "docs" / "figures", help="where to put the SVG files")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), options.figures)
+        for name in options.only or PARTS:
+            PARTS[name](bench)
+
+
+if __name__ == "__main__":
+    main()
