@@ -4,6 +4,7 @@
 
 pub mod base;
 mod drop_fences;
+mod memory;
 mod options;
 mod registry;
 
@@ -11,6 +12,7 @@ use xten_ir::Program;
 use xten_source::{Diagnostic, SourceMap};
 
 pub use drop_fences::drop_fences;
+pub use memory::lint_file;
 pub use options::{ClockRules, MemoryModel, Options};
 pub use registry::{Rule, rule, rules};
 

@@ -3,7 +3,7 @@
 use xten_source::{Category, Diagnostic, Severity, Span};
 
 /// Every rule, in the order in which `xten explain` lists them.
-static RULES: &[&[&Rule]] = &[];
+static RULES: &[&[&Rule]] = &[crate::memory::RULES];
 
 #[derive(Debug)]
 pub struct Rule {
