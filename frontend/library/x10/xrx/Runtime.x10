@@ -32,7 +32,7 @@ public final class Runtime {
     /** The process and its machine, as `pid@host`. */
     @Service("process_name") public static native def getName():String;
     /** Lets other activities of this place run. It orders nothing. */
-    @Service("yield") public static native def probe():void;
+    @Service("yield_now") public static native def probe():void;
     /** Does nothing: no extra worker is needed while an activity blocks. */
     public static def increaseParallelism():void {}
     /** Does nothing: see `increaseParallelism`. */
