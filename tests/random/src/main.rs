@@ -1,0 +1,99 @@
+//! A long run of the properties.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use rayon::prelude::*;
+use xten_random::{Property, Subject, Trial, generate, shrink};
+
+/// Tests xten on random X10 programs, and prints a small program for each failure.
+#[derive(Parser)]
+struct Arguments {
+    /// How many programs to try
+    #[arg(long, default_value_t = 20_000)]
+    programs: u64,
+    /// The seed of the first; the others follow it
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// The xten to test
+    #[arg(long, default_value = "target/release/xten")]
+    xten: PathBuf,
+    /// Try only these properties
+    #[arg(long, value_delimiter = ',', default_value = "sound,certain,strict-clocks,same-output")]
+    only: Vec<Property>,
+    /// Print the programs, and run nothing
+    #[arg(long)]
+    print: bool,
+    /// Name the seeds that fail, and shrink no program
+    #[arg(long)]
+    no_shrink: bool,
+    /// A further word for `xten check`, such as `--allow=data-race`; repeatable
+    #[arg(long, allow_hyphen_values = true)]
+    check_flag: Vec<String>,
+    /// A further word for the non-coherent build, such as `--omit-barriers=release`; repeatable
+    #[arg(long, allow_hyphen_values = true)]
+    noncoherent_flag: Vec<String>,
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    match run(&arguments) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("cannot run {}: {error}", arguments.xten.display());
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Whether every property held.
+fn run(arguments: &Arguments) -> io::Result<bool> {
+    let seeds = arguments.seed..arguments.seed.saturating_add(arguments.programs);
+    if arguments.print {
+        seeds.for_each(|seed| println!("// seed {seed}\n{}", generate(seed)));
+        return Ok(true);
+    }
+    let subject = Subject {
+        xten: arguments.xten.canonicalize()?,
+        check_flags: arguments.check_flag.clone(),
+        noncoherent_flags: arguments.noncoherent_flag.clone(),
+    };
+    let trial = |seed| {
+        let trial = subject.try_only(&generate(seed), &arguments.only)?;
+        if let Some(violation) = trial.violations.first() {
+            let program =
+                (!arguments.no_shrink).then(|| shrink(&subject, generate(seed), violation.property));
+            let source = program.map(|program| format!("\n{program}")).unwrap_or_default();
+            println!("seed {seed} breaks {:?}: {}{source}", violation.property, violation.detail);
+        }
+        Ok(trial)
+    };
+    let trials: Vec<Trial> = seeds.into_par_iter().map(trial).collect::<io::Result<_>>()?;
+    summarise(&trials);
+    Ok(trials.iter().all(|trial| trial.violations.is_empty()))
+}
+
+fn summarise(trials: &[Trial]) {
+    let share = |what: &str, test: &dyn Fn(&Trial) -> bool| {
+        let count = trials.iter().filter(|trial| test(trial)).count();
+        println!("{count:>7} {:>5.1}%  {what}", 100.0 * count as f64 / trials.len().max(1) as f64);
+    };
+    share("programs", &|_| true);
+    share("explored completely", &|trial| trial.fully_explored);
+    share("clean", &|trial| trial.fully_explored && trial.faults.is_empty());
+    share("  and check says so", &|trial| {
+        trial.fully_explored && trial.faults.is_empty() && trial.proved_clean
+    });
+    share("faulty", &|trial| !trial.faults.is_empty());
+    for category in trials.iter().flat_map(|trial| &trial.faults).collect::<BTreeSet<_>>() {
+        share(&format!("  {category}"), &|trial| trial.faults.contains(category));
+    }
+    for property in Property::ALL {
+        share(&format!("put {property:?} to the test"), &|trial| trial.exercised.contains(&property));
+    }
+    share("broke a property", &|trial| !trial.violations.is_empty());
+}
