@@ -1,6 +1,30 @@
-//! The runtime of compiled X10 programs.
+//! The runtime of compiled X10 programs. [`xten_abi`] says how compiled code calls it.
+//!
+//! An entry point [enters](scheduler::Fiber::enter) the runtime before it takes a lock, allocates or
+//! suspends. Until it leaves, the collector waits for it instead of stopping it, so the collector never
+//! sees a queue or table half changed.
 
-#[unsafe(export_name = "xten_symbol")]
-pub fn symbol(_name: &str) -> Option<*const u8> {
-    None
-}
+mod activity;
+mod api;
+mod cache;
+mod deadlock;
+mod exit;
+mod finish;
+mod heap;
+mod intrinsics;
+mod object;
+mod os;
+mod places;
+mod program;
+mod race;
+mod scheduler;
+mod services;
+mod settings;
+mod spin;
+mod start;
+mod symbols;
+mod sync;
+mod trace;
+
+pub use start::xten_main;
+pub use symbols::symbol;

@@ -1,0 +1,207 @@
+//! Spawning and running activities.
+
+use std::cell::{Cell, RefCell};
+use std::ptr;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use xten_abi::{Caller, Hook, layout};
+
+use crate::finish::Finish;
+use crate::object::{Object, Outcome};
+use crate::scheduler::{self, Fiber, NO_CALLER};
+use crate::sync::clock::{self, Registration};
+use crate::{places, program, start};
+
+/// A running or blocked activity. It lives on its fiber's stack.
+pub struct Activity {
+    /// The innermost `finish` that it is in. Null under `@Uncounted`.
+    pub finish: Cell<*const Finish>,
+    pub clocks: RefCell<Vec<Registration>>,
+    pub atomic_depth: Cell<u32>,
+    /// 0 until it is first needed.
+    id: Cell<u64>,
+    pub callouts: Cell<*const Callout>,
+    /// The activity on the same fiber whose `finish` is running this one as a call, and where it does so.
+    pub host: Cell<*const Activity>,
+    pub host_caller: Caller,
+}
+
+/// A call from the runtime into compiled code, and where compiled code had called the runtime.
+pub struct Callout {
+    pub caller: Caller,
+    pub outer: *const Callout,
+}
+
+pub const MAIN_ID: u64 = 1;
+
+impl Activity {
+    #[inline]
+    fn new(finish: *const Finish, clocks: Vec<Registration>, host_caller: Caller) -> Self {
+        Self {
+            finish: Cell::new(finish),
+            clocks: RefCell::new(clocks),
+            atomic_depth: Cell::new(0),
+            id: Cell::new(0),
+            callouts: Cell::new(ptr::null()),
+            host: Cell::new(ptr::null()),
+            host_caller,
+        }
+    }
+
+    pub fn main() -> Self {
+        Self { id: Cell::new(MAIN_ID), ..Self::new(ptr::null(), Vec::new(), NO_CALLER) }
+    }
+
+    #[inline]
+    pub fn id(&self) -> u64 {
+        static NEXT: AtomicU64 = AtomicU64::new(MAIN_ID + 1);
+        if self.id.get() == 0 {
+            self.id.set(NEXT.fetch_add(1, Relaxed));
+        }
+        self.id.get()
+    }
+
+    #[inline]
+    pub fn enclosing_finish(&self) -> Option<&Finish> {
+        // SAFETY: a `finish` outlives the activities under it.
+        unsafe { self.finish.get().as_ref() }
+    }
+
+    pub fn drop_clocks(&self, fiber: &Fiber) {
+        self.clocks.take().into_iter().for_each(|registration| registration.leave(fiber));
+    }
+}
+
+/// Throws inside `atomic` or `when`.
+#[inline]
+pub fn forbid_in_atomic(fiber: &Fiber, operation: &str) -> Outcome {
+    if fiber.activity().atomic_depth.get() == 0 { Ok(()) } else { Err(illegal_in_atomic(fiber, operation)) }
+}
+
+#[cold]
+fn illegal_in_atomic(fiber: &Fiber, operation: &str) -> Object {
+    program::exception(
+        fiber,
+        Hook::IllegalOperation,
+        &format!("{operation} is not allowed inside atomic or when"),
+    )
+}
+
+/// What a spawned activity inherits. For most, the runtime's word in the record is simply their `finish`.
+/// For the rest it points to one of these, and has its lowest bit set.
+struct Spawn {
+    finish: *const Finish,
+    place: usize,
+    clocks: Vec<Registration>,
+}
+
+#[inline]
+fn link(record: Object) -> *mut usize {
+    record.field(layout::HEADER_BYTES as usize)
+}
+
+/// The `finish` of an activity that the caller has taken from a deque.
+#[inline]
+pub fn finish_of(record: Object) -> *const Finish {
+    // SAFETY: the word was set when the activity was spawned.
+    unsafe {
+        match *link(record) {
+            plain if plain & 1 == 0 => plain as *const Finish,
+            tagged => (*((tagged - 1) as *const Spawn)).finish,
+        }
+    }
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_async(fiber: &Fiber, record: Object) -> Outcome {
+    let _entered = fiber.enter();
+    forbid_in_atomic(fiber, "async")?;
+    match fiber.activity().enclosing_finish() {
+        Some(finish) if finish.place == fiber.here() => {
+            finish.count_spawn(fiber);
+            // SAFETY: the record is new, and this word of it is the runtime's.
+            unsafe { *link(record) = ptr::from_ref(finish) as usize };
+            scheduler::spawn(fiber, record);
+        }
+        finish => spawn(fiber, record, finish, Vec::new()),
+    }
+    Ok(())
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xten_async_with(
+    fiber: &Fiber,
+    record: Object,
+    clock_ids: *const u64,
+    clock_count: usize,
+    counted: u64,
+) -> Outcome {
+    let _entered = fiber.enter();
+    forbid_in_atomic(fiber, "async")?;
+    // SAFETY: compiled code passes that many.
+    let ids =
+        if clock_count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(clock_ids, clock_count) } };
+    let clocks = clock::register_child(fiber, ids)?;
+    spawn(fiber, record, fiber.activity().enclosing_finish().filter(|_| counted != 0), clocks);
+    Ok(())
+}
+
+#[inline(never)]
+fn spawn(fiber: &Fiber, record: Object, finish: Option<&Finish>, clocks: Vec<Registration>) {
+    finish.inspect(|finish| finish.count_spawn(fiber));
+    let finish = finish.map_or(ptr::null(), ptr::from_ref);
+    let spawn = Box::new(Spawn { finish, place: fiber.here(), clocks });
+    // SAFETY: the record is new, and this word of it is the runtime's.
+    unsafe { *link(record) = Box::into_raw(spawn) as usize + 1 };
+    scheduler::spawn(fiber, record);
+}
+
+/// Runs a spawned activity to its end, on top of whatever the fiber is running.
+#[inline]
+pub fn run(fiber: &Fiber, record: Object) {
+    // SAFETY: the word was set when the activity was spawned, and it runs once.
+    let Spawn { finish, place, clocks } = unsafe {
+        match *link(record) {
+            plain if plain & 1 == 0 => {
+                let finish = plain as *const Finish;
+                Spawn { finish, place: (*finish).place, clocks: Vec::new() }
+            }
+            tagged => *Box::from_raw((tagged - 1) as *mut Spawn),
+        }
+    };
+    let activity = Activity::new(finish, clocks, fiber.caller());
+    let host = fiber.set_activity(&activity);
+    activity.host.set(host);
+    let host_place = fiber.here();
+    if place != host_place || host.is_null() {
+        places::move_to(fiber, place);
+    }
+
+    let body = record.class().run_or_write.expect("the record of an async has a body");
+    let outcome = fiber.call_body(body, Some(record), ptr::null_mut());
+    if outcome.is_err() || !activity.clocks.borrow().is_empty() {
+        end_slowly(fiber, &activity, outcome);
+    }
+
+    if fiber.here() != host_place {
+        places::move_to(fiber, host_place);
+    }
+    fiber.set_caller(activity.host_caller);
+    if let Some(finish) = activity.enclosing_finish() {
+        finish.count_end(fiber);
+    }
+    fiber.set_activity(host);
+}
+
+#[cold]
+fn end_slowly(fiber: &Fiber, activity: &Activity, outcome: Outcome) {
+    fiber.set_caller(NO_CALLER);
+    activity.drop_clocks(fiber);
+    let Err(thrown) = outcome else { return };
+    match activity.enclosing_finish() {
+        Some(finish) if finish.place == fiber.here() => finish.record(fiber, thrown),
+        Some(finish) => finish.record(fiber, places::carry_exception(fiber, thrown, finish.place)),
+        None => start::report_uncaught(fiber, thrown),
+    }
+}

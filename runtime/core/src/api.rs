@@ -1,0 +1,111 @@
+//! What services are written with.
+
+use std::time::Duration;
+
+use crate::object::Object;
+use crate::scheduler::{self, Fiber};
+use crate::settings::settings;
+use crate::{exit, heap, trace};
+
+/// An X10 string, or null. Only a local variable keeps it alive.
+#[repr(transparent)]
+#[derive(Clone, Copy)]
+pub struct Str(Option<Object>);
+
+impl Str {
+    pub const NULL: Str = Str(None);
+
+    pub fn is_null(self) -> bool {
+        self.0.is_none()
+    }
+
+    /// Null has none.
+    pub fn units(&self) -> &[u16] {
+        self.0.as_ref().map_or(&[], Object::units)
+    }
+
+    pub fn to_string_lossy(self) -> String {
+        String::from_utf16_lossy(self.units())
+    }
+
+    pub fn from_units(units: &[u16]) -> Str {
+        Str::build(units.len(), |fresh| fresh.copy_from_slice(units))
+    }
+
+    /// A new string, whose units `fill` writes. It must make no other string.
+    pub fn build(length: usize, fill: impl FnOnce(&mut [u16])) -> Str {
+        in_runtime(|fiber| Str(Some(heap::new_string(fiber, length, fill))))
+    }
+}
+
+impl From<&str> for Str {
+    fn from(text: &str) -> Str {
+        in_runtime(|fiber| Str(Some(heap::string_from(fiber, text))))
+    }
+}
+
+fn in_runtime<T>(action: impl FnOnce(&Fiber) -> T) -> T {
+    let fiber = scheduler::current_fiber();
+    let _entered = fiber.enter();
+    action(fiber)
+}
+
+/// Makes a call that may wait for the world outside, while other activities run. It must make no [`Str`].
+/// The activity may go on in another thread, so hold no `Mutex` across this.
+pub fn blocking<T: Send>(call: impl FnOnce() -> T + Send) -> T {
+    let (mut call, mut result) = (Some(call), None);
+    in_runtime(|fiber| scheduler::wait_outside(fiber, &mut || result = call.take().map(|call| call())));
+    result.expect("the call has been made")
+}
+
+pub fn sleep(duration: Duration) {
+    in_runtime(|fiber| scheduler::sleep(fiber, duration.as_nanos().try_into().unwrap_or(u64::MAX)));
+}
+
+pub fn yield_now() {
+    in_runtime(scheduler::yield_now);
+}
+
+/// Since the program started. The simulated machine has a time of its own.
+pub fn monotonic_nanos() -> i64 {
+    scheduler::now(scheduler::current_fiber()) as i64
+}
+
+pub fn set_exit_code(code: i32) {
+    exit::set_code(code);
+}
+
+pub fn exit(code: i32) -> ! {
+    in_runtime(|_| exit::quietly(code))
+}
+
+pub fn places() -> i64 {
+    settings().places as i64
+}
+
+pub fn threads_per_place() -> i64 {
+    settings().threads_per_place as i64
+}
+
+/// Below [`worker_count`].
+pub fn worker_id() -> i64 {
+    scheduler::current_fiber().worker().index as i64
+}
+
+/// All places share the workers.
+pub fn worker_count() -> i64 {
+    settings().workers as i64
+}
+
+pub fn collect_garbage() {
+    in_runtime(heap::collect);
+}
+
+pub fn heap_bytes() -> i64 {
+    in_runtime(|_| heap::used_bytes() as i64)
+}
+
+/// The frames of what `capture_stack` gave, innermost first, as in `Main.run(Main.x10:12)`.
+pub fn describe_stack(packed: Str) -> Vec<String> {
+    trace::frames(&trace::unpack(packed.units())).map(trace::describe).collect()
+}

@@ -1,0 +1,66 @@
+//! The ways in which a program ends.
+
+use std::fmt::Arguments;
+use std::io::Write;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicI32};
+
+use xten_abi::status;
+
+use crate::scheduler::{self, Fiber};
+use crate::settings::describe_size;
+use crate::{cache, heap, services, trace};
+
+static EXIT_CODE: AtomicI32 = AtomicI32::new(0);
+
+pub fn set_code(code: i32) {
+    EXIT_CODE.store(code, Relaxed);
+}
+
+pub fn code() -> i32 {
+    EXIT_CODE.load(Relaxed)
+}
+
+/// Writes out the program's output and then the message, and exits. Of several threads that get here,
+/// only the first does so.
+pub fn report(status: i32, message: &str) -> ! {
+    static ENDING: AtomicBool = AtomicBool::new(false);
+    // A collection would stop threads that hold the locks of the output.
+    heap::forbid_collection();
+    if ENDING.swap(true, Relaxed) {
+        loop {
+            std::thread::park();
+        }
+    }
+    services::flush();
+    cache::write_stats(&scheduler::statistics());
+    // With standard error closed there is nobody left to tell.
+    let _ = std::io::stderr().write_all(message.as_bytes());
+    // SAFETY: `_exit` has no preconditions. Unlike `exit`, it tears nothing down under the other threads.
+    unsafe { libc::_exit(status) }
+}
+
+pub fn quietly(status: i32) -> ! {
+    report(status, "")
+}
+
+pub fn fail(message: Arguments) -> ! {
+    report(status::FAILURE, &format!("error: {message}\n"))
+}
+
+/// Fails with the activity's stack.
+pub fn fail_at(fiber: &Fiber, message: Arguments, help: &str) -> ! {
+    let stack = trace::render(&trace::capture(fiber), "    ");
+    report(status::FAILURE, &format!("error: {message}\n{stack}help: {help}\n"))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_stack_overflow(fiber: &Fiber) -> ! {
+    let _entered = fiber.enter();
+    let size = describe_size(fiber.stack().len());
+    fail_at(
+        fiber,
+        format_args!("stack overflow: an activity has used all {size} of its stack"),
+        "look for a recursion that does not end, or ask for larger stacks, as in XTEN_STACK=1G",
+    )
+}

@@ -1,0 +1,54 @@
+//! One collection.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+
+use super::mark::{MarkStack, Roots};
+use super::space::SPACE;
+use super::stop;
+use crate::scheduler::{self, Fiber};
+use crate::spin::SpinLock;
+use crate::{cache, os, places};
+
+static FORBIDDEN: AtomicBool = AtomicBool::new(false);
+
+/// For a program that is ending. A collection that has begun gives up, since this thread will not stop.
+pub fn forbid_collection() {
+    FORBIDDEN.store(true, SeqCst);
+}
+
+/// Tries an allocation; then collects and forces it; then gives up.
+pub(super) fn retry<T>(fiber: &Fiber, bytes: usize, mut attempt: impl FnMut(bool) -> Option<T>) -> T {
+    if let Some(done) = attempt(false) {
+        return done;
+    }
+    // Other threads can use up what one collection frees before this one runs again.
+    for _ in 0..4 {
+        collect(fiber);
+        if let Some(done) = attempt(true) {
+            return done;
+        }
+    }
+    super::out_of_memory(fiber, bytes)
+}
+
+/// Collects, or waits for another thread to.
+pub fn collect(fiber: &Fiber) {
+    os::with_registers_on_stack(|stack_pointer| {
+        fiber.save_stack_pointer(stack_pointer);
+        stop::with_world_stopped(fiber.worker(), || FORBIDDEN.load(SeqCst), mark_and_reclaim);
+    });
+    places::forget_dead_streams();
+}
+
+fn mark_and_reclaim() {
+    static STACK: SpinLock<MarkStack> = SpinLock::new(MarkStack::EMPTY);
+    let (mut space, mut stack) = (SPACE.lock(), STACK.lock());
+    let mut roots = Roots { space: &mut space, stack: &mut stack, bytes: 0 };
+    scheduler::visit_roots(&mut roots);
+    places::visit_roots(&mut roots);
+    cache::roots(&mut |words| words.iter().for_each(|&word| roots.word(word)));
+    let root_bytes = roots.bytes;
+    places::visit_attachments(&mut roots.into_marker());
+    space.reclaim(root_bytes);
+}

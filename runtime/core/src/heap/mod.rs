@@ -1,0 +1,99 @@
+//! The collected heap: non-moving mark and sweep, over blocks that each hold cells of one size.
+//!
+//! A thread owns one block of each size, and bumps through its runs of free cells. A collection stops
+//! every thread, marks from the roots, and sorts the blocks; a block is swept only when a thread takes it.
+
+mod collect;
+mod list;
+mod local;
+mod mark;
+mod sizes;
+mod space;
+pub mod stop;
+
+use xten_abi::{ClassDescriptor, layout};
+
+pub use collect::{collect, forbid_collection};
+pub use list::{ObjectList, new_pair};
+pub use local::LocalHeap;
+pub use mark::{Marker, Roots};
+pub use space::{initialise, offset_of, used_bytes};
+
+use crate::exit;
+use crate::object::Object;
+use crate::program::program;
+use crate::scheduler::Fiber;
+use crate::settings::{describe_size, settings};
+
+/// A zeroed object with its header. Like every allocation, it may collect.
+#[inline]
+fn allocate(fiber: &Fiber, class: &'static ClassDescriptor, bytes: usize) -> Object {
+    let address = match sizes::class_of(bytes) {
+        Some(size_class) => fiber.local_heap().allocate(fiber, size_class),
+        None => collect::retry(fiber, bytes, |force| space::take_large(bytes, force)),
+    };
+    // SAFETY: the cell is new, and the header makes it an object.
+    unsafe {
+        *(address as *mut *const ClassDescriptor) = class;
+        Object::at(address).unwrap_unchecked()
+    }
+}
+
+pub fn new_object(fiber: &Fiber, class: &'static ClassDescriptor) -> Object {
+    allocate(fiber, class, class.bytes as usize)
+}
+
+#[inline]
+pub fn new_rail(fiber: &Fiber, class: &'static ClassDescriptor, length: usize) -> Object {
+    let bytes = layout::rail_bytes(length as u64, class.bytes).unwrap_or(u64::MAX);
+    let rail = allocate(fiber, class, bytes as usize);
+    // SAFETY: the object has room for its length.
+    unsafe { *rail.field(layout::LENGTH as usize) = length };
+    rail
+}
+
+#[inline]
+pub fn new_string(fiber: &Fiber, length: usize, fill: impl FnOnce(&mut [u16])) -> Object {
+    // SAFETY: the descriptor names this class.
+    let string = new_rail(fiber, unsafe { &*program().string_class }, length);
+    // SAFETY: the string has that many units, and nothing else has seen it.
+    fill(unsafe { std::slice::from_raw_parts_mut(string.element(0).cast(), length) });
+    string
+}
+
+pub fn string_from(fiber: &Fiber, text: &str) -> Object {
+    if text.is_ascii() {
+        return new_string(fiber, text.len(), |units| {
+            units.iter_mut().zip(text.as_bytes()).for_each(|(unit, &byte)| *unit = byte.into());
+        });
+    }
+    new_string(fiber, text.encode_utf16().count(), |units| {
+        units.iter_mut().zip(text.encode_utf16()).for_each(|(unit, value)| *unit = value);
+    })
+}
+
+fn out_of_memory(fiber: &Fiber, wanted: usize) -> ! {
+    let (wanted, used, limit) =
+        (describe_size(wanted), describe_size(used_bytes()), describe_size(settings().heap_bytes));
+    exit::fail_at(
+        fiber,
+        format_args!("out of memory: no room for {wanted} more, with {used} in use in a heap of {limit}"),
+        "XTEN_HEAP sets the size of the heap, as in XTEN_HEAP=8G",
+    )
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_allocate(fiber: &Fiber, class: &'static ClassDescriptor) -> Object {
+    let _entered = fiber.enter();
+    new_object(fiber, class)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_allocate_rail(
+    fiber: &Fiber,
+    class: &'static ClassDescriptor,
+    length: usize,
+) -> Object {
+    let _entered = fiber.enter();
+    new_rail(fiber, class, length)
+}

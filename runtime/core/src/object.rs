@@ -1,0 +1,116 @@
+//! The runtime's view of X10 objects.
+
+use std::ptr::NonNull;
+
+use xten_abi::{ClassDescriptor, ClassKind, Header, Ref, Slot, SlotKind, layout};
+
+/// A live object. One in a local variable stays alive, because stacks and registers are roots; one in
+/// Rust's heap does not.
+#[repr(transparent)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Object(NonNull<Header>);
+
+// SAFETY: objects belong to the collected heap, not to a thread.
+unsafe impl Send for Object {}
+
+/// An exception, or success. It has the layout of a nullable pointer, as the ABI wants.
+pub type Outcome = Result<(), Object>;
+
+impl Object {
+    /// # Safety
+    /// The address is 0, or that of a live object.
+    #[inline]
+    pub unsafe fn at(address: usize) -> Option<Object> {
+        NonNull::new(address as Ref).map(Object)
+    }
+
+    #[inline]
+    pub fn address(self) -> usize {
+        self.0.as_ptr() as usize
+    }
+
+    #[inline]
+    pub fn class(self) -> &'static ClassDescriptor {
+        // SAFETY: a live object starts with its class, which is constant data.
+        unsafe { &*self.0.as_ref().class }
+    }
+
+    #[inline]
+    pub fn field<T>(self, offset: usize) -> *mut T {
+        (self.address() + offset) as *mut T
+    }
+
+    /// Of a rail or a string.
+    #[inline]
+    pub fn length(self) -> usize {
+        debug_assert!(has_elements(self.class()));
+        // SAFETY: rails and strings keep their length there.
+        unsafe { *self.field(layout::LENGTH as usize) }
+    }
+
+    /// The address of an element of a rail or a string.
+    #[inline]
+    pub fn element(self, index: usize) -> *mut u8 {
+        self.field(layout::ELEMENTS as usize + index * self.class().bytes as usize)
+    }
+
+    /// An element of a rail of references.
+    pub fn get(self, index: usize) -> Option<Object> {
+        assert!(index < self.length());
+        // SAFETY: the index is in range, and the caller knows the rail's class.
+        unsafe { *self.element(index).cast() }
+    }
+
+    pub fn set(self, index: usize, value: Option<Object>) {
+        assert!(index < self.length());
+        // SAFETY: as in `get`.
+        unsafe { *self.element(index).cast() = value }
+    }
+
+    /// The units of a string, or of a rail of characters.
+    pub fn units(&self) -> &[u16] {
+        debug_assert_eq!(self.class().bytes, 2);
+        // SAFETY: the object holds that many elements of two bytes.
+        unsafe { std::slice::from_raw_parts(self.element(0).cast(), self.length()) }
+    }
+}
+
+#[inline]
+pub fn has_elements(class: &ClassDescriptor) -> bool {
+    matches!(class.kind, ClassKind::Rail | ClassKind::String)
+}
+
+#[inline]
+pub fn pointer_slots(class: &ClassDescriptor) -> &[Slot] {
+    &class.slots[..class.pointer_slots as usize]
+}
+
+pub fn class_name(class: &ClassDescriptor) -> String {
+    // SAFETY: a class's name is a string literal, or null.
+    let name = unsafe { Object::at(class.name as usize) };
+    name.map_or_else(String::new, |name| String::from_utf16_lossy(name.units()))
+}
+
+/// X10's `==` on values of any type: boxed structs are compared by their leaves.
+pub fn same_value(left: Option<Object>, right: Option<Object>) -> bool {
+    let (Some(left), Some(right)) = (left, right) else { return left == right };
+    let class = left.class();
+    if class.kind != ClassKind::Boxed || !std::ptr::eq(class, right.class()) {
+        return left == right;
+    }
+    class.slots.iter().all(|slot| {
+        let offset = slot.offset as usize;
+        // SAFETY: both objects have a slot of this kind at this offset.
+        unsafe {
+            match slot.kind {
+                SlotKind::Bits8 => *left.field::<u8>(offset) == *right.field(offset),
+                SlotKind::Bits16 => *left.field::<u16>(offset) == *right.field(offset),
+                SlotKind::Bits32 => *left.field::<u32>(offset) == *right.field(offset),
+                SlotKind::Bits64 | SlotKind::Remote => *left.field::<u64>(offset) == *right.field(offset),
+                SlotKind::F32 => *left.field::<f32>(offset) == *right.field(offset),
+                SlotKind::F64 => *left.field::<f64>(offset) == *right.field(offset),
+                SlotKind::Ref => same_value(*left.field(offset), *right.field(offset)),
+            }
+        }
+    })
+}

@@ -1,0 +1,182 @@
+//! Makes objects from the bytes that [`encode`](super::encode) writes. It trusts no length or index in them.
+
+use std::cell::Cell;
+
+use xten_abi::{ClassDescriptor, ClassKind, Copying, Hook, SlotKind};
+
+use super::encode::{Cursor, Message, Tracked, tag};
+use super::handles::Handles;
+use super::streams::{self, Stream};
+use crate::heap::{self, ObjectList};
+use crate::object::{self, Object};
+use crate::program::{self, program};
+use crate::scheduler::Fiber;
+
+pub struct Decoder {
+    bytes: Vec<u8>,
+    position: Cell<usize>,
+    objects: Tracked<ObjectList>,
+    handles: Handles,
+    /// The `Deserializer` that custom serialization is given.
+    deserializer: Cell<Option<Object>>,
+}
+
+enum Failure {
+    Malformed(&'static str),
+    /// By an object's own code.
+    Thrown(Object),
+}
+
+impl Failure {
+    fn into_exception(self, fiber: &Fiber) -> Object {
+        match self {
+            Failure::Thrown(exception) => exception,
+            Failure::Malformed(reason) => {
+                let cause = program::exception(
+                    fiber,
+                    Hook::IllegalOperation,
+                    &format!("cannot deserialize: {reason}"),
+                );
+                program::exception_of(fiber, Hook::SerializationFailed, cause)
+            }
+        }
+    }
+}
+
+const ENDS_EARLY: Failure = Failure::Malformed("the data ends too early");
+
+pub fn message(fiber: &Fiber, message: Message) -> Result<Option<Object>, Object> {
+    let decoder = Decoder::new(message, None);
+    let root = decoder.graph(fiber);
+    decoder.deserializer.get().into_iter().for_each(streams::detach);
+    root.map_err(|failure| failure.into_exception(fiber))
+}
+
+impl Decoder {
+    pub fn new(Message { bytes, handles }: Message, deserializer: Option<Object>) -> Self {
+        let objects = Tracked::new(ObjectList::default());
+        Self { bytes, position: Cell::new(0), objects, handles, deserializer: deserializer.into() }
+    }
+
+    pub fn roots(&self) -> [Option<Object>; 2] {
+        [self.objects.peek(ObjectList::storage), self.handles.storage()]
+    }
+
+    pub fn read(&self, fiber: &Fiber) -> Result<Option<Object>, Object> {
+        self.graph(fiber).map_err(|failure| failure.into_exception(fiber))
+    }
+
+    fn graph(&self, fiber: &Fiber) -> Result<Option<Object>, Failure> {
+        let (root, slots) = self.reference(fiber)?;
+        let Some(mut cursor) = slots else { return Ok(root) };
+        let mut outer = Vec::new();
+        loop {
+            let Some((address, kind)) = cursor.next() else {
+                if let Some(after) = cursor.object.class().read_or_after {
+                    fiber.call(after, Some(cursor.object), &mut None).map_err(Failure::Thrown)?;
+                }
+                let Some(parent) = outer.pop() else { return Ok(root) };
+                cursor = parent;
+                continue;
+            };
+            if let SlotKind::Ref | SlotKind::Remote = kind {
+                let (object, slots) = self.reference(fiber)?;
+                // SAFETY: the cursor gives a slot of this kind.
+                unsafe { *address.cast() = object };
+                if let Some(inner) = slots {
+                    outer.push(std::mem::replace(&mut cursor, inner));
+                }
+            } else {
+                // SAFETY: as above.
+                unsafe { address.copy_from_nonoverlapping(self.raw(kind.bytes())?.as_ptr(), kind.bytes()) };
+            }
+        }
+    }
+
+    /// Reads a reference, and gives the slots that are to follow it.
+    fn reference(&self, fiber: &Fiber) -> Result<(Option<Object>, Option<Cursor>), Failure> {
+        let known = match self.number()? {
+            tag::NULL => return Ok((None, None)),
+            tag::SEEN => {
+                let index = self.number()? as usize;
+                self.objects.with(|objects| (index < objects.len()).then(|| objects.get(index)))
+            }
+            tag::HANDLE => self.handles.object(self.number()?),
+            tag::END => return Err(Failure::Malformed("an object reads more values than it wrote")),
+            class => {
+                let class = program().classes.get((class - tag::FIRST_CLASS) as usize);
+                // SAFETY: the table holds descriptors.
+                let class = class.and_then(|class| unsafe { class.as_ref() });
+                let class = class.filter(|class| class.copying != Copying::Refused);
+                return self.new_object(fiber, class.ok_or(Failure::Malformed("it names an unknown class"))?);
+            }
+        };
+        Ok((Some(known.ok_or(Failure::Malformed("it refers to an unknown object"))?), None))
+    }
+
+    fn new_object(
+        &self,
+        fiber: &Fiber,
+        class: &'static ClassDescriptor,
+    ) -> Result<(Option<Object>, Option<Cursor>), Failure> {
+        let object = if !object::has_elements(class) {
+            heap::new_object(fiber, class)
+        } else if class.pointer_slots == 0 {
+            let length = self.number()? as usize;
+            let elements = self.raw(length.checked_mul(class.bytes as usize).ok_or(ENDS_EARLY)?)?;
+            let rail = heap::new_rail(fiber, class, length);
+            // SAFETY: the rail has room for them.
+            unsafe { rail.element(0).copy_from_nonoverlapping(elements.as_ptr(), elements.len()) };
+            self.objects.with(|objects| objects.push(fiber, rail));
+            return Ok((Some(rail), None));
+        } else {
+            // Each element takes at least a byte.
+            let length = Some(self.number()? as usize).filter(|&length| length <= self.rest().len());
+            heap::new_rail(fiber, class, length.ok_or(ENDS_EARLY)?)
+        };
+        if class.kind != ClassKind::Record {
+            self.objects.with(|objects| objects.push(fiber, object));
+        }
+        let (Copying::Custom, Some(read)) = (class.copying, class.read_or_after) else {
+            return Ok((Some(object), Some(Cursor::new(object))));
+        };
+        let mut deserializer = Some(self.deserializer(fiber).map_err(Failure::Thrown)?);
+        fiber.call(read, Some(object), &mut deserializer).map_err(Failure::Thrown)?;
+        match self.number()? {
+            tag::END => Ok((Some(object), None)),
+            _ => Err(Failure::Malformed("an object reads fewer values than it wrote")),
+        }
+    }
+
+    fn deserializer(&self, fiber: &Fiber) -> Result<Object, Object> {
+        if let Some(deserializer) = self.deserializer.get() {
+            return Ok(deserializer);
+        }
+        let deserializer = program::make(fiber, Hook::NewDeserializer, None)?;
+        streams::lend(deserializer, Stream::Reading(self));
+        self.deserializer.set(Some(deserializer));
+        Ok(deserializer)
+    }
+
+    fn rest(&self) -> &[u8] {
+        &self.bytes[self.position.get()..]
+    }
+
+    fn raw(&self, count: usize) -> Result<&[u8], Failure> {
+        let bytes = self.rest().get(..count).ok_or(ENDS_EARLY)?;
+        self.position.set(self.position.get() + count);
+        Ok(bytes)
+    }
+
+    fn number(&self) -> Result<u64, Failure> {
+        let mut number = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = self.raw(1)?[0];
+            number |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok(number);
+            }
+        }
+        Err(Failure::Malformed("a number is too long"))
+    }
+}

@@ -1,0 +1,245 @@
+//! Turns graphs of objects into bytes.
+//!
+//! A reference is a number: one of the [`tag`]s, or a class's index above them. A new object's contents
+//! follow it at once, depth first: a rail's length and elements, or the slots that are not transient, or
+//! the graphs that its own code writes and an `END`. Numbers are LEB128, and other values are as in memory.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+use xten_abi::{ClassKind, Copying, Hook, Slot, SlotKind};
+
+use super::handles::Handles;
+use super::streams::{self, Stream};
+use crate::heap::ObjectList;
+use crate::object::{self, Object, Outcome};
+use crate::program;
+use crate::scheduler::Fiber;
+
+pub mod tag {
+    pub const NULL: u64 = 0;
+    /// The number of an earlier object follows.
+    pub const SEEN: u64 = 1;
+    /// The number of a [handle](super::Handles) follows.
+    pub const HANDLE: u64 = 2;
+    pub const END: u64 = 3;
+    pub const FIRST_CLASS: u64 = 4;
+}
+
+pub struct Message {
+    pub bytes: Vec<u8>,
+    pub handles: Handles,
+}
+
+/// The slots of an object that are still to be copied. Graphs can be too deep to recurse over.
+pub struct Cursor {
+    pub object: Object,
+    slots: &'static [Slot],
+    /// Of the object, or of the current element.
+    base: usize,
+    elements: usize,
+    next: usize,
+}
+
+impl Cursor {
+    pub fn new(object: Object) -> Self {
+        let class = object.class();
+        let (base, elements) = match object::has_elements(class) {
+            true => (object.element(0) as usize, object.length()),
+            false => (object.address(), 1),
+        };
+        Self { object, slots: &class.slots, base, elements, next: 0 }
+    }
+}
+
+impl Iterator for Cursor {
+    type Item = (*mut u8, SlotKind);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.elements > 0 {
+            let Some(slot) = self.slots.get(self.next) else {
+                (self.elements, self.next) = (self.elements - 1, 0);
+                self.base += self.object.class().bytes as usize;
+                continue;
+            };
+            self.next += 1;
+            if !slot.transient {
+                return Some(((self.base + slot.offset as usize) as *mut u8, slot.kind));
+            }
+        }
+        None
+    }
+}
+
+/// Custom serialization comes back to it, so no borrow is held over a call of compiled code.
+pub struct Encoder {
+    bytes: RefCell<Vec<u8>>,
+    numbers: RefCell<FxHashMap<Object, u64>>,
+    /// Keeps the numbered objects alive, so that no other object takes an address in `numbers`.
+    objects: Tracked<ObjectList>,
+    handles: Tracked<Handles>,
+    /// The `Serializer` that custom serialization is given.
+    serializer: std::cell::Cell<Option<Object>>,
+}
+
+/// A cell that the collector may read while an allocation holds it borrowed.
+pub struct Tracked<T>(RefCell<T>);
+
+impl<T> Tracked<T> {
+    pub fn new(value: T) -> Self {
+        Self(RefCell::new(value))
+    }
+
+    pub fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> R {
+        action(&mut self.0.borrow_mut())
+    }
+
+    /// For the collector, while every thread is stopped.
+    pub fn peek<R>(&self, action: impl FnOnce(&T) -> R) -> R {
+        // SAFETY: a stopped borrower is inside an allocation, where the value is whole.
+        action(unsafe { &*self.0.as_ptr() })
+    }
+
+    pub fn into_inner(self) -> T {
+        self.0.into_inner()
+    }
+}
+
+/// Encodes a graph for another place of this process.
+pub fn message(fiber: &Fiber, root: Object) -> Result<Message, Object> {
+    let encoder = Encoder::new(Handles::Attached(ObjectList::default()), None);
+    let outcome = encoder.graph(fiber, Some(root));
+    encoder.serializer.get().into_iter().for_each(streams::detach);
+    match outcome {
+        Ok(()) => Ok(Message { bytes: encoder.bytes.into_inner(), handles: encoder.handles.into_inner() }),
+        Err(Failure::Refused(exception)) => Err(exception),
+        Err(Failure::Thrown(cause)) => Err(program::exception_of(fiber, Hook::SerializationFailed, cause)),
+    }
+}
+
+enum Failure {
+    Refused(Object),
+    /// By an object's own code.
+    Thrown(Object),
+}
+
+impl Encoder {
+    pub fn new(handles: Handles, serializer: Option<Object>) -> Self {
+        Self {
+            bytes: RefCell::default(),
+            numbers: RefCell::default(),
+            objects: Tracked::new(ObjectList::default()),
+            handles: Tracked::new(handles),
+            serializer: serializer.into(),
+        }
+    }
+
+    pub fn bytes(&self) -> std::cell::Ref<'_, Vec<u8>> {
+        self.bytes.borrow()
+    }
+
+    pub fn roots(&self) -> [Option<Object>; 2] {
+        [self.objects.peek(ObjectList::storage), self.handles.peek(Handles::storage)]
+    }
+
+    pub fn write(&self, fiber: &Fiber, root: Option<Object>) -> Outcome {
+        self.graph(fiber, root)
+            .map_err(|(Failure::Refused(exception) | Failure::Thrown(exception))| exception)
+    }
+
+    fn graph(&self, fiber: &Fiber, root: Option<Object>) -> Result<(), Failure> {
+        let Some(mut cursor) = self.reference(fiber, root)? else { return Ok(()) };
+        let mut outer = Vec::new();
+        loop {
+            let Some((address, kind)) = cursor.next() else {
+                let Some(parent) = outer.pop() else { return Ok(()) };
+                cursor = parent;
+                continue;
+            };
+            // SAFETY: the cursor gives a slot of this kind.
+            let pointer = || unsafe { *address.cast::<Option<Object>>() };
+            match kind {
+                SlotKind::Ref => {
+                    if let Some(inner) = self.reference(fiber, pointer())? {
+                        outer.push(std::mem::replace(&mut cursor, inner));
+                    }
+                }
+                SlotKind::Remote => self.handle(fiber, pointer()),
+                // SAFETY: as above.
+                _ => self.raw(unsafe { std::slice::from_raw_parts(address, kind.bytes()) }),
+            }
+        }
+    }
+
+    /// Writes a reference, and gives the slots that are to follow it.
+    fn reference(&self, fiber: &Fiber, object: Option<Object>) -> Result<Option<Cursor>, Failure> {
+        let Some(object) = object.filter(|object| object.class().kind != ClassKind::Variable) else {
+            self.handle(fiber, object);
+            return Ok(None);
+        };
+        let class = object.class();
+        if class.copying == Copying::Refused {
+            return Err(Failure::Refused(program::exception(
+                fiber,
+                Hook::NotSerializable,
+                &object::class_name(class),
+            )));
+        }
+        // Nothing refers to a record, so the many that hold only numbers need no table.
+        if class.kind != ClassKind::Record {
+            let next = self.objects.with(|objects| objects.len() as u64);
+            let number = *self.numbers.borrow_mut().entry(object).or_insert(next);
+            if number != next {
+                self.number(tag::SEEN);
+                self.number(number);
+                return Ok(None);
+            }
+            self.objects.with(|objects| objects.push(fiber, object));
+        }
+        self.number(tag::FIRST_CLASS + class.index);
+        if object::has_elements(class) {
+            self.number(object.length() as u64);
+            if class.pointer_slots == 0 {
+                let bytes = object.length() * class.bytes as usize;
+                // SAFETY: these are the elements.
+                self.raw(unsafe { std::slice::from_raw_parts(object.element(0), bytes) });
+                return Ok(None);
+            }
+        } else if let (Copying::Custom, Some(write)) = (class.copying, class.run_or_write) {
+            let mut serializer = Some(self.serializer(fiber).map_err(Failure::Thrown)?);
+            fiber.call(write, Some(object), &mut serializer).map_err(Failure::Thrown)?;
+            self.number(tag::END);
+            return Ok(None);
+        }
+        Ok(Some(Cursor::new(object)))
+    }
+
+    fn serializer(&self, fiber: &Fiber) -> Result<Object, Object> {
+        if let Some(serializer) = self.serializer.get() {
+            return Ok(serializer);
+        }
+        let serializer = program::make(fiber, Hook::NewSerializer, None)?;
+        streams::lend(serializer, Stream::Writing(self));
+        self.serializer.set(Some(serializer));
+        Ok(serializer)
+    }
+
+    fn handle(&self, fiber: &Fiber, object: Option<Object>) {
+        let Some(object) = object else { return self.number(tag::NULL) };
+        self.number(tag::HANDLE);
+        self.number(self.handles.with(|handles| handles.number(fiber, object)));
+    }
+
+    fn number(&self, mut number: u64) {
+        let mut bytes = self.bytes.borrow_mut();
+        while number >= 0x80 {
+            bytes.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        bytes.push(number as u8);
+    }
+
+    fn raw(&self, data: &[u8]) {
+        self.bytes.borrow_mut().extend_from_slice(data);
+    }
+}

@@ -1,0 +1,130 @@
+//! Places, and moving between them.
+//!
+//! The places of a process share its workers and its heap, but no objects: whatever crosses is
+//! [encoded](encode) into a message and [decoded](decode) at the other side. An activity that moves within
+//! the process keeps its fiber.
+
+mod decode;
+mod encode;
+mod handles;
+pub mod locals;
+pub mod statics;
+pub mod streams;
+
+use std::mem::MaybeUninit;
+use std::sync::OnceLock;
+
+pub use locals::LocalCache;
+pub use streams::forget_dead_streams;
+use xten_abi::Hook;
+
+use crate::activity::forbid_in_atomic;
+use crate::heap::{Marker, Roots};
+use crate::object::{Object, Outcome};
+use crate::program;
+use crate::scheduler::Fiber;
+use crate::settings::settings;
+use crate::sync::section::Section;
+
+#[repr(align(128))]
+pub struct Place {
+    pub section: Section,
+    statics: statics::Statics,
+    locals: locals::Locals,
+}
+
+static PLACES: OnceLock<Vec<Place>> = OnceLock::new();
+
+pub fn initialise() {
+    let new = |_| Place {
+        section: Section::default(),
+        statics: statics::Statics::new(),
+        locals: Default::default(),
+    };
+    PLACES.get_or_init(|| (0..settings().places).map(new).collect());
+}
+
+#[inline]
+fn places() -> &'static [Place] {
+    PLACES.get().map_or(&[], Vec::as_slice)
+}
+
+#[inline]
+pub fn place(id: usize) -> &'static Place {
+    &places()[id]
+}
+
+pub fn move_to(fiber: &Fiber, id: usize) {
+    fiber.with_context(|context| (context.here, context.statics) = (id as i64, place(id).statics.storage()));
+}
+
+/// Moves the activity to a place, whatever happens, with a copy of an object's graph.
+fn carry(fiber: &Fiber, object: Object, destination: usize) -> Result<Option<Object>, Object> {
+    let message = encode::message(fiber, object);
+    match message {
+        Ok(message) => {
+            move_to(fiber, destination);
+            decode::message(fiber, message)
+        }
+        Err(failure) => Err(carry_exception(fiber, failure, destination)),
+    }
+}
+
+/// Moves the activity to a place with a copy of an exception, or of the reason why there can be none.
+pub fn carry_exception(fiber: &Fiber, exception: Object, destination: usize) -> Object {
+    let message = encode::message(fiber, exception).or_else(|failure| encode::message(fiber, failure));
+    move_to(fiber, destination);
+    let copy = message.map_or(Ok(None), |message| decode::message(fiber, message));
+    copy.unwrap_or_else(Some).unwrap_or_else(|| {
+        program::exception(fiber, Hook::NotSerializable, &crate::object::class_name(exception.class()))
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_at(
+    fiber: &Fiber,
+    destination: i64,
+    record: Object,
+    result: &mut MaybeUninit<Option<Object>>,
+) -> Outcome {
+    let _entered = fiber.enter();
+    forbid_in_atomic(fiber, "at")?;
+    let count = places().len();
+    if destination as usize >= count {
+        let message = format!("there is no place {destination}: the places are 0 to {}", count - 1);
+        return Err(program::exception(fiber, Hook::BadPlace, &message));
+    }
+    let home = fiber.here();
+    let message = (!record.class().slots.is_empty()).then(|| encode::message(fiber, record)).transpose()?;
+    move_to(fiber, destination as usize);
+    let body = record.class().run_or_write.expect("the record of an at has a body");
+    let mut results = None;
+    let copy = message.map_or(Ok(Some(record)), |message| decode::message(fiber, message));
+    match (copy.and_then(|copy| fiber.call(body, copy, &mut results)), results) {
+        (Err(thrown), _) => return Err(carry_exception(fiber, thrown, home)),
+        (Ok(()), Some(results)) => result.write(carry(fiber, results, home)?),
+        (Ok(()), None) => {
+            move_to(fiber, home);
+            result.write(None)
+        }
+    };
+    Ok(())
+}
+
+pub fn visit_roots(roots: &mut Roots) {
+    places().iter().for_each(|place| place.statics.visit_roots(roots));
+    handles::visit_roots(roots);
+}
+
+/// Keeps what is attached to a live object, and forgets what is attached to a dead one.
+pub fn visit_attachments(marker: &mut Marker) {
+    loop {
+        let mut grew = streams::keep_live(marker);
+        places().iter().for_each(|place| grew |= place.locals.keep_live(marker));
+        if !grew {
+            break;
+        }
+    }
+    streams::note_dead(marker);
+    places().iter().for_each(|place| place.locals.forget_dead(marker));
+}

@@ -1,0 +1,193 @@
+//! Runs activities on workers.
+//!
+//! A spawned activity is a record in its worker's deque. If it is still there when its `finish` ends, it
+//! runs as a call. Otherwise a worker runs it on a [`Fiber`], which it keeps only if it blocks. The workers
+//! are [`threads`], or the cores of the [`simulated`] machine.
+
+mod deque;
+mod fiber;
+mod outside;
+mod simulated;
+mod stacks;
+mod threads;
+mod timers;
+mod wait;
+mod worker;
+
+use std::collections::VecDeque;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+
+pub use fiber::{Fiber, NO_CALLER, Suspension};
+pub use outside::wait_outside;
+pub use simulated::statistics;
+pub use stacks::fibers;
+pub use timers::{Timer, now, sleep};
+pub use wait::{Wait, WaitList, Waiter};
+pub use worker::{Worker, current_fiber, current_worker, workers};
+
+use crate::heap::{self, Roots};
+use crate::object::Object;
+use crate::settings::settings;
+use crate::spin::{Padded, SpinLock};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Engine {
+    Threads,
+    Simulated,
+}
+
+pub fn engine() -> Engine {
+    if settings().simulated { Engine::Simulated } else { Engine::Threads }
+}
+
+#[derive(Clone, Copy)]
+pub enum Work {
+    /// The record of an activity that has not started.
+    Start(Object),
+    Resume(&'static Fiber),
+}
+
+/// What an operation synchronizes on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Subject {
+    /// A lock, a latch or an atomic variable, by its address.
+    Object(usize),
+    Clock(u64),
+    /// The `atomic` and `when` blocks of a place.
+    Section(usize),
+    Static {
+        place: usize,
+        index: usize,
+    },
+}
+
+/// Fibers that can go on, oldest first.
+struct Ready {
+    fibers: SpinLock<VecDeque<&'static Fiber>>,
+    count: AtomicUsize,
+}
+
+static READY: Padded<Ready> =
+    Padded(Ready { fibers: SpinLock::new(VecDeque::new()), count: AtomicUsize::new(0) });
+
+impl Ready {
+    fn len(&self) -> usize {
+        self.count.load(SeqCst)
+    }
+
+    fn push(&self, fiber: &'static Fiber) {
+        let mut fibers = self.fibers.lock();
+        fibers.push_back(fiber);
+        self.count.store(fibers.len(), SeqCst);
+    }
+
+    fn pop(&self) -> Option<&'static Fiber> {
+        if self.len() == 0 {
+            return None;
+        }
+        let mut fibers = self.fibers.lock();
+        let oldest = fibers.pop_front();
+        self.count.store(fibers.len(), Relaxed);
+        oldest
+    }
+}
+
+/// Starts the main activity, which ends the process.
+pub fn run() -> ! {
+    heap::stop::accept_signal();
+    let main = stacks::take_fiber();
+    match engine() {
+        Engine::Threads => threads::run(main),
+        Engine::Simulated => simulated::run(main),
+    }
+}
+
+#[inline]
+pub fn spawn(fiber: &Fiber, record: Object) {
+    match fiber.engine {
+        Engine::Threads => {
+            fiber.worker().deque.push(record);
+            threads::work_arrived();
+        }
+        Engine::Simulated => simulated::spawn(fiber, record),
+    }
+}
+
+/// The newest activity that this worker has spawned and not started, if it is wanted.
+#[inline]
+pub fn take_back(fiber: &Fiber, wanted: impl FnOnce(Object) -> bool) -> Option<Object> {
+    if fiber.engine == Engine::Simulated {
+        simulated::catch_up(fiber);
+    }
+    let deque = &fiber.worker().deque;
+    let record = deque.pop()?;
+    if wanted(record) {
+        return Some(record);
+    }
+    deque.push(record);
+    None
+}
+
+/// Comes before each operation on a synchronizer.
+#[inline]
+pub fn synchronize(fiber: &Fiber, subject: Subject) {
+    if fiber.engine == Engine::Simulated {
+        simulated::ask_manager(fiber, subject);
+    }
+}
+
+/// Comes before an activity tells another worker's `finish` that it has ended.
+pub fn before_joining(fiber: &Fiber) {
+    if fiber.engine == Engine::Simulated {
+        simulated::send_message(fiber);
+    }
+}
+
+/// Comes before each operation that a loop may be repeating until another activity acts.
+#[inline]
+pub fn tick(fiber: &Fiber) {
+    if fiber.spend_tick() {
+        let _entered = (!fiber.is_in_runtime()).then(|| fiber.enter());
+        yield_now(fiber);
+    }
+}
+
+/// Lets other activities run, if any are waiting to.
+pub fn yield_now(fiber: &Fiber) {
+    if fiber.engine == Engine::Simulated {
+        simulated::send_message(fiber);
+    }
+    if has_work(fiber) {
+        fiber.suspend(Suspension::Yielded);
+    } else if fiber.engine == Engine::Threads && settings().workers > settings().processors {
+        std::thread::yield_now();
+    }
+}
+
+fn make_ready(fiber: &'static Fiber) {
+    match fiber.engine {
+        Engine::Threads => {
+            READY.push(fiber);
+            threads::work_arrived();
+        }
+        Engine::Simulated => simulated::make_ready(fiber),
+    }
+}
+
+fn is_work_queued() -> bool {
+    READY.len() > 0 || workers().iter().any(|worker| !worker.deque.is_empty())
+}
+
+/// Whether the fiber's worker would find something else to do.
+fn has_work(fiber: &Fiber) -> bool {
+    is_work_queued() || timers::next_deadline().is_some_and(|deadline| deadline <= now(fiber))
+}
+
+pub fn visit_roots(roots: &mut Roots) {
+    stacks::visit_roots(roots);
+    for worker in workers() {
+        worker.deque.for_each(|record| roots.word(record.address()));
+    }
+    simulated::visit_roots(roots);
+}

@@ -1,0 +1,146 @@
+//! The environment variables that a program reads as it starts.
+
+use std::ops::RangeInclusive;
+use std::sync::OnceLock;
+
+use xten_abi::{flags, status};
+
+use crate::{exit, os, program};
+
+const MAX_THREADS: usize = 4096;
+const MAX_PLACES: usize = 65_536;
+const MAX_CORES: usize = 512;
+
+pub struct Settings {
+    pub places: usize,
+    pub threads_per_place: usize,
+    /// The threads, or simulated cores, that all places share.
+    pub workers: usize,
+    pub processors: usize,
+    pub simulated: bool,
+    pub address_space: usize,
+    pub heap_bytes: usize,
+    /// The size of every stack, if the user chose one.
+    pub stack_bytes: Option<usize>,
+    /// Collect at every this many allocations.
+    pub stress: Option<usize>,
+}
+
+static SETTINGS: OnceLock<Settings> = OnceLock::new();
+
+#[inline]
+pub fn settings() -> &'static Settings {
+    SETTINGS.get_or_init(|| Settings::read().unwrap_or_else(|message| reject(&message)))
+}
+
+/// Ends the program, before it starts, because of a setting.
+pub fn reject(message: &str) -> ! {
+    exit::report(status::BAD_SETTING, &format!("error: {message}\n"))
+}
+
+impl Settings {
+    fn read() -> Result<Self, String> {
+        let processors = std::thread::available_parallelism().map_or(1, usize::from);
+        let places = count("X10_NPLACES", 1..=MAX_PLACES)?.unwrap_or(1);
+        let threads = count("X10_NTHREADS", 1..=MAX_THREADS)?;
+        let cores = count("XTEN_CORES", 1..=MAX_CORES)?;
+        if cores.is_some() && !program::has_flag(flags::NONCOHERENT) {
+            return Err("XTEN_CORES simulates a machine without cache coherence, but this program was not \
+                        built with `--memory noncoherent`"
+                .into());
+        }
+        let threads_per_place = match cores {
+            Some(cores) => (cores / places).max(1),
+            None => threads.unwrap_or((processors / places).max(1)),
+        };
+        let workers = match (cores, threads) {
+            (Some(cores), _) => cores,
+            (None, Some(threads)) => (threads * places).min(MAX_THREADS),
+            (None, None) => processors,
+        };
+        // Stacks and the heap's tables need their share of a limited address space.
+        let address_space = os::address_space();
+        let default_heap = || (os::physical_memory() / 4 * 3).min(address_space / 5 * 2);
+        Ok(Self {
+            places,
+            threads_per_place,
+            workers,
+            processors,
+            simulated: cores.is_some(),
+            address_space,
+            heap_bytes: size("XTEN_HEAP", 1 << 20..=1 << 44)?.unwrap_or_else(default_heap),
+            stack_bytes: size("XTEN_STACK", 128 << 10..=1 << 36)?,
+            stress: count("XTEN_GC_STRESS", 1..=1_000_000_000)?,
+        })
+    }
+}
+
+/// An empty variable counts as unset.
+pub fn variable(name: &str) -> Option<String> {
+    let value = std::env::var_os(name)?.to_string_lossy().trim().to_owned();
+    (!value.is_empty()).then_some(value)
+}
+
+pub fn count(name: &str, range: RangeInclusive<usize>) -> Result<Option<usize>, String> {
+    let Some(text) = variable(name) else { return Ok(None) };
+    let value = text.parse().ok().filter(|value| range.contains(value));
+    value.map(Some).ok_or_else(|| {
+        format!("{name} must be a whole number from {} to {}, but it is {text:?}", range.start(), range.end())
+    })
+}
+
+/// A number of bytes, which may end in `K`, `M` or `G`.
+pub fn size(name: &str, range: RangeInclusive<usize>) -> Result<Option<usize>, String> {
+    let Some(text) = variable(name) else { return Ok(None) };
+    let value = parse_size(&text).filter(|value| range.contains(value));
+    value.map(Some).ok_or_else(|| {
+        let (least, most) = (describe_size(*range.start()), describe_size(*range.end()));
+        format!(
+            "{name} must be a size from {least} to {most}, in bytes or with K, M or G, but it is {text:?}"
+        )
+    })
+}
+
+fn parse_size(text: &str) -> Option<usize> {
+    let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let unit: usize = match &text[digits.len()..] {
+        "" => 1,
+        "k" | "K" => 1 << 10,
+        "m" | "M" => 1 << 20,
+        "g" | "G" => 1 << 30,
+        _ => return None,
+    };
+    digits.parse::<usize>().ok()?.checked_mul(unit)
+}
+
+pub fn describe_size(bytes: usize) -> String {
+    match [(30, "GiB"), (20, "MiB"), (10, "KiB")].into_iter().find(|(shift, _)| bytes >> shift > 0) {
+        Some((shift, unit)) => match (bytes >> (shift - 10)) * 10 / 1024 {
+            tenths if tenths % 10 == 0 => format!("{} {unit}", tenths / 10),
+            tenths => format!("{}.{} {unit}", tenths / 10, tenths % 10),
+        },
+        None => format!("{bytes} bytes"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_a_unit() {
+        assert_eq!(parse_size("4096"), Some(4096));
+        assert_eq!(parse_size("64k"), Some(65_536));
+        assert_eq!(parse_size("2G"), Some(2 << 30));
+        for bad in ["", "M", "-1", "1.5G", "12 MB", "1T", "99999999999999999G"] {
+            assert_eq!(parse_size(bad), None, "{bad}");
+        }
+    }
+
+    #[test]
+    fn sizes_are_described_in_the_largest_unit() {
+        assert_eq!(describe_size(512), "512 bytes");
+        assert_eq!(describe_size(64 << 20), "64 MiB");
+        assert_eq!(describe_size(3 << 29), "1.5 GiB");
+    }
+}

@@ -1,0 +1,74 @@
+//! From the process's `main` to the program's.
+
+use std::ffi::{CStr, c_char};
+
+use xten_abi::{Hook, ProgramDescriptor, flags, status};
+
+use crate::activity::Activity;
+use crate::finish::Finish;
+use crate::program::{self, program};
+use crate::scheduler::{self, Fiber};
+use crate::{cache, exit, heap, places, settings};
+
+static ARGUMENTS: std::sync::OnceLock<Vec<String>> = std::sync::OnceLock::new();
+
+/// Runs a program, and exits with its status.
+///
+/// # Safety
+/// The descriptor and the code that it names follow the ABI, and `argv` holds `argc` C strings, of which
+/// the first is the program's name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn xten_main(
+    descriptor: *const ProgramDescriptor,
+    argc: i32,
+    argv: *const *const c_char,
+) -> ! {
+    // SAFETY: the caller's promise; the process ends before the descriptor can go away.
+    program::install(unsafe { &*descriptor });
+    let arguments = (1..argc.max(0) as usize).map(|index| {
+        // SAFETY: the caller's promise.
+        unsafe { CStr::from_ptr(*argv.add(index)) }.to_string_lossy().into_owned()
+    });
+    ARGUMENTS.get_or_init(|| arguments.collect());
+    if program::has_flag(flags::NONCOHERENT) {
+        cache::configure().unwrap_or_else(|message| settings::reject(&message));
+    }
+    heap::initialise();
+    places::initialise();
+    scheduler::run()
+}
+
+/// The first activity: `main`, under a `finish`.
+pub fn main_activity(fiber: &Fiber) -> ! {
+    places::move_to(fiber, 0);
+    let activity = Activity::main();
+    fiber.set_activity(&activity);
+    let finish = Finish::new(fiber);
+    activity.finish.set(&finish);
+
+    let texts = ARGUMENTS.get().map_or(&[][..], Vec::as_slice);
+    // SAFETY: the descriptor names this class.
+    let arguments = heap::new_rail(fiber, unsafe { &*program().string_rail_class }, texts.len());
+    for (index, text) in texts.iter().enumerate() {
+        arguments.set(index, Some(heap::string_from(fiber, text)));
+    }
+    if let Err(thrown) = fiber.call(program().main, Some(arguments), &mut None) {
+        finish.record(fiber, thrown);
+    }
+    activity.drop_clocks(fiber);
+    finish.wait(fiber);
+
+    let uncaught = finish.exceptions(fiber);
+    activity.finish.set(std::ptr::null());
+    for index in 0..uncaught.len() {
+        report_uncaught(fiber, uncaught.get(index));
+    }
+    exit::quietly(if uncaught.is_empty() { exit::code() } else { status::FAILURE })
+}
+
+pub fn report_uncaught(fiber: &Fiber, exception: crate::object::Object) {
+    if program::call_hook(fiber, Hook::ReportUncaught, Some(exception)).is_err() {
+        let class = crate::object::class_name(exception.class());
+        exit::fail(format_args!("uncaught {class}, which threw another exception as it was printed"));
+    }
+}

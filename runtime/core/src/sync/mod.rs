@@ -1,0 +1,38 @@
+//! Clocks, locks, latches, atomic variables, and `atomic` and `when` blocks.
+
+pub mod atomic;
+pub mod clock;
+pub mod latch;
+pub mod lock;
+mod raw_lock;
+pub mod section;
+
+use std::sync::atomic::AtomicBool;
+
+pub use raw_lock::RawLock;
+use xten_abi::{Header, layout};
+
+use crate::scheduler::{Subject, WaitList};
+
+/// The start of an object of a `@Synchronizer` class. Zeroes are its first state, and it owns nothing, so
+/// the collector need not know of it.
+#[repr(C)]
+pub struct Synchronizer {
+    header: Header,
+    lock: RawLock,
+    monitor_waiters: WaitList,
+    latch_waiters: WaitList,
+    open: AtomicBool,
+}
+
+const _: () = assert!(size_of::<Synchronizer>() <= layout::SYNCHRONIZER_FIELDS as usize);
+
+impl Synchronizer {
+    fn lock_subject(&self) -> Subject {
+        Subject::Object(&raw const self.lock as usize)
+    }
+
+    fn latch_subject(&self) -> Subject {
+        Subject::Object(&raw const self.open as usize)
+    }
+}

@@ -1,0 +1,144 @@
+//! A lock that belongs to an activity, which may take it again.
+
+use std::ptr;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64};
+
+use crate::heap::stop;
+use crate::scheduler::{Engine, Fiber, Wait, WaitList, Waiter};
+use crate::settings::settings;
+use crate::spin::Backoff;
+
+const HELD: u32 = 1;
+/// There are waiters. It changes only while their list is locked.
+const AWAITED: u32 = 2;
+
+/// On threads, a running activity may overtake one that is being woken, which avoids convoys. Otherwise
+/// the lock passes straight to the oldest waiter.
+#[derive(Default)]
+pub struct RawLock {
+    state: AtomicU32,
+    holds: AtomicU32,
+    /// The holder's [`Activity::id`](crate::activity::Activity::id), or 0.
+    owner: AtomicU64,
+    owner_fiber: AtomicPtr<Fiber>,
+    waiters: WaitList,
+}
+
+impl RawLock {
+    pub fn owner(&self) -> u64 {
+        self.owner.load(Relaxed)
+    }
+
+    /// How often the running activity holds it.
+    #[inline]
+    pub fn holds(&self, fiber: &Fiber) -> u32 {
+        if self.owner() == fiber.activity().id() { self.holds.load(Relaxed) } else { 0 }
+    }
+
+    /// Takes it once more, if the activity holds it.
+    #[inline]
+    pub fn reenter(&self, fiber: &Fiber) -> bool {
+        let holds = self.holds(fiber);
+        if holds > 0 {
+            self.holds.store(holds + 1, Relaxed);
+        }
+        holds > 0
+    }
+
+    /// Undoes a [`RawLock::reenter`], if there was one.
+    #[inline]
+    pub fn unwind(&self) -> bool {
+        let holds = self.holds.load(Relaxed);
+        if holds > 1 {
+            self.holds.store(holds - 1, Relaxed);
+        }
+        holds > 1
+    }
+
+    #[inline]
+    pub fn try_acquire(&self, fiber: &Fiber, holds: u32) -> bool {
+        let taken = self.state.fetch_or(HELD, Acquire) & HELD == 0;
+        if taken {
+            self.own(fiber, holds);
+        }
+        taken
+    }
+
+    #[inline]
+    fn own(&self, fiber: &Fiber, holds: u32) {
+        self.owner.store(fiber.activity().id(), Relaxed);
+        self.owner_fiber.store(ptr::from_ref(fiber).cast_mut(), Relaxed);
+        self.holds.store(holds, Relaxed);
+    }
+
+    #[inline]
+    pub fn acquire(&self, fiber: &Fiber, holds: u32, wait: Wait) {
+        if !self.try_acquire(fiber, holds) {
+            self.contend(fiber, holds, wait);
+        }
+    }
+
+    #[cold]
+    fn contend(&self, fiber: &Fiber, holds: u32, wait: Wait) {
+        loop {
+            if self.spin(fiber, holds) {
+                return;
+            }
+            let waiter = Waiter::new(fiber);
+            let mut waiters = self.waiters.lock();
+            let announce = |state| (state & HELD != 0).then_some(state | AWAITED);
+            if self.state.fetch_update(Relaxed, Relaxed, announce).is_ok() {
+                // SAFETY: it is awaited below.
+                unsafe { waiters.push(&waiter) };
+                drop(waiters);
+                fiber.park_until(wait, || waiter.is_woken());
+                if fiber.engine != Engine::Threads {
+                    return self.own(fiber, holds);
+                }
+            }
+            if self.try_acquire(fiber, holds) {
+                return;
+            }
+        }
+    }
+
+    /// Spins while the holder is running, even if there is other work, which would likely want the lock too.
+    fn spin(&self, fiber: &Fiber, holds: u32) -> bool {
+        if fiber.engine != Engine::Threads || settings().workers == 1 {
+            return false;
+        }
+        let mut backoff = Backoff::default();
+        // SAFETY: fibers are never freed.
+        let holder_is_parked =
+            || unsafe { self.owner_fiber.load(Relaxed).as_ref() }.is_some_and(Fiber::is_parked);
+        while backoff.yields() < 32 && !holder_is_parked() {
+            // Looking seldom lets the holder keep the lock's cache line for several turns.
+            (0..8).for_each(|_| backoff.pause());
+            stop::poll(fiber.worker());
+            if self.state.load(Relaxed) & HELD == 0 && self.try_acquire(fiber, holds) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Gives up every hold.
+    #[inline]
+    pub fn release(&self, fiber: &Fiber) {
+        self.owner.store(0, Relaxed);
+        if self.state.compare_exchange(HELD, 0, Release, Relaxed).is_err() {
+            self.release_to_waiter(fiber);
+        }
+    }
+
+    #[cold]
+    fn release_to_waiter(&self, fiber: &Fiber) {
+        let mut waiters = self.waiters.lock();
+        let oldest = waiters.take_oldest();
+        let held = if fiber.engine == Engine::Threads { 0 } else { HELD };
+        self.state.store(if waiters.is_empty() { held } else { held | AWAITED }, Release);
+        drop(waiters);
+        oldest.wake();
+    }
+}

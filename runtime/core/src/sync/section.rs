@@ -1,0 +1,74 @@
+//! `atomic` and `when`: one lock for each place.
+
+use super::RawLock;
+use crate::activity::forbid_in_atomic;
+use crate::object::Outcome;
+use crate::places;
+use crate::scheduler::{self, Fiber, Subject, Wait, WaitList, Waiter};
+
+#[derive(Default)]
+pub struct Section {
+    lock: RawLock,
+    /// The activities whose conditions were false. They all test again after each block.
+    conditions: WaitList,
+}
+
+fn section(fiber: &Fiber) -> &'static Section {
+    &places::place(fiber.here()).section
+}
+
+fn acquire(fiber: &Fiber) {
+    let lock = &section(fiber).lock;
+    scheduler::synchronize(fiber, Subject::Section(fiber.here()));
+    lock.acquire(fiber, 1, Wait::Section(lock));
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_atomic_enter(fiber: &Fiber) {
+    let _entered = fiber.enter();
+    let depth = &fiber.activity().atomic_depth;
+    if depth.get() == 0 {
+        scheduler::tick(fiber);
+        acquire(fiber);
+    }
+    depth.set(depth.get() + 1);
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_atomic_exit(fiber: &Fiber) {
+    let _entered = fiber.enter();
+    let depth = &fiber.activity().atomic_depth;
+    depth.set(depth.get() - 1);
+    if depth.get() > 0 {
+        return;
+    }
+    let section = section(fiber);
+    scheduler::synchronize(fiber, Subject::Section(fiber.here()));
+    let waiters = (!section.conditions.is_empty()).then(|| section.conditions.lock().take_all());
+    section.lock.release(fiber);
+    if let Some(waiters) = waiters {
+        waiters.wake();
+    }
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_when_enter(fiber: &Fiber) -> Outcome {
+    if fiber.activity().atomic_depth.get() > 0 {
+        let _entered = fiber.enter();
+        return forbid_in_atomic(fiber, "when");
+    }
+    xten_atomic_enter(fiber);
+    Ok(())
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_when_wait(fiber: &Fiber) {
+    let _entered = fiber.enter();
+    let (section, waiter) = (section(fiber), Waiter::new(fiber));
+    scheduler::synchronize(fiber, Subject::Section(fiber.here()));
+    // SAFETY: it is awaited below.
+    unsafe { section.conditions.lock().push(&waiter) };
+    section.lock.release(fiber);
+    waiter.wait(Wait::Condition);
+    acquire(fiber);
+}

@@ -1,0 +1,114 @@
+//! X10 stack traces.
+
+use std::fmt::Write;
+use std::sync::OnceLock;
+
+use xten_abi::{Caller, CodeDescriptor, NO_SITE, SiteDescriptor, SiteKind};
+
+use crate::activity::Callout;
+use crate::heap;
+use crate::object::Object;
+use crate::program::{program, text};
+use crate::scheduler::Fiber;
+
+const MAX_CALLS: usize = 256;
+
+/// The sites of an activity's calls, innermost first.
+pub type Trace = Vec<u32>;
+
+/// The running activity's, from the located call that it is in.
+pub fn capture(fiber: &Fiber) -> Trace {
+    walk(fiber.caller(), fiber.activity().callouts.get())
+}
+
+/// Follows compiled code's frame pointers, and steps over the runtime's frames by the callouts.
+pub fn walk(mut caller: Caller, mut callouts: *const Callout) -> Trace {
+    let mut sites = Vec::new();
+    loop {
+        let mut frame = caller.frame;
+        let mut site = (!frame.is_null()).then_some(caller.site);
+        while let Some(found) = site.filter(|_| sites.len() < MAX_CALLS) {
+            sites.push(found);
+            // SAFETY: `frame` is a compiled function's, so it holds its caller's frame and return address.
+            unsafe {
+                site = site_of_return(*frame.add(1));
+                frame = *frame as *const usize;
+            }
+        }
+        // SAFETY: callouts are on the stack being walked.
+        let Some(callout) = (unsafe { callouts.as_ref() }) else { return sites };
+        (caller, callouts) = (callout.caller, callout.outer);
+    }
+}
+
+fn site_of_return(address: usize) -> Option<u32> {
+    static BY_ADDRESS: OnceLock<Vec<u32>> = OnceLock::new();
+    let code = |index: u32| -> &CodeDescriptor { &program().code[index as usize] };
+    let sorted = BY_ADDRESS.get_or_init(|| {
+        let mut indices: Vec<u32> = (0..program().code.len() as u32).collect();
+        indices.sort_unstable_by_key(|&index| code(index).start);
+        indices
+    });
+    let after = sorted.partition_point(|&index| (code(index).start as usize) < address);
+    let function = code(sorted[after.checked_sub(1)?]);
+    let offset = u32::try_from(address - function.start as usize).ok()?;
+    let calls = &program().calls[function.first_call as usize..][..function.call_count as usize];
+    calls.binary_search_by_key(&offset, |call| call.return_offset).ok().map(|index| calls[index].site)
+}
+
+/// The source frames of a trace, with the inlined ones and without the generated ones.
+pub fn frames(trace: &[u32]) -> impl Iterator<Item = &'static SiteDescriptor> {
+    let site = |index: u32| program().sites.get(index as usize).filter(|_| index != NO_SITE);
+    trace
+        .iter()
+        .flat_map(move |&index| std::iter::successors(site(index), move |inner| site(inner.inlined_at)))
+        .filter(|site| site.kind != SiteKind::Generated)
+}
+
+/// The innermost frame in the user's code.
+pub fn user_frame(trace: &[u32]) -> Option<&'static SiteDescriptor> {
+    frames(trace).find(|site| site.kind == SiteKind::User)
+}
+
+pub fn position(site: &SiteDescriptor) -> String {
+    format!("{}:{}", text(site.file), site.line)
+}
+
+pub fn describe(site: &SiteDescriptor) -> String {
+    format!("{}({})", text(site.function), position(site))
+}
+
+/// One line for each frame, with the repeats of a recursion counted.
+pub fn render(trace: &[u32], indent: &str) -> String {
+    const MAX_LINES: usize = 24;
+    let lines: Vec<String> = frames(trace).map(describe).collect();
+    let mut rendered = String::new();
+    for (index, run) in lines.chunk_by(|a, b| a == b).enumerate() {
+        if index == MAX_LINES {
+            let _ = writeln!(rendered, "{indent}...");
+            break;
+        }
+        let _ = writeln!(rendered, "{indent}at {}", run[0]);
+        if run.len() > 1 {
+            let at_least = if trace.len() == MAX_CALLS { "at least " } else { "" };
+            let _ = writeln!(rendered, "{indent}... and {at_least}{} more of the same", run.len() - 1);
+        }
+    }
+    rendered
+}
+
+/// The trace in a string that [`xten_capture_stack`] made.
+pub fn unpack(units: &[u16]) -> Trace {
+    units.chunks_exact(2).map(|pair| u32::from(pair[0]) | u32::from(pair[1]) << 16).collect()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_capture_stack(fiber: &Fiber) -> Object {
+    let _entered = fiber.enter();
+    let trace = capture(fiber);
+    heap::new_string(fiber, 2 * trace.len(), |units| {
+        for (pair, site) in units.chunks_exact_mut(2).zip(&trace) {
+            pair.copy_from_slice(&[*site as u16, (site >> 16) as u16]);
+        }
+    })
+}
