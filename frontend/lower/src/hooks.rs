@@ -47,12 +47,7 @@ impl Lowering<'_> {
             StmtKind::Check(Check::NonZero(_)) => self.need(Hook::DivisionByZero),
             StmtKind::Atomic { .. } | StmtKind::When { .. } => self.need(Hook::IllegalOperation),
             StmtKind::Finish(_) => self.need(Hook::MultipleExceptions),
-            StmtKind::Async(region) => {
-                self.need(Hook::MultipleExceptions);
-                if !region.clocks.is_empty() {
-                    self.need(Hook::ClockUse);
-                }
-            }
+            StmtKind::Async(region) if !region.clocks.is_empty() => self.need(Hook::ClockUse),
             StmtKind::At(_) => {
                 self.need(Hook::BadPlace);
                 self.copies.happen = true;
@@ -67,6 +62,7 @@ impl Lowering<'_> {
                 )
                 | Callee::Intrinsic(Intrinsic::ImplicitClock) => self.need(Hook::ClockUse),
                 Callee::Intrinsic(Intrinsic::Serialize | Intrinsic::Deserialize) => {
+                    self.need(Hook::IllegalOperation);
                     self.need(Hook::SerializationFailed);
                     self.copies.happen = true;
                 }

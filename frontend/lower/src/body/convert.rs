@@ -17,7 +17,7 @@ impl Builder<'_, '_> {
             && from != Primitive::Boolean
             && to != Primitive::Boolean
         {
-            return smallvec![self.unary(UnaryOp::Convert, scalar(&values), scalar_type(to))];
+            return smallvec![self.convert_number(scalar(&values), from, to)];
         }
         match (self.cx.source.is_struct(from), self.cx.source.is_struct(to)) {
             _ if to == Type::VOID || from == Type::VOID => self.zero(to),
@@ -30,6 +30,20 @@ impl Builder<'_, '_> {
             // Only code that a test of types has ruled out asks for these.
             (_, true) => self.zero(to),
         }
+    }
+
+    /// Unlike Java, X10 saturates a float at the range of a narrow integer too.
+    fn convert_number(&mut self, mut value: Operand, from: Primitive, to: Primitive) -> Operand {
+        if from.is_float() && to.bits() < 32 {
+            value = self.unary(UnaryOp::Convert, value, Ty::I32);
+            let least = if to.is_signed() { -1 << (to.bits() - 1) } else { 0 };
+            for (beyond, limit) in [(BinaryOp::Lt, least), (BinaryOp::Gt, least + (1 << to.bits()) - 1)] {
+                let limit = Operand::int(Ty::I32, limit);
+                let condition = self.binary(beyond, value, limit);
+                value = self.value(Ty::I32, Value::Select { condition, then: limit, otherwise: value });
+            }
+        }
+        self.unary(UnaryOp::Convert, value, scalar_type(to))
     }
 
     pub fn unbox(&mut self, object: Operand, ty: Type) -> Operands {

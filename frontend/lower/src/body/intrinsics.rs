@@ -79,6 +79,9 @@ impl Builder<'_, '_> {
                     if is_handle { scalar(args) } else { return Some(smallvec![Operand::bool(false)]) };
                 results.push(self.binary(BinaryOp::Eq, object, Operand::NULL));
             }
+            ("same_type", _) => {
+                results.push(Operand::bool(target.type_args.first() == target.type_args.last()))
+            }
             ("type_name_of", _) => {
                 let name = self.cx.type_name(*target.type_args.first()?);
                 results.push(self.text(&name));
