@@ -1,1 +1,65 @@
-fn main() {}
+//! The `xten` command: arguments, files and printing.
+
+mod args;
+mod build;
+mod check;
+mod explain;
+mod progress;
+mod render;
+mod terminal;
+mod x10cpp;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use xten_check::{Error, catching};
+
+use crate::args::{Cli, Command};
+
+/// An error-level diagnostic.
+const FAULT_FOUND: u8 = 1;
+/// Wrong usage or unreadable input.
+const CANNOT_START: u8 = 2;
+
+fn main() -> ExitCode {
+    let (words, remarks) = x10cpp::translate(std::env::args_os().collect());
+    let command = Cli::parse_from(words).command;
+    remarks.iter().for_each(|remark| terminal::say(&format!("note: {remark}")));
+    // A panic is caught and reported as an internal error. Rust's own message is for developers.
+    if std::env::var_os("RUST_BACKTRACE").is_none_or(|setting| setting == "0") {
+        std::panic::set_hook(Box::new(|_| {}));
+    }
+    match on_large_stack(command) {
+        Ok(status) => ExitCode::from(status),
+        Err(error) => {
+            terminal::say(&format!("error: {}", error.message));
+            error.help.iter().for_each(|help| terminal::say(&format!("  = help: {help}")));
+            ExitCode::from(CANNOT_START)
+        }
+    }
+}
+
+fn on_large_stack(command: Command) -> Result<u8, Error> {
+    let internal = |cause: String| {
+        Error::new(format!("internal error: {cause}"))
+            .with_help("this is a fault in xten; please report it with the input")
+    };
+    xten_check::start_thread_pool()?;
+    let thread = xten_check::thread_builder().spawn(move || catching(|| execute(command)));
+    let thread = thread.map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
+    thread.join().unwrap_or_else(|_| Err("a panic while handling a panic".to_owned())).map_err(internal)?
+}
+
+fn execute(command: Command) -> Result<u8, Error> {
+    match command {
+        Command::Check(args) => check::check(args),
+        Command::Build(args) => build::build(args),
+        Command::Run(args) => build::run(args),
+        Command::Explain { rule } => explain::explain(rule.as_deref()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "xten", &mut script);
+            terminal::print(&script).map(|()| 0)
+        }
+    }
+}

@@ -1,1 +1,33 @@
-//! The check that the command and the language server share.
+//! The check that the command and the language server share: from paths to diagnostics.
+//!
+//! A [`Workspace`] splits its files into programs, and each goes through the parser, the type checker,
+//! lowering and the analyses. This is the only crate before code generation that touches the file system.
+
+mod baseline;
+mod compile;
+pub mod config;
+mod discover;
+mod error;
+mod fix;
+mod loader;
+mod outline;
+mod policy;
+mod program;
+mod report;
+pub mod rules;
+mod store;
+mod suppression;
+mod threads;
+mod workspace;
+
+pub use baseline::{Baseline, fingerprints};
+pub use compile::{Compilation, compile};
+pub use config::Config;
+pub use error::{Error, nearest};
+pub use fix::{Change, fix_all, with_line_ends_of, write_atomically};
+pub use program::{Checked, check_library, verify};
+pub use report::Report;
+pub use store::Store;
+pub use suppression::allow_on_line;
+pub use threads::{catching, start_thread_pool, thread_builder};
+pub use workspace::{Observer, Workspace};

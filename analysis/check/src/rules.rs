@@ -1,0 +1,108 @@
+//! Every rule under which xten reports, from whichever stage.
+
+use std::sync::LazyLock;
+
+use xten_source::Category;
+
+use crate::Error;
+
+pub const INPUT_LIMIT: &str = "input-limit";
+pub const INTERNAL_ERROR: &str = "internal-error";
+pub const UNUSED_SUPPRESSION: &str = "unused-suppression";
+
+#[derive(Debug)]
+pub struct Rule {
+    pub name: &'static str,
+    pub category: Category,
+    /// Markdown.
+    pub documentation: String,
+}
+
+impl Rule {
+    /// The first sentence.
+    pub fn summary(&self) -> &str {
+        let line = self.documentation.lines().next().unwrap_or_default();
+        line.find(". ").map_or(line, |end| &line[..=end])
+    }
+}
+
+/// The rules of the stages that keep no list of their own.
+const OTHERS: &[(&str, Category, &str)] = &[
+    (
+        "syntax-error",
+        Category::Syntax,
+        "Text that is not X10 2.6. xten skips to the next statement or member and checks the rest; it does not \
+         analyse the method that holds the fault.",
+    ),
+    (
+        "old-syntax",
+        Category::Syntax,
+        "A spelling from an older X10, such as `next;`, `foreach`, `const` or `def f() = { … }`. \
+         `xten check --fix` rewrites those that have an exact replacement.",
+    ),
+    (
+        UNUSED_SUPPRESSION,
+        Category::Syntax,
+        "A comment `// xten: allow(RULE)` that suppresses nothing. The fault may have been mended, or the comment \
+         may be misspelt or on the wrong line. It belongs on a line that the finding marks, or alone above it.",
+    ),
+    (
+        INPUT_LIMIT,
+        Category::Limit,
+        "A file that is binary, too large or too deeply nested. A file can have 8 MiB, 1,000 levels of nesting, \
+         and 25,000 operators, calls or `else if`s in a row. Split the code into methods or files.",
+    ),
+    (
+        "instantiation-limit",
+        Category::Limit,
+        "Generic code that needs ever larger types, or too many instances. xten compiles each instance of a \
+         generic method, so a recursion in which `f[T]` calls `f[Rail[T]]` has no end.",
+    ),
+    (
+        "unsupported",
+        Category::Unsupported,
+        "The program can reach a `native` method, for which xten can make no code. Give it a body in X10. \
+         `xten check` takes such a method as opaque and goes on.",
+    ),
+    (
+        INTERNAL_ERROR,
+        Category::Unsupported,
+        "A fault in xten itself, which left a program partly unchecked. Please report it, with the program and \
+         what xten prints when `RUST_BACKTRACE=1` is set.",
+    ),
+];
+
+static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
+    let rule = |name, category, documentation: &str| Rule {
+        name,
+        category,
+        documentation: documentation.to_owned(),
+    };
+    let analyses = xten_analysis::rules().map(|it| rule(it.name, it.category, &it.documentation()));
+    let others = OTHERS.iter().map(|&(name, category, documentation)| rule(name, category, documentation));
+    let mut all: Vec<_> = analyses.chain(others).collect();
+    all.sort_by_key(|rule| (rule.category.stops_compilation(), rule.category));
+    all
+});
+
+/// By category, with those about concurrency first.
+pub fn all() -> &'static [Rule] {
+    &RULES
+}
+
+pub fn find(name: &str) -> Result<&'static Rule, Error> {
+    all().iter().find(|rule| rule.name == name).ok_or_else(|| {
+        let names = all().iter().flat_map(|rule| [rule.name, rule.category.name()]);
+        Error::new(format!("unknown rule `{name}`")).suggesting(name, names, "`xten explain` lists the rules")
+    })
+}
+
+/// Accepts the name of a rule or of a category.
+pub(crate) fn validate(name: &str) -> Result<(), Error> {
+    if all().iter().any(|rule| rule.category.name() == name) { Ok(()) } else { find(name).map(drop) }
+}
+
+/// Whether `group` is `name`, or the category of the rule `name`.
+pub(crate) fn includes(group: &str, name: &str) -> bool {
+    group == name || find(name).is_ok_and(|rule| rule.category.name() == group)
+}

@@ -1,0 +1,240 @@
+//! The commands and their flags.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use xten_check::Config;
+use xten_check::config::*;
+
+fn choice<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::ALL.iter().map(|&(name, _)| name))
+        .try_map(|word| T::named(&word).ok_or("not a choice"))
+}
+
+/// A linter, native compiler and language server for X10
+#[derive(Parser)]
+#[command(name = "xten", bin_name = "xten", version, args_override_self = true)]
+#[command(
+    after_help = "Exit status: 0 if all is well, 1 after an error in the program, 2 after wrong usage."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find races, deadlocks and other faults without running the program
+    Check(CheckArgs),
+    /// Make a stand-alone native executable
+    Build(BuildArgs),
+    /// Compile a program and run it at once
+    Run(RunArgs),
+    /// Show the documentation of a rule, or list the rules
+    Explain {
+        /// A rule, or a category of rules
+        rule: Option<String>,
+    },
+    /// Print a script that completes xten's arguments in a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    /// Files or folders
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// How to print the findings [default: human]
+    #[arg(long, value_parser = choice::<Format>())]
+    format: Option<Format>,
+    /// Apply the safe fixes
+    #[arg(long)]
+    fix: bool,
+    /// Show the safe fixes as a patch, and change nothing
+    #[arg(long, conflicts_with = "fix")]
+    diff: bool,
+    /// Parse and stop
+    #[arg(long)]
+    syntax_only: bool,
+    /// Leave this file or folder out of the search; repeatable
+    #[arg(long, value_name = "PATH")]
+    exclude: Vec<PathBuf>,
+    /// Record the present findings in FILE, for --baseline
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["fix", "diff"])]
+    pub write_baseline: Option<PathBuf>,
+    /// Check the types of the whole standard library instead
+    #[arg(long, hide = true)]
+    pub library: bool,
+    #[command(flatten)]
+    sources: SourceFlags,
+    #[command(flatten)]
+    findings: FindingFlags,
+}
+
+#[derive(Args)]
+pub struct BuildArgs {
+    /// Where to write the result [default: the name of the main class]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Write the IR after all passes, Cranelift's IR or an object file, in place of an executable
+    #[arg(long, value_parser = choice::<Emit>())]
+    emit: Option<Emit>,
+    /// The processor for --emit clif and obj: x86_64 or aarch64 [default: this very one]
+    #[arg(long, value_name = "ARCH")]
+    target: Option<String>,
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    code: CodeFlags,
+}
+
+#[derive(Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    /// The arguments of the program
+    #[arg(last = true)]
+    pub args: Vec<OsString>,
+    #[command(flatten)]
+    code: CodeFlags,
+}
+
+#[derive(Args)]
+pub struct ProgramArgs {
+    /// The files of the program; those that they use are found by package and name
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// The class to start in [default: the one named like the first file, else the only one with a main]
+    #[arg(long, value_name = "CLASS")]
+    main: Option<String>,
+    #[command(flatten)]
+    sources: SourceFlags,
+    #[command(flatten)]
+    findings: FindingFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Sources")]
+pub struct SourceFlags {
+    /// Where to look for classes by package and name; repeatable
+    #[arg(short = 'I', long, value_name = "DIR")]
+    source_path: Vec<PathBuf>,
+    /// A name for @Ifdef and @Ifndef; repeatable
+    #[arg(long, value_name = "NAME")]
+    define: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Findings")]
+struct FindingFlags {
+    /// Do not report this rule or category; repeatable
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    allow: Vec<String>,
+    /// Make this rule or category an error that fails the command; repeatable
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    deny: Vec<String>,
+    /// Fail on any warning or concurrency finding
+    #[arg(long)]
+    deny_warnings: bool,
+    /// Report only the findings that FILE does not hold
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// The rules of X10 2.6, or the type system of "Types for X10 Clocks" [default: x10]
+    #[arg(long, value_parser = choice::<ClockRules>())]
+    clocks: Option<ClockRules>,
+    /// What orders two atomic blocks [default: standard]
+    #[arg(long, value_name = "MODEL", value_parser = choice::<MemoryModel>())]
+    memory_model: Option<MemoryModel>,
+    /// When to print in colour [default: auto]
+    #[arg(long, value_name = "WHEN", value_parser = choice::<Color>())]
+    color: Option<Color>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Code")]
+struct CodeFlags {
+    /// Skip the concurrency analyses
+    #[arg(long)]
+    no_check: bool,
+    /// -O0 turns the optimiser off [default: 2]
+    #[arg(short = 'O', long, value_name = "LEVEL", value_parser = choice::<OptLevel>())]
+    opt_level: Option<OptLevel>,
+    /// Do not check indices against the bounds of rails and arrays
+    #[arg(long)]
+    unchecked_bounds: bool,
+    /// Detect races while the program runs; it exits with 66 if there was one
+    #[arg(long, value_name = "WHAT", value_parser = choice::<Sanitizer>())]
+    sanitize: Option<Sanitizer>,
+    /// The machine that the program is for [default: coherent]
+    #[arg(long, value_parser = choice::<Memory>())]
+    memory: Option<Memory>,
+    /// To test the non-coherent target: leave this kind of barrier out
+    #[arg(long, value_name = "KIND", value_parser = choice::<BarrierKind>())]
+    omit_barriers: Option<BarrierKind>,
+    /// To measure the non-coherent target: keep the barriers that are proved needless
+    #[arg(long)]
+    keep_barriers: bool,
+}
+
+impl SourceFlags {
+    pub fn config(&self) -> Config {
+        Config { source_path: self.source_path.clone(), define: self.define.clone(), ..Config::default() }
+    }
+}
+
+impl FindingFlags {
+    fn add_to(&self, config: Config) -> Config {
+        let Self { deny_warnings, clocks, memory_model, color, .. } = *self;
+        let (allow, deny, baseline) = (self.allow.clone(), self.deny.clone(), self.baseline.clone());
+        Config { allow, deny, deny_warnings, baseline, clocks, memory_model, color, ..config }
+    }
+}
+
+impl CodeFlags {
+    fn add_to(&self, config: Config) -> Config {
+        let Self { no_check, opt_level, unchecked_bounds, sanitize, memory, omit_barriers, keep_barriers } =
+            *self;
+        Config {
+            no_check,
+            opt_level,
+            unchecked_bounds,
+            sanitize,
+            memory,
+            omit_barriers,
+            keep_barriers,
+            ..config
+        }
+    }
+}
+
+impl CheckArgs {
+    pub fn config(&self) -> Config {
+        let Self { format, fix, diff, syntax_only, .. } = *self;
+        let exclude = self.exclude.clone();
+        Config { format, fix, diff, syntax_only, exclude, ..self.findings.add_to(self.sources.config()) }
+    }
+}
+
+impl ProgramArgs {
+    fn config(&self) -> Config {
+        Config { main: self.main.clone(), ..self.findings.add_to(self.sources.config()) }
+    }
+}
+
+impl BuildArgs {
+    pub fn config(&self) -> Config {
+        let (output, emit, target) = (self.output.clone(), self.emit, self.target.clone());
+        Config { output, emit, target, ..self.code.add_to(self.program.config()) }
+    }
+}
+
+impl RunArgs {
+    pub fn config(&self) -> Config {
+        self.code.add_to(self.program.config())
+    }
+}

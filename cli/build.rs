@@ -1,0 +1,110 @@
+//! `xten build` and `xten run`.
+
+use std::path::{Path, PathBuf};
+
+use xten_check::config::{BarrierKind, Emit, Format, Memory, MemoryModel, OptLevel};
+use xten_check::{Compilation, Config, Error, verify, write_atomically};
+use xten_ir::Program;
+use xten_native::Backend;
+
+use crate::args::{BuildArgs, RunArgs};
+use crate::{FAULT_FOUND, render, terminal};
+
+pub fn build(args: BuildArgs) -> Result<u8, Error> {
+    let mut compilation = compile(&args.program.files, &args.config())?;
+    let Some(program) = optimised(&mut compilation)? else { return Ok(FAULT_FOUND) };
+    let Compilation { sources, config, name, .. } = &compilation;
+    let extension = match config.emit {
+        None => "",
+        Some(Emit::Ir) => ".ir",
+        Some(Emit::Clif) => ".clif",
+        Some(Emit::Object) => ".o",
+    };
+    let output = config.output.clone().unwrap_or_else(|| format!("{name}{extension}").into());
+    check_output(&output)?;
+    let backend = || Backend::new(&program, sources, &native_options(config)).map_err(from_native);
+    let bytes = match config.emit {
+        None => return backend()?.build(&output).map(|()| 0).map_err(from_native),
+        Some(Emit::Ir) => program.to_string().into_bytes(),
+        Some(Emit::Clif) => backend()?.clif().map_err(from_native)?.into_bytes(),
+        Some(Emit::Object) => backend()?.object().map_err(from_native)?,
+    };
+    let is_standard_output = output == Path::new("-") || output == Path::new("/dev/stdout");
+    if is_standard_output { terminal::print(&bytes) } else { write_atomically(&output, &bytes) }.map(|()| 0)
+}
+
+pub fn run(args: RunArgs) -> Result<u8, Error> {
+    let mut compilation = compile(&args.program.files, &args.config())?;
+    let Some(program) = optimised(&mut compilation)? else { return Ok(FAULT_FOUND) };
+    let options = xten_native::Options { target: None, ..native_options(&compilation.config) };
+    let backend = Backend::new(&program, &compilation.sources, &options).map_err(from_native)?;
+    // From here on a panic is the runtime's, and nothing catches it.
+    drop(std::panic::take_hook());
+    backend.run(&compilation.name, &args.args).map(|status| status as u8).map_err(from_native)
+}
+
+/// Prints the findings to standard error.
+fn compile(files: &[PathBuf], flags: &Config) -> Result<Compilation, Error> {
+    let compilation = xten_check::compile(files, flags)?;
+    let color = terminal::wants_color(compilation.config.color, &std::io::stderr());
+    terminal::print_aside(&render::render(&compilation.report, Format::Human, color));
+    let is_valid = !compilation.report.diagnostics.iter().any(|diagnostic| diagnostic.stops_compilation());
+    if compilation.program.is_none() && is_valid {
+        terminal::say("error: stopped, because `--deny` or `--deny-warnings` covers a finding above");
+    }
+    Ok(compilation)
+}
+
+/// The IR after all passes, unless the findings stop the build.
+fn optimised(compilation: &mut Compilation) -> Result<Option<Program>, Error> {
+    let config = &compilation.config;
+    let options = native_options(config);
+    if config.omit_barriers.is_some() && !options.noncoherent {
+        return Err(Error::new("only the non-coherent target has barriers to omit")
+            .with_help("add `--memory noncoherent`"));
+    }
+    let Some(mut program) = compilation.program.take() else { return Ok(None) };
+    if !options.unoptimised {
+        xten_passes::optimise(&mut program);
+        verify(&program, "optimising");
+    }
+    if options.noncoherent {
+        let omitted = config.omit_barriers.map(|kind| match kind {
+            BarrierKind::Release => xten_barriers::Kind::Release,
+            BarrierKind::Acquire => xten_barriers::Kind::Acquire,
+        });
+        xten_barriers::insert(&mut program, omitted);
+        if !options.unoptimised && !config.keep_barriers {
+            xten_barriers::remove_needless(&mut program);
+        }
+        verify(&program, "inserting barriers");
+    }
+    Ok(Some(program))
+}
+
+fn native_options(config: &Config) -> xten_native::Options {
+    xten_native::Options {
+        unoptimised: config.opt_level == Some(OptLevel::None),
+        noncoherent: config.memory == Some(Memory::Noncoherent),
+        sanitize: config.sanitize.is_some(),
+        transactional: config.memory_model == Some(MemoryModel::Transactional),
+        target: config.target.clone(),
+    }
+}
+
+fn check_output(output: &Path) -> Result<(), Error> {
+    let refuse = |what: &str| {
+        Err(Error::new(format!("the output `{}` {what}", output.display()))
+            .with_help("name another with `-o`"))
+    };
+    let real = output.canonicalize().unwrap_or_else(|_| output.to_owned());
+    match real.extension() {
+        _ if real.is_dir() => refuse("is a folder"),
+        Some(extension) if extension == "x10" => refuse("would be taken for X10 source, or replace some"),
+        _ => Ok(()),
+    }
+}
+
+fn from_native(error: xten_native::Error) -> Error {
+    Error::new(error.to_string())
+}

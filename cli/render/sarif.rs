@@ -1,0 +1,124 @@
+//! SARIF 2.1.0, for code scanning.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde_json::{Value, json};
+use xten_check::{Report, rules};
+use xten_source::{Diagnostic, Fix, Label, Origin, SourceFile, SourceMap, Span};
+
+use super::Place;
+
+pub fn log(report: &Report) -> Value {
+    let results: Vec<_> = (report.diagnostics.iter().zip(xten_check::fingerprints(report)))
+        .map(|(diagnostic, fingerprint)| result(diagnostic, fingerprint, &report.sources))
+        .collect();
+    let mut bases =
+        json!({ "XTEN_LIBRARY": { "description": { "text": "The standard library inside xten." } } });
+    if let Ok(current) = std::env::current_dir() {
+        bases["%SRCROOT%"] = json!({ "uri": format!("file://{}/", encoded(&current).trim_end_matches('/')) });
+    }
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{
+            "tool": { "driver": {
+                "name": "xten",
+                "semanticVersion": env!("CARGO_PKG_VERSION"),
+                "rules": rules::all().iter().map(rule).collect::<Vec<_>>(),
+            } },
+            "originalUriBaseIds": bases,
+            "columnKind": "unicodeCodePoints",
+            "newlineSequences": ["\r\n", "\n", "\r"],
+            "results": results,
+        }],
+    })
+}
+
+fn rule(rule: &rules::Rule) -> Value {
+    let text = &rule.documentation;
+    json!({
+        "id": rule.name,
+        "shortDescription": { "text": rule.summary() },
+        "fullDescription": { "text": text.split("\n\n").next() },
+        "help": { "text": text, "markdown": text },
+        "properties": { "tags": [rule.category.name()] },
+    })
+}
+
+fn result(diagnostic: &Diagnostic, fingerprint: String, sources: &SourceMap) -> Value {
+    let mut lines = vec![diagnostic.message.clone()];
+    lines.extend(
+        diagnostic.notes.iter().cloned().chain(diagnostic.help.iter().map(|help| format!("help: {help}"))),
+    );
+    let related = diagnostic.related.iter().enumerate().map(|(index, label)| {
+        let mut related = location(label, sources);
+        related["id"] = json!(index + 1);
+        related
+    });
+    let mut result = json!({
+        "ruleId": diagnostic.rule,
+        "level": diagnostic.severity.name(),
+        "message": { "text": lines.join("\n") },
+        "locations": [location(&diagnostic.primary, sources)],
+        "relatedLocations": related.collect::<Vec<_>>(),
+        "partialFingerprints": { "xten/v1": fingerprint },
+    });
+    if let Some(index) = rules::all().iter().position(|rule| rule.name == diagnostic.rule) {
+        result["ruleIndex"] = json!(index);
+    }
+    if let Some(repair) = &diagnostic.fix {
+        result["fixes"] = json!([fix(repair, sources)]);
+    }
+    result
+}
+
+fn location(label: &Label, sources: &SourceMap) -> Value {
+    let artifact = artifact(sources.file(label.span.file));
+    let mut location = json!({ "physicalLocation": { "artifactLocation": artifact, "region": region(label.span, sources) } });
+    if !label.message.is_empty() {
+        location["message"] = json!({ "text": label.message });
+    }
+    location
+}
+
+fn fix(fix: &Fix, sources: &SourceMap) -> Value {
+    // A fix may name each file only once.
+    let mut files: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for edit in &fix.edits {
+        let text = xten_check::with_line_ends_of(sources.file(edit.span.file).text(), &edit.replacement);
+        let replacement =
+            json!({ "deletedRegion": region(edit.span, sources), "insertedContent": { "text": text } });
+        files.entry(edit.span.file).or_default().push(replacement);
+    }
+    let changes = files.into_iter().map(|(file, replacements)| {
+        json!({ "artifactLocation": artifact(sources.file(file)), "replacements": replacements })
+    });
+    json!({ "description": { "text": fix.title }, "artifactChanges": changes.collect::<Vec<_>>() })
+}
+
+fn region(span: Span, sources: &SourceMap) -> Value {
+    let Place { start, end, .. } = Place::of(span, sources);
+    json!({ "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column })
+}
+
+/// Relative to the current folder if it lies within, and absolute otherwise.
+fn artifact(file: &SourceFile) -> Value {
+    if file.origin == Origin::Library {
+        return json!({ "uri": encoded(&file.path), "uriBaseId": "XTEN_LIBRARY" });
+    }
+    let absolute = file.path.canonicalize().unwrap_or_else(|_| file.path.clone());
+    match std::env::current_dir().ok().and_then(|current| absolute.strip_prefix(current).ok()) {
+        Some(relative) => json!({ "uri": encoded(relative), "uriBaseId": "%SRCROOT%" }),
+        None => json!({ "uri": format!("file://{}", encoded(&absolute)) }),
+    }
+}
+
+fn encoded(path: &Path) -> String {
+    let encode = |&byte: &u8| match byte {
+        b'/' | b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),
+        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    path.as_os_str().as_encoded_bytes().iter().map(encode).collect()
+}
