@@ -1,0 +1,123 @@
+package x10.array;
+
+import x10.compiler.NonEscaping;
+import x10.compiler.TransientInitExpr;
+import x10.util.RailUtils;
+
+/** A dense array that is spread over a group of places. An element can be used only at its own place. */
+public abstract class DistArray[T](size:Long) implements Iterable[Point(this.rank())] {
+    /** How many axes there are. */
+    public abstract property rank():Long;
+
+    protected val placeGroup:PlaceGroup;
+    val space:IterationSpace;
+    private val blocks:PlaceLocalHandle[LocalBlock[T]];
+    /** Null at a place outside the group. */
+    @TransientInitExpr(findBlock()) transient val block:LocalBlock[T];
+
+    /** Member `i` of the group holds `partition(i)`. With a null `init`, the elements are zero. */
+    def this(group:PlaceGroup, space:IterationSpace, partition:(Long)=>IterationSpace, init:(Point)=>T) {
+        property(space.size());
+        val handle = PlaceLocalHandle.make[LocalBlock[T]](group,
+            () => new LocalBlock[T](partition(group.indexOf(here)), init));
+        placeGroup = group;
+        this.space = space;
+        blocks = handle;
+        block = handle();
+    }
+
+    /** All the indices. */
+    public abstract def globalIndices():IterationSpace{self.rank == this.rank(), self.rect};
+    /** The indices that this place holds. */
+    public abstract def localIndices():IterationSpace{self.rank == this.rank()};
+    /** The place that holds an index, or `Place.INVALID_PLACE`. */
+    public abstract def place(point:Point(this.rank())):Place;
+
+    /** The places that the array is spread over. */
+    public final def placeGroup():PlaceGroup = placeGroup;
+    /** The rail that holds this place's elements, in row-major order. */
+    public final def raw():Rail[T] = block == null ? new Rail[T]() : block.elements;
+    /** All the indices. */
+    public final def iterator():Iterator[Point(this.rank())] = space.iterator();
+    /** An element of this place. */
+    public operator this(point:Point(this.rank())):T = raw()(offsetOf(point));
+    /** Sets an element of this place. */
+    public operator this(point:Point(this.rank()))=(value:T):T = raw()(offsetOf(point)) = value;
+
+    /** A copy of some of this place's elements, in row-major order. */
+    public def getPatch(patch:IterationSpace(this.rank()){rect}):Rail[T] {
+        val grid = patch.boundingGrid();
+        if (grid.size > 0 && !(isLocal(grid.point(0)) && isLocal(grid.point(grid.size - 1)))) {
+            throw new ArrayIndexOutOfBoundsException("patch " + patch + " is not within " + localIndices());
+        }
+        return new Rail[T](grid.size, (n:Long) => this(grid.point(n)));
+    }
+
+    /** Folds all elements, at all places at once. `unit` must change nothing. */
+    public final def reduce(op:(T, T)=>T, unit:T):T = reduce[T](op, op, unit);
+
+    /** Folds each place's elements into `unit` with `local`, and then the places' results with `global`. */
+    public final def reduce[U](local:(U, T)=>U, global:(U, U)=>U, unit:U):U {
+        val partial = new Rail[U](placeGroup.numPlaces(), unit);
+        finish for (i in 0..(partial.size - 1)) async {
+            partial(i) = at (placeGroup(i)) RailUtils.reduce[T, U](raw(), local, unit);
+        }
+        return RailUtils.reduce[U, U](partial, global, unit);
+    }
+
+    /** Sets each element of `dst`, which is spread alike, to `op` of this array's, and gives `dst`. */
+    public final def map[U](dst:DistArray[U], op:(T)=>U):DistArray[U] {
+        finish for (member in placeGroup) at (member) async RailUtils.map[T, U](raw(), alike[U](dst), op);
+        return dst;
+    }
+
+    /** Sets each element of `dst` to `op` of this array's and `other`'s, and gives `dst`. All are spread alike. */
+    public final def map[S, U](other:DistArray[S], dst:DistArray[U], op:(T, S)=>U):DistArray[U] {
+        finish for (member in placeGroup) at (member) async {
+            RailUtils.map[T, S, U](raw(), alike[S](other), alike[U](dst), op);
+        }
+        return dst;
+    }
+
+    final def offsetOf(i:Long):Long {
+        if (block == null || !block.grid.holds(i)) throw notHere(Point.make(i));
+        return block.grid.offset(i);
+    }
+
+    final def offsetOf(i:Long, j:Long):Long {
+        if (block == null || !block.grid.holds(i, j)) throw notHere(Point.make(i, j));
+        return block.grid.offset(i, j);
+    }
+
+    final def offsetOf(i:Long, j:Long, k:Long):Long {
+        if (block == null || !block.grid.holds(i, j, k)) throw notHere(Point.make(i, j, k));
+        return block.grid.offset(i, j, k);
+    }
+
+    final def memberAt(index:Long):Place = index < 0 ? Place(-1) : placeGroup(index);
+
+    /** The indices of an axis with this many elements. */
+    static def extent(count:Long):LongRange {
+        if (count < 0) throw new NegativeArraySizeException();
+        return 0..(count - 1);
+    }
+
+    private def offsetOf(point:Point):Long {
+        if (!isLocal(point)) throw notHere(point);
+        return block.grid.offset(point);
+    }
+
+    private def isLocal(point:Point):Boolean = block != null && block.grid.holds(point);
+
+    private def notHere(point:Point):Exception {
+        if (space.boundingGrid().holds(point)) return new BadPlaceException("point " + point + " not defined at " + here);
+        return new ArrayIndexOutOfBoundsException("point " + point + " not contained in array");
+    }
+
+    private def alike[U](other:DistArray[U]):Rail[U] {
+        if (other.raw().size != raw().size) throw new IllegalArgumentException("the arrays differ in size at " + here);
+        return other.raw();
+    }
+
+    @NonEscaping private def findBlock():LocalBlock[T] = blocks();
+}

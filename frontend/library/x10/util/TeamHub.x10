@@ -1,0 +1,61 @@
+package x10.util;
+
+import x10.util.concurrent.AtomicLong;
+import x10.util.concurrent.Condition;
+import x10.xrx.Intrinsics;
+import x10.xrx.Synchronizer;
+
+/** Where the members of a team meet. It lives at one place, and each collective operation is one round. */
+@Synchronizer
+final class TeamHub {
+    /** That of `Team.WORLD`, at the first place. */
+    static val WORLD:TeamHub = new TeamHub(Place.numPlaces());
+
+    private val members:Long;
+    private var current:Round;
+
+    def this(members:Long) {
+        this.members = members;
+        current = new Round(members);
+    }
+
+    /** Waits until every member has brought a contribution. The last to come runs `combine`, for all. */
+    def meet[C, R](role:Long, contribution:C, combine:(Rail[C])=>R):R {
+        Intrinsics.guardEnter[TeamHub](this);
+        val round = current;
+        round.contributions(role) = contribution;
+        Intrinsics.guardExit[TeamHub](this);
+        // The counter and the condition order each member's past before every member's future.
+        if (round.arrived.incrementAndGet() == members) complete[C, R](round, combine);
+        round.done.await();
+        Intrinsics.guardEnter[TeamHub](this);
+        val result = round.result;
+        val failure = round.failure;
+        Intrinsics.guardExit[TeamHub](this);
+        if (failure != null) throw failure;
+        return result as R;
+    }
+
+    private def complete[C, R](round:Round, combine:(Rail[C])=>R):void {
+        Intrinsics.guardEnter[TeamHub](this);
+        try {
+            current = new Round(members);
+            round.result = combine(new Rail[C](members, (role:Long) => round.contributions(role) as C));
+        } catch (thrown:Exception) {
+            round.failure = thrown;
+        } finally {
+            Intrinsics.guardExit[TeamHub](this);
+        }
+        round.done.release();
+    }
+
+    private static final class Round {
+        val contributions:Rail[Any];
+        val arrived:AtomicLong = new AtomicLong();
+        val done:Condition = new Condition();
+        var result:Any = null;
+        var failure:Exception = null;
+
+        def this(members:Long) { contributions = new Rail[Any](members); }
+    }
+}
