@@ -1,8 +1,6 @@
 //! The table of declarations. What needs resolving (supertypes, signatures, the types of fields) is
 //! asked of the [`Program`](crate::Program), which works it out on first use.
 
-use std::sync::Arc;
-
 use xten_source::{Name, Span};
 
 use crate::{Primitive, Type};
@@ -27,6 +25,9 @@ ids! {
     MethodId,
     /// A type parameter of a class, a method or a type definition.
     ParamId,
+    TypeDefId,
+    /// A named local or parameter, of any body.
+    VariableId,
     /// A variable of one [`Body`](crate::tree::Body).
     LocalId,
     /// The target of jumps in one [`Body`](crate::tree::Body).
@@ -90,7 +91,8 @@ pub struct Header {
     pub span: Span,
     pub flags: Flags,
     pub annotations: Vec<Annotation>,
-    pub doc: Option<Arc<str>>,
+    /// The `/** … */` comment.
+    pub doc: Option<Span>,
 }
 
 impl Header {

@@ -1,18 +1,23 @@
-//! The program being checked, and the questions that it answers.
-#![allow(unused, clippy::todo)]
+//! The program being checked: its tables, and the ways in.
 
 use std::sync::Arc;
 
-use xten_source::{Diagnostic, FileId, Name, SourceMap};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use xten_source::{Diagnostic, FileId, Name, SourceMap, Span};
+use xten_syntax as ast;
 
-use crate::tree::Body;
+use crate::lookup::TypeName;
+use crate::query::Index;
+use crate::scope::{BodyId, Scope, Scopes, Variable};
+use crate::tree::{Body, TypeTest};
 use crate::*;
 
 /// A parsed file.
 #[derive(Clone)]
 pub struct Unit {
     pub file: FileId,
-    pub syntax: Arc<xten_syntax::File>,
+    pub syntax: Arc<ast::File>,
 }
 
 /// Finds the files that a program turns out to need.
@@ -37,122 +42,282 @@ pub trait Loader: Send {
     fn library_packages(&mut self) -> Vec<Name>;
 }
 
+/// A result that is worked out on first use, and whose working out can come back to itself.
+#[derive(Clone, Default)]
+pub(crate) enum Lazy<T> {
+    #[default]
+    Pending,
+    Running,
+    Done(T),
+}
+
+pub(crate) struct FileInfo {
+    pub syntax: Arc<ast::File>,
+    pub package: Name,
+    pub scope: Scope,
+    /// The top-level classes and type definitions.
+    pub declared: Vec<TypeName>,
+    /// What a simple name has been found to mean at the top level of this file.
+    pub meanings: FxHashMap<Name, Vec<TypeName>>,
+}
+
+/// What a package has under one name.
+#[derive(Default)]
+pub(crate) struct PackageMember {
+    pub types: Vec<TypeName>,
+    pub loader_was_asked: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct ClassInfo {
+    /// Absent for an anonymous class, a function type, and a class that is still to be loaded.
+    pub syntax: Option<Arc<ast::Class>>,
+    pub package: Name,
+    pub header_scope: Scope,
+    pub scope: Scope,
+    pub static_scope: Scope,
+    pub supertypes: Lazy<Supertypes>,
+    pub guard: Option<Arc<[TypeTest]>>,
+    pub methods: FxHashMap<Name, Vec<MethodId>>,
+    pub fields: FxHashMap<Name, FieldId>,
+    pub type_defs: Vec<TypeDefId>,
+    /// The field that holds the enclosing instance.
+    pub outer: Option<FieldId>,
+    /// The body that declares a local or anonymous class.
+    pub host: Option<BodyId>,
+    pub captures: Vec<(VariableId, FieldId)>,
+    /// Its own bodies are being checked, so `captures` may still grow.
+    pub is_open: bool,
+    /// A member or a supertype is broken, so a missing member is not worth a report.
+    pub is_incomplete: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum FieldSource {
+    Declared(Arc<ast::Variables>, usize),
+    Property(Arc<ast::Class>, usize),
+    Hidden,
+}
+
+pub(crate) struct FieldInfo {
+    pub source: FieldSource,
+    pub scope: Scope,
+    pub ty: Option<Type>,
+}
+
+#[derive(Clone)]
+pub(crate) enum MethodSource {
+    Written(Arc<ast::Method>),
+    Initialiser(FieldId),
+    /// The method that reads a property.
+    Getter(FieldId),
+    /// A property of an interface, which is only a method.
+    AbstractProperty(Arc<ast::Class>, usize),
+    /// It takes the properties.
+    DefaultConstructor,
+    /// It hands its arguments on; the first is the parent's enclosing instance if `takes_outer`.
+    AnonymousConstructor {
+        parent: Option<MethodRef>,
+        takes_outer: bool,
+    },
+    /// The `operator()` of a function type.
+    Apply,
+}
+
+pub(crate) struct MethodInfo {
+    pub source: MethodSource,
+    pub scope: Scope,
+    pub params: Option<Arc<[Type]>>,
+    pub result: Option<Type>,
+    /// While the result is being inferred, the type of the first `return`.
+    pub first_returned: Option<Type>,
+    pub guard: Option<Arc<[TypeTest]>>,
+    pub body: Lazy<Option<Arc<Body>>>,
+}
+
+pub(crate) struct TypeDefInfo {
+    pub header: Header,
+    pub syntax: Arc<ast::TypeDef>,
+    pub params: Vec<ParamId>,
+    pub scope: Scope,
+    pub ty: Lazy<Type>,
+}
+
 pub struct Program {
     pub sources: SourceMap,
     /// Grows as bodies are checked, so read it after lowering.
     pub diagnostics: Vec<Diagnostic>,
     pub types: TypeTable,
+    pub(crate) loader: Box<dyn Loader>,
+    pub(crate) defines: Vec<Name>,
+    pub(crate) files: IndexMap<FileId, FileInfo, FxBuildHasher>,
+    pub(crate) packages: FxHashMap<(Name, Name), PackageMember>,
+    pub(crate) classes: Vec<(Class, ClassInfo)>,
+    pub(crate) fields: Vec<(Field, FieldInfo)>,
+    pub(crate) methods: Vec<(Method, MethodInfo)>,
+    pub(crate) type_defs: Vec<TypeDefInfo>,
+    pub(crate) type_params: Vec<TypeParam>,
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) scopes: Scopes,
+    /// By arity, and whether there is a result.
+    pub(crate) function_classes: FxHashMap<(usize, bool), ClassId>,
+    pub(crate) ancestors: FxHashMap<Type, Arc<[Type]>>,
+    /// How many classes are having their supertypes resolved; until none is, ancestors are partial.
+    pub(crate) open_headers: u32,
+    pub(crate) bodies_started: u32,
+    /// Whether the library gets the checks that only find errors, like the user's code.
+    pub(crate) distrusts_library: bool,
+    pub(crate) index: Index,
+    reported: FxHashSet<(Span, String)>,
+    files_validated: usize,
 }
 
 impl Program {
     /// `defines` are the names that `@Ifdef` sees.
     pub fn new(sources: SourceMap, loader: Box<dyn Loader>, defines: Vec<Name>) -> Self {
-        todo!()
+        let mut program = Self {
+            sources,
+            diagnostics: Vec::new(),
+            types: TypeTable::new(),
+            loader,
+            defines,
+            files: IndexMap::default(),
+            packages: FxHashMap::default(),
+            classes: Vec::new(),
+            fields: Vec::new(),
+            methods: Vec::new(),
+            type_defs: Vec::new(),
+            type_params: Vec::new(),
+            variables: Vec::new(),
+            scopes: Scopes::new(),
+            function_classes: FxHashMap::default(),
+            ancestors: FxHashMap::default(),
+            open_headers: 0,
+            bodies_started: 0,
+            distrusts_library: false,
+            index: Index::default(),
+            reported: FxHashSet::default(),
+            files_validated: 0,
+        };
+        program.reserve_built_in_classes();
+        program
     }
-    /// Declares the classes of a file that the user named. Add them all before anything else.
-    pub fn add_unit(&mut self, unit: Unit) {
-        todo!()
-    }
+
     /// Checks every declaration and body of the user's files, also of those loaded on the way.
     pub fn check_user_code(&mut self) {
-        todo!()
+        self.load_built_in(ClassId::ANY);
+        self.load_built_in(ClassId::STRING);
+        while let Some((&file, _)) = self.files.get_index(self.files_validated) {
+            self.files_validated += 1;
+            if self.distrusts(Span { file, ..Span::default() }) {
+                self.validate_file(file);
+            }
+        }
     }
+
     /// Checks every declaration and body of every loaded file, the library's too.
     pub fn check_everything(&mut self) {
-        todo!()
+        self.distrusts_library = true;
+        self.check_user_code();
+    }
+
+    /// Whether the code at `span` gets the checks that only find errors.
+    pub(crate) fn distrusts(&self, span: Span) -> bool {
+        self.distrusts_library || !self.sources.is_library(span)
+    }
+
+    /// A piece of syntax can be resolved twice, but is reported once.
+    pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
+        if self.reported.insert((diagnostic.primary.span, diagnostic.message.clone())) {
+            self.diagnostics.push(diagnostic);
+        }
     }
 
     pub fn class(&self, class: ClassId) -> &Class {
-        todo!()
+        &self.classes[class.index()].0
     }
+
     pub fn field(&self, field: FieldId) -> &Field {
-        todo!()
+        &self.fields[field.index()].0
     }
+
     pub fn method(&self, method: MethodId) -> &Method {
-        todo!()
+        &self.methods[method.index()].0
     }
+
     pub fn type_param(&self, param: ParamId) -> &TypeParam {
-        todo!()
+        &self.type_params[param.index()]
     }
+
+    pub(crate) fn class_info(&self, class: ClassId) -> &ClassInfo {
+        &self.classes[class.index()].1
+    }
+
+    pub(crate) fn class_info_mut(&mut self, class: ClassId) -> &mut ClassInfo {
+        &mut self.classes[class.index()].1
+    }
+
+    pub(crate) fn field_info(&self, field: FieldId) -> &FieldInfo {
+        &self.fields[field.index()].1
+    }
+
+    pub(crate) fn method_info(&self, method: MethodId) -> &MethodInfo {
+        &self.methods[method.index()].1
+    }
+
+    pub(crate) fn method_info_mut(&mut self, method: MethodId) -> &mut MethodInfo {
+        &mut self.methods[method.index()].1
+    }
+
+    pub(crate) fn type_def(&self, definition: TypeDefId) -> &TypeDefInfo {
+        &self.type_defs[definition.index()]
+    }
+
+    /// The syntax of a method that the source spells out.
+    pub(crate) fn method_syntax(&self, method: MethodId) -> Option<Arc<ast::Method>> {
+        match &self.method_info(method).source {
+            MethodSource::Written(syntax) => Some(syntax.clone()),
+            _ => None,
+        }
+    }
+
     /// The classes that a file declares, with their member classes; no local ones.
     pub fn classes_in(&self, file: FileId) -> Vec<ClassId> {
-        todo!()
+        let declared = self.files.get(&file).into_iter().flat_map(|info| &info.declared);
+        let mut classes: Vec<_> = declared.filter_map(TypeName::class).collect();
+        let mut next = 0;
+        while let Some(&class) = classes.get(next) {
+            classes.extend(&self.class(class).classes);
+            next += 1;
+        }
+        classes
     }
+
     /// Loads a top-level class.
     pub fn find_class(&mut self, package: &str, name: &str) -> Option<ClassId> {
-        todo!()
+        let class = self.package_types(package, name).iter().find_map(TypeName::class)?;
+        self.load_built_in(class);
+        Some(class)
     }
+
     /// The methods of this name that the class itself declares.
     pub fn methods_named(&self, class: ClassId, name: &str) -> Vec<MethodId> {
-        todo!()
+        self.class_info(class).methods.get(name).cloned().unwrap_or_default()
     }
+
     /// The field of this name that the class itself declares.
     pub fn field_named(&self, class: ClassId, name: &str) -> Option<FieldId> {
-        todo!()
+        self.class_info(class).fields.get(name).copied()
     }
+
     /// The class's `public static def main(Rail[String])`.
     pub fn main_method(&mut self, class: ClassId) -> Option<MethodId> {
-        todo!()
-    }
-
-    /// The class of a class type, or the struct that declares a primitive (which this loads).
-    pub fn class_of(&mut self, ty: Type) -> Option<ClassId> {
-        todo!()
-    }
-    /// The class applied to its own parameters.
-    pub fn self_type(&mut self, class: ClassId) -> Type {
-        todo!()
-    }
-    /// From the parameters of a type's class to its arguments.
-    pub fn substitution_of(&self, ty: Type) -> Substitution {
-        todo!()
-    }
-    /// The direct supertypes of a type.
-    pub fn supertypes(&mut self, ty: Type) -> Supertypes {
-        todo!()
-    }
-    /// The type itself, its superclasses in order, then all its interfaces, and `Any` last.
-    pub fn ancestors(&mut self, ty: Type) -> Arc<[Type]> {
-        todo!()
-    }
-    /// As a test at run time sees it: by `ancestors`.
-    pub fn is_subtype(&mut self, sub: Type, sup: Type) -> bool {
-        todo!()
-    }
-    /// Whether it is a struct or a primitive.
-    pub fn is_struct(&self, ty: Type) -> bool {
-        todo!()
-    }
-    pub fn has_zero(&mut self, ty: Type) -> bool {
-        todo!()
-    }
-    /// As `typeName()` gives it: `x10.lang.Rail[x10.lang.Long]`.
-    pub fn full_type_name(&self, ty: Type) -> String {
-        todo!()
-    }
-    /// As a message gives it: `Rail[Long]`.
-    pub fn type_name(&self, ty: Type) -> String {
-        todo!()
-    }
-
-    /// In terms of the type parameters of its class, like the next two.
-    pub fn field_type(&mut self, field: FieldId) -> Type {
-        todo!()
-    }
-    pub fn param_types(&mut self, method: MethodId) -> Arc<[Type]> {
-        todo!()
-    }
-    /// `void` for a constructor. This checks the body if the type is inferred.
-    pub fn return_type(&mut self, method: MethodId) -> Type {
-        todo!()
-    }
-    /// `None` if it has no body, or one with an error, which has been reported.
-    pub fn body(&mut self, method: MethodId) -> Option<Arc<Body>> {
-        todo!()
-    }
-    /// What a virtual call of `callee` runs on an object whose exact type is `receiver`. It may return a
-    /// subtype of what `callee` does. `None` for a method of `Any` that nothing overrides.
-    pub fn implementation(&mut self, receiver: Type, callee: MethodRef) -> Option<MethodRef> {
-        todo!()
+        self.methods_named(class, "main").into_iter().find(|&method| {
+            let is_entry =
+                self.method(method).header.flags.is_static && self.method(method).type_params.is_empty();
+            is_entry
+                && matches!(*self.param_types(method), [only]
+                    if self.argument_if(only, "x10.lang.Rail") == Some(Type::STRING))
+        })
     }
 }

@@ -1,0 +1,318 @@
+//! Constraints and guards. Those on types are proved. Those on values are checked to be well formed,
+//! and are tested at run time in casts and `instanceof`.
+
+use xten_source::Span;
+use xten_syntax::visit::{Node, walk};
+use xten_syntax::{self as ast};
+
+use super::Checker;
+use crate::lookup::TypeName;
+use crate::resolve::{Usage, clauses};
+use crate::scope::Entry;
+use crate::tree::*;
+use crate::*;
+
+impl Checker<'_> {
+    pub(super) fn constrained_cast(&mut self, value: &ast::Expr, syntax: &ast::Type, span: Span) -> Expr {
+        let (value, ty) = (self.value(value), self.value_type(syntax));
+        let cast = self.cast(value, ty, span);
+        let subject = self.temporary(cast.ty, span);
+        let Some(test) = self.constraint_test(syntax, subject) else { return cast };
+        let message = Expr::string(self.program.sources.text(syntax.span), span);
+        let check = self.throw_unless(test, "FailedDynamicCheckException", vec![message], span);
+        self.local(subject, span).after(vec![StmtKind::Let(subject, Some(cast)).at(span), check])
+    }
+
+    pub(super) fn instance_of(&mut self, value: &ast::Expr, syntax: &ast::Type, span: Span) -> Expr {
+        let (mut value, ty) = (self.value(value), self.value_type(syntax));
+        if !self.program.may_overlap(&self.facts, value.ty, ty) {
+            let message = format!("{} can never be {}", self.with_article(value.ty), self.with_article(ty));
+            return self.fail(Fault::Mismatch.at(span, message).with_label("this test cannot succeed"));
+        }
+        if value.ty == Type::NULL {
+            value = self.upcast(value, Type::ANY);
+        }
+        let subject = self.temporary(ty, span);
+        let Some(test) = self.constraint_test(syntax, subject) else {
+            return self.typed(ExprKind::InstanceOf(Box::new(value), ty), Type::BOOLEAN, span);
+        };
+        let mut stmts = Vec::new();
+        let value = self.stable(value, &mut stmts);
+        let has_class = self.typed(ExprKind::InstanceOf(Box::new(value.clone()), ty), Type::BOOLEAN, span);
+        let narrowed = if value.ty == ty {
+            value
+        } else {
+            self.typed(ExprKind::Convert(Conversion::Checked, Box::new(value)), ty, span)
+        };
+        has_class.and(test.after(vec![StmtKind::Let(subject, Some(narrowed)).at(span)])).after(stmts)
+    }
+
+    /// Whether `subject` meets the constraints of a type, also those that type definitions bring in.
+    /// `None` if there are none.
+    fn constraint_test(&mut self, syntax: &ast::Type, subject: LocalId) -> Option<Expr> {
+        let ast::TypeKind::Named(segments) = &syntax.kind else { return None };
+        let last = segments.last().filter(|_| self.locals[subject.index()].ty != Type::ERROR)?;
+        let mut tests = Vec::new();
+        if let Some((TypeName::TypeDef(definition, outer), type_args)) =
+            self.program.resolve_segments(self.scope, segments)
+        {
+            tests.extend(self.type_def_test(definition, outer, &type_args, &last.args, subject));
+        }
+        if let Some(constraint) = &last.constraint {
+            let value = self.local(subject, constraint.span);
+            let outer = self.constrained.replace(value.clone());
+            for clause in clauses(constraint) {
+                let mut test = self.condition(clause);
+                // Null has no properties, so it meets no constraint on them.
+                if self.program.is_reference(&self.facts, value.ty)
+                    && passes::walk::dereferences(&mut test, subject)
+                {
+                    test = self.is_null(value.clone()).negated().and(test);
+                }
+                tests.push(test);
+            }
+            self.constrained = outer;
+        }
+        tests.into_iter().reduce(Expr::and)
+    }
+
+    fn type_def_test(
+        &mut self,
+        id: TypeDefId,
+        mut types: Substitution,
+        type_args: &[Type],
+        args: &[ast::Expr],
+        subject: LocalId,
+    ) -> Option<Expr> {
+        let definition = self.program.type_def(id);
+        let (syntax, inside, params) =
+            (definition.syntax.clone(), definition.scope, definition.params.clone());
+        types.bind(&params, type_args);
+        let mut stmts = Vec::new();
+        let mut bound = Vec::new();
+        for (param, arg) in syntax.params.iter().zip(args) {
+            let declared = self.program.resolve_param(inside, param);
+            let ty = self.program.types.substitute(declared, &types);
+            let value = self.value_of(arg, ty);
+            bound.push((param, self.spill(value, &mut stmts)));
+        }
+        let test = self.scoped(|checker| {
+            checker.scope = inside;
+            for param in checker.program.visible_params(inside).into_iter().chain(params) {
+                if let Some(ty) = types.get(param) {
+                    checker.enter(Entry::Alias(param, ty));
+                }
+            }
+            for (param, local) in bound {
+                if let Some(name) = &param.binding.name {
+                    checker.name_local(name, local);
+                }
+            }
+            checker.constraint_test(&syntax.ty, subject)
+        });
+        Some(test?.after(stmts))
+    }
+
+    /// Runs a check whose tree is thrown away.
+    fn dry_run(&mut self, check: impl FnOnce(&mut Self)) {
+        let was_dry = std::mem::replace(&mut self.is_dry, true);
+        self.scoped(check);
+        self.is_dry = was_dry;
+    }
+
+    /// Checks the guards, constraints and value arguments in a type. In them, `name` means `self`.
+    pub(crate) fn validate_type(&mut self, syntax: &ast::Type, name: Option<&ast::Ident>) {
+        if !self.is_thorough {
+            return;
+        }
+        self.validate_annotations(&syntax.annotations);
+        match &syntax.kind {
+            ast::TypeKind::Void | ast::TypeKind::Error => {}
+            ast::TypeKind::Function(function) => self.dry_run(|checker| {
+                checker.declare_signature(&function.params, function.guard.as_ref());
+                checker.validate_type(&function.result, None);
+            }),
+            ast::TypeKind::Named(segments) => {
+                segments
+                    .iter()
+                    .flat_map(|segment| &segment.type_args)
+                    .for_each(|arg| self.validate_type(arg, None));
+                let Some(((found, type_args), last)) =
+                    self.program.resolve_segments(self.scope, segments).zip(segments.last())
+                else {
+                    return;
+                };
+                let ty = self.program.apply_type_name(&found, &type_args);
+                match found {
+                    TypeName::Class(..) => self.require_class_guard(ty, syntax.span),
+                    TypeName::TypeDef(id, types) => self.validate_type_def_use(id, types, &type_args, last),
+                    TypeName::Param(..) => {}
+                }
+                if let Some(constraint) = last.constraint.as_ref().filter(|_| ty != Type::ERROR) {
+                    self.dry_run(|checker| {
+                        let subject = checker.temporary(ty, constraint.span);
+                        if let Some(name) = name {
+                            checker.name_local(name, subject);
+                        }
+                        let value = checker.local(subject, constraint.span);
+                        let outer = checker.constrained.replace(value);
+                        checker.validate_guard(constraint);
+                        checker.constrained = outer;
+                    });
+                }
+            }
+        }
+    }
+
+    fn validate_type_def_use(
+        &mut self,
+        id: TypeDefId,
+        mut types: Substitution,
+        type_args: &[Type],
+        segment: &ast::TypeSegment,
+    ) {
+        let definition = self.program.type_def(id);
+        let (syntax, inside) = (definition.syntax.clone(), definition.scope);
+        types.bind(&definition.params, type_args);
+        let guard = self.program.type_def_guard(id);
+        self.require_guard(&guard, &types, Symbol::TypeDef(id), segment.name.span);
+        self.dry_run(|checker| {
+            for (param, arg) in syntax.params.iter().zip(&segment.args) {
+                let declared = checker.program.resolve_param(inside, param);
+                let ty = checker.program.types.substitute(declared, &types);
+                checker.value_of(arg, ty);
+                checker.validate_term(arg);
+            }
+        });
+    }
+
+    /// Brings parameters into scope, to check their types and a guard.
+    pub(crate) fn declare_signature(&mut self, params: &[ast::Param], guard: Option<&ast::Constraint>) {
+        self.is_dry = true;
+        self.redeclaration_limit = self.scope;
+        let types: Vec<_> =
+            params.iter().map(|param| self.program.resolve_param(self.scope, param)).collect();
+        self.bind_params(params, &types, &mut Vec::new());
+        self.validate_params(params);
+        if let Some(guard) = guard {
+            self.validate_guard(guard);
+        }
+    }
+
+    pub(crate) fn validate_params(&mut self, params: &[ast::Param]) {
+        for param in params {
+            self.validate_annotations(&param.modifiers.annotations);
+            if let Some(declared) = &param.ty {
+                self.validate_type(&declared.ty, param.binding.name.as_ref());
+            }
+        }
+    }
+
+    pub(crate) fn validate_guard(&mut self, constraint: &ast::Constraint) {
+        if !self.is_thorough {
+            return;
+        }
+        self.dry_run(|checker| {
+            for clause in clauses(constraint) {
+                if checker.program.resolve_type_tests(checker.scope, clause).is_empty() {
+                    checker.condition(clause);
+                    checker.validate_term(clause);
+                }
+            }
+        });
+    }
+
+    /// A constraint must mean the same whenever it is evaluated.
+    fn validate_term(&mut self, term: &ast::Expr) {
+        walk([Node::Expr(term)], |node| {
+            let Node::Expr(expr) = node else { return false };
+            match &expr.kind {
+                ast::ExprKind::Name(name) => {
+                    if let Some(super::names::Found::Variable(variable)) = self.find_name(name)
+                        && self.program.variable(variable).is_var
+                    {
+                        let diagnostic = Fault::Constraint
+                            .at(name.span, format!("a constraint cannot mention the `var` `{}`", name.name));
+                        self.report(
+                            diagnostic.with_related(self.program.variable(variable).span, "declared here"),
+                        );
+                    }
+                }
+                ast::ExprKind::Assign { .. }
+                | ast::ExprKind::Step { .. }
+                | ast::ExprKind::New(_)
+                | ast::ExprKind::Closure(_) => {
+                    self.report(
+                        Fault::Constraint
+                            .at(expr.span, "this kind of expression cannot be part of a constraint"),
+                    );
+                    return false;
+                }
+                _ => {}
+            }
+            true
+        });
+    }
+
+    pub(crate) fn require_class_guard(&mut self, ty: Type, span: Span) {
+        if let Some(class) = self.program.class_id(ty).filter(|_| self.is_thorough) {
+            let (guard, substitution) = (self.program.class_guard(class), self.program.substitution_of(ty));
+            self.require_guard(&guard, &substitution, Symbol::Class(class), span);
+        }
+    }
+
+    pub(super) fn require_guard(
+        &mut self,
+        guard: &[TypeTest],
+        substitution: &Substitution,
+        owner: Symbol,
+        span: Span,
+    ) {
+        for &declared in guard {
+            let test = self.program.substitute_test(declared, substitution);
+            if self.program.holds(&self.facts, test) {
+                continue;
+            }
+            let name = match owner {
+                Symbol::Method(method) if self.program.method(method).kind == MethodKind::Constructor => {
+                    "this constructor".to_owned()
+                }
+                _ => format!("`{}`", self.program.symbol_name(owner)),
+            };
+            let (needed, found) = (self.program.test_text(declared), self.program.test_text(test));
+            let mut diagnostic =
+                Fault::InvalidType.at(span, format!("the guard `{needed}` of {name} is not met"));
+            let (TypeTest::Subtype(subject, _) | TypeTest::HasZero(subject) | TypeTest::IsRef(subject)) =
+                test;
+            diagnostic = match self.program.is_param(subject) {
+                true => {
+                    diagnostic.with_help(format!("add `{{{found}}}` to the guard of this method or class"))
+                }
+                false => diagnostic.with_label(format!("`{found}` is false")),
+            };
+            return self.report(diagnostic);
+        }
+    }
+
+    pub(crate) fn validate_annotations(&mut self, annotations: &[ast::Annotation]) {
+        for annotation in annotations.iter().filter(|_| self.is_thorough).collect::<Vec<_>>() {
+            let name = annotation.path.last();
+            if name.name.starts_with("CUDA") {
+                self.report(Fault::Unsupported.at(annotation.span, "xten does not support CUDA"));
+            } else if annotation.path.segments.len() == 1 {
+                let usage = Usage { type_args: annotation.type_args.len(), ..Usage::RAW };
+                if let Err(None) = self.program.find_type_name(self.scope, None, name, usage) {
+                    self.program.report_unknown_name(self.scope, name, "annotation");
+                }
+            }
+        }
+    }
+
+    /// For a declaration whose type is inferred, or only bounded.
+    pub(crate) fn validate_inferred(&mut self, declared: Option<&ast::DeclaredType>, ty: Type, span: Span) {
+        let bound = declared
+            .filter(|declared| declared.is_bound)
+            .map(|declared| self.program.resolve_type(self.scope, &declared.ty));
+        self.require_bound(ty, bound, span);
+    }
+}
