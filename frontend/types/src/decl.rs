@@ -169,6 +169,8 @@ pub struct Field {
     /// A method without parameters that returns its first value. Constructors call those of instance
     /// fields explicitly.
     pub initialiser: Option<MethodId>,
+    /// Likewise, for the value that `@TransientInitExpr` gives the field in a copy.
+    pub after_copy: Option<MethodId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

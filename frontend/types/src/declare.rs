@@ -53,6 +53,10 @@ fn header(name: Name, span: Span, modifiers: &ast::Modifiers) -> Header {
     Header { name, span, flags, annotations: annotations.collect(), doc: modifiers.doc }
 }
 
+pub(crate) fn after_copy_value(fields: &ast::Variables) -> Option<&ast::Expr> {
+    fields.modifiers.annotation("TransientInitExpr")?.args.first()
+}
+
 fn public_header(name: &str, span: Span) -> Header {
     let flags = Flags { visibility: Visibility::Public, ..Flags::default() };
     Header { name: name.into(), span, flags, ..Header::default() }
@@ -339,16 +343,14 @@ impl Program {
             let kind =
                 if syntax.mutability == ast::Mutability::Var { FieldKind::Var } else { FieldKind::Val };
             let field = self.add_field(class, header, kind, FieldSource::Declared(syntax.clone(), index));
-            if declarator.init.is_some() {
+            let mut add = |source| {
                 let header = Header { name: name.name.clone(), span: name.span, flags, ..Header::default() };
-                let method = self.add_method(
-                    class,
-                    header,
-                    MethodKind::Initialiser(field),
-                    MethodSource::Initialiser(field),
-                );
-                self.fields[field.index()].0.initialiser = Some(method);
-            }
+                self.add_method(class, header, MethodKind::Initialiser(field), source)
+            };
+            let initialiser = declarator.init.as_ref().map(|_| add(MethodSource::Initialiser(field)));
+            let after_copy = after_copy_value(syntax).map(|_| add(MethodSource::AfterCopy(field)));
+            let declared = &mut self.fields[field.index()].0;
+            (declared.initialiser, declared.after_copy) = (initialiser, after_copy);
         }
     }
 
@@ -359,8 +361,10 @@ impl Program {
             self.class_info_mut(owner).fields.entry(header.name.clone()).or_insert(field);
             self.note_use(header.span, Symbol::Field(field));
         }
-        self.fields
-            .push((Field { header, owner, kind, initialiser: None }, FieldInfo { source, scope, ty: None }));
+        self.fields.push((
+            Field { header, owner, kind, initialiser: None, after_copy: None },
+            FieldInfo { source, scope, ty: None },
+        ));
         self.classes[owner.index()].0.fields.push(field);
         field
     }

@@ -109,6 +109,7 @@ pub(crate) struct FieldInfo {
 pub(crate) enum MethodSource {
     Written(Arc<ast::Method>),
     Initialiser(FieldId),
+    AfterCopy(FieldId),
     /// The method that reads a property.
     Getter(FieldId),
     /// A property of an interface, which is only a method.

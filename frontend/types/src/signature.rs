@@ -167,7 +167,7 @@ impl Program {
                 }
                 _ => self.field_type(field),
             },
-            MethodSource::Getter(field) => self.field_type(field),
+            MethodSource::Getter(field) | MethodSource::AfterCopy(field) => self.field_type(field),
             MethodSource::AbstractProperty(class, index) => {
                 self.resolve_param(scope, &class.properties[index])
             }

@@ -270,7 +270,7 @@ pub struct At {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Conversion {
-    /// Between numeric types and `Char`, by Java's rules.
+    /// Between numeric types and `Char`, by Java's rules, except that a float saturates at the target's range.
     Numeric,
     /// To a supertype. It boxes if, once type parameters are known, it goes from a struct to an interface.
     Up,

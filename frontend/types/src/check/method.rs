@@ -31,7 +31,8 @@ pub(crate) fn body(program: &mut Program, method: MethodId) -> Option<Body> {
     let args: Vec<_> = params.iter().map(|&param| checker.local(param, span)).collect();
     match &source {
         MethodSource::Written(syntax) => checker.written_body(method, syntax, &mut block),
-        MethodSource::Initialiser(field) => block.extend(checker.initialiser(*field)),
+        MethodSource::Initialiser(field) => block.extend(checker.initialiser(*field, false)),
+        MethodSource::AfterCopy(field) => block.extend(checker.initialiser(*field, true)),
         MethodSource::Getter(field) => block.extend(
             checker
                 .own_field(*field, span)
@@ -103,11 +104,15 @@ impl Checker<'_> {
         }
     }
 
-    fn initialiser(&mut self, field: FieldId) -> Option<Stmt> {
+    fn initialiser(&mut self, field: FieldId, is_after_copy: bool) -> Option<Stmt> {
         let FieldSource::Declared(fields, index) = self.program.field_info(field).source.clone() else {
             return None;
         };
-        let init = fields.declarators[index].init.as_ref()?;
+        let init = if is_after_copy {
+            declare::after_copy_value(&fields)
+        } else {
+            fields.declarators[index].init.as_ref()
+        }?;
         let value = self.value(init);
         Some(self.return_value(value, init.span))
     }

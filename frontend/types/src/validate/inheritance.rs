@@ -51,7 +51,7 @@ impl Program {
                     .filter(|found| !self.method(found.method).header.flags.is_abstract)
                 {
                     Some(found) if !self.is_subtype(found.owner, owner) => {
-                        drop(self.validate_override(found, required, span))
+                        _ = self.validate_override(found, required, span)
                     }
                     Some(_) => {}
                     // Every class has a default for the methods of `Any`.

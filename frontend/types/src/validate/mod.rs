@@ -126,8 +126,12 @@ impl Program {
     /// Checks all the code of a class and of its member classes.
     pub(crate) fn check_bodies(&mut self, class: ClassId) {
         let declared = self.class(class).clone();
-        let initialisers: Vec<_> =
-            declared.fields.iter().filter_map(|&field| self.field(field).initialiser).collect();
+        let initialisers: Vec<_> = declared
+            .fields
+            .iter()
+            .flat_map(|&field| [self.field(field).initialiser, self.field(field).after_copy])
+            .flatten()
+            .collect();
         for method in initialisers.into_iter().chain(declared.methods) {
             self.body(method);
         }
@@ -212,7 +216,8 @@ impl Program {
         let FieldSource::Declared(syntax, index) = self.field_info(field).source.clone() else { return };
         let declarator = &syntax.declarators[index];
         self.validate_field_modifiers(field, &syntax);
-        let Field { header: Header { span, flags, .. }, kind, initialiser, .. } = *self.field(field);
+        let Field { header: Header { span, flags, .. }, kind, initialiser, after_copy, .. } =
+            *self.field(field);
         let scope = self.field_info(field).scope;
         let mut checker = Checker::new(self, scope, !flags.is_static, span);
         checker.declare_signature(&[], None);
@@ -225,8 +230,8 @@ impl Program {
             let diagnostic = checker.untyped_var(declarator, ty);
             self.report(diagnostic);
         }
-        if let Some(initialiser) = initialiser {
-            self.body(initialiser);
+        for method in initialiser.into_iter().chain(after_copy) {
+            self.body(method);
         }
     }
 
