@@ -159,7 +159,7 @@ impl Builder<'_, '_> {
             return value;
         }
         for part in &shape.parts {
-            let restored = match self.cx.source.field(part.field).initialiser.filter(|_| false) {
+            let restored = match self.cx.source.field(part.field).after_copy {
                 Some(method) => {
                     self.call_direct(xten_types::MethodRef { method, owner: ty }.into(), value.clone())
                 }

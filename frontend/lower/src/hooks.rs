@@ -130,11 +130,7 @@ impl Lowering<'_> {
         for &owner in self.source.ancestors(ty).iter().rev() {
             for &field in self.declaration(owner).iter().flat_map(|class| &class.fields) {
                 found.extend(
-                    self.source
-                        .field(field)
-                        .initialiser
-                        .filter(|_| false)
-                        .map(|method| (field, MethodRef { method, owner })),
+                    self.source.field(field).after_copy.map(|method| (field, MethodRef { method, owner })),
                 );
             }
         }

@@ -114,20 +114,8 @@ impl Builder<'_, '_> {
     }
 
     fn type_test(&mut self, test: TypeTest) -> bool {
-        match test {
-            TypeTest::Subtype(sub, sup) => {
-                let (sub, sup) = (self.ty(sub), self.ty(sup));
-                self.cx.source.is_subtype(sub, sup)
-            }
-            TypeTest::HasZero(ty) => {
-                let ty = self.ty(ty);
-                self.cx.source.has_zero(ty)
-            }
-            TypeTest::IsRef(ty) => {
-                let ty = self.ty(ty);
-                !self.cx.source.is_struct(ty)
-            }
-        }
+        let test = self.cx.source.substitute_test(test, &self.scope.source.substitution);
+        self.cx.source.holds(&[], test)
     }
 
     fn field(&mut self, object: &Expr, field: FieldRef, ty: Type) -> Operands {
