@@ -47,7 +47,8 @@ pub unsafe fn enter(cache: *mut u8, mut now: u64) -> u64 {
 pub fn write_stats(extra: &[(&str, u64)]) {
     let Some(path) = config::stats_path() else { return };
     let mut json = String::new();
-    for (name, count) in network::totals().iter().chain(extra) {
+    let simulated = crate::settings::settings().simulated;
+    for (name, count) in network::totals(simulated).iter().chain(extra) {
         let _ = write!(json, "{}\"{name}\":{count}", if json.is_empty() { "{" } else { "," });
     }
     if let Err(cause) = std::fs::write(path, json + "}\n") {

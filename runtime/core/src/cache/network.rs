@@ -55,11 +55,12 @@ pub fn announce_static() {
     cores().iter().for_each(|core| core.stale_statics.store(true, SeqCst));
 }
 
-pub fn totals() -> Vec<(&'static str, u64)> {
+pub fn totals(simulated: bool) -> Vec<(&'static str, u64)> {
     let total = |count: usize| cores().iter().map(|core| core.counts[count].load(Relaxed)).sum::<u64>();
     let moved = total(Count::BytesFetched as usize) + total(Count::BytesWrittenBack as usize);
     let counts = NAMES.into_iter().enumerate().map(|(count, name)| (name, total(count)));
-    counts.chain([("bytes_moved", moved)]).collect()
+    // Real threads keep no true time.
+    counts.filter(|(name, _)| simulated || !name.ends_with("_cycles")).chain([("bytes_moved", moved)]).collect()
 }
 
 pub struct Port {
