@@ -14,7 +14,29 @@ unsafe extern "C" {
     fn fmodf(x: f32, y: f32) -> f32;
 }
 
-pub fn run(image: Image, isa: OwnedTargetIsa, program_name: &str, args: &[OsString]) -> Result<i32, Error> {
+type Main = extern "C" fn(i32, *const *const c_char) -> i32;
+
+/// A program in this process's memory, where it stays.
+pub struct Loaded {
+    main: Main,
+    /// The program's name, and then its arguments.
+    words: Vec<CString>,
+}
+
+impl Loaded {
+    /// Runs the program, which ends the process.
+    pub fn run(&self) -> i32 {
+        let argv: Vec<_> = self.words.iter().map(|word| word.as_ptr()).chain([std::ptr::null()]).collect();
+        (self.main)(self.words.len() as i32, argv.as_ptr())
+    }
+}
+
+pub fn load(
+    image: Image,
+    isa: OwnedTargetIsa,
+    program_name: &str,
+    args: &[OsString],
+) -> Result<Loaded, Error> {
     let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
     // One mapping keeps the code and its data within reach of 32-bit offsets.
     let memory =
@@ -34,9 +56,8 @@ pub fn run(image: Image, isa: OwnedTargetIsa, program_name: &str, args: &[OsStri
 
     let words = std::iter::once(program_name.as_bytes()).chain(args.iter().map(|arg| arg.as_bytes()));
     let words: Vec<CString> = words.map(CString::new).collect::<Result<_, _>>().map_err(Error::internal)?;
-    let argv: Vec<*const c_char> = words.iter().map(|word| word.as_ptr()).chain([std::ptr::null()]).collect();
-    type Main = extern "C" fn(i32, *const *const c_char) -> i32;
     // SAFETY: this is the finalised code of `Routine::Main`, which has C's signature for `main`.
     let main = unsafe { std::mem::transmute::<*const u8, Main>(module.get_finalized_function(main)) };
-    Ok(main(words.len() as i32, argv.as_ptr()))
+    // Dropping the module leaves its finalised memory mapped.
+    Ok(Loaded { main, words })
 }

@@ -24,6 +24,7 @@ use xten_source::SourceMap;
 
 pub use error::Error;
 use image::Image;
+pub use jit::Loaded;
 use plan::Plan;
 use translate::Unit;
 
@@ -78,8 +79,13 @@ impl<'a> Backend<'a> {
 
     /// Runs the program in this process, which ends with it.
     pub fn run(&self, program_name: &str, args: &[OsString]) -> Result<i32, Error> {
+        Ok(self.load(program_name, args)?.run())
+    }
+
+    /// Compiles the program into this process, ready to run.
+    pub fn load(&self, program_name: &str, args: &[OsString]) -> Result<Loaded, Error> {
         target::require_host(&*self.isa)?;
-        jit::run(Image::compile(&self.unit(true), self.sources)?, self.isa.clone(), program_name, args)
+        jit::load(Image::compile(&self.unit(true), self.sources)?, self.isa.clone(), program_name, args)
     }
 
     fn unit(&self, runtime_is_far: bool) -> Unit<'_> {
