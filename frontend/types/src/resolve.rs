@@ -19,15 +19,17 @@ pub(crate) const MAX_TYPE_DEPTH: u32 = 64;
 pub(crate) struct Usage<'a> {
     pub type_args: usize,
     pub args: &'a [ast::Expr],
+    /// The types of `args`, where the body checker has worked them out.
+    pub arg_types: &'a [Type],
     /// Type arguments may be left out: before a dot, and where they are inferred.
     pub may_be_raw: bool,
 }
 
 impl<'a> Usage<'a> {
-    pub const RAW: Self = Self { type_args: 0, args: &[], may_be_raw: true };
+    pub const RAW: Self = Self { type_args: 0, args: &[], arg_types: &[], may_be_raw: true };
 
     fn of(segment: &'a ast::TypeSegment, may_be_raw: bool) -> Self {
-        Self { type_args: segment.type_args.len(), args: &segment.args, may_be_raw }
+        Self { type_args: segment.type_args.len(), args: &segment.args, arg_types: &[], may_be_raw }
     }
 }
 
@@ -52,7 +54,7 @@ impl Program {
         let ty = match &syntax.kind {
             ast::TypeKind::Void => Type::VOID,
             ast::TypeKind::Error => Type::ERROR,
-            ast::TypeKind::Named(segments) => match self.resolve_segments(scope, segments) {
+            ast::TypeKind::Named(segments) => match self.resolve_segments(scope, segments, &[]) {
                 Some((name, args)) => self.apply_type_name(&name, &args),
                 None => Type::ERROR,
             },
@@ -112,10 +114,11 @@ impl Program {
         &mut self,
         scope: Scope,
         segments: &[ast::TypeSegment],
+        arg_types: &[Type],
     ) -> Option<(TypeName, Vec<Type>)> {
         let (last, prefix) = segments.split_last()?;
         let qualifier = self.resolve_prefix(scope, prefix)?;
-        let usage = Usage::of(last, false);
+        let usage = Usage { arg_types, ..Usage::of(last, false) };
         let found = self.find_type_name(scope, qualifier.as_ref(), &last.name, usage);
         let args = self.resolve_value_types(scope, &last.type_args);
         match found {
@@ -192,9 +195,8 @@ impl Program {
             }),
         };
         let fitting: Vec<_> = meanings.iter().filter(|meaning| fits(self, meaning)).collect();
-        let by_values = fitting
-            .iter()
-            .find(|meaning| fitting.len() == 1 || self.takes_values(scope, meaning, usage.args));
+        let by_values =
+            fitting.iter().find(|meaning| fitting.len() == 1 || self.takes_values(scope, meaning, usage));
         let Some(&found) = by_values.or(fitting.first()) else { return Err(meanings.into_iter().next()) };
         self.note_use(name.span, found.symbol());
         if let Some(class) = found.class() {
@@ -204,11 +206,12 @@ impl Program {
     }
 
     /// Tells apart type definitions that differ only in the types of their value parameters.
-    fn takes_values(&mut self, scope: Scope, meaning: &TypeName, args: &[ast::Expr]) -> bool {
+    fn takes_values(&mut self, scope: Scope, meaning: &TypeName, usage: Usage) -> bool {
         let TypeName::TypeDef(id, _) = *meaning else { return true };
         let (syntax, inside) = (self.type_def(id).syntax.clone(), self.type_def(id).scope);
-        syntax.params.iter().zip(args).all(|(param, arg)| {
+        syntax.params.iter().zip(usage.args).enumerate().all(|(index, (param, arg))| {
             let given = match &arg.kind {
+                _ if index < usage.arg_types.len() => Some(usage.arg_types[index]),
                 ast::ExprKind::Literal(literal) => Some(check::literal(literal).1),
                 ast::ExprKind::Name(name) => {
                     self.find_variable(scope, &name.name).map(|found| self.variable(found).ty)
@@ -217,7 +220,7 @@ impl Program {
             };
             given.is_none_or(|given| {
                 let wanted = self.resolve_param(inside, param);
-                self.types.has_params(wanted) || self.conforms(&[], given, wanted)
+                self.types.has_params(wanted) || self.may_overlap(&[], given, wanted)
             })
         })
     }

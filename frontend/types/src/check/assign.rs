@@ -32,16 +32,14 @@ impl Checker<'_> {
         let mut stmts = Vec::new();
         let old = self.load(&mut place, &mut stmts, target.span);
         let between = Span { start: target.span.end, end: value.span.start.max(target.span.end), ..span };
-        let (ty, edit) = (old.ty, self.suffix_edit(&value, old.ty));
-        if edit.is_some()
-            && ty.primitive().is_some_and(Primitive::is_integer)
-            && !matches!(op, ast::BinaryOp::Shl | ast::BinaryOp::Shr | ast::BinaryOp::UShr)
-            && !super::convert::widens_type(value.ty, ty)
+        let ty = old.ty;
+        let mut new = self.binary(op, old, value, between, span);
+        // As in Java, the result is narrowed to fit.
+        if let Some((_, to)) =
+            new.ty.primitive().zip(ty.primitive()).filter(|(a, b)| a.is_numeric() && b.is_numeric())
         {
-            // The report belongs at the literal, where the cure is.
-            return self.coerce(value, ty);
+            new = fold::numeric(new, to);
         }
-        let new = self.binary(op, old, value, between, span);
         self.store(place, new, target.span).after(stmts)
     }
 

@@ -9,6 +9,7 @@ use super::overload::{Candidate, Choice, Failure};
 use crate::declare::APPLY;
 use crate::fault::count;
 use crate::lookup::{Qualifier, TypeName};
+use crate::program::MethodSource;
 use crate::resolve::Usage;
 use crate::tree::*;
 use crate::*;
@@ -83,7 +84,19 @@ impl Checker<'_> {
     }
 
     pub(super) fn methods(&mut self, ty: Type, name: &str) -> Vec<Candidate> {
-        self.program.find_methods(&self.facts, ty, name).into_iter().map(Candidate::of).collect()
+        let mut found = self.program.find_methods(&self.facts, ty, name);
+        found.retain(|&callee| !self.is_getter_of_thunk(callee));
+        found.into_iter().map(Candidate::of).collect()
+    }
+
+    /// Where a property can itself be applied to nothing, `p()` does that, and does not just read it.
+    fn is_getter_of_thunk(&mut self, callee: MethodRef) -> bool {
+        let MethodSource::Getter(field) = self.program.method_info(callee.method).source else {
+            return false;
+        };
+        let ty = self.program.field_type(field);
+        let appliers = self.program.find_methods(&self.facts, ty, APPLY);
+        appliers.iter().any(|applier| self.program.param_types(applier.method).is_empty())
     }
 
     /// Picks among the candidates, those that may be used here first.

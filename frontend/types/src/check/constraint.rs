@@ -53,10 +53,10 @@ impl Checker<'_> {
         let ast::TypeKind::Named(segments) = &syntax.kind else { return None };
         let last = segments.last().filter(|_| self.locals[subject.index()].ty != Type::ERROR)?;
         let mut tests = Vec::new();
-        if let Some((TypeName::TypeDef(definition, outer), type_args)) =
-            self.program.resolve_segments(self.scope, segments)
+        let values: Vec<_> = last.args.iter().map(|arg| self.value(arg)).collect();
+        if let Some((TypeName::TypeDef(definition, outer), type_args)) = self.resolve_with(segments, &values)
         {
-            tests.extend(self.type_def_test(definition, outer, &type_args, &last.args, subject));
+            tests.extend(self.type_def_test(definition, outer, &type_args, values, subject));
         }
         if let Some(constraint) = &last.constraint {
             let value = self.local(subject, constraint.span);
@@ -76,12 +76,22 @@ impl Checker<'_> {
         tests.into_iter().reduce(Expr::and)
     }
 
+    /// `values` are the arguments of the last segment, whose types choose among type definitions.
+    fn resolve_with(
+        &mut self,
+        segments: &[ast::TypeSegment],
+        values: &[Expr],
+    ) -> Option<(TypeName, Vec<Type>)> {
+        let types: Vec<_> = values.iter().map(|value| value.ty).collect();
+        self.program.resolve_segments(self.scope, segments, &types)
+    }
+
     fn type_def_test(
         &mut self,
         id: TypeDefId,
         mut types: Substitution,
         type_args: &[Type],
-        args: &[ast::Expr],
+        args: Vec<Expr>,
         subject: LocalId,
     ) -> Option<Expr> {
         let definition = self.program.type_def(id);
@@ -93,7 +103,7 @@ impl Checker<'_> {
         for (param, arg) in syntax.params.iter().zip(args) {
             let declared = self.program.resolve_param(inside, param);
             let ty = self.program.types.substitute(declared, &types);
-            let value = self.value_of(arg, ty);
+            let value = self.coerce(arg, ty);
             bound.push((param, self.spill(value, &mut stmts)));
         }
         let test = self.scoped(|checker| {
@@ -137,15 +147,17 @@ impl Checker<'_> {
                     .iter()
                     .flat_map(|segment| &segment.type_args)
                     .for_each(|arg| self.validate_type(arg, None));
-                let Some(((found, type_args), last)) =
-                    self.program.resolve_segments(self.scope, segments).zip(segments.last())
-                else {
-                    return;
-                };
+                let Some(last) = segments.last() else { return };
+                let mut values = Vec::new();
+                self.dry_run(|checker| values.extend(last.args.iter().map(|arg| checker.value(arg))));
+                last.args.iter().for_each(|arg| self.validate_term(arg));
+                let Some((found, type_args)) = self.resolve_with(segments, &values) else { return };
                 let ty = self.program.apply_type_name(&found, &type_args);
                 match found {
                     TypeName::Class(..) => self.require_class_guard(ty, syntax.span),
-                    TypeName::TypeDef(id, types) => self.validate_type_def_use(id, types, &type_args, last),
+                    TypeName::TypeDef(id, types) => {
+                        self.validate_type_def_use(id, types, &type_args, values, last.name.span)
+                    }
                     TypeName::Param(..) => {}
                 }
                 if let Some(constraint) = last.constraint.as_ref().filter(|_| ty != Type::ERROR) {
@@ -169,21 +181,19 @@ impl Checker<'_> {
         id: TypeDefId,
         mut types: Substitution,
         type_args: &[Type],
-        segment: &ast::TypeSegment,
+        values: Vec<Expr>,
+        span: Span,
     ) {
         let definition = self.program.type_def(id);
         let (syntax, inside) = (definition.syntax.clone(), definition.scope);
         types.bind(&definition.params, type_args);
         let guard = self.program.type_def_guard(id);
-        self.require_guard(&guard, &types, Symbol::TypeDef(id), segment.name.span);
-        self.dry_run(|checker| {
-            for (param, arg) in syntax.params.iter().zip(&segment.args) {
-                let declared = checker.program.resolve_param(inside, param);
-                let ty = checker.program.types.substitute(declared, &types);
-                checker.value_of(arg, ty);
-                checker.validate_term(arg);
-            }
-        });
+        self.require_guard(&guard, &types, Symbol::TypeDef(id), span);
+        for (param, value) in syntax.params.iter().zip(values) {
+            let declared = self.program.resolve_param(inside, param);
+            let ty = self.program.types.substitute(declared, &types);
+            self.coerce(value, ty);
+        }
     }
 
     /// Brings parameters into scope, to check their types and a guard.
