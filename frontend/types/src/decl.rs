@@ -39,6 +39,11 @@ impl ClassId {
     pub const STRING: ClassId = ClassId(1);
     const FIRST_PRIMITIVE: u32 = 2;
 
+    /// Whether it is `Any`, `String` or a primitive, whose ids are fixed.
+    pub(crate) fn is_built_in(self) -> bool {
+        self <= Self::of_primitive(Primitive::Double)
+    }
+
     pub(crate) fn of_primitive(primitive: Primitive) -> Self {
         Self(Self::FIRST_PRIMITIVE + primitive as u32)
     }

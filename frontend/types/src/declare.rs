@@ -92,7 +92,7 @@ impl Program {
     }
 
     pub(crate) fn is_unloaded(&self, class: ClassId) -> bool {
-        class <= ClassId::of_primitive(Primitive::Double) && self.class_info(class).syntax.is_none()
+        class.is_built_in() && self.class_info(class).syntax.is_none()
     }
 
     /// Declares the classes of a file that the user named. Add them all before anything else.
@@ -251,7 +251,7 @@ impl Program {
             ..empty_class(header, full_name, kind)
         };
 
-        let mut reserved = (0..=ClassId::of_primitive(Primitive::Double).0).map(ClassId);
+        let mut reserved = (0..).map(ClassId).take_while(|id| id.is_built_in());
         let class = match reserved
             .find(|&id| self.is_unloaded(id) && self.class(id).full_name == declared.full_name)
         {

@@ -5,7 +5,7 @@ use xten_syntax as ast;
 
 use crate::declare::qualify;
 use crate::fault::count;
-use crate::lookup::{Qualifier, TypeName};
+use crate::lookup::{LANG, Qualifier, TypeName};
 use crate::program::Lazy;
 use crate::scope::{Entry, Scope};
 use crate::tree::TypeTest;
@@ -188,12 +188,19 @@ impl Program {
             let is_raw = usage.may_be_raw && usage.type_args == 0 && usage.args.is_empty();
             fits_exactly(program, meaning) || (is_raw && meaning.class().is_some())
         };
-        let meanings = match qualifier {
+        let mut meanings = match qualifier {
             Some(qualifier) => self.qualified_types(qualifier, &name.name),
             None => self.visible_types(scope, name, &|program, meaning| {
                 usage.args.is_empty() && fits(program, meaning)
             }),
         };
+        // Naming a primitive does not load its file, which has the likes of `Long(n)`.
+        if !usage.args.is_empty()
+            && let Some(class) = meanings.iter().find_map(TypeName::class).filter(|class| class.is_built_in())
+        {
+            self.load_built_in(class);
+            meanings.extend(self.package_types(LANG, &name.name));
+        }
         let fitting: Vec<_> = meanings.iter().filter(|meaning| fits(self, meaning)).collect();
         let by_values =
             fitting.iter().find(|meaning| fitting.len() == 1 || self.takes_values(scope, meaning, usage));

@@ -212,12 +212,15 @@ impl Checker<'_> {
                 .as_ref()
                 .map(|declared| self.variable_type(&declared.ty, binding.name.as_ref()));
             let stated = declared.filter(|_| exact(&declarator.ty).is_some());
-            let value = declarator.init.as_ref().map(|init| match stated {
-                Some(ty) => self.value_of(init, ty),
-                None => self.value(init),
+            let value = declarator.init.as_ref().map(|init| {
+                let value = self.value(init);
+                match declared {
+                    Some(ty) if stated.is_some() || !self.conforms(value.ty, ty) => self.coerce(value, ty),
+                    _ => value,
+                }
             });
             let ty = stated.or(value.as_ref().map(|value| value.ty)).unwrap_or(Type::ERROR);
-            self.require_bound(ty, declared, declarator.span);
+
             match (&value, stated) {
                 (None, _) if !binding.components.is_empty() => {
                     self.report(Fault::Declaration.at(binding.span, "an exploded variable needs a value"))
