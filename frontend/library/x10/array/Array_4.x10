@@ -9,10 +9,14 @@ public final class Array_4[T](numElems_1:Long, numElems_2:Long, numElems_3:Long,
     public property rank():Long = 4;
 
     /** Zeros, with these extents. */
-    public def this(m:Long, n:Long, p:Long, q:Long) { this(Unsafe.allocRailZeroed[T](area(area(area(m, n), p), q)), m, n, p, q); }
+    public def this(m:Long, n:Long, p:Long, q:Long) {
+        this(Unsafe.allocRailZeroed[T](area(area(area(m, n), p), q)), m, n, p, q);
+    }
 
     /** The same value everywhere. */
-    public def this(m:Long, n:Long, p:Long, q:Long, init:T) { this(new Rail[T](area(area(area(m, n), p), q), init), m, n, p, q); }
+    public def this(m:Long, n:Long, p:Long, q:Long, init:T) {
+        this(new Rail[T](area(area(area(m, n), p), q), init), m, n, p, q);
+    }
 
     /** `init` of each index, computed in row-major order. */
     @Inline public def this(m:Long, n:Long, p:Long, q:Long, init:(Long, Long, Long, Long)=>T) {

@@ -110,7 +110,9 @@ public abstract class DistArray[T](size:Long) implements Iterable[Point(this.ran
     private def isLocal(point:Point):Boolean = block != null && block.grid.holds(point);
 
     private def notHere(point:Point):Exception {
-        if (space.boundingGrid().holds(point)) return new BadPlaceException("point " + point + " not defined at " + here);
+        if (space.boundingGrid().holds(point)) {
+            return new BadPlaceException("point " + point + " not defined at " + here);
+        }
         return new ArrayIndexOutOfBoundsException("point " + point + " not contained in array");
     }
 

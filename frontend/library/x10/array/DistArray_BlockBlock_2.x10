@@ -18,7 +18,8 @@ public class DistArray_BlockBlock_2[T] extends DistArray[T]{this.rank() == 2} im
 
     private def this(group:PlaceGroup, init:(Point)=>T, m:Long, n:Long) {
         super(group, extent(m) * extent(n),
-            (role:Long):IterationSpace => BlockingUtils.partitionBlockBlock(0, 0, m - 1, n - 1, group.numPlaces(), role),
+            (role:Long):IterationSpace =>
+                BlockingUtils.partitionBlockBlock(0, 0, m - 1, n - 1, group.numPlaces(), role),
             init);
     }
 

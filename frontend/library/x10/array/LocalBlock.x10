@@ -13,6 +13,7 @@ final class LocalBlock[T] {
         val box = indices.boundingGrid();
         this.indices = indices;
         grid = box;
-        elements = init == null ? Unsafe.allocRailZeroed[T](box.size) : new Rail[T](box.size, (n:Long) => init(box.point(n)));
+        elements =
+            init == null ? Unsafe.allocRailZeroed[T](box.size) : new Rail[T](box.size, (n:Long) => init(box.point(n)));
     }
 }

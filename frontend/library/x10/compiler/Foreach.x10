@@ -98,13 +98,15 @@ public final class Foreach {
 
     /** Folds the body's results, in one range for each worker. */
     @Inline public static def blockReduce[T](min:Long, max:Long, body:(Long)=>T, reduce:(T, T)=>T, identity:T):T =
-        blockReduce[T](min, max, (first:Long, last:Long) => sequentialReduce[T](first, last, body, reduce, identity), reduce);
+        blockReduce[T](min, max, (first:Long, last:Long) =>
+            sequentialReduce[T](first, last, body, reduce, identity), reduce);
 
     /** Folds the body's results, in one range of rows for each worker. */
     @Inline public static def blockReduce[T](space:DenseIterationSpace_2, body:(Long, Long)=>T, reduce:(T, T)=>T,
             identity:T):T =
         blockReduce[T](space.min0, space.max0,
-            (first:Long, last:Long) => foldTile[T](first, last, space.min1, space.max1, body, reduce, identity), reduce);
+            (first:Long, last:Long) =>
+                foldTile[T](first, last, space.min1, space.max1, body, reduce, identity), reduce);
 
     /** Runs the body for each index; of `n` workers, each takes every `n`th. */
     @Inline public static def cyclic(min:Long, max:Long, body:(Long)=>void):void {
@@ -131,7 +133,9 @@ public final class Foreach {
     }
 
     /** Runs the body on several ranges for each worker. */
-    public static def bisect(min:Long, max:Long, body:(Long, Long)=>void):void { bisect(min, max, grainFor(min, max), body); }
+    public static def bisect(min:Long, max:Long, body:(Long, Long)=>void):void {
+        bisect(min, max, grainFor(min, max), body);
+    }
 
     /** Runs the body for each index, in ranges of at most `grain`. */
     @Inline public static def bisect(min:Long, max:Long, grain:Long, body:(Long)=>void):void {
@@ -139,7 +143,9 @@ public final class Foreach {
     }
 
     /** Runs the body for each index, in several ranges for each worker. */
-    @Inline public static def bisect(min:Long, max:Long, body:(Long)=>void):void { bisect(min, max, grainFor(min, max), body); }
+    @Inline public static def bisect(min:Long, max:Long, body:(Long)=>void):void {
+        bisect(min, max, grainFor(min, max), body);
+    }
 
     /** Runs the body on tiles of at most `grain0` by `grain1`, given as `min0, max0, min1, max1`. */
     public static def bisect(min0:Long, max0:Long, min1:Long, max1:Long, grain0:Long, grain1:Long,

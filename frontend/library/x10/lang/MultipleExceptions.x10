@@ -60,8 +60,11 @@ public class MultipleExceptions(exceptions:Rail[CheckedThrowable]) extends Excep
     public final def flatten():MultipleExceptions {
         val leaves = new GrowableRail[CheckedThrowable]();
         for (member in exceptions) {
-            if (member instanceof MultipleExceptions) leaves.addAll((member as MultipleExceptions).flatten().exceptions);
-            else leaves.add(member);
+            if (member instanceof MultipleExceptions) {
+                leaves.addAll((member as MultipleExceptions).flatten().exceptions);
+            } else {
+                leaves.add(member);
+            }
         }
         return new MultipleExceptions(leaves);
     }

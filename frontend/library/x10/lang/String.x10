@@ -17,7 +17,9 @@ public final class String implements Comparable[String], CharSequence {
     public def this(chars:Rail[Char]) { Intrinsics.become(Intrinsics.stringFromRail(chars, 0, chars.size)); }
     /** `length` characters, from `offset`. */
     public def this(chars:Rail[Char], offset:Long, length:Long) {
-        if (offset < 0 || length < 0 || length > chars.size - offset) throw badRange(offset, offset + length, chars.size);
+        if (offset < 0 || length < 0 || length > chars.size - offset) {
+            throw badRange(offset, offset + length, chars.size);
+        }
         Intrinsics.become(Intrinsics.stringFromRail(chars, offset, length));
     }
     /** Decodes UTF-8. */

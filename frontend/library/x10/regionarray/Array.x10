@@ -105,7 +105,8 @@ public final class Array[T](region:Region, rank:Long, rect:Boolean, zeroBased:Bo
         map[S, U](dst, other, region, op);
 
     /** Sets those elements of `dst` that lie in `filter` to `op` of this array's and `other`'s, and gives `dst`. */
-    @Inline public def map[S, U](dst:Array[S](rank), other:Array[U](rank), filter:Region(rank), op:(T, U)=>S):Array[S](rank) {
+    @Inline public def map[S, U](dst:Array[S](rank), other:Array[U](rank), filter:Region(rank),
+            op:(T, U)=>S):Array[S](rank) {
         for (point in region && filter) dst(point) = op(this(point), other(point));
         return dst;
     }
@@ -140,7 +141,8 @@ public final class Array[T](region:Region, rank:Long, rect:Boolean, zeroBased:Bo
     }
 
     /** The first ten elements of a `rail`, and otherwise `Array(region)`. */
-    public def toString():String = rail ? x10.xrx.Listing.of[T](storage, size, x10.xrx.Listing.LIMIT) : "Array(" + region + ")";
+    public def toString():String =
+        rail ? x10.xrx.Listing.of[T](storage, size, x10.xrx.Listing.LIMIT) : "Array(" + region + ")";
 
     /** Copies an array into one that takes the same room. */
     public static def copy[T](src:Array[T], dst:Array[T]):void { Rail.copy[T](src.storage, dst.storage); }

@@ -35,12 +35,14 @@ final class BlockDist extends Dist {
         var role:Long = 0;
         for (i in 0..(axes.size - 1)) {
             val axis = axes(i);
-            role += stride(i) * BlockingUtils.mapIndexToBlockPartition(box.min(axis), box.max(axis), parts(i), point(axis));
+            role += stride(i) * BlockingUtils.mapIndexToBlockPartition(box.min(axis), box.max(axis), parts(i),
+                point(axis));
         }
         return group(role);
     }
 
-    public def getLocalGhostManager(width:Long, periodic:Boolean):GhostManager = new GhostManager(this, width, periodic);
+    public def getLocalGhostManager(width:Long, periodic:Boolean):GhostManager =
+        new GhostManager(this, width, periodic);
 
     /** Which block along `axes(i)` the member holds. */
     def position(role:Long, i:Long):Long = role / stride(i) % parts(i);

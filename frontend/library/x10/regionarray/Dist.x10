@@ -84,7 +84,10 @@ public abstract class Dist(region:Region) implements (Point(region.rank))=>Place
         return true;
     }
 
-    /** The border of `width` points round each block, which wraps round if `periodic`. Only blocks and tiles have one. */
+    /**
+     * The border of `width` points round each block, which wraps round if `periodic`.
+     * Only blocks and tiles have one.
+     */
     public def getLocalGhostManager(width:Long, periodic:Boolean):GhostManager {
         throw new UnsupportedOperationException(typeName() + " has no ghost regions");
     }

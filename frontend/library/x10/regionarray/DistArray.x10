@@ -44,7 +44,8 @@ public final class DistArray[T](dist:Dist) implements (Point(dist.region.rank))=
         build[T](dist, ghostWidth, periodic, (part:Region) => new Array[T](part, new Rail[T](Array.room(part), init)));
 
     /** `init` of each point, with a ghost region round each block that is zero until it is updated. */
-    public static def make[T](dist:Dist, init:(Point(dist.rank))=>T, ghostWidth:Long, periodic:Boolean):DistArray[T](dist) =
+    public static def make[T](dist:Dist, init:(Point(dist.rank))=>T, ghostWidth:Long,
+            periodic:Boolean):DistArray[T](dist) =
         build[T](dist, ghostWidth, periodic, (part:Region) => computed[T](part, dist.get(here), init));
 
     /** The distribution. */
@@ -227,7 +228,9 @@ public final class DistArray[T](dist:Dist) implements (Point(dist.region.rank))=
     private def checkLocal(point:Point):void {
         if (!restricted && local != null && local.holds(point)) return;
         dist.checkContains(point);
-        if (local == null || !local.holds(point)) throw new BadPlaceException("point " + point + " not defined at " + here);
+        if (local == null || !local.holds(point)) {
+            throw new BadPlaceException("point " + point + " not defined at " + here);
+        }
     }
 
     @NonEscaping private def findLocal():Array[T] = elementsOf[T](parts());

@@ -35,7 +35,8 @@ final class Inequalities(rank:Long) {
     }));
 
     def and(that:Inequalities):Inequalities = new Inequalities(rank,
-        new Rail[Rail[Long]](rows.size + that.rows.size, (i:Long) => i < rows.size ? rows(i) : that.rows(i - rows.size)));
+        new Rail[Rail[Long]](rows.size + that.rows.size, (i:Long) =>
+            i < rows.size ? rows(i) : that.rows(i - rows.size)));
 
     def product(that:Inequalities):Inequalities {
         val both = rank + that.rank;

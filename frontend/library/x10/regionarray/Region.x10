@@ -6,7 +6,8 @@ import x10.xrx.Grid;
  * A set of points of one rank. If `rect`, it holds every point between its bounds; if also `zeroBased`, its
  * least point is the origin; and a `rail` is such a region of rank 1.
  */
-public abstract class Region(rank:Long, rect:Boolean, zeroBased:Boolean, rail:Boolean) implements Iterable[Point(rank)] {
+public abstract class Region(rank:Long, rect:Boolean, zeroBased:Boolean, rail:Boolean)
+        implements Iterable[Point(rank)] {
     public property rank():Long = rank;
     public property rect():Boolean = rect;
     public property zeroBased():Boolean = zeroBased;
@@ -31,7 +32,8 @@ public abstract class Region(rank:Long, rect:Boolean, zeroBased:Boolean, rail:Bo
     }
 
     /** The same as `makeRectangular`. */
-    public static def makeRectangularPoly(mins:Rail[Long], maxs:Rail[Long]):Region(mins.size) = makeRectangular(mins, maxs);
+    public static def makeRectangularPoly(mins:Rail[Long], maxs:Rail[Long]):Region(mins.size) =
+        makeRectangular(mins, maxs);
 
     /** The points from `min` to `max`. */
     public static def makeRectangular(min:Long, max:Long):Region(1){rect} = new RectRegion(new Grid([min], [max]));
@@ -91,7 +93,8 @@ public abstract class Region(rank:Long, rect:Boolean, zeroBased:Boolean, rail:Bo
 
     /** The points `x` with `normal·x + k <= 0`. */
     public static def makeHalfspace(normal:Point, k:Long):Region(normal.rank) =
-        PolyRegion.of(new Inequalities(normal.rank, [new Rail[Long](normal.rank + 1, (i:Long) => i < normal.rank ? normal(i) : k)]));
+        PolyRegion.of(new Inequalities(normal.rank, [new Rail[Long](normal.rank + 1, (i:Long) =>
+            i < normal.rank ? normal(i) : k)]));
 
     /** The main diagonal of a square. */
     public static def makeBanded(size:Long):Region(2) = makeBanded(size, 1, 1);
@@ -100,11 +103,13 @@ public abstract class Region(rank:Long, rect:Boolean, zeroBased:Boolean, rail:Bo
     /** The points of a square on and above its diagonal. */
     public static def makeUpperTriangular(size:Long):Region(2) = makeUpperTriangular(0, 0, size);
     /** The points on and above the diagonal of the square that starts at `(row, column)`. */
-    public static def makeUpperTriangular(row:Long, column:Long, size:Long):Region(2) = band(row, column, size, size, 1);
+    public static def makeUpperTriangular(row:Long, column:Long, size:Long):Region(2) =
+        band(row, column, size, size, 1);
     /** The points of a square on and below its diagonal. */
     public static def makeLowerTriangular(size:Long):Region(2) = makeLowerTriangular(0, 0, size);
     /** The points on and below the diagonal of the square that starts at `(row, column)`. */
-    public static def makeLowerTriangular(row:Long, column:Long, size:Long):Region(2) = band(row, column, size, 1, size);
+    public static def makeLowerTriangular(row:Long, column:Long, size:Long):Region(2) =
+        band(row, column, size, 1, size);
 
     private static def band(row:Long, column:Long, size:Long, upper:Long, lower:Long):Region(2) {
         val square = make(0..(size - 1), 0..(size - 1));

@@ -57,7 +57,8 @@ public struct Option {
     /** The same option with exactly one value. */
     public def asSimpleParm():Option = Option(shortForm, longForm, description, 1n, false, required, onTheFly);
     /** The long form of the short, and the reverse; null for another key. */
-    public def otherForm(key:String):String = key.equals(shortForm) ? longForm : key.equals(longForm) ? shortForm : null;
+    public def otherForm(key:String):String =
+        key.equals(shortForm) ? longForm : key.equals(longForm) ? shortForm : null;
     /** The same as `usage`. */
     public def toString():String = usage();
 
@@ -65,7 +66,8 @@ public struct Option {
     public def usage():String {
         val keys = shortForm == null ? longForm : longForm == null ? shortForm : shortForm + " or " + longForm;
         val values = " (" + minFollow + (arbFollow ? " or more values)" : minFollow == 1n ? " value)" : " values)");
-        return keys + (minFollow > 0n || arbFollow ? values : "") + ": " + description + (required ? " (required)" : "");
+        return keys + (minFollow > 0n || arbFollow ? values : "") + ": " + description
+            + (required ? " (required)" : "");
     }
 
     private static def dashed(dashes:String, key:String):String =

@@ -32,12 +32,14 @@ public class OptionsParser {
     public static val HELP:Option = Option.HELP;
 
     /** Uses the first of several values. */
-    public static val firstOnMoreThanOne:MoreThanOneHandler = (key:String, otherwise:String, all:Rail[String]) => all(0);
+    public static val firstOnMoreThanOne:MoreThanOneHandler =
+        (key:String, otherwise:String, all:Rail[String]) => all(0);
     /** Uses the last of several values. */
     public static val lastOnMoreThanOne:MoreThanOneHandler =
         (key:String, otherwise:String, all:Rail[String]) => all(all.size - 1);
     /** Starts the tail at an unknown key. */
-    public static val startTailOnUnknownKey:UnknownKeyHandler = (key:String, known:HashMap[String, Option]) => START_TAIL;
+    public static val startTailOnUnknownKey:UnknownKeyHandler =
+        (key:String, known:HashMap[String, Option]) => START_TAIL;
 
     /** If null, too few values are an `Err`. */
     public var onTooFew:TooFewHandler = null;
@@ -176,7 +178,9 @@ public class OptionsParser {
     }
 
     /** Says on standard error how to ask for the usage. */
-    public def showHELP():void { Console.ERR.println("For the usage, give " + HELP.shortForm + " or " + HELP.longForm); }
+    public def showHELP():void {
+        Console.ERR.println("For the usage, give " + HELP.shortForm + " or " + HELP.longForm);
+    }
 
     /** Whether the usage was asked for. If so, it is written to standard error. */
     public def wantsUsageOnly(heading:String):Boolean {
@@ -190,11 +194,13 @@ public class OptionsParser {
         try {
             return text == null ? otherwise : convert(text);
         } catch (wrong:IllegalArgumentException) {
-            throw new Err("option " + key + " needs a " + x10.xrx.Intrinsics.typeNameOf[T]() + ", not \"" + text + "\"");
+            throw new Err("option " + key + " needs a " + x10.xrx.Intrinsics.typeNameOf[T]()
+                + ", not \"" + text + "\"");
         }
     }
 
-    private def spelling(key:String):String = key.startsWith("-") ? key : known.containsKey("-" + key) ? "-" + key : "--" + key;
+    private def spelling(key:String):String =
+        key.startsWith("-") ? key : known.containsKey("-" + key) ? "-" + key : "--" + key;
 
     private def learn(option:Option):void {
         if (option.shortForm != null) known.put(option.shortForm, option);
@@ -254,7 +260,9 @@ public class OptionsParser {
         var taken:Int = option.arbFollow ? following : Math.min(following, option.minFollow);
         if (following > taken && onTooMany != null) taken = onTooMany(key, option.minFollow, following);
         if (following < option.minFollow) {
-            if (onTooFew == null) throw new Err("option " + key + " needs " + option.minFollow + " values, and has " + following);
+            if (onTooFew == null) {
+                throw new Err("option " + key + " needs " + option.minFollow + " values, and has " + following);
+            }
             given.put(key, onTooFew(key, option.minFollow, following));
         } else if (given.containsKey(key) && onDuplicate != null) {
             onDuplicate(key, given, words, start, taken);

@@ -14,7 +14,9 @@ public class RailUtils {
 
     /** Sorts the elements from `first` to `last`, both included. Equal elements keep their order. */
     public static def qsort[T](rail:Rail[T], first:Long, last:Long, compare:(T, T)=>Int):void {
-        if (first < last) mergeSort[T](rail, first, last + 1, Unsafe.allocRailZeroed[T]((last - first + 1) / 2), compare);
+        if (first < last) {
+            mergeSort[T](rail, first, last + 1, Unsafe.allocRailZeroed[T]((last - first + 1) / 2), compare);
+        }
     }
 
     private static def mergeSort[T](rail:Rail[T], start:Long, end:Long, spare:Rail[T], compare:(T, T)=>Int):void {

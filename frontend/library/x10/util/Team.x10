@@ -35,7 +35,8 @@ public struct Team {
 
     /** A new team. One activity makes it, and hands it to the members. */
     public def this(places:PlaceGroup) {
-        this((madeHere.incrementAndGet() * Place.numPlaces() + here.id) as Int, places, new TeamHub(places.numPlaces()));
+        this((madeHere.incrementAndGet() * Place.numPlaces() + here.id) as Int, places,
+            new TeamHub(places.numPlaces()));
     }
 
     private def this(number:Int, members:PlaceGroup, hub:TeamHub) {
@@ -71,7 +72,8 @@ public struct Team {
     }
 
     /** Deals out the root's `src`: `counts(role)` elements to each member's `dst`, by role. */
-    public def scatterv[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, counts:Rail[Int]):void {
+    public def scatterv[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long,
+            counts:Rail[Int]):void {
         val sender = roleOf(root);
         val role = roleOf(here);
         val start = total(counts, role);
@@ -83,7 +85,8 @@ public struct Team {
     /** Joins `count` elements of each member's `src` in the root's `dst`, by role. */
     public def gather[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long):void {
         val wanted = roleOf(here) == roleOf(root);
-        val joined = exchange[T](Rail.section[T](src, srcOffset, count), (all:Rail[Rail[T]]) => wanted ? join[T](all) : null);
+        val joined =
+            exchange[T](Rail.section[T](src, srcOffset, count), (all:Rail[Rail[T]]) => wanted ? join[T](all) : null);
         if (wanted) store[T](joined, dst, dstOffset);
     }
 
@@ -101,7 +104,8 @@ public struct Team {
     }
 
     /** Combines the members' `src`, element by element and in the order of roles, into the root's `dst`. */
-    public def reduce[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long, op:Int):void {
+    public def reduce[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long,
+            op:Int):void {
         val wanted = roleOf(here) == roleOf(root);
         val result = meet[Rail[T], Rail[T], Rail[T]](Rail.section[T](src, srcOffset, count),
             (all:Rail[Rail[T]]) => fold[T](all, op), (folded:Rail[T]) => wanted ? folded : null);

@@ -66,8 +66,8 @@ public final class Bisect {
     }
 
     /** Folds the body's results, in pieces of at most `grain0` by `grain1`. */
-    @Inline public static operator for[T](space:DenseIterationSpace_2, grain0:Long, grain1:Long, reduce:(T, T)=>T, identity:T,
-            body:(Long, Long)=>T):T =
+    @Inline public static operator for[T](space:DenseIterationSpace_2, grain0:Long, grain1:Long,
+            reduce:(T, T)=>T, identity:T, body:(Long, Long)=>T):T =
         Foreach.bisectReduce[T](space, grain0, grain1, body, reduce, identity);
 
     /** Runs the body on each tile, in pieces of at most `grain0` by `grain1`. */
@@ -98,6 +98,8 @@ public final class Bisect {
         public def this(grain:Long) { this.grain = grain; }
 
         /** Runs the body for each index. */
-        public operator for(range:LongRange, body:(Long)=>void):void { Foreach.bisect(range.min, range.max, grain, body); }
+        public operator for(range:LongRange, body:(Long)=>void):void {
+            Foreach.bisect(range.min, range.max, grain, body);
+        }
     }
 }
