@@ -32,6 +32,14 @@ pub enum Command {
     Build(BuildArgs),
     /// Compile a program and run it at once
     Run(RunArgs),
+    /// Serve an editor over standard input and output
+    Lsp {
+        /// Some editors pass this; there is no other transport
+        #[arg(long, hide = true)]
+        stdio: bool,
+        #[command(flatten)]
+        sources: SourceFlags,
+    },
     /// Show the documentation of a rule, or list the rules
     Explain {
         /// A rule, or a category of rules
@@ -42,6 +50,8 @@ pub enum Command {
         /// The shell that will read the script
         shell: clap_complete::Shell,
     },
+    /// Print the manual page, for `man -l -`
+    Manual,
 }
 
 #[derive(Args)]

@@ -34,7 +34,7 @@ pub fn check(args: CheckArgs) -> Result<u8, Error> {
     }
 
     let unfixed_fails = config.diff && workspace.check(&())?.fails();
-    let (changes, report) = xten_check::fix_all(workspace, &args.paths, &flags, &Progress::new())?;
+    let (changes, report) = xten_check::fix_all(workspace, &Progress::new())?;
     let fixes = count(changes.iter().map(|change| change.fixes).sum(), "fix");
     let files = count(changes.len(), "file");
     if config.diff {

@@ -4,6 +4,7 @@ mod args;
 mod build;
 mod check;
 mod explain;
+mod manual;
 mod progress;
 mod render;
 mod terminal;
@@ -55,6 +56,10 @@ fn execute(command: Command) -> Result<u8, Error> {
         Command::Check(args) => check::check(args),
         Command::Build(args) => build::build(args),
         Command::Run(args) => build::run(args),
+        Command::Lsp { sources, .. } => {
+            xten_lsp::serve(sources.config()).map_err(|cause| Error::new(format!("cannot serve: {cause}")))
+        }
+        Command::Manual => manual::print(),
         Command::Explain { rule } => explain::explain(rule.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

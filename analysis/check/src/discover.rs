@@ -10,7 +10,7 @@ pub(crate) fn is_source(path: &Path) -> bool {
 }
 
 /// The X10 files under a folder, sorted, without the hidden ones and those that `.gitignore` lists.
-pub(crate) fn files_under(folder: &Path, excluded: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
+pub(crate) fn files_under(folder: &Path, excluded: &[PathBuf], faults: &mut Vec<Error>) -> Vec<PathBuf> {
     let excluded: Vec<_> = excluded.iter().map(|path| identity(path)).collect();
     let mut walk = ignore::WalkBuilder::new(folder);
     walk.follow_links(true).require_git(false).sort_by_file_name(Ord::cmp);
@@ -34,15 +34,15 @@ pub(crate) fn files_under(folder: &Path, excluded: &[PathBuf]) -> Result<Vec<Pat
             Err(cause)
                 if cause.io_error().is_some_and(|io| io.kind() == std::io::ErrorKind::PermissionDenied) =>
             {
-                return Err(
-                    Error::new(format!("cannot read {cause}")).with_help("leave it out with `--exclude`")
+                faults.push(
+                    Error::new(format!("cannot read {cause}")).with_help("leave it out with `--exclude`"),
                 );
             }
             // What else can go wrong is a link that dangles or loops, and holds no source.
             _ => {}
         }
     }
-    Ok(files)
+    files
 }
 
 /// The error for a path at which there is nothing.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use xten_source::{Edit, FileId, SourceFile};
 
 use crate::store::{Text, identity};
-use crate::{Config, Error, Observer, Report, Workspace};
+use crate::{Error, Observer, Report, Workspace};
 
 /// One fix can overlap another, or uncover the next.
 const MAX_ROUNDS: usize = 10;
@@ -41,12 +41,7 @@ impl Change {
 }
 
 /// Fixes the files in memory until no fix is left. The report is of the fixed text.
-pub fn fix_all(
-    mut workspace: Workspace,
-    paths: &[PathBuf],
-    flags: &Config,
-    observer: &dyn Observer,
-) -> Result<(Vec<Change>, Report), Error> {
+pub fn fix_all(mut workspace: Workspace, observer: &dyn Observer) -> Result<(Vec<Change>, Report), Error> {
     let mut changes: BTreeMap<PathBuf, Change> = BTreeMap::new();
     let mut report = workspace.check(observer)?;
     for _ in 0..MAX_ROUNDS {
@@ -61,15 +56,14 @@ pub fn fix_all(
             if after == source.text() || syntax_errors(&after) > syntax_errors(source.text()) {
                 continue;
             }
-            workspace.store.set_text(&source.path, &after);
             let unchanged = || Change { original: input.text.clone(), after: String::new(), fixes: 0 };
             let change = changes.entry(source.path.clone()).or_insert_with(unchanged);
+            workspace.set_text(&source.path, &after);
             (change.after, change.fixes, has_changed) = (after, change.fixes + fixes, true);
         }
         if !has_changed {
             break;
         }
-        workspace = Workspace::open(workspace.store, paths, flags)?;
         report = workspace.check(observer)?;
     }
     Ok((changes.into_values().collect(), report))

@@ -27,7 +27,7 @@ pub use error::{Error, nearest};
 pub use fix::{Change, fix_all, with_line_ends_of, write_atomically};
 pub use program::{Checked, check_library, verify};
 pub use report::Report;
-pub use store::Store;
+pub use store::{Store, identity};
 pub use suppression::allow_on_line;
 pub use threads::{catching, start_thread_pool, thread_builder};
 pub use workspace::{Observer, Workspace};

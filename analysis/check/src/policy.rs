@@ -25,7 +25,7 @@ impl Outcome {
             sources: checked.types.sources.clone(),
             diagnostics: checked.diagnostics().cloned().collect(),
             user_files: checked.user_files().into_iter().map(|(text, _)| text).collect(),
-            is_complete: !checked.has_errors() && !checked.lowered.is_empty(),
+            is_complete: !checked.has_errors() && checked.is_analysed,
             config,
         }
     }

@@ -1,5 +1,6 @@
 //! One program, from its files to its findings.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use xten_ir as ir;
@@ -15,8 +16,8 @@ use crate::{Config, Report, catching, rules};
 pub struct Checked {
     /// It holds the sources.
     pub types: types::Program,
-    /// The unoptimised IR, once for each `main`, or else once for all public methods.
-    pub lowered: Vec<ir::Program>,
+    /// The analyses have run.
+    pub(crate) is_analysed: bool,
     /// What the stages after the type checker found.
     pub(crate) findings: Vec<Diagnostic>,
     pub(crate) given: Vec<FileId>,
@@ -39,7 +40,7 @@ impl Checked {
         let types =
             types::Program::new(sources, Box::new(loader), config.define.iter().map(Into::into).collect());
         let given = units.iter().map(|unit| unit.file).collect();
-        let mut checked = Self { types, lowered: Vec::new(), findings, given, loaded };
+        let mut checked = Self { types, is_analysed: false, findings, given, loaded };
         checked.stage("checking types", |checked| {
             units.into_iter().for_each(|unit| checked.types.add_unit(unit));
             checked.types.check_user_code();
@@ -64,7 +65,7 @@ impl Checked {
         None
     }
 
-    pub(crate) fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
         self.types.diagnostics.iter().chain(&self.findings)
     }
 
@@ -77,8 +78,13 @@ impl Checked {
         loaded.iter().filter(|(text, _)| text.source.origin == Origin::User).cloned().collect()
     }
 
+    /// The [`identity`](crate::identity) of each of the user's files in it.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.user_files().into_iter().map(|(text, _)| text.identity.clone()).collect()
+    }
+
     /// The user's file at this path, if it is part of the program.
-    pub fn unit(&self, path: &std::path::Path) -> Option<Unit> {
+    pub fn unit(&self, path: &Path) -> Option<Unit> {
         let identity = crate::store::identity(path);
         self.user_files().into_iter().find(|(text, _)| text.identity == identity).map(|(_, unit)| unit)
     }
@@ -112,6 +118,7 @@ impl Checked {
     }
 
     pub(crate) fn analyse(&mut self, program: &ir::Program, config: &Config) {
+        self.is_analysed = true;
         self.stage("analysing", |checked| {
             checked.findings.extend(xten_analysis::analyse(
                 program,
@@ -124,16 +131,21 @@ impl Checked {
     /// Everything after the type checker, unless `is_cancelled` says to stop.
     pub(crate) fn finish(&mut self, config: &Config, is_cancelled: &dyn Fn() -> bool) {
         self.lint();
-        let mut entries: Vec<_> = self.mains().into_iter().map(|(_, main)| Entry::Main(main)).collect();
-        if entries.is_empty() {
-            entries.push(Entry::Library(self.given.clone()));
-        }
-        for entry in entries.into_iter().take_while(|_| !is_cancelled()) {
+        for entry in self.entries().into_iter().take_while(|_| !is_cancelled()) {
             if let Some(program) = self.lower(entry, config).filter(|_| !is_cancelled()) {
                 self.analyse(&program, config);
-                self.lowered.push(program);
             }
         }
+    }
+
+    fn entries(&mut self) -> Vec<Entry> {
+        let mains: Vec<_> = self.mains().into_iter().map(|(_, main)| Entry::Main(main)).collect();
+        if mains.is_empty() { vec![Entry::Library(self.given.clone())] } else { mains }
+    }
+
+    /// The unoptimised IR, once for each `main`, or else once for all public methods.
+    pub fn lowered(&mut self) -> Vec<ir::Program> {
+        self.entries().into_iter().filter_map(|entry| self.lower(entry, &Config::default())).collect()
     }
 }
 

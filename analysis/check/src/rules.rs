@@ -79,8 +79,9 @@ static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
         documentation: documentation.to_owned(),
     };
     let analyses = xten_analysis::rules().map(|it| rule(it.name, it.category, &it.documentation()));
+    let types = xten_types::Fault::ALL.iter().map(|it| rule(it.rule(), it.category(), it.explanation()));
     let others = OTHERS.iter().map(|&(name, category, documentation)| rule(name, category, documentation));
-    let mut all: Vec<_> = analyses.chain(others).collect();
+    let mut all: Vec<_> = analyses.chain(others).chain(types).collect();
     all.sort_by_key(|rule| (rule.category.stops_compilation(), rule.category));
     all
 });

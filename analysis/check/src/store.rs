@@ -15,7 +15,7 @@ use crate::outline::Outline;
 use crate::{Error, rules};
 
 /// What tells two paths to one file from paths to two files.
-pub(crate) fn identity(path: &Path) -> PathBuf {
+pub fn identity(path: &Path) -> PathBuf {
     let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
     let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize()
@@ -118,14 +118,23 @@ pub struct Store {
 
 impl Store {
     /// From now on the file has this text, whatever is on the disk.
-    pub fn set_text(&self, path: &Path, text: &str) {
+    pub(crate) fn set_text(&self, path: &Path, text: &str) -> Arc<Text> {
         let identity = identity(path);
         let (text, encoding) = match text.len() {
             ..=MAX_FILE_BYTES => (text, Ok(Encoding::Utf8 { marked: false })),
             _ => ("", Err(DecodeError::TooLarge)),
         };
         let source = SourceFile::new(path.to_owned(), Origin::User, text);
-        lock(&self.files).insert(identity.clone(), Text::new(identity, source, encoding, Version::Fixed));
+        let text = Text::new(identity.clone(), source, encoding, Version::Fixed);
+        lock(&self.files).insert(identity, text.clone());
+        text
+    }
+
+    pub(crate) fn fork(&self) -> Self {
+        Self {
+            files: Mutex::new(lock(&self.files).clone()),
+            library: Mutex::new(lock(&self.library).clone()),
+        }
     }
 
     /// Reads the file from the disk again when it is next needed.
@@ -137,6 +146,11 @@ impl Store {
     pub fn syntax(&self, path: &Path) -> Result<(Arc<SourceFile>, Arc<ast::File>), Error> {
         let text = self.read(path)?;
         Ok((text.source.clone(), text.parse(FileId(0)).syntax.clone()))
+    }
+
+    /// The version of the file that a check would see now.
+    pub fn source(&self, path: &Path) -> Option<Arc<SourceFile>> {
+        self.read(path).ok().map(|text| text.source.clone())
     }
 
     pub(crate) fn exists(&self, path: &Path) -> bool {

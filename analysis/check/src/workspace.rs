@@ -47,42 +47,78 @@ fn folder_of(text: &Text) -> &Path {
 impl Workspace {
     /// Reads the files, and those under the folders.
     pub fn open(store: Arc<Store>, paths: &[PathBuf], flags: &Config) -> Result<Self, Error> {
-        let config = flags.at(paths.first().map_or(Path::new("."), PathBuf::as_path))?;
+        let (workspace, faults) = Self::open_despite_faults(store, paths, flags);
+        faults.into_iter().next().map_or(Ok(workspace), Err)
+    }
+
+    /// Leaves out the files and the settings that cannot be read.
+    pub fn open_despite_faults(store: Arc<Store>, paths: &[PathBuf], flags: &Config) -> (Self, Vec<Error>) {
+        let mut faults = Vec::new();
+        let config_at = |path: &Path, faults: &mut Vec<Error>| {
+            flags.at(path).map_err(|fault| faults.push(fault)).unwrap_or_else(|()| flags.clone())
+        };
+        let config = config_at(paths.first().map_or(Path::new("."), PathBuf::as_path), &mut faults);
         let mut files = Vec::new();
         for path in paths {
             if path.is_dir() {
-                let found = discover::files_under(path, &flags.at(path)?.exclude)?;
-                files.extend(found.into_iter().map(|file| (file, false)));
+                let excluded = config_at(path, &mut faults).exclude;
+                files.extend(
+                    discover::files_under(path, &excluded, &mut faults).into_iter().map(|file| (file, false)),
+                );
             } else if path.exists() || store.exists(path) {
                 files.push((path.clone(), true));
             } else {
-                return Err(discover::missing(path));
+                faults.push(discover::missing(path));
             }
         }
         let (mut inputs, mut seen, mut configs) = (Vec::new(), FxHashSet::default(), FxHashMap::default());
         for (path, is_named) in files {
-            let text = store.read(&path)?;
-            if !configs.contains_key(folder_of(&text)) {
-                configs.insert(folder_of(&text).to_owned(), Arc::new(flags.at(&path)?));
-            }
+            let Ok(text) = store.read(&path).map_err(|fault| faults.push(fault)) else { continue };
+            configs
+                .entry(folder_of(&text).to_owned())
+                .or_insert_with(|| Arc::new(config_at(&path, &mut faults)));
             if seen.insert(text.identity.clone()) {
                 inputs.push(Input { text, is_named });
             }
         }
+        let mut workspace = Self { store, inputs, declarations: Arc::default(), configs, config };
+        if !workspace.config.syntax_only {
+            workspace.inputs.par_iter().for_each(|input| _ = input.text.outline());
+            workspace.index();
+        }
+        (workspace, faults)
+    }
+
+    fn index(&mut self) {
         let mut declarations = Declarations::default();
-        if !config.syntax_only {
-            for (input, outline) in
-                inputs.par_iter().map(|input| (input, input.text.outline())).collect::<Vec<_>>()
-            {
-                for name in &outline.classes {
-                    declarations
-                        .entry((outline.package.clone(), name.clone()))
-                        .or_default()
-                        .push(input.clone());
-                }
+        for input in &self.inputs {
+            let outline = input.text.outline();
+            for name in &outline.classes {
+                declarations.entry((outline.package.clone(), name.clone())).or_default().push(input.clone());
             }
         }
-        Ok(Self { store, inputs, declarations: Arc::new(declarations), configs, config })
+        self.declarations = Arc::new(declarations);
+    }
+
+    /// Gives one of the files a new text, which hides what is on the disk.
+    pub fn set_text(&mut self, path: &Path, text: &str) {
+        let text = self.store.set_text(path, text);
+        for input in self.inputs.iter_mut().filter(|input| input.text.identity == text.identity) {
+            input.text = text.clone();
+        }
+        self.index();
+    }
+
+    /// A copy in which `set_text` leaves this one as it is.
+    pub fn fork(&self) -> Self {
+        Self { store: Arc::new(self.store.fork()), ..self.clone() }
+    }
+
+    /// Whether both have the same versions of the same files, and the same settings.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let texts =
+            |workspace: &Self| workspace.inputs.iter().map(|it| Arc::as_ptr(&it.text)).collect::<Vec<_>>();
+        texts(self) == texts(other) && self.configs == other.configs
     }
 
     pub fn is_empty(&self) -> bool {
@@ -125,9 +161,22 @@ impl Workspace {
 
     pub fn check(&self, observer: &dyn Observer) -> Result<Report, Error> {
         let baseline = self.config.baseline.as_deref().map(Baseline::read).transpose()?;
-        let outcomes = if self.config.syntax_only { self.parse_all() } else { self.check_programs(observer) };
+        let outcomes = match self.config.syntax_only {
+            true => self.parse_all(),
+            false => self.each_program(observer, &|mut checked, config| {
+                checked.finish(config, &|| observer.is_cancelled());
+                let outcome = Outcome::of(&checked, config.clone());
+                observer.checked(checked);
+                outcome
+            }),
+        };
         let inputs: FxHashSet<_> = self.inputs.iter().map(|input| &input.text.identity).collect();
         Ok(policy::report(outcomes, baseline.as_ref(), &|text| inputs.contains(&text.identity)))
+    }
+
+    /// Every program, with only its types checked.
+    pub fn typed_programs(&self) -> Vec<Checked> {
+        self.each_program(&(), &|checked, _| checked)
     }
 
     fn parse_all(&self) -> Vec<Outcome> {
@@ -141,13 +190,13 @@ impl Workspace {
         self.inputs.par_iter().map(parse).collect()
     }
 
-    fn check_programs(&self, observer: &dyn Observer) -> Vec<Outcome> {
+    fn each_program<T: Send>(&self, observer: &dyn Observer, finish: Finish<'_, T>) -> Vec<T> {
         let texts = || self.inputs.iter().map(|input| &input.text);
         let mains = texts().filter(|text| text.outline().has_main).map(|text| vec![text.clone()]).collect();
-        let mut outcomes = self.check_each(mains, observer);
+        let (used, mut results): (Vec<_>, Vec<_>) =
+            self.check_each(mains, observer, finish).into_iter().unzip();
 
-        let used: FxHashSet<_> =
-            outcomes.iter().flat_map(|it| &it.user_files).map(|text| &text.identity).collect();
+        let used: FxHashSet<_> = used.into_iter().flatten().collect();
         let mut folders: BTreeMap<&Path, Vec<Vec<Arc<Text>>>> = BTreeMap::new();
         for text in texts().filter(|text| !used.contains(&text.identity)) {
             let libraries = folders.entry(folder_of(text)).or_default();
@@ -159,19 +208,23 @@ impl Workspace {
                 None => libraries.push(vec![text.clone()]),
             }
         }
-        outcomes.extend(self.check_each(folders.into_values().flatten().collect(), observer));
-        outcomes
+        let libraries = self.check_each(folders.into_values().flatten().collect(), observer, finish);
+        results.extend(libraries.into_iter().map(|(_, result)| result));
+        results
     }
 
-    fn check_each(&self, programs: Vec<Vec<Arc<Text>>>, observer: &dyn Observer) -> Vec<Outcome> {
+    /// For each program, the files that it uses and what `finish` makes of it.
+    fn check_each<T: Send>(
+        &self,
+        programs: Vec<Vec<Arc<Text>>>,
+        observer: &dyn Observer,
+        finish: Finish<'_, T>,
+    ) -> Vec<(Vec<PathBuf>, T)> {
         observer.planned(programs.len());
         let check = |files: &Vec<Arc<Text>>| {
             let config = Some(self.config_of(&files[0])).filter(|_| !observer.is_cancelled())?;
-            let mut checked = self.start(files);
-            checked.finish(config, &|| observer.is_cancelled());
-            let outcome = Outcome::of(&checked, config.clone());
-            observer.checked(checked);
-            Some(outcome)
+            let checked = self.start(files);
+            Some((checked.paths(), finish(checked, config)))
         };
         programs.par_iter().with_max_len(1).filter_map(check).collect()
     }
@@ -179,15 +232,7 @@ impl Workspace {
     pub(crate) fn start(&self, files: &[Arc<Text>]) -> Checked {
         Checked::start(&self.store, &self.declarations, files, self.config_of(&files[0]))
     }
-
-    /// Checks only the types of the program that starts at one file of the workspace.
-    pub fn check_types(&self, path: &Path) -> Option<Checked> {
-        let identity = identity(path);
-        let input = self.inputs.iter().find(|input| input.text.identity == identity)?;
-        Some(self.start(std::slice::from_ref(&input.text)))
-    }
-
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.inputs.iter().map(|input| input.text.path())
-    }
 }
+
+/// What to do with a program once its types are checked.
+type Finish<'a, T> = &'a (dyn Fn(Checked, &Arc<Config>) -> T + Sync);
