@@ -44,7 +44,7 @@ public class Loops {
         val answer = Future.make[Long](() => { gate.await(); return 6 * 7; });
         val broken = Future.make[Long](() => 1 / (args.size));
         gate.release();
-        show(answer());
+        show(answer() + " " + (at (here) answer.force()));
         try {
             broken.force();
         } catch (e:ArithmeticException) {
