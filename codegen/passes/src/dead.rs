@@ -1,29 +1,36 @@
 //! Removes computations whose results nothing needs.
 
 use smallvec::SmallVec;
-use xten_ir::{Block, EntitySet, Function, Local, SecondaryMap, StmtKind};
+use xten_ir::{Block, EntitySet, Function, Local, SecondaryMap, Stmt, StmtKind};
 
-use crate::shape;
+use crate::{Context, shape};
 
 /// An emptied region frees what its condition needed, for one more round.
 const ROUNDS: usize = 4;
 
-pub fn run(function: &mut Function) {
+pub fn run(context: &Context, function: &mut Function) {
     for _ in 0..ROUNDS {
-        let needed = needed_locals(&function.body);
-        if !sweep(&mut function.body, &needed) {
+        let needed = needed_locals(context, &function.body);
+        if !sweep(context, &mut function.body, &needed) {
             break;
         }
     }
 }
 
-fn needed_locals(body: &Block) -> EntitySet<Local> {
+fn is_removable(context: &Context, stmt: &Stmt) -> bool {
+    match &stmt.kind {
+        StmtKind::Assign(_, value) => !(context.keeps_races && context.is_mutable(value)),
+        _ => shape::is_removable(stmt),
+    }
+}
+
+fn needed_locals(context: &Context, body: &Block) -> EntitySet<Local> {
     let mut inputs: SecondaryMap<Local, SmallVec<[Local; 4]>> = SecondaryMap::new();
     let mut work = Vec::new();
     shape::walk(body, &mut |stmt| {
         let operands = stmt.operands();
         let read = operands.iter().filter_map(|operand| operand.as_local());
-        if shape::is_removable(stmt) {
+        if is_removable(context, stmt) {
             stmt.assigned().into_iter().for_each(|&result| inputs[result].extend(read.clone()));
         } else {
             work.extend(read);
@@ -39,13 +46,13 @@ fn needed_locals(body: &Block) -> EntitySet<Local> {
 }
 
 /// Returns whether a region went away.
-fn sweep(block: &mut Block, needed: &EntitySet<Local>) -> bool {
+fn sweep(context: &Context, block: &mut Block, needed: &EntitySet<Local>) -> bool {
     let mut emptied = false;
     block.retain_mut(|stmt| {
-        if shape::is_removable(stmt) {
+        if is_removable(context, stmt) {
             return stmt.assigned().into_iter().any(|&result| needed.contains(result));
         }
-        stmt.blocks_mut().into_iter().for_each(|inner| emptied |= sweep(inner, needed));
+        stmt.blocks_mut().into_iter().for_each(|inner| emptied |= sweep(context, inner, needed));
         let idle = match &stmt.kind {
             StmtKind::If { then, otherwise, .. } => then.is_empty() && otherwise.is_empty(),
             StmtKind::Block { body, .. } | StmtKind::Try { body, .. } => body.is_empty(),

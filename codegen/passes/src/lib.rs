@@ -25,18 +25,28 @@ mod simplify;
 mod threading;
 
 use rayon::prelude::*;
-use xten_ir::{EntitySet, Function, Local, Program};
+use xten_ir::{EntitySet, Function, Local, Program, Value};
 
 use crate::dispatch::Dispatch;
 use crate::effects::Summaries;
 
 /// Optimises every function that the program can run.
 pub fn optimise(program: &mut Program) {
+    run(program, false);
+}
+
+/// The same, but leaves the program the races that it has: every activity stays one of its own, and no
+/// load of mutable memory is added, moved, or dropped as unused.
+pub fn optimise_for_sanitizer(program: &mut Program) {
+    run(program, true);
+}
+
+fn run(program: &mut Program, keeps_races: bool) {
     let mut functions = std::mem::take(&mut program.functions);
     let mut sites = std::mem::take(&mut program.sites);
     let dispatch = Dispatch::new(program);
 
-    let context = Context { program, dispatch: &dispatch, summaries: &Summaries::default() };
+    let context = Context { program, dispatch: &dispatch, summaries: &Summaries::default(), keeps_races };
     let reached = inline::run(&context, &mut functions, &mut sites);
 
     let context = Context { summaries: &Summaries::new(&context, &functions, &reached), ..context };
@@ -55,6 +65,18 @@ struct Context<'a> {
     program: &'a Program,
     dispatch: &'a Dispatch,
     summaries: &'a Summaries,
+    keeps_races: bool,
+}
+
+impl Context<'_> {
+    /// Whether a load can give another value when it is repeated.
+    fn is_mutable(&self, value: &Value) -> bool {
+        match value {
+            Value::LoadField { field, .. } => self.program.fields[*field].mutable,
+            Value::LoadElement { .. } => true,
+            _ => false,
+        }
+    }
 }
 
 /// Each round uncovers one more layer, such as an object that was held by a replaced one.
@@ -64,7 +86,7 @@ const CLEAN_UP_ROUNDS: usize = 6;
 fn clean_up(context: &Context, function: &mut Function) -> EntitySet<Local> {
     for _ in 0..CLEAN_UP_ROUNDS {
         let variables = simplify::run(context, function);
-        dead::run(function);
+        dead::run(context, function);
         let mut changed = scalars::run(context, function, &variables);
         changed |= blocks::run(function);
         changed |= threading::run(function);
@@ -73,6 +95,6 @@ fn clean_up(context: &Context, function: &mut Function) -> EntitySet<Local> {
         }
     }
     let variables = simplify::run(context, function);
-    dead::run(function);
+    dead::run(context, function);
     variables
 }

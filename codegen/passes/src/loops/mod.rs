@@ -32,7 +32,9 @@ pub fn run(context: &Context, function: &mut Function) {
             break;
         }
     }
-    apply(function, chunk::asyncs);
+    if !context.keeps_races {
+        apply(function, chunk::asyncs);
+    }
     if apply(function, version::innermost) {
         // The fast copy of a loop may now have its bound outside it.
         apply(function, counted::recognise);

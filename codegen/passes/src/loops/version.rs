@@ -172,7 +172,7 @@ impl Versioner<'_> {
         use Intrinsic::*;
         match callee {
             // Its initialiser may run, so nothing that can be seen may have to come first.
-            Callee::Static(_) => self.untouched,
+            Callee::Static(_) => self.untouched && !self.context.keeps_races,
             Callee::Intrinsic(intrinsic) => matches!(intrinsic, Sqrt | Abs | Floor | Ceil | Nearest | Here),
             _ => false,
         }
@@ -190,7 +190,7 @@ impl Versioner<'_> {
             Ty::Ref(class) if object != Operand::NULL => Some(class),
             _ => None::<ClassId>,
         };
-        let unchanged = self.counted && !self.effects.changes(value);
+        let unchanged = self.counted && !self.context.keeps_races && !self.effects.changes(value);
         match *value {
             Value::Binary(_, _, divisor) => self.guard_divisor(divisor),
             Value::InstanceOf { .. } => {}

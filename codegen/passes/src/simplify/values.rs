@@ -17,7 +17,7 @@ impl Simplifier<'_> {
         while let Some(simpler) = self.rewrite(info.ty, &value) {
             value = simpler;
         }
-        let mutable = self.is_mutable(&value);
+        let mutable = self.context.is_mutable(&value);
         let earlier = match value {
             Value::Use(operand) => Some(operand),
             _ if mutable => self.flow.load(&value),
@@ -42,17 +42,9 @@ impl Simplifier<'_> {
         local.into()
     }
 
-    fn is_mutable(&self, value: &Value) -> bool {
-        match value {
-            Value::LoadField { field, .. } => self.context.program.fields[*field].mutable,
-            Value::LoadElement { .. } => true,
-            _ => false,
-        }
-    }
-
     /// Learns that `load` now gives `value`.
     pub(super) fn store(&mut self, load: Value, value: Operand) {
-        if !self.is_mutable(&load) {
+        if !self.context.is_mutable(&load) {
             return self.facts.record(Expression::Value(load), smallvec![value]);
         }
         let mut flow = std::mem::take(&mut self.flow);
