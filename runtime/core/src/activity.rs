@@ -11,7 +11,7 @@ use crate::finish::Finish;
 use crate::object::{Object, Outcome};
 use crate::scheduler::{self, Fiber, NO_CALLER};
 use crate::sync::clock::{self, Registration};
-use crate::{places, program, start};
+use crate::{cluster, places, program, start};
 
 /// A running or blocked activity. It lives on its fiber's stack.
 pub struct Activity {
@@ -57,9 +57,14 @@ impl Activity {
     pub fn id(&self) -> u64 {
         static NEXT: AtomicU64 = AtomicU64::new(MAIN_ID + 1);
         if self.id.get() == 0 {
-            self.id.set(NEXT.fetch_add(1, Relaxed));
+            self.id.set(cluster::identity(NEXT.fetch_add(1, Relaxed)));
         }
         self.id.get()
+    }
+
+    /// Takes the identity of an activity that is visiting from another rank, or with 0 gives it up.
+    pub fn impersonate(&self, id: u64) {
+        self.id.set(id);
     }
 
     #[inline]
@@ -139,16 +144,25 @@ pub unsafe extern "C" fn xten_async_with(
 ) -> Outcome {
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, "async")?;
-    // SAFETY: compiled code passes that many.
-    let ids =
-        if clock_count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(clock_ids, clock_count) } };
+    let ids = match clock_count {
+        0 => &[],
+        // SAFETY: compiled code passes that many.
+        _ => unsafe { std::slice::from_raw_parts(clock_ids, clock_count) },
+    };
     let clocks = clock::register_child(fiber, ids)?;
     spawn(fiber, record, fiber.activity().enclosing_finish().filter(|_| counted != 0), clocks);
     Ok(())
 }
 
+/// Prepares the record of an activity that nothing spawned, and no `finish` waits for.
+pub fn detach(record: Object, place: usize) {
+    let spawn = Box::new(Spawn { finish: ptr::null(), place, clocks: Vec::new() });
+    // SAFETY: the record is new, and this word of it is the runtime's.
+    unsafe { *link(record) = Box::into_raw(spawn) as usize + 1 };
+}
+
 #[inline(never)]
-fn spawn(fiber: &Fiber, record: Object, finish: Option<&Finish>, clocks: Vec<Registration>) {
+pub fn spawn(fiber: &Fiber, record: Object, finish: Option<&Finish>, clocks: Vec<Registration>) {
     finish.inspect(|finish| finish.count_spawn(fiber));
     let finish = finish.map_or(ptr::null(), ptr::from_ref);
     let spawn = Box::new(Spawn { finish, place: fiber.here(), clocks });

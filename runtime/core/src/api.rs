@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::object::Object;
 use crate::scheduler::{self, Fiber};
 use crate::settings::settings;
-use crate::{exit, heap, trace};
+use crate::{cluster, exit, heap, trace};
 
 /// An X10 string, or null. Only a local variable keeps it alive.
 #[repr(transparent)]
@@ -44,7 +44,7 @@ impl From<&str> for Str {
     }
 }
 
-fn in_runtime<T>(action: impl FnOnce(&Fiber) -> T) -> T {
+pub fn in_runtime<T>(action: impl FnOnce(&Fiber) -> T) -> T {
     let fiber = scheduler::current_fiber();
     let _entered = fiber.enter();
     action(fiber)
@@ -72,7 +72,11 @@ pub fn monotonic_nanos() -> i64 {
 }
 
 pub fn set_exit_code(code: i32) {
-    exit::set_code(code);
+    if cluster::rank() == 0 {
+        exit::set_code(code)
+    } else {
+        in_runtime(|_| cluster::output::set_exit_code(code))
+    }
 }
 
 pub fn exit(code: i32) -> ! {

@@ -105,6 +105,8 @@ impl Blocked {
             }
             Wait::Time => "for a time".into(),
             Wait::Outside => "for input".into(),
+            Wait::Place(place) => format!("for place {place}"),
+            Wait::Team => "for the other members of a team".into(),
         }
     }
 
@@ -114,7 +116,10 @@ impl Blocked {
             !std::ptr::eq(other.activity, self.activity) && around.any(|outer| std::ptr::eq(outer, finish))
         };
         let whose = if self.trace.is_empty() { "the program" } else { "a finish" };
-        let mut reason = format!("at the end of {whose} for {}", names(all, is_under).unwrap_or_default());
+        let mut reason = format!(
+            "at the end of {whose} for {}",
+            names(all, is_under).unwrap_or_else(|| "another place".into())
+        );
         if let Some(first) = finish.thrown().last() {
             let _ = write!(reason, ", and has yet to throw a {}", object::class_name(first.class()));
         }
@@ -154,9 +159,20 @@ pub fn describe(all: &[Blocked], group: &[usize]) -> String {
 }
 
 pub fn report() -> ! {
+    report_stories(&stories())
+}
+
+pub fn report_stories(stories: &str) -> ! {
+    exit::report(status::DEADLOCK, &format!("error: deadlock: no activity can ever run again\n{stories}"))
+}
+
+/// A paragraph on each group of this process's blocked activities.
+pub fn stories() -> String {
     let all = blocked_activities();
-    let groups = groups(&all);
-    let mut message = String::from("error: deadlock: no activity can ever run again\n");
+    let mut groups = groups(&all);
+    // An errand for another rank has no source line, and that rank tells the story.
+    groups.retain(|group| !all[group[0]].trace.is_empty() || all[group[0]].activity.id() == MAIN_ID);
+    let mut message = String::new();
     for group in groups.iter().take(MAX_GROUPS) {
         let _ =
             write!(message, "\n{}\n{}", describe(&all, group), trace::render(&all[group[0]].trace, "    "));
@@ -165,5 +181,5 @@ pub fn report() -> ! {
     if unlisted > 0 {
         let _ = writeln!(message, "\nand {unlisted} more activities are blocked");
     }
-    exit::report(status::DEADLOCK, &message)
+    message
 }

@@ -9,7 +9,7 @@ use xten_abi::status;
 
 use crate::scheduler::{self, Fiber};
 use crate::settings::describe_size;
-use crate::{cache, heap, services, trace};
+use crate::{cache, cluster, heap, services, trace};
 
 static EXIT_CODE: AtomicI32 = AtomicI32::new(0);
 
@@ -36,6 +36,7 @@ pub fn report(status: i32, message: &str) -> ! {
     cache::write_stats(&scheduler::statistics());
     // With standard error closed there is nobody left to tell.
     let _ = std::io::stderr().write_all(message.as_bytes());
+    cluster::leave(status);
     // SAFETY: `_exit` has no preconditions. Unlike `exit`, it tears nothing down under the other threads.
     unsafe { libc::_exit(status) }
 }

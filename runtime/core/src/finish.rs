@@ -34,6 +34,8 @@ pub struct Finish {
     clock: Option<Object>,
     clock_id: u64,
     collector: Option<Object>,
+    /// The identity of the `finish` of another rank that it stands for, or 0.
+    pub deputy_of: u64,
 }
 
 const _: () = assert!(size_of::<Finish>() <= layout::FINISH_BYTES as usize);
@@ -51,7 +53,37 @@ impl Finish {
             clock: None,
             clock_id: 0,
             collector: None,
+            deputy_of: 0,
         }
+    }
+
+    /// What a visitor from another rank inherits from the `finish`es around it. Nothing counts against it.
+    pub fn surroundings(
+        fiber: &Fiber,
+        clock: Option<Object>,
+        collector: Option<Object>,
+        place: usize,
+    ) -> Self {
+        Self { clock, collector, place, ..Self::new(fiber) }
+    }
+
+    pub fn deputy(fiber: &Fiber, deputy_of: u64, surroundings: &Finish) -> Self {
+        Self { parent: surroundings, deputy_of, ..Self::new(fiber) }
+    }
+
+    /// Lets a deputy count activities again after a wait.
+    pub fn reopen(&self) {
+        if self.shared.load(Relaxed) > WAITING / 2 {
+            self.shared.fetch_sub(WAITING, AcqRel);
+        }
+    }
+
+    pub fn clock(&self) -> Option<Object> {
+        self.clock
+    }
+
+    pub fn collector(&self) -> Option<Object> {
+        self.collector
     }
 
     /// This one, and those around it.
@@ -83,7 +115,7 @@ impl Finish {
     }
 
     #[inline]
-    fn is_over(&self) -> bool {
+    pub fn is_over(&self) -> bool {
         self.owned.get() + self.shared.load(Acquire) == 0
     }
 

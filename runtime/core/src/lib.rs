@@ -7,6 +7,7 @@
 mod activity;
 mod api;
 mod cache;
+mod cluster;
 mod deadlock;
 mod exit;
 mod finish;

@@ -95,3 +95,9 @@ pub fn with_registers_on_stack(then: impl FnOnce(usize)) {
     then(stack_pointer);
     std::hint::black_box(&registers);
 }
+
+/// Those of the whole machine, whichever this process is bound to.
+pub fn online_processors() -> usize {
+    // SAFETY: `sysconf` has no preconditions.
+    unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }.max(1) as usize
+}

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use xten_abi::{flags, status};
 
-use crate::{exit, os, program};
+use crate::{cluster, exit, os, program};
 
 const MAX_THREADS: usize = 4096;
 const MAX_PLACES: usize = 65_536;
@@ -40,8 +40,25 @@ pub fn reject(message: &str) -> ! {
 
 impl Settings {
     fn read() -> Result<Self, String> {
-        let processors = std::thread::available_parallelism().map_or(1, usize::from);
-        let places = count("X10_NPLACES", 1..=MAX_PLACES)?.unwrap_or(1);
+        let mut processors = std::thread::available_parallelism().map_or(1, usize::from);
+        let asked = count("X10_NPLACES", 1..=MAX_PLACES)?;
+        // The places of this process.
+        let mut places = asked.unwrap_or(1);
+        if let Some(job) = cluster::job() {
+            if asked.is_some_and(|asked| asked != job.ranks) {
+                return Err(format!(
+                    "X10_NPLACES is {places}, but under MPI each of the {} ranks is a place",
+                    job.ranks
+                ));
+            }
+            if job.ranks > MAX_PLACES || variable("XTEN_CORES").is_some() {
+                return Err(format!(
+                    "an MPI job has at most {MAX_PLACES} ranks, and cannot be simulated with XTEN_CORES"
+                ));
+            }
+            processors = processors.min(os::online_processors() / job.local_ranks).max(1);
+            places = 1;
+        }
         let threads = count("X10_NTHREADS", 1..=MAX_THREADS)?;
         let cores = count("XTEN_CORES", 1..=MAX_CORES)?;
         if cores.is_some() && !program::has_flag(flags::NONCOHERENT) {
@@ -62,7 +79,7 @@ impl Settings {
         let address_space = os::address_space();
         let default_heap = || (os::physical_memory() / 4 * 3).min(address_space / 5 * 2);
         Ok(Self {
-            places,
+            places: cluster::job().map_or(places, |job| job.ranks),
             threads_per_place,
             workers,
             processors,

@@ -8,7 +8,7 @@ use crate::activity::Activity;
 use crate::finish::Finish;
 use crate::program::{self, program};
 use crate::scheduler::{self, Fiber};
-use crate::{cache, exit, heap, places, settings};
+use crate::{cache, cluster, exit, heap, places, settings};
 
 static ARGUMENTS: std::sync::OnceLock<Vec<String>> = std::sync::OnceLock::new();
 
@@ -30,6 +30,7 @@ pub unsafe extern "C" fn xten_main(
         unsafe { CStr::from_ptr(*argv.add(index)) }.to_string_lossy().into_owned()
     });
     ARGUMENTS.get_or_init(|| arguments.collect());
+    cluster::start();
     if program::has_flag(flags::NONCOHERENT) {
         cache::configure().unwrap_or_else(|message| settings::reject(&message));
     }

@@ -5,7 +5,7 @@ import x10.xrx.Remote;
 
 /** Names an object from any place. `at` copies the name, and the object stays at `home`. */
 public struct GlobalRef[T](home:Place){T isref} {
-    private val handle:Remote[T];
+    val handle:Remote[T];
     private val hash:Int;
 
     /** Names an object of this place, or null. */

@@ -89,6 +89,7 @@ public final class Rail[T](size:Long) implements Iterable[T], (Long)=>T {
     /** Starts a copy to a rail of any place. The enclosing `finish` waits for it. */
     public static def asyncCopy[T](src:Rail[T], srcIndex:Long, dst:GlobalRail[T], dstIndex:Long, count:Long):void {
         checkRange(dstIndex, count, dst.size);
+        if (copyByMpi[T](src, srcIndex, dst, dstIndex, count, true)) return;
         val part = section[T](src, srcIndex, count);
         async put[T](part, dst, dstIndex);
     }
@@ -97,7 +98,9 @@ public final class Rail[T](size:Long) implements Iterable[T], (Long)=>T {
     public static def asyncCopy[T](src:GlobalRail[T], srcIndex:Long, dst:Rail[T], dstIndex:Long, count:Long):void {
         checkRange(srcIndex, count, src.size);
         checkRange(dstIndex, count, dst.size);
-        async Intrinsics.railCopy[T](fetch[T](src, srcIndex, count), 0, dst, dstIndex, count);
+        async if (!copyByMpi[T](dst, dstIndex, src, srcIndex, count, false)) {
+            Intrinsics.railCopy[T](fetch[T](src, srcIndex, count), 0, dst, dstIndex, count);
+        }
     }
 
     /** Starts a copy that no `finish` waits for. When it is done, `notifier` runs at the place of `dst`. */
@@ -133,6 +136,14 @@ public final class Rail[T](size:Long) implements Iterable[T], (Long)=>T {
     /** Throws `ArrayIndexOutOfBoundsException` unless `count` indices from `start` lie within `size`. */
     public static def checkRange(start:Long, count:Long, size:Long):void {
         if (start < 0 || count < 0 || count > size - start) throw badRange(start, count, size);
+    }
+
+    /** A long copy saves more by going straight from rail to rail than it loses by being waited for. */
+    private static def copyByMpi[T](local:Rail[T], index:Long, remote:GlobalRail[T], remoteIndex:Long, count:Long,
+            outwards:Boolean):Boolean {
+        checkRange(index, count, local.size);
+        return count >= 4096 && x10.xrx.Cluster.takes[T](local)
+            && x10.xrx.Cluster.copy[T](local, index, remote.rail.handle, remoteIndex, count, outwards);
     }
 
     private static def put[T](part:Rail[T], dst:GlobalRail[T], start:Long):void {

@@ -1,6 +1,7 @@
 package x10.util;
 
 import x10.util.concurrent.AtomicInteger;
+import x10.xrx.Cluster;
 import x10.xrx.Intrinsics;
 
 /**
@@ -26,6 +27,8 @@ public struct Team {
     /** The least, of an `Ordered` type. */
     public static val MIN:Int = 7n;
 
+    /** The most elements that every member collects, to reduce them by itself. */
+    private static val MOST_GATHERED:Long = 1 << 17;
     private static val madeHere:AtomicInteger = new AtomicInteger();
 
     private val number:Int;
@@ -57,12 +60,26 @@ public struct Team {
     /** The same as `barrier`. */
     public def barrierIgnoreExceptions():void { barrier(); }
     /** The bitwise and of the members' flags. */
-    public def agree(flag:Int):Int = meet[Int, Int, Int](flag, (flags:Rail[Int]) => allBits(flags), (all:Int) => all);
+    public def agree(flag:Int):Int {
+        val own = new Rail[Int](1, flag);
+        if (usesMpi[Int](own)) {
+            val flags = new Rail[Int](size());
+            if (Cluster.allGather[Int](own, flags)) return allBits(flags);
+        }
+        return meet[Int, Int, Int](flag, (flags:Rail[Int]) => allBits(flags), (all:Int) => all);
+    }
 
     /** Copies `count` elements of the root's `src` to every member's `dst`. */
     public def bcast[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long):void {
         val sender = roleOf(root);
         val sent = here == root ? Rail.section[T](src, srcOffset, count) : null;
+        if (usesMpi[T](Intrinsics.railNew[T](0))) {
+            val shared = here == root ? sent : Intrinsics.railNew[T](count);
+            if (Cluster.broadcast[T](shared, root.id)) {
+                store[T](shared, dst, dstOffset);
+                return;
+            }
+        }
         store[T](exchange[T](sent, (all:Rail[Rail[T]]) => all(sender)), dst, dstOffset);
     }
 
@@ -98,7 +115,15 @@ public struct Team {
     /** Sends block `j` of member `i`'s `src` to block `i` of member `j`'s `dst`. A block is `count` elements. */
     public def alltoall[T](src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long):void {
         val start = roleOf(here) * count;
-        val received = exchange[T](Rail.section[T](src, srcOffset, count * size()), (all:Rail[Rail[T]]) =>
+        val sent = Rail.section[T](src, srcOffset, count * size());
+        if (usesMpi[T](sent)) {
+            val blocks = Intrinsics.railNew[T](sent.size);
+            if (Cluster.allToAll[T](sent, blocks)) {
+                store[T](blocks, dst, dstOffset);
+                return;
+            }
+        }
+        val received = exchange[T](sent, (all:Rail[Rail[T]]) =>
             join[T](new Rail[Rail[T]](all.size, (sender:Long) => Rail.section[T](all(sender), start, count))));
         store[T](received, dst, dstOffset);
     }
@@ -107,7 +132,18 @@ public struct Team {
     public def reduce[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long,
             op:Int):void {
         val wanted = roleOf(here) == roleOf(root);
-        val result = meet[Rail[T], Rail[T], Rail[T]](Rail.section[T](src, srcOffset, count),
+        val sent = Rail.section[T](src, srcOffset, count);
+        // MPI's own reductions combine in any order, which would change a floating-point result.
+        if (count * size() <= MOST_GATHERED && usesMpi[T](sent)) {
+            val joined = Intrinsics.railNew[T](count * size());
+            if (Cluster.allGather[T](sent, joined)) {
+                val parts = new Rail[Rail[T]](size(), (role:Long) => Rail.section[T](joined, role * count, count));
+                val folded = fold[T](parts, op);
+                if (wanted) store[T](folded, dst, dstOffset);
+                return;
+            }
+        }
+        val result = meet[Rail[T], Rail[T], Rail[T]](sent,
             (all:Rail[Rail[T]]) => fold[T](all, op), (folded:Rail[T]) => wanted ? folded : null);
         if (wanted) store[T](result, dst, dstOffset);
     }
@@ -160,6 +196,8 @@ public struct Team {
 
     private def exchange[T](sent:Rail[T], share:(Rail[Rail[T]])=>Rail[T]):Rail[T] =
         meet[Rail[T], Rail[Rail[T]], Rail[T]](sent, (all:Rail[Rail[T]]) => all, share);
+
+    private def usesMpi[T](rail:Rail[T]):Boolean = Cluster.takes[T](rail) && hub.isNull();
 
     private def roleOf(place:Place):Long {
         val role = members.indexOf(place);

@@ -60,7 +60,10 @@ pub fn totals(simulated: bool) -> Vec<(&'static str, u64)> {
     let moved = total(Count::BytesFetched as usize) + total(Count::BytesWrittenBack as usize);
     let counts = NAMES.into_iter().enumerate().map(|(count, name)| (name, total(count)));
     // Real threads keep no true time.
-    counts.filter(|(name, _)| simulated || !name.ends_with("_cycles")).chain([("bytes_moved", moved)]).collect()
+    counts
+        .filter(|(name, _)| simulated || !name.ends_with("_cycles"))
+        .chain([("bytes_moved", moved)])
+        .collect()
 }
 
 pub struct Port {

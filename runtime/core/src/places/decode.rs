@@ -101,7 +101,7 @@ impl Decoder {
                 let index = self.number()? as usize;
                 self.objects.with(|objects| (index < objects.len()).then(|| objects.get(index)))
             }
-            tag::HANDLE => self.handles.object(self.number()?),
+            tag::HANDLE => self.handles.object(fiber, self.number()?),
             tag::END => return Err(Failure::Malformed("an object reads more values than it wrote")),
             class => {
                 let class = program().classes.get((class - tag::FIRST_CLASS) as usize);

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::cluster::{self, wire::Handle};
 use crate::heap::{ObjectList, Roots};
 use crate::object::Object;
 use crate::scheduler::Fiber;
@@ -31,6 +32,7 @@ impl Handles {
                 objects.push(fiber, object);
                 objects.len() as u64 - 1
             }
+            Handles::Exported if cluster::is_active() => cluster::handles::lend(object).id,
             Handles::Exported => {
                 let Exports { objects, numbers } = &mut *EXPORTS.lock();
                 *numbers.entry(object).or_insert_with(|| {
@@ -41,10 +43,13 @@ impl Handles {
         }
     }
 
-    pub fn object(&self, number: u64) -> Option<Object> {
+    pub fn object(&self, fiber: &Fiber, number: u64) -> Option<Object> {
         let index = number as usize;
         match self {
             Handles::Attached(objects) => (index < objects.len()).then(|| objects.get(index)),
+            Handles::Exported if cluster::is_active() => {
+                cluster::handles::borrow(fiber, &Handle { id: number, variable: None }, None).ok()
+            }
             Handles::Exported => EXPORTS.lock().objects.get(index).copied(),
         }
     }

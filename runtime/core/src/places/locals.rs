@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 
 use rustc_hash::FxHashMap;
 
+use crate::cluster;
 use crate::heap::Marker;
 use crate::object::Object;
 use crate::scheduler::Fiber;
@@ -73,9 +74,12 @@ pub extern "C" fn xten_place_local_store(fiber: &Fiber, key: Option<Object>, val
     let _entered = fiber.enter();
     let locals = &super::place(fiber.here()).locals;
     let mut values = locals.values.lock();
-    match value {
+    let earlier = match value {
         Some(value) => values.insert(key, value),
         None => values.remove(&key),
     };
+    if cluster::is_active() && earlier.is_some() != value.is_some() {
+        cluster::handles::pin(key, value.is_some());
+    }
     locals.version.fetch_add(1, Release);
 }

@@ -2,10 +2,10 @@
 //!
 //! The places of a process share its workers and its heap, but no objects: whatever crosses is
 //! [encoded](encode) into a message and [decoded](decode) at the other side. An activity that moves within
-//! the process keeps its fiber.
+//! the process keeps its fiber; [`cluster`] takes it to another.
 
-mod decode;
-mod encode;
+pub mod decode;
+pub mod encode;
 mod handles;
 pub mod locals;
 pub mod statics;
@@ -14,6 +14,7 @@ pub mod streams;
 use std::mem::MaybeUninit;
 use std::sync::OnceLock;
 
+pub use handles::Handles;
 pub use locals::LocalCache;
 pub use streams::forget_dead_streams;
 use xten_abi::Hook;
@@ -21,10 +22,10 @@ use xten_abi::Hook;
 use crate::activity::forbid_in_atomic;
 use crate::heap::{Marker, Roots};
 use crate::object::{Object, Outcome};
-use crate::program;
 use crate::scheduler::Fiber;
 use crate::settings::settings;
 use crate::sync::section::Section;
+use crate::{cluster, program};
 
 #[repr(align(128))]
 pub struct Place {
@@ -95,6 +96,10 @@ pub extern "C" fn xten_at(
         return Err(program::exception(fiber, Hook::BadPlace, &message));
     }
     let home = fiber.here();
+    if cluster::is_active() && destination as usize != home {
+        result.write(cluster::at(fiber, destination as usize, record)?);
+        return Ok(());
+    }
     let message = (!record.class().slots.is_empty()).then(|| encode::message(fiber, record)).transpose()?;
     move_to(fiber, destination as usize);
     let body = record.class().run_or_write.expect("the record of an at has a body");
@@ -114,6 +119,7 @@ pub extern "C" fn xten_at(
 pub fn visit_roots(roots: &mut Roots) {
     places().iter().for_each(|place| place.statics.visit_roots(roots));
     handles::visit_roots(roots);
+    cluster::handles::visit_roots(roots);
 }
 
 /// Keeps what is attached to a live object, and forgets what is attached to a dead one.
@@ -126,5 +132,6 @@ pub fn visit_attachments(marker: &mut Marker) {
         }
     }
     streams::note_dead(marker);
+    cluster::handles::forget_dead(marker);
     places().iter().for_each(|place| place.locals.forget_dead(marker));
 }

@@ -22,10 +22,12 @@ pub use fiber::{Fiber, NO_CALLER, Suspension};
 pub use outside::wait_outside;
 pub use simulated::statistics;
 pub use stacks::fibers;
+pub use threads::is_idle;
 pub use timers::{Timer, now, sleep};
 pub use wait::{Wait, WaitList, Waiter};
 pub use worker::{Worker, current_fiber, current_worker, workers};
 
+use crate::cluster;
 use crate::heap::{self, Roots};
 use crate::object::Object;
 use crate::settings::settings;
@@ -96,11 +98,21 @@ impl Ready {
 /// Starts the main activity, which ends the process.
 pub fn run() -> ! {
     heap::stop::accept_signal();
+    if cluster::rank() != 0 {
+        threads::run_for_visitors();
+    }
     let main = stacks::take_fiber();
     match engine() {
         Engine::Threads => threads::run(main),
         Engine::Simulated => simulated::run(main),
     }
+}
+
+/// Starts an activity from any thread.
+pub fn start_on_own_fiber(record: Object) {
+    let fiber = stacks::take_fiber();
+    fiber.assign(record);
+    make_ready(fiber);
 }
 
 #[inline]

@@ -9,10 +9,10 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Fiber, Work, Worker, is_work_queued, outside, timers, workers};
-use crate::deadlock;
 use crate::heap::stop;
 use crate::settings::settings;
 use crate::spin::{Backoff, Padded};
+use crate::{cluster, deadlock};
 
 /// One searching worker in [`IDLE`], whose low half counts those asleep or not started.
 const SEARCHER: u64 = 1 << 32;
@@ -35,9 +35,28 @@ fn sleepers() -> MutexGuard<'static, Sleepers> {
 
 pub fn run(main: &'static Fiber) -> ! {
     IDLE.store(workers().len() as u64 - 1, SeqCst);
+    cluster::open_for_visitors();
     let worker = &workers()[0];
     worker.mutator.wake(worker);
     serve(worker, Work::Resume(main))
+}
+
+/// The first thread of a rank that has no main activity.
+pub fn run_for_visitors() -> ! {
+    IDLE.store(SEARCHER + workers().len() as u64 - 1, SeqCst);
+    cluster::open_for_visitors();
+    let worker = &workers()[0];
+    worker.mutator.wake(worker);
+    serve(worker, search(worker))
+}
+
+/// Whether only a message from another rank can make an activity run.
+pub fn is_idle() -> bool {
+    let sleepers = sleepers();
+    sleepers.asleep == sleepers.started
+        && !is_work_queued()
+        && timers::next_deadline().is_none()
+        && !outside::is_awaited()
 }
 
 fn serve(worker: &'static Worker, mut work: Work) -> ! {
@@ -54,6 +73,7 @@ fn serve(worker: &'static Worker, mut work: Work) -> ! {
 
 fn look(worker: &Worker) -> Option<Work> {
     stop::poll(worker);
+    cluster::poll();
     if timers::next_deadline().is_some() {
         timers::fire(timers::real_time());
     }
@@ -132,7 +152,11 @@ fn sleep() {
             IDLE.fetch_add(SEARCHER - 1, SeqCst);
             return;
         }
-        if sleepers.asleep == sleepers.started && deadline.is_none() && !outside::is_awaited() {
+        if sleepers.asleep == sleepers.started
+            && deadline.is_none()
+            && !outside::is_awaited()
+            && !cluster::is_active()
+        {
             deadlock::report();
         }
         sleepers = match second_look.take().into_iter().chain(until_timer).min() {
@@ -161,12 +185,13 @@ impl Patience {
     fn remains(&mut self) -> bool {
         let settings = settings();
         let limit = if settings.workers <= settings.processors { 500 } else { 50 };
-        settings.workers > 1 && self.since.get_or_insert_with(Instant::now).elapsed().as_micros() < limit
+        (settings.workers > 1 || cluster::is_active())
+            && self.since.get_or_insert_with(Instant::now).elapsed().as_micros() < limit
     }
 }
 
-/// Whether another thread is running an activity, or is about to.
+/// Whether another thread or rank may be running an activity, or be about to.
 pub fn others_are_busy() -> bool {
     let idle = IDLE.load(Relaxed);
-    idle / SEARCHER + idle % SEARCHER + 1 < workers().len() as u64
+    cluster::is_active() || idle / SEARCHER + idle % SEARCHER + 1 < workers().len() as u64
 }

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use super::threads::{self, Patience};
 use super::{Engine, Fiber, has_work};
+use crate::cluster;
 use crate::finish::Finish;
 use crate::heap::stop;
 use crate::spin::Backoff;
@@ -29,6 +30,9 @@ pub enum Wait {
     },
     Time,
     Outside,
+    /// For an answer from another rank.
+    Place(usize),
+    Team,
 }
 
 impl Fiber {
@@ -47,6 +51,7 @@ impl Fiber {
                 return false;
             }
             stop::poll(self.worker());
+            cluster::poll();
             turns += 1;
         }
         true

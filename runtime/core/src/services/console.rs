@@ -8,11 +8,12 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::os::fd::FromRawFd;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
 use super::{lock, unpack};
 use crate::api::{self, Str};
+use crate::cluster;
 
 const STDOUT: i32 = 1;
 const STDERR: i32 = 2;
@@ -68,15 +69,28 @@ pub(super) fn flush() {
     lock(&OUTPUT).flush();
 }
 
-/// A program whose output is being lost stops, as it has no exception to learn that from.
-fn write(descriptor: i32, bytes: &[u8]) {
+fn put(is_error: bool, bytes: &[u8]) -> MutexGuard<'static, Output> {
     let mut output = lock(&OUTPUT);
-    if descriptor == STDOUT {
-        output.write(bytes);
-    } else {
+    if is_error {
         output.flush();
         let _ = write_all(STDERR, bytes);
+    } else {
+        output.write(bytes);
     }
+    output
+}
+
+/// Writes what another rank has printed.
+pub fn relay_output(is_error: bool, bytes: &[u8]) {
+    drop(put(is_error, bytes));
+}
+
+/// A program whose output is being lost stops, as it has no exception to learn that from.
+fn write(descriptor: i32, bytes: &[u8]) {
+    if cluster::rank() != 0 {
+        return api::in_runtime(|fiber| cluster::output::write(fiber, descriptor != STDOUT, bytes));
+    }
+    let mut output = put(descriptor != STDOUT, bytes);
     let Some(failure) = output.failure.take() else { return };
     drop(output);
     if failure.kind() == io::ErrorKind::BrokenPipe {

@@ -21,6 +21,7 @@ macro_rules! services {
     };
 }
 
+mod cluster;
 mod console;
 mod decimal;
 mod files;
@@ -33,12 +34,15 @@ mod strings;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use console::relay_output;
+
 use crate::api::Str;
 
 /// The address of the service with this linker name.
 pub fn symbol(name: &str) -> Option<*const u8> {
     let name = name.strip_prefix("xten_service_")?;
     let modules = [
+        cluster::symbol,
         console::symbol,
         files::symbol,
         format::symbol,

@@ -11,6 +11,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use xten_abi::Hook;
 
 use crate::activity::forbid_in_atomic;
+use crate::cluster::{self, wire::ClockOperation};
 use crate::object::{Object, Outcome};
 use crate::program;
 use crate::scheduler::{self, Fiber, Subject, Wait, WaitList, Waiter};
@@ -47,10 +48,27 @@ pub struct Registration {
     pub id: u64,
     clock: Arc<Clock>,
     pub phase: u64,
-    resumed: bool,
+    pub resumed: bool,
+    /// If the clock is another rank's, the number under which that keeps the real registration.
+    pub kept_as: Option<u64>,
 }
 
 impl Registration {
+    pub fn abroad(id: u64, number: u64, phase: u64, resumed: bool) -> Self {
+        let unused = Arc::new(Clock { state: AtomicU64::new(0), waiters: WaitList::default() });
+        Self { id, clock: unused, phase, resumed, kept_as: Some(number) }
+    }
+
+    /// Has the clock's rank do the operation, if that is not this one.
+    #[inline]
+    fn delegate(&self, fiber: &Fiber, operation: ClockOperation) -> Option<u64> {
+        self.kept_as.map(|number| cluster::clocks::ask(fiber, self.id, number, operation))
+    }
+
+    pub fn enter_next_phase(&mut self) {
+        (self.phase, self.resumed) = (self.phase + 1, false);
+    }
+
     fn is_current(&self, state: u64) -> bool {
         (state & ODD_PHASE != 0) == (self.phase & 1 == 1)
     }
@@ -62,17 +80,26 @@ impl Registration {
 
     /// Whether the clock is waiting for this activity.
     pub fn is_pending(&self) -> bool {
-        self.share(self.clock.state.load(Acquire)) & COUNT != 0
+        if self.kept_as.is_some() {
+            !self.resumed
+        } else {
+            self.share(self.clock.state.load(Acquire)) & COUNT != 0
+        }
     }
 
-    fn duplicate(&self, fiber: &Fiber) -> Registration {
+    pub fn duplicate(&self, fiber: &Fiber) -> Registration {
+        if let kept_as @ Some(_) = self.delegate(fiber, ClockOperation::Duplicate {}) {
+            return Self { kept_as, ..self.clone() };
+        }
         scheduler::synchronize(fiber, Subject::Clock(self.id));
         let _ = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state + self.share(state)));
         self.clone()
     }
 
-    fn resume(&mut self, fiber: &Fiber) {
-        if std::mem::replace(&mut self.resumed, true) {
+    pub fn resume(&mut self, fiber: &Fiber) {
+        if std::mem::replace(&mut self.resumed, true)
+            || self.delegate(fiber, ClockOperation::Resume {}).is_some()
+        {
             return;
         }
         scheduler::synchronize(fiber, Subject::Clock(self.id));
@@ -82,6 +109,9 @@ impl Registration {
     }
 
     pub fn leave(self, fiber: &Fiber) {
+        if self.delegate(fiber, ClockOperation::Leave {}).is_some() {
+            return;
+        }
         scheduler::synchronize(fiber, Subject::Clock(self.id));
         let update = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state - self.share(state)));
         if update.is_ok_and(|before| self.share(before) & COUNT == 1 && before & COUNT == 1) {
@@ -89,7 +119,15 @@ impl Registration {
         }
     }
 
-    fn await_next_phase(&self, fiber: &Fiber) {
+    /// The resume that a wait for the next phase follows. Another rank is asked for both at once.
+    fn resume_to_advance(&mut self, fiber: &Fiber) {
+        if self.kept_as.is_some() { self.resumed = true } else { self.resume(fiber) }
+    }
+
+    pub fn await_next_phase(&self, fiber: &Fiber) {
+        if self.delegate(fiber, ClockOperation::Advance {}).is_some() {
+            return;
+        }
         let clock = &*self.clock;
         while !fiber.spin_until(|| !self.is_current(clock.state.load(Acquire))) {
             let waiter = Waiter::new(fiber);
@@ -121,8 +159,7 @@ fn advance(fiber: &Fiber, index: usize) {
     let clocks = &fiber.activity().clocks;
     // Only a shared borrow is held while blocked, so that the report of a deadlock can read the list.
     clocks.borrow()[index].await_next_phase(fiber);
-    let registration = &mut clocks.borrow_mut()[index];
-    (registration.phase, registration.resumed) = (registration.phase + 1, false);
+    clocks.borrow_mut()[index].enter_next_phase();
 }
 
 /// The registrations of a new activity. If one clock is not held, none is registered.
@@ -146,10 +183,16 @@ pub fn drop_if_held(fiber: &Fiber, id: u64) {
 pub extern "C" fn xten_clock_make(fiber: &Fiber) -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(1);
     let _entered = fiber.enter();
-    let id = NEXT.fetch_add(1, Relaxed);
+    let id = cluster::identity(NEXT.fetch_add(1, Relaxed));
     let state = AtomicU64::new(ODD_PHASE + ONE_REGISTERED + ONE_PENDING);
     let clock = Arc::new(Clock { state, waiters: WaitList::default() });
-    fiber.activity().clocks.borrow_mut().push(Registration { id, clock, phase: 1, resumed: false });
+    fiber.activity().clocks.borrow_mut().push(Registration {
+        id,
+        clock,
+        phase: 1,
+        resumed: false,
+        kept_as: None,
+    });
     id
 }
 
@@ -167,7 +210,7 @@ pub extern "C" fn xten_clock_advance(fiber: &Fiber, id: u64) -> Outcome {
     let _entered = fiber.enter();
     let index = require(fiber, id, "advance")?;
     forbid_in_atomic(fiber, "Clock.advance")?;
-    fiber.activity().clocks.borrow_mut()[index].resume(fiber);
+    fiber.activity().clocks.borrow_mut()[index].resume_to_advance(fiber);
     advance(fiber, index);
     Ok(())
 }
@@ -199,6 +242,9 @@ pub extern "C" fn xten_clock_resume_all(fiber: &Fiber) -> Outcome {
 pub extern "C" fn xten_clock_advance_all(fiber: &Fiber) -> Outcome {
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, "Clock.advanceAll")?;
+    if let Some(first) = fiber.activity().clocks.borrow_mut().first_mut() {
+        first.resume_to_advance(fiber);
+    }
     (0..resume_all(fiber)).for_each(|index| advance(fiber, index));
     Ok(())
 }

@@ -1,0 +1,54 @@
+//! Activities that run the runtime's own code. Their records are outside the collected heap.
+
+use xten_abi::{ClassDescriptor, ClassKind, Context, Copying, Ref, Table};
+
+use crate::activity;
+use crate::object::Object;
+use crate::scheduler::{self, Fiber};
+
+/// It starts like any record: with its class, and the word of the runtime.
+#[repr(C)]
+struct Errand {
+    class: &'static ClassDescriptor,
+    link: usize,
+    task: Box<dyn FnOnce(&Fiber) + Send>,
+}
+
+const CLASS: &ClassDescriptor = &ClassDescriptor {
+    bytes: size_of::<Errand>() as u32,
+    pointer_slots: 0,
+    kind: ClassKind::Record,
+    copying: Copying::Refused,
+    slots: Table { start: std::ptr::null(), length: 0 },
+    index: u64::MAX,
+    name: std::ptr::null_mut(),
+    run_or_write: Some(run),
+    read_or_after: None,
+};
+
+unsafe extern "C" fn run(context: *mut Context, record: Ref, _: *mut Ref) -> Ref {
+    // SAFETY: a context is the start of its fiber, and `record` made this errand, which runs once.
+    let (fiber, errand) = unsafe { (&*context.cast::<Fiber>(), record.cast::<Errand>()) };
+    let _entered = fiber.enter();
+    // SAFETY: as above.
+    (unsafe { Box::from_raw(errand) }.task)(fiber);
+    std::ptr::null_mut()
+}
+
+fn record(task: impl FnOnce(&Fiber) + Send + 'static) -> Object {
+    let errand = Box::into_raw(Box::new(Errand { class: CLASS, link: 0, task: Box::new(task) }));
+    // SAFETY: it has an object's header, and the collector ignores what is outside its heap.
+    unsafe { Object::at(errand as usize) }.expect("a box is not null")
+}
+
+/// Starts an activity under no `finish`. Any thread may do so.
+pub fn start(task: impl FnOnce(&Fiber) + Send + 'static) {
+    let record = record(task);
+    activity::detach(record, super::rank());
+    scheduler::start_on_own_fiber(record);
+}
+
+/// Spawns an activity under the `finish` of the one that is running.
+pub fn spawn(fiber: &Fiber, task: impl FnOnce(&Fiber) + Send + 'static) {
+    activity::spawn(fiber, record(task), fiber.activity().enclosing_finish(), Vec::new());
+}

@@ -1,0 +1,70 @@
+//! Places as the ranks of an MPI job.
+//!
+//! A rank runs the activities of one place. Idle workers poll the [`link`] to the other ranks, and a
+//! thread of its own keeps [`watch`] while they are busy or asleep.
+
+pub mod clocks;
+mod errand;
+mod finishes;
+pub mod handles;
+mod launcher;
+mod link;
+mod mpi;
+pub mod output;
+mod stalemate;
+pub mod transfers;
+mod visits;
+mod watch;
+pub mod wire;
+
+use std::sync::OnceLock;
+
+pub use link::poll;
+pub use visits::at;
+pub use watch::{leave, open_for_visitors, start};
+
+use crate::exit;
+
+#[derive(Clone, Copy)]
+pub struct Job {
+    pub rank: usize,
+    pub ranks: usize,
+    /// How many of them are on this machine.
+    pub local_ranks: usize,
+}
+
+static JOB: OnceLock<Job> = OnceLock::new();
+
+/// None when all places are in this process.
+#[inline]
+pub fn job() -> Option<&'static Job> {
+    JOB.get()
+}
+
+#[inline]
+pub fn is_active() -> bool {
+    job().is_some()
+}
+
+#[inline]
+pub fn rank() -> usize {
+    job().map_or(0, |job| job.rank)
+}
+
+/// Identities of activities, clocks, handles and finishes carry the rank that made them above these bits.
+const SERIAL_BITS: u32 = 48;
+
+/// An identity that no other rank makes.
+#[inline]
+pub fn identity(serial: u64) -> u64 {
+    (rank() as u64) << SERIAL_BITS | serial
+}
+
+fn home_of(identity: u64) -> usize {
+    (identity >> SERIAL_BITS) as usize
+}
+
+/// Ends the job. The caller does not hold the link.
+fn refuse(source: usize, fault: wire::Malformed) -> ! {
+    exit::fail(format_args!("place {} got a malformed message from place {source}: {}", rank(), fault.0))
+}

@@ -1,0 +1,268 @@
+//! The messages between ranks, as bytes. Reading trusts no length or tag in them.
+//!
+//! A number is eight bytes, little-endian; a list is its length and then its items; a choice is one byte
+//! and then its fields. Both sides run the same binary, so the format has no version.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Malformed(pub &'static str);
+
+pub trait Wire: Sized {
+    fn write(&self, out: &mut Vec<u8>);
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed>;
+}
+
+/// Reads a value that takes up all the bytes.
+pub fn decode<T: Wire>(mut bytes: &[u8]) -> Result<T, Malformed> {
+    let value = T::read(&mut bytes)?;
+    if bytes.is_empty() { Ok(value) } else { Err(Malformed("it goes on past its end")) }
+}
+
+fn take<'a>(input: &mut &'a [u8], count: u64) -> Result<&'a [u8], Malformed> {
+    input.split_off(..count as usize).ok_or(Malformed("it ends too early"))
+}
+
+impl Wire for u64 {
+    fn write(&self, out: &mut Vec<u8>) {
+        out.extend_from_slice(&self.to_le_bytes());
+    }
+
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        Ok(u64::from_le_bytes(take(input, 8)?.try_into().expect("eight bytes were taken")))
+    }
+}
+
+impl Wire for bool {
+    fn write(&self, out: &mut Vec<u8>) {
+        out.push((*self).into());
+    }
+
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        match take(input, 1)?[0] {
+            flag @ (0 | 1) => Ok(flag == 1),
+            _ => Err(Malformed("a flag is neither true nor false")),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bytes(pub Vec<u8>);
+
+impl Wire for Bytes {
+    fn write(&self, out: &mut Vec<u8>) {
+        (self.0.len() as u64).write(out);
+        out.extend_from_slice(&self.0);
+    }
+
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        let length = u64::read(input)?;
+        Ok(Bytes(take(input, length)?.to_vec()))
+    }
+}
+
+impl<T: Wire> Wire for Option<T> {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.is_some().write(out);
+        self.iter().for_each(|value| value.write(out));
+    }
+
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        bool::read(input)?.then(|| T::read(input)).transpose()
+    }
+}
+
+impl<T: Wire> Wire for Vec<T> {
+    fn write(&self, out: &mut Vec<u8>) {
+        (self.len() as u64).write(out);
+        self.iter().for_each(|item| item.write(out));
+    }
+
+    /// Each item takes a byte or more, so a false length runs out of input.
+    fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+        (0..u64::read(input)?).map(|_| T::read(input)).collect()
+    }
+}
+
+macro_rules! records {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $ty:ty,)* })*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, Eq)]
+        pub struct $name { $($(#[$field_doc])* pub $field: $ty,)* }
+
+        impl Wire for $name {
+            fn write(&self, out: &mut Vec<u8>) {
+                $(self.$field.write(out);)*
+            }
+
+            fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+                Ok(Self { $($field: Wire::read(input)?,)* })
+            }
+        }
+    )*};
+}
+
+macro_rules! choices {
+    ($($(#[$doc:meta])* $name:ident {
+        $($(#[$variant_doc:meta])* $tag:literal $variant:ident { $($field:ident: $ty:ty),* },)*
+    })*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, Eq)]
+        pub enum $name { $($(#[$variant_doc])* $variant { $($field: $ty),* },)* }
+
+        impl Wire for $name {
+            fn write(&self, out: &mut Vec<u8>) {
+                match self {
+                    $(Self::$variant { $($field),* } => {
+                        out.push($tag);
+                        $($field.write(out);)*
+                    })*
+                }
+            }
+
+            fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
+                match take(input, 1)?[0] {
+                    $($tag => Ok(Self::$variant { $($field: Wire::read(input)?),* }),)*
+                    _ => Err(Malformed("it is of no known kind")),
+                }
+            }
+        }
+    )*};
+}
+
+records! {
+    /// An object that stays where it is.
+    Handle {
+        id: u64,
+        /// The index of its class, if it is a shared variable.
+        variable: Option<u64>,
+    }
+
+    /// An encoded graph of objects.
+    Graph {
+        handles: Vec<Handle>,
+        bytes: Bytes,
+    }
+
+    /// An activity's registration on a clock, which the clock's home keeps under a number.
+    Hold {
+        clock: u64,
+        number: u64,
+        phase: u64,
+        resumed: bool,
+    }
+
+    /// The `finish` that an activity is under, and what it inherits from those around it.
+    Scope {
+        finish: u64,
+        implicit_clock: Option<Graph>,
+        collector: Option<Handle>,
+        collector_place: u64,
+    }
+
+    Visit {
+        activity: u64,
+        scope: Option<Scope>,
+        clocks: Vec<Hold>,
+        record: Graph,
+    }
+
+    /// Part of a rail.
+    Section {
+        rail: u64,
+        index: u64,
+        count: u64,
+    }
+
+    /// What a rank has done so far, for the detection of deadlock.
+    Tally {
+        idle: bool,
+        sent: u64,
+        received: u64,
+        collectives_started: u64,
+        collectives_ended: u64,
+    }
+}
+
+choices! {
+    ClockOperation {
+        0 Duplicate {},
+        1 Resume {},
+        2 Advance {},
+        3 Leave {},
+    }
+
+    Answer {
+        0 Done {},
+        /// The end of an `at`. If it `lingers`, `Ended` follows under the next ticket.
+        1 Back { results: Option<Graph>, thrown: Option<Graph>, clocks: Vec<Hold>, lingers: bool },
+        /// All the activities that an `at` left behind have ended.
+        2 Ended { thrown: Vec<Graph> },
+        3 Hold { number: u64 },
+        4 Tally { tally: Tally },
+        5 Blocked { report: Bytes },
+    }
+
+    /// A `ticket` asks for an answer.
+    Message {
+        0 Answer { ticket: u64, answer: Answer },
+        1 At { ticket: u64, visit: Visit },
+        2 Clock { ticket: u64, number: u64, operation: ClockOperation },
+        /// The elements follow as a body.
+        3 Put { ticket: u64, section: Section },
+        4 Get { ticket: u64, section: Section },
+        /// The answer to a `Get` follows as a body.
+        5 Elements { ticket: u64 },
+        /// A message that is too long to come unannounced follows as a body.
+        6 Long { length: u64 },
+        7 Release { handles: Vec<u64> },
+        8 Output { is_error: bool, text: Bytes },
+        9 ExitCode { code: u64 },
+        /// It is answered once the sender's earlier output has been written.
+        10 Flush { ticket: u64 },
+        11 Probe { ticket: u64 },
+        12 Report { ticket: u64 },
+        13 Stop { status: u64 },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sample() -> (Message, Vec<u8>) {
+        let graph = Graph { handles: vec![Handle { id: 7, variable: Some(3) }], bytes: Bytes(vec![1, 2, 3]) };
+        let scope =
+            Scope { finish: 9, implicit_clock: Some(graph.clone()), collector: None, collector_place: 1 };
+        let clocks = vec![Hold { clock: 1, number: 2, phase: 3, resumed: true }];
+        let message = Message::At {
+            ticket: 4,
+            visit: Visit { activity: 5, scope: Some(scope), clocks, record: graph },
+        };
+        let mut bytes = Vec::new();
+        message.write(&mut bytes);
+        (message, bytes)
+    }
+
+    #[test]
+    fn a_message_is_read_back_and_no_part_of_it_is() {
+        let (message, bytes) = sample();
+        assert_eq!(decode(&bytes), Ok(message));
+        for length in 0..bytes.len() {
+            assert_eq!(decode::<Message>(&bytes[..length]), Err(Malformed("it ends too early")));
+        }
+    }
+
+    #[test]
+    fn a_damaged_message_is_refused_or_means_what_it_says() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..5000 {
+            let (_, mut bytes) = sample();
+            let position = random.usize(..bytes.len());
+            bytes[position] = random.u8(..);
+            if let Ok(message) = decode::<Message>(&bytes) {
+                let mut again = Vec::new();
+                message.write(&mut again);
+                assert_eq!(again, bytes);
+            }
+        }
+    }
+}
