@@ -48,10 +48,10 @@ public final class Grid(rank:Long) implements Iterable[Point] {
         rank == 4 && within(i - min0, length0) && within(j - min1, length1) && within(k - min2, length2)
             && within(l - min3, length3);
 
-    public def holds(point:Point):Boolean {
-        if (point.rank != rank) return false;
+    public def holds(p:Point):Boolean {
+        if (p.rank != rank) return false;
         for (axis in 0..(rank - 1)) {
-            if (point(axis) < mins(axis) || point(axis) > maxs(axis)) return false;
+            if (p(axis) < mins(axis) || p(axis) > maxs(axis)) return false;
         }
         return true;
     }
@@ -62,11 +62,11 @@ public final class Grid(rank:Long) implements Iterable[Point] {
     public def offset(i:Long, j:Long, k:Long):Long = offset(i, j) * length2 + (k - min2);
     public def offset(i:Long, j:Long, k:Long, l:Long):Long = offset(i, j, k) * length3 + (l - min3);
 
-    public def offset(point:Point):Long {
-        if (rank == 1) return offset(point(0));
-        if (rank == 2) return offset(point(0), point(1));
+    public def offset(p:Point):Long {
+        if (rank == 1) return offset(p(0));
+        if (rank == 2) return offset(p(0), p(1));
         var number:Long = 0;
-        for (axis in 0..(rank - 1)) number = number * lengthOf(mins(axis), maxs(axis)) + (point(axis) - mins(axis));
+        for (axis in 0..(rank - 1)) number = number * lengthOf(mins(axis), maxs(axis)) + (p(axis) - mins(axis));
         return number;
     }
 
