@@ -2,8 +2,7 @@
 
 use smallvec::smallvec;
 use xten_ir::{self as ir, BinaryOp, Intrinsic, Operand, Operands, StmtKind, Ty};
-use xten_types::Type;
-use xten_types::tree::FieldRef;
+use xten_types::{MethodRef, Type};
 
 use crate::builder::{Builder, scalar};
 use crate::dispatch::Implementation;
@@ -145,9 +144,17 @@ impl Builder<'_, '_> {
             let fields = self.cx.program.classes[class].fields.clone();
             return self.store_fields(object, &fields, &restored);
         }
-        for (field, initialiser) in self.cx.transient_initialisers(ty) {
-            let value = self.call_direct(initialiser.into(), smallvec![object]);
-            let fields = self.cx.fields(FieldRef { field, owner: initialiser.owner });
+        for (field, ty) in self.cx.fields_to_restore(ty) {
+            let fields = self.cx.fields(field);
+            let value = match self.cx.source.field(field.field).after_copy {
+                Some(method) => {
+                    self.call_direct(MethodRef { method, owner: field.owner }.into(), smallvec![object])
+                }
+                None => {
+                    let value = self.load_fields(object, &fields);
+                    self.restore_transients(value, ty)
+                }
+            };
             self.store_fields(object, &fields, &value);
         }
     }
@@ -160,9 +167,7 @@ impl Builder<'_, '_> {
         }
         for part in &shape.parts {
             let restored = match self.cx.source.field(part.field).after_copy {
-                Some(method) => {
-                    self.call_direct(xten_types::MethodRef { method, owner: ty }.into(), value.clone())
-                }
+                Some(method) => self.call_direct(MethodRef { method, owner: ty }.into(), value.clone()),
                 None => self.restore_transients(value[part.leaves.clone()].into(), part.ty),
             };
             value[part.leaves.clone()].iter_mut().zip(restored).for_each(|(leaf, new)| *leaf = new);

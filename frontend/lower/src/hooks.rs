@@ -2,6 +2,7 @@
 //! one of its operations can need it.
 
 use xten_ir::{self as ir, Callee, Check, Copying, Hook, Intrinsic, StmtKind, SyncOp};
+use xten_types::tree::FieldRef;
 use xten_types::{MethodRef, Type};
 
 use crate::Lowering;
@@ -100,7 +101,7 @@ impl Lowering<'_> {
             return Copying::Refused;
         }
         custom.flatten().unwrap_or_else(|| {
-            let wanted = !self.transient_initialisers(ty).is_empty();
+            let wanted = !self.fields_to_restore(ty).is_empty();
             let after = wanted.then(|| self.function(Instance::AfterCopy(ty)));
             if wanted {
                 self.need(Hook::SerializationFailed);
@@ -124,14 +125,17 @@ impl Lowering<'_> {
         Some(Copying::Custom { write, read: self.method(MethodRef { method, owner: ty }.into()) })
     }
 
-    /// The fields that have a `@TransientInitExpr`, inherited ones first, each with its expression.
-    pub(crate) fn transient_initialisers(&mut self, ty: Type) -> Vec<(xten_types::FieldId, MethodRef)> {
+    /// The fields that a copy must set anew, inherited ones first: those with a `@TransientInitExpr`, and
+    /// those that hold a struct which may have one.
+    pub(crate) fn fields_to_restore(&mut self, ty: Type) -> Vec<(FieldRef, Type)> {
         let mut found = Vec::new();
         for &owner in self.source.ancestors(ty).iter().rev() {
-            for &field in self.declaration(owner).iter().flat_map(|class| &class.fields) {
-                found.extend(
-                    self.source.field(field).after_copy.map(|method| (field, MethodRef { method, owner })),
-                );
+            for (field, member) in self.members(owner) {
+                let has_transients = self.shape(member.ty).leaves.iter().any(|leaf| leaf.transient);
+                let holds_one = has_transients && !member.transient;
+                if self.source.field(field).after_copy.is_some() || holds_one {
+                    found.push((FieldRef { field, owner }, member.ty));
+                }
             }
         }
         found

@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_types::LocalId;
-use xten_types::tree::{Body, ExprKind, StmtKind};
+use xten_types::tree::{Body, Expr, ExprKind, Stmt, StmtKind};
 
 use crate::walk::Node;
 
@@ -17,6 +17,13 @@ pub(crate) fn cells(body: &Body) -> FxHashSet<LocalId> {
     body.block.iter().for_each(|stmt| finder.visit(Node::Stmt(stmt)));
     let raced = finder.reads.intersection(&finder.writes).map(|&(local, _)| local);
     raced.chain(finder.assigned_elsewhere).filter(|local| body.locals[local.index()].is_shared).collect()
+}
+
+/// Whether an activity sets a field. In the constructor of a struct, `this` then needs a cell.
+pub(crate) fn is_built_by_activities(body: &Body) -> bool {
+    let is_async = |node: Node| matches!(node, Node::Stmt(Stmt { kind: StmtKind::Async(_), .. }));
+    let sets_field = |node: Node| matches!(node, Node::Expr(Expr { kind: ExprKind::SetField { .. }, .. }));
+    body.block.iter().any(|stmt| Node::Stmt(stmt).any(&|node| is_async(node) && node.any(&sets_field)))
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -93,6 +93,12 @@ impl<'a> Node<'a> {
         blocks.into_iter().flatten().for_each(|stmt| visit(Node::Stmt(stmt)));
     }
 
+    pub fn any(self, test: &dyn Fn(Node<'a>) -> bool) -> bool {
+        let mut found = false;
+        self.walk(&mut |node| found = found || test(node));
+        found
+    }
+
     /// Visits the node and everything inside it.
     pub fn walk(self, visit: &mut dyn FnMut(Node<'a>)) {
         visit(self);

@@ -157,13 +157,15 @@ impl Builder<'_, '_> {
             let rail = self.new_rail(owner, scalar(values));
             return self.become_built(smallvec![rail]);
         }
-        if let Exit::Built(this) = self.scope.exit
-            && let Binding::Assignable { locals, .. } = self.binding(this)
-            && let Some(part) = self.cx.shape(owner).parts.iter().find(|part| part.field == field)
-        {
-            self.assign(&locals[part.leaves.clone()], values);
-            self.note_assignment(this);
+        let shape = self.cx.shape(owner);
+        let part = shape.parts.iter().find(|part| part.field == field);
+        let (Some(this), Some(part)) = (self.scope.source.body.this, part) else { return };
+        match self.binding(this) {
+            Binding::Cell { cell, fields } => self.store_fields(cell, &fields[part.leaves.clone()], values),
+            Binding::Assignable { locals, .. } => self.assign(&locals[part.leaves.clone()], values),
+            Binding::Fixed(_) => unreachable!("the checker lets only a constructor set a field of a struct"),
         }
+        self.note_assignment(this);
     }
 
     /// Makes `values` the `this` of a constructor that returns what it builds.

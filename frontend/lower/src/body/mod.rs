@@ -103,9 +103,13 @@ impl Builder<'_, '_> {
             self.function.opaque = Some(if is_native { ir::Opaque::Native } else { ir::Opaque::Invalid });
             return;
         };
+        let mut cells = sharing::cells(&body);
+        if signature.this.is_none() && self.cx.source.is_struct(target.callee.owner) {
+            cells.extend(body.this.filter(|_| sharing::is_built_by_activities(&body)));
+        }
         self.scope.source = Rc::new(Source {
             substitution: self.cx.substitution(target),
-            cells: sharing::cells(&body),
+            cells,
             is_library: self.cx.source.sources.is_library(self.span),
             body: body.clone(),
         });
@@ -130,14 +134,12 @@ impl Builder<'_, '_> {
 
     fn start_building(&mut self, this: LocalId, ty: Type) {
         self.scope.exit = Exit::Built(this);
-        let locals = self.locals("this", ty);
+        self.declare(this);
         if self.cx.source.is_struct(ty) {
             // The initialiser of a field takes every leaf, also those that come after it.
             let zero = self.zero(ty);
-            self.assign(&locals, &zero);
+            self.write(this, zero);
         }
-        self.scope.mutable.extend(&locals);
-        self.scope.bindings.insert(this, Binding::Assignable { locals, assigned: true });
     }
 
     fn exit(&mut self, values: ir::Operands) {

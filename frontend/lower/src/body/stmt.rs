@@ -30,14 +30,22 @@ impl Builder<'_, '_> {
 
     /// Leaves out what follows a jump, which a constant condition can have made unconditional.
     pub(super) fn stmts(&mut self, stmts: &[Stmt]) {
-        for (index, stmt) in stmts.iter().enumerate() {
+        for stmt in stmts {
             if self.has_jumped() {
                 return;
             }
-            self.at_span(stmt.span, |this| match &stmt.kind {
-                StmtKind::Loop(region) if index + 1 == stmts.len() => this.last_loop(region, &stmts[..index]),
-                _ => this.stmt(stmt),
-            });
+            self.at_span(stmt.span, |this| this.stmt(stmt));
+        }
+    }
+
+    /// Statements whose declarations end with them, like those of a `for` with three parts.
+    fn scoped(&mut self, stmts: &[Stmt]) {
+        let [before @ .., Stmt { kind: StmtKind::Loop(region), span }] = stmts else {
+            return self.stmts(stmts);
+        };
+        self.stmts(before);
+        if !self.has_jumped() {
+            self.at_span(*span, |this| this.last_loop(region, before));
         }
     }
 
@@ -61,10 +69,10 @@ impl Builder<'_, '_> {
             }
             StmtKind::Expr(expr) => _ = self.expr(expr),
             StmtKind::Construct { constructor, args } => self.construct(*constructor, args),
-            StmtKind::Block { label: None, body } => self.stmts(body),
+            StmtKind::Block { label: None, body } => self.scoped(body),
             StmtKind::Block { label: Some(label), body } => {
                 let label = self.new_jump_target(*label);
-                self.labelled(label, |this| this.stmts(body));
+                self.labelled(label, |this| this.scoped(body));
             }
             StmtKind::If { condition, then, otherwise } => {
                 let condition = self.scalar(condition);
