@@ -1,6 +1,6 @@
 //! A whole program: its classes, functions and tables.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use xten_source::{Name, Span};
 
@@ -24,6 +24,9 @@ pub struct Program {
     pub is_library: bool,
     /// The hooks that this program can need.
     pub hooks: BTreeMap<Hook, FuncId>,
+    /// Each `For` whose source goes on past `last` if that is the greatest integer. None is left by the
+    /// time of code generation.
+    pub wrapping_loops: BTreeSet<SiteId>,
 }
 
 impl Program {

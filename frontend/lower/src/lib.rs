@@ -15,10 +15,13 @@ mod instances;
 mod limits;
 mod sharing;
 mod walk;
+mod wrapping;
 
 use xten_ir as ir;
 use xten_source::{Category, Diagnostic, FileId};
 use xten_types as types;
+
+pub use wrapping::let_counters_wrap;
 
 /// Where a program starts.
 #[derive(Clone, Debug)]

@@ -106,6 +106,9 @@ impl Builder<'_, '_> {
             let last =
                 if inclusive { bound } else { this.binary(ir::BinaryOp::Sub, bound, Operand::int(ty, 1)) };
             this.counted(region.label, index, first, last, |this, _| this.stmts(&region.body));
+            if inclusive && bound.as_int().is_none_or(|bound| ty.wrap(bound.wrapping_add(1)) < bound) {
+                this.cx.program.wrapping_loops.extend(this.block.last().map(|stmt| stmt.site));
+            }
         };
         self.branch(runs, run, |_| {});
     }
@@ -132,16 +135,10 @@ impl Builder<'_, '_> {
             BinaryOp::Gt | BinaryOp::Ge if is_local(right, index) => (left, *op == BinaryOp::Ge),
             _ => return None,
         };
-        let greatest = match bound.ty {
-            Type::LONG => i64::MAX,
-            Type::INT => i32::MAX.into(),
-            _ => return None,
-        };
-        let endless =
-            inclusive && matches!(bound.kind, ExprKind::Constant(Constant::Int(n)) if n == greatest);
+        let is_signed = matches!(bound.ty, Type::LONG | Type::INT);
         let is_own =
             before.iter().any(|stmt| matches!(stmt.kind, StmtKind::Let(local, Some(_)) if local == index));
-        if endless || !is_own || !region.test_first || self.is_cell(index) {
+        if !is_signed || !is_own || !region.test_first || self.is_cell(index) {
             return None;
         }
         let mut assigned = FxHashSet::default();
