@@ -65,7 +65,9 @@ fn optimised(compilation: &mut Compilation) -> Result<Option<Program>, Error> {
     }
     let Some(mut program) = compilation.program.take() else { return Ok(None) };
     if !options.unoptimised {
-        xten_passes::optimise(&mut program);
+        let optimise =
+            if options.sanitize { xten_passes::optimise_for_sanitizer } else { xten_passes::optimise };
+        optimise(&mut program);
         verify(&program, "optimising");
     }
     if options.noncoherent {

@@ -21,6 +21,10 @@ pub struct Context {
     pub cache: *mut u8,
     /// The running core's time on the simulated machine. Non-coherent code adds the cost of its work.
     pub cycles: u64,
+    /// In a sanitized program, whether accesses must be reported. Any call that synchronizes may change it.
+    pub watched: bool,
+    /// The frame whose callers the sanitizer has looked up. A function that reports accesses clears it first.
+    pub watched_frame: *const usize,
 }
 
 /// Compiled code stores this before each [located](crate::Entry::is_located) call. A stack trace starts

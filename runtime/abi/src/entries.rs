@@ -52,6 +52,9 @@ entries! {
     /// A zeroed rail or string, with its header and length.
     AllocateRail = xten_allocate_rail(class, length) -> Word, true;
     StackOverflow = xten_stack_overflow() -> Never, true;
+    /// Calls the hook of a failed check, whose arguments and result are at `extra`, so that its stack trace
+    /// goes on at the caller.
+    CallHook = xten_call_hook(callback, extra) -> Exception, true;
     /// Runs the initialiser of the static of this index, or waits for the activity that is running it.
     StaticInitialise = xten_static_initialise(index) -> Exception, true;
 
@@ -126,8 +129,11 @@ entries! {
     DeserializeFrom = xten_deserialize_from(deserializer, bytes) -> Nothing, true;
     Deserialize = xten_deserialize(deserializer, result) -> Exception, true;
 
-    /// In a sanitized program, before a load of a mutable field or an element.
+    /// If [`Context::watched`](crate::Context::watched), before a load of a mutable field or an element.
     Read = xten_read(address, bytes) -> Nothing, true;
     /// Likewise before a store.
     Write = xten_write(address, bytes) -> Nothing, true;
+    /// Stands for `count` reads of variables of one object, `stride` bytes apart, with no synchronization between.
+    ReadRange = xten_read_range(address, bytes, stride, count) -> Nothing, true;
+    WriteRange = xten_write_range(address, bytes, stride, count) -> Nothing, true;
 }

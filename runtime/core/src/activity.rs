@@ -5,13 +5,15 @@ use std::ptr;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use xten_abi::{Caller, Hook, layout};
+use xten_abi::{Caller, Hook, Table, layout};
 
+use crate::explore::Fault;
 use crate::finish::Finish;
 use crate::object::{Object, Outcome};
+use crate::race::{self, Strand};
 use crate::scheduler::{self, Fiber, NO_CALLER};
 use crate::sync::clock::{self, Registration};
-use crate::{cluster, places, program, start};
+use crate::{cluster, explore, places, program, start};
 
 /// A running or blocked activity. It lives on its fiber's stack.
 pub struct Activity {
@@ -86,11 +88,9 @@ pub fn forbid_in_atomic(fiber: &Fiber, operation: &str) -> Outcome {
 
 #[cold]
 fn illegal_in_atomic(fiber: &Fiber, operation: &str) -> Object {
-    program::exception(
-        fiber,
-        Hook::IllegalOperation,
-        &format!("{operation} is not allowed inside atomic or when"),
-    )
+    let message = format!("{operation} is not allowed inside atomic or when");
+    explore::fault_here(fiber, |stack| Fault::IllegalInAtomic { message: message.clone(), stack });
+    program::exception(fiber, Hook::IllegalOperation, &message)
 }
 
 /// What a spawned activity inherits. For most, the runtime's word in the record is simply their `finish`.
@@ -99,6 +99,7 @@ struct Spawn {
     finish: *const Finish,
     place: usize,
     clocks: Vec<Registration>,
+    strand: Option<Box<Strand>>,
 }
 
 #[inline]
@@ -123,7 +124,7 @@ pub extern "C" fn xten_async(fiber: &Fiber, record: Object) -> Outcome {
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, "async")?;
     match fiber.activity().enclosing_finish() {
-        Some(finish) if finish.place == fiber.here() => {
+        Some(finish) if finish.place == fiber.here() && !fiber.is_sanitized => {
             finish.count_spawn(fiber);
             // SAFETY: the record is new, and this word of it is the runtime's.
             unsafe { *link(record) = ptr::from_ref(finish) as usize };
@@ -135,7 +136,7 @@ pub extern "C" fn xten_async(fiber: &Fiber, record: Object) -> Outcome {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn xten_async_with(
+pub extern "C" fn xten_async_with(
     fiber: &Fiber,
     record: Object,
     clock_ids: *const u64,
@@ -144,19 +145,14 @@ pub unsafe extern "C" fn xten_async_with(
 ) -> Outcome {
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, "async")?;
-    let ids = match clock_count {
-        0 => &[],
-        // SAFETY: compiled code passes that many.
-        _ => unsafe { std::slice::from_raw_parts(clock_ids, clock_count) },
-    };
-    let clocks = clock::register_child(fiber, ids)?;
+    let clocks = clock::register_child(fiber, &Table { start: clock_ids, length: clock_count })?;
     spawn(fiber, record, fiber.activity().enclosing_finish().filter(|_| counted != 0), clocks);
     Ok(())
 }
 
 /// Prepares the record of an activity that nothing spawned, and no `finish` waits for.
 pub fn detach(record: Object, place: usize) {
-    let spawn = Box::new(Spawn { finish: ptr::null(), place, clocks: Vec::new() });
+    let spawn = Box::new(Spawn { finish: ptr::null(), place, clocks: Vec::new(), strand: None });
     // SAFETY: the record is new, and this word of it is the runtime's.
     unsafe { *link(record) = Box::into_raw(spawn) as usize + 1 };
 }
@@ -164,8 +160,9 @@ pub fn detach(record: Object, place: usize) {
 #[inline(never)]
 pub fn spawn(fiber: &Fiber, record: Object, finish: Option<&Finish>, clocks: Vec<Registration>) {
     finish.inspect(|finish| finish.count_spawn(fiber));
+    let strand = fiber.is_sanitized.then(|| race::spawn(fiber, finish.map(|finish| &finish.ends)));
     let finish = finish.map_or(ptr::null(), ptr::from_ref);
-    let spawn = Box::new(Spawn { finish, place: fiber.here(), clocks });
+    let spawn = Box::new(Spawn { finish, place: fiber.here(), clocks, strand });
     // SAFETY: the record is new, and this word of it is the runtime's.
     unsafe { *link(record) = Box::into_raw(spawn) as usize + 1 };
     scheduler::spawn(fiber, record);
@@ -175,11 +172,11 @@ pub fn spawn(fiber: &Fiber, record: Object, finish: Option<&Finish>, clocks: Vec
 #[inline]
 pub fn run(fiber: &Fiber, record: Object) {
     // SAFETY: the word was set when the activity was spawned, and it runs once.
-    let Spawn { finish, place, clocks } = unsafe {
+    let Spawn { finish, place, clocks, strand } = unsafe {
         match *link(record) {
             plain if plain & 1 == 0 => {
                 let finish = plain as *const Finish;
-                Spawn { finish, place: (*finish).place, clocks: Vec::new() }
+                Spawn { finish, place: (*finish).place, clocks: Vec::new(), strand: None }
             }
             tagged => *Box::from_raw((tagged - 1) as *mut Spawn),
         }
@@ -191,6 +188,7 @@ pub fn run(fiber: &Fiber, record: Object) {
     if place != host_place || host.is_null() {
         places::move_to(fiber, place);
     }
+    let host_strand = strand.map(|strand| race::switch(fiber, Some(strand)));
 
     let body = record.class().run_or_write.expect("the record of an async has a body");
     let outcome = fiber.call_body(body, Some(record), ptr::null_mut());
@@ -198,12 +196,18 @@ pub fn run(fiber: &Fiber, record: Object) {
         end_slowly(fiber, &activity, outcome);
     }
 
+    if host_strand.is_some() {
+        race::end(fiber, activity.enclosing_finish().map(|finish| &finish.ends));
+    }
     if fiber.here() != host_place {
         places::move_to(fiber, host_place);
     }
     fiber.set_caller(activity.host_caller);
     if let Some(finish) = activity.enclosing_finish() {
         finish.count_end(fiber);
+    }
+    if let Some(host_strand) = host_strand {
+        race::switch(fiber, host_strand);
     }
     fiber.set_activity(host);
 }

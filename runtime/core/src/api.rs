@@ -80,7 +80,7 @@ pub fn set_exit_code(code: i32) {
 }
 
 pub fn exit(code: i32) -> ! {
-    in_runtime(|_| exit::quietly(code))
+    in_runtime(|fiber| exit::quietly(fiber, code))
 }
 
 pub fn places() -> i64 {

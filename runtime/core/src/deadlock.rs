@@ -11,13 +11,14 @@ use crate::scheduler::{self, Wait};
 use crate::settings::settings;
 use crate::sync::RawLock;
 use crate::trace::{self, Trace};
-use crate::{exit, object};
+use crate::{exit, explore, object, race};
 
 const MAX_GROUPS: usize = 32;
 const MAX_NAMES: usize = 4;
 
 pub struct Blocked {
     pub activity: &'static Activity,
+    pub number: u32,
     pub place: usize,
     pub trace: Trace,
     wait: Wait,
@@ -32,7 +33,13 @@ pub fn blocked_activities() -> Vec<Blocked> {
         let mut next: Option<(&Activity, Caller, Wait, usize)> =
             Some((fiber.activity(), fiber.caller(), wait, fiber.here()));
         while let Some((activity, caller, wait, place)) = next {
-            all.push(Blocked { activity, place, trace: trace::walk(caller, activity.callouts.get()), wait });
+            all.push(Blocked {
+                activity,
+                number: 0,
+                place,
+                trace: trace::walk(caller, activity.callouts.get()),
+                wait,
+            });
             // SAFETY: a host is further up the same stack, at the end of its innermost `finish`.
             next = unsafe { activity.host.get().as_ref() }.and_then(|host| {
                 let finish = host.enclosing_finish()?;
@@ -40,12 +47,19 @@ pub fn blocked_activities() -> Vec<Blocked> {
             });
         }
         all[first..].reverse();
+        for (index, blocked) in all.iter_mut().enumerate().skip(first) {
+            blocked.number = if explore::is_on() { race::activity(fiber) } else { index as u32 };
+        }
     }
     all
 }
 
 fn name(all: &[Blocked], index: usize) -> String {
-    if all[index].activity.id() == MAIN_ID { "the main activity".into() } else { format!("activity {index}") }
+    if all[index].activity.id() == MAIN_ID {
+        "the main activity".into()
+    } else {
+        format!("activity {}", all[index].number)
+    }
 }
 
 /// The names of the blocked activities that pass a test.
@@ -173,6 +187,7 @@ pub fn stories() -> String {
     // An errand for another rank has no source line, and that rank tells the story.
     groups.retain(|group| !all[group[0]].trace.is_empty() || all[group[0]].activity.id() == MAIN_ID);
     let mut message = String::new();
+    explore::deadlocked(&all, &groups);
     for group in groups.iter().take(MAX_GROUPS) {
         let _ =
             write!(message, "\n{}\n{}", describe(&all, group), trace::render(&all[group[0]].trace, "    "));

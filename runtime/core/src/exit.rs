@@ -9,7 +9,7 @@ use xten_abi::status;
 
 use crate::scheduler::{self, Fiber};
 use crate::settings::describe_size;
-use crate::{cache, cluster, heap, services, trace};
+use crate::{cache, cluster, explore, heap, race, services, trace};
 
 static EXIT_CODE: AtomicI32 = AtomicI32::new(0);
 
@@ -32,6 +32,8 @@ pub fn report(status: i32, message: &str) -> ! {
             std::thread::park();
         }
     }
+    explore::end(status, message);
+    let status = if race::found_any() { status::RACE } else { status };
     services::flush();
     cache::write_stats(&scheduler::statistics());
     // With standard error closed there is nobody left to tell.
@@ -41,7 +43,9 @@ pub fn report(status: i32, message: &str) -> ! {
     unsafe { libc::_exit(status) }
 }
 
-pub fn quietly(status: i32) -> ! {
+/// The running activity ends the program.
+pub fn quietly(fiber: &Fiber, status: i32) -> ! {
+    scheduler::before_exit(fiber);
     report(status, "")
 }
 

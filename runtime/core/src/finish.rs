@@ -12,6 +12,7 @@ use crate::activity::{self, forbid_in_atomic};
 use crate::heap::{self, ObjectList};
 use crate::object::{Object, Outcome};
 use crate::program::{self, program};
+use crate::race::{self, Channel};
 use crate::scheduler::{self, Fiber, Wait};
 use crate::settings::settings;
 use crate::sync::clock;
@@ -36,6 +37,8 @@ pub struct Finish {
     collector: Option<Object>,
     /// The identity of the `finish` of another rank that it stands for, or 0.
     pub deputy_of: u64,
+    /// What the sanitizer knows of the activities that have ended.
+    pub ends: Channel,
 }
 
 const _: () = assert!(size_of::<Finish>() <= layout::FINISH_BYTES as usize);
@@ -54,6 +57,7 @@ impl Finish {
             clock_id: 0,
             collector: None,
             deputy_of: 0,
+            ends: Channel::default(),
         }
     }
 
@@ -127,13 +131,17 @@ impl Finish {
             let stack = fiber.stack();
             if ptr::from_ref(self) as usize - stack.start < stack.len() / 2 && self.wait_on_deep_stack(fiber)
             {
-                return;
+                break;
             }
             match scheduler::take_back(fiber, |record| ptr::eq(activity::finish_of(record), self)) {
                 Some(record) => activity::run(fiber, record),
-                None => return self.wait_for_others(fiber),
+                None => {
+                    self.wait_for_others(fiber);
+                    break;
+                }
             }
         }
+        race::join(fiber, &self.ends);
     }
 
     /// Leaves the activities to fresh stacks, unless so many are half full that the recursion seems endless.
@@ -255,11 +263,7 @@ fn nearest(fiber: &Fiber, wanted: impl Fn(&Finish) -> bool) -> Option<&Finish> {
 pub extern "C" fn xten_implicit_clock(fiber: &Fiber, result: &mut MaybeUninit<Option<Object>>) -> Outcome {
     let Some(finish) = nearest(fiber, |finish| finish.clock.is_some()) else {
         let _entered = fiber.enter();
-        return Err(program::exception(
-            fiber,
-            Hook::ClockUse,
-            "clocked async is not inside a clocked finish",
-        ));
+        return Err(clock::misuse(fiber, "clocked async is not inside a clocked finish"));
     };
     result.write(finish.clock);
     Ok(())

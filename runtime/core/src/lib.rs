@@ -10,6 +10,7 @@ mod cache;
 mod cluster;
 mod deadlock;
 mod exit;
+pub mod explore;
 mod finish;
 mod heap;
 mod intrinsics;

@@ -85,6 +85,19 @@ pub fn pointer_slots(class: &ClassDescriptor) -> &[Slot] {
     &class.slots[..class.pointer_slots as usize]
 }
 
+/// The objects that an object's fields or elements refer to.
+pub fn references(object: Object) -> impl Iterator<Item = Object> {
+    let class = object.class();
+    let (start, count) =
+        if has_elements(class) { (object.element(0), object.length()) } else { (object.field(0), 1) };
+    let slots = move |index: usize| {
+        let base = start.wrapping_add(index * class.bytes as usize);
+        // SAFETY: the class says that a pointer is there.
+        pointer_slots(class).iter().filter_map(move |slot| unsafe { *base.add(slot.offset as usize).cast() })
+    };
+    (0..if class.pointer_slots == 0 { 0 } else { count }).flat_map(slots)
+}
+
 pub fn class_name(class: &ClassDescriptor) -> String {
     // SAFETY: a class's name is a string literal, or null.
     let name = unsafe { Object::at(class.name as usize) };

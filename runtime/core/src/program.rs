@@ -3,9 +3,9 @@
 use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::Relaxed;
 
-use xten_abi::{Hook, ProgramDescriptor, Text};
+use xten_abi::{Callback, Hook, ProgramDescriptor, Text};
 
-use crate::object::Object;
+use crate::object::{Object, Outcome};
 use crate::scheduler::Fiber;
 use crate::{exit, heap};
 
@@ -56,4 +56,10 @@ pub fn exception_of(fiber: &Fiber, hook: Hook, argument: Object) -> Object {
 #[cold]
 pub fn exception(fiber: &Fiber, hook: Hook, message: &str) -> Object {
     exception_of(fiber, hook, heap::string_from(fiber, message))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_call_hook(fiber: &Fiber, callback: Callback, extra: *mut Option<Object>) -> Outcome {
+    let _entered = fiber.enter();
+    fiber.call(callback, None, extra)
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use xten_abi::{flags, status};
 
-use crate::{cluster, exit, os, program};
+use crate::{cluster, exit, explore, os, program};
 
 const MAX_THREADS: usize = 4096;
 const MAX_PLACES: usize = 65_536;
@@ -60,7 +60,7 @@ impl Settings {
             places = 1;
         }
         let threads = count("X10_NTHREADS", 1..=MAX_THREADS)?;
-        let cores = count("XTEN_CORES", 1..=MAX_CORES)?;
+        let cores = count("XTEN_CORES", 1..=MAX_CORES)?.filter(|_| !explore::is_on());
         if cores.is_some() && !program::has_flag(flags::NONCOHERENT) {
             return Err("XTEN_CORES simulates a machine without cache coherence, but this program was not \
                         built with `--memory noncoherent`"
@@ -71,13 +71,16 @@ impl Settings {
             None => threads.unwrap_or((processors / places).max(1)),
         };
         let workers = match (cores, threads) {
+            _ if explore::is_on() => 1,
             (Some(cores), _) => cores,
             (None, Some(threads)) => (threads * places).min(MAX_THREADS),
             (None, None) => processors,
         };
         // Stacks and the heap's tables need their share of a limited address space.
         let address_space = os::address_space();
-        let default_heap = || (os::physical_memory() / 4 * 3).min(address_space / 5 * 2);
+        let share =
+            if program::has_flag(flags::SANITIZED) { address_space / 48 } else { address_space / 5 * 2 };
+        let default_heap = || (os::physical_memory() / 4 * 3).min(share);
         Ok(Self {
             places: cluster::job().map_or(places, |job| job.ranks),
             threads_per_place,

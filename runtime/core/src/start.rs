@@ -7,8 +7,9 @@ use xten_abi::{Hook, ProgramDescriptor, flags, status};
 use crate::activity::Activity;
 use crate::finish::Finish;
 use crate::program::{self, program};
-use crate::scheduler::{self, Fiber};
-use crate::{cache, cluster, exit, heap, places, settings};
+use crate::race::Strand;
+use crate::scheduler::{self, Fiber, NO_CALLER};
+use crate::{cache, cluster, exit, explore, heap, places, race, settings};
 
 static ARGUMENTS: std::sync::OnceLock<Vec<String>> = std::sync::OnceLock::new();
 
@@ -35,6 +36,9 @@ pub unsafe extern "C" fn xten_main(
         cache::configure().unwrap_or_else(|message| settings::reject(&message));
     }
     heap::initialise();
+    if program::has_flag(flags::SANITIZED) {
+        race::initialise();
+    }
     places::initialise();
     scheduler::run()
 }
@@ -44,6 +48,9 @@ pub fn main_activity(fiber: &Fiber) -> ! {
     places::move_to(fiber, 0);
     let activity = Activity::main();
     fiber.set_activity(&activity);
+    if fiber.is_sanitized {
+        race::switch(fiber, Some(Strand::main(fiber)));
+    }
     let finish = Finish::new(fiber);
     activity.finish.set(&finish);
 
@@ -56,6 +63,7 @@ pub fn main_activity(fiber: &Fiber) -> ! {
     if let Err(thrown) = fiber.call(program().main, Some(arguments), &mut None) {
         finish.record(fiber, thrown);
     }
+    fiber.set_caller(NO_CALLER);
     activity.drop_clocks(fiber);
     finish.wait(fiber);
 
@@ -64,10 +72,11 @@ pub fn main_activity(fiber: &Fiber) -> ! {
     for index in 0..uncaught.len() {
         report_uncaught(fiber, uncaught.get(index));
     }
-    exit::quietly(if uncaught.is_empty() { exit::code() } else { status::FAILURE })
+    exit::quietly(fiber, if uncaught.is_empty() { exit::code() } else { status::FAILURE })
 }
 
 pub fn report_uncaught(fiber: &Fiber, exception: crate::object::Object) {
+    explore::uncaught(exception);
     if program::call_hook(fiber, Hook::ReportUncaught, Some(exception)).is_err() {
         let class = crate::object::class_name(exception.class());
         exit::fail(format_args!("uncaught {class}, which threw another exception as it was printed"));

@@ -3,8 +3,9 @@
 use xten_abi::{Entry, MAIN_SYMBOL};
 
 use crate::places::{self, locals, statics, streams};
+use crate::race::access;
 use crate::sync::{atomic, clock, latch, lock, section};
-use crate::{activity, cache, exit, finish, heap, intrinsics, race, services, start, trace};
+use crate::{activity, cache, exit, finish, heap, intrinsics, program, services, start, trace};
 
 /// The address of a function that compiled code may call.
 pub fn symbol(name: &str) -> Option<*const u8> {
@@ -20,6 +21,7 @@ fn address(entry: Entry) -> *const u8 {
         Entry::Allocate => heap::xten_allocate as _,
         Entry::AllocateRail => heap::xten_allocate_rail as _,
         Entry::StackOverflow => exit::xten_stack_overflow as _,
+        Entry::CallHook => program::xten_call_hook as _,
         Entry::StaticInitialise => statics::xten_static_initialise as _,
         Entry::FinishEnter => finish::xten_finish_enter as _,
         Entry::FinishEnterWith => finish::xten_finish_enter_with as _,
@@ -71,7 +73,9 @@ fn address(entry: Entry) -> *const u8 {
         Entry::SerializedBytes => streams::xten_serialized_bytes as _,
         Entry::DeserializeFrom => streams::xten_deserialize_from as _,
         Entry::Deserialize => streams::xten_deserialize as _,
-        Entry::Read => race::xten_read as _,
-        Entry::Write => race::xten_write as _,
+        Entry::Read => access::xten_read as _,
+        Entry::Write => access::xten_write as _,
+        Entry::ReadRange => access::xten_read_range as _,
+        Entry::WriteRange => access::xten_write_range as _,
     }
 }

@@ -6,10 +6,10 @@ use std::sync::OnceLock;
 use xten_abi::{Caller, CodeDescriptor, NO_SITE, SiteDescriptor, SiteKind};
 
 use crate::activity::Callout;
-use crate::heap;
 use crate::object::Object;
 use crate::program::{program, text};
 use crate::scheduler::Fiber;
+use crate::{explore, heap};
 
 const MAX_CALLS: usize = 256;
 
@@ -106,6 +106,7 @@ pub fn unpack(units: &[u16]) -> Trace {
 pub extern "C" fn xten_capture_stack(fiber: &Fiber) -> Object {
     let _entered = fiber.enter();
     let trace = capture(fiber);
+    explore::captured(&trace);
     heap::new_string(fiber, 2 * trace.len(), |units| {
         for (pair, site) in units.chunks_exact_mut(2).zip(&trace) {
             pair.copy_from_slice(&[*site as u16, (site >> 16) as u16]);

@@ -15,6 +15,7 @@ impl Translator<'_> {
             }
             self.site = Some(stmt.site);
             self.charge(stmt);
+            self.report_access(stmt);
             self.statement(stmt);
         }
     }
@@ -144,7 +145,9 @@ impl Translator<'_> {
             Some(last) => self.integer(ty, last.wrapping_add(1)),
             None => self.computed_once_sum(last, one),
         };
-        if let Some(next) = self.vector_loop(region, first, last) {
+        if self.report_ranges(region, first, last)
+            && let Some(next) = self.vector_loop(region, first, last)
+        {
             let (is_done, rest) = (self.builder.ins().icmp(IntCC::Equal, next, stop), self.new_block());
             self.builder.ins().brif(is_done, end, &[], rest, &[]);
             self.enter(rest);

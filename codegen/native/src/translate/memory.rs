@@ -20,8 +20,6 @@ pub struct HeapVariable {
     pub scaled: Option<Value>,
     pub offset: i32,
     pub ty: Ty,
-    /// It can change after its object is built.
-    pub mutable: bool,
     /// On the non-coherent target, it is reached through the cache.
     pub cached: bool,
 }
@@ -34,7 +32,6 @@ impl Translator<'_> {
             scaled: None,
             offset: self.plan.layouts.fields[id] as i32,
             ty: field.ty,
-            mutable: field.mutable,
             cached: self.plan.program.classes[field.owner].kind != ClassKind::Boxed,
         }
     }
@@ -48,7 +45,7 @@ impl Translator<'_> {
         let scaled = Some(self.builder.ins().imul_imm_u(index, i64::from(shape.bytes)));
         let offset = (ELEMENTS + slot_offset) as i32 + step * shape.bytes as i32;
         let is_rail = self.plan.program.classes[class].kind != ClassKind::String;
-        HeapVariable { object, scaled, offset, ty, mutable: is_rail, cached: is_rail }
+        HeapVariable { object, scaled, offset, ty, cached: is_rail }
     }
 
     /// A value and a small constant whose sum is `value`.
@@ -79,7 +76,6 @@ impl Translator<'_> {
     }
 
     pub fn read(&mut self, variable: HeapVariable) -> Value {
-        self.report_access(Entry::Read, variable);
         if self.plan.options.noncoherent && variable.cached {
             return self.read_cached(variable);
         }
@@ -88,21 +84,11 @@ impl Translator<'_> {
     }
 
     pub fn write(&mut self, variable: HeapVariable, value: Value) {
-        self.report_access(Entry::Write, variable);
         if self.plan.options.noncoherent && variable.cached {
             return self.write_cached(variable, value);
         }
         let base = self.base_of(variable);
         self.builder.ins().store(TRUSTED, value, base, variable.offset);
-    }
-
-    fn report_access(&mut self, entry: Entry, variable: HeapVariable) {
-        if self.plan.options.sanitize && variable.mutable {
-            let base = self.base_of(variable);
-            let address = self.builder.ins().iadd_imm_s(base, i64::from(variable.offset));
-            let bytes = self.word(variable.ty.bytes().into());
-            self.call_entry(entry, &[address, bytes]);
-        }
     }
 
     pub fn length(&mut self, rail: Operand) -> Value {

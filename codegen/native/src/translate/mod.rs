@@ -14,6 +14,7 @@ mod intrinsics;
 mod locals;
 mod memory;
 mod routines;
+mod sanitize;
 mod synchronizers;
 mod vector;
 
@@ -23,7 +24,7 @@ use cranelift::codegen::ir::{
 };
 use cranelift::codegen::isa::TargetIsa;
 use cranelift::frontend::FunctionBuilder;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 #[cfg(doc)]
 use xten_abi::Context;
 use xten_ir::{Function, Local, SiteId, Ty};
@@ -81,6 +82,8 @@ struct Translator<'a> {
     loop_depth: u32,
     /// Simulated cycles that the code so far has used, and has not yet added to the core's time.
     unpaid_cycles: u32,
+    /// The addresses of the statements that the race sanitizer has been told of before their loop.
+    reported: FxHashSet<usize>,
     symbols: Vec<Symbol>,
     callees: FxHashMap<Symbol, FuncRef>,
 }

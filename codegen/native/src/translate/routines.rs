@@ -75,6 +75,7 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
         cold: false,
         loop_depth: 0,
         unpaid_cycles: 0,
+        reported: Default::default(),
         symbols: Vec::new(),
         callees: FxHashMap::default(),
     };
@@ -108,6 +109,7 @@ impl Translator<'_> {
             self.assign(local, value);
         }
         self.check_stack(body);
+        self.forget_watched_frame(body);
         self.returning(self.plan.throws.function(id), |this| {
             this.block(body);
             if this.open && results.is_empty() {
@@ -123,6 +125,7 @@ impl Translator<'_> {
         let captures: Vec<Local> = region.captures.transfers.iter().map(|capture| capture.to).collect();
         self.declare_locals(&captures, region.body, &region.results.transfers);
         self.check_stack(region.body);
+        self.forget_watched_frame(region.body);
         self.unpack(&region.captures, record);
         let body = |this: &mut Self| {
             this.block(region.body);

@@ -179,12 +179,7 @@ impl Translator<'_> {
     /// Runs as many iterations as it can of a loop that is not empty. Gives the index of the next one.
     pub fn vector_loop(&mut self, region: &For, first: Value, last: Value) -> Option<Value> {
         let options = &self.plan.options;
-        if options.unoptimised
-            || options.noncoherent
-            || options.sanitize
-            || self.cold
-            || self.type_of(first) != WORD
-        {
+        if options.unoptimised || options.noncoherent || self.cold || self.type_of(first) != WORD {
             return None;
         }
         let recipe = Recipe::new(self, region)?;

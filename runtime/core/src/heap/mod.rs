@@ -17,6 +17,7 @@ pub use collect::{collect, forbid_collection};
 pub use list::{ObjectList, new_pair};
 pub use local::LocalHeap;
 pub use mark::{Marker, Roots};
+pub use sizes::BLOCK;
 pub use space::{initialise, offset_of, used_bytes};
 
 use crate::exit;
@@ -70,6 +71,12 @@ pub fn string_from(fiber: &Fiber, text: &str) -> Object {
     new_string(fiber, text.encode_utf16().count(), |units| {
         units.iter_mut().zip(text.encode_utf16()).for_each(|(unit, value)| *unit = value);
     })
+}
+
+/// The object that holds an address.
+pub fn object_around(address: usize) -> Option<Object> {
+    // SAFETY: the marker finds only objects.
+    unsafe { Object::at(mark::object_around(&space::SPACE.lock(), address)?) }
 }
 
 fn out_of_memory(fiber: &Fiber, wanted: usize) -> ! {

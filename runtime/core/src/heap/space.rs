@@ -4,9 +4,9 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::sizes::{self, BLOCK, CLASSES, GRANULE};
-use crate::os;
 use crate::settings::{self, describe_size, settings};
 use crate::spin::SpinLock;
+use crate::{os, race};
 
 const HUGE_PAGE: usize = 2 << 20;
 const NO_BLOCK: u32 = u32::MAX;
@@ -148,9 +148,7 @@ pub fn exchange(old: Option<usize>, size_class: usize, force: bool) -> Option<Ta
     (block.state, block.size_class) = (State::Owned, size_class as u8);
     let dirty = std::mem::replace(&mut block.dirty, true);
     drop(space);
-    if dirty {
-        zero(block_address(index), BLOCK);
-    }
+    recycle(block_address(index), BLOCK, if dirty { BLOCK } else { 0 });
     Some(Taken::Empty(index))
 }
 
@@ -171,13 +169,15 @@ pub fn take_large(bytes: usize, force: bool) -> Option<usize> {
     }
     (space.blocks[first].state, space.blocks[first].count) = (State::Large, count as u32);
     drop(space);
-    zero(block_address(first), bytes.min(dirty_blocks * BLOCK));
+    recycle(block_address(first), count * BLOCK, bytes.min(dirty_blocks * BLOCK));
     Some(block_address(first))
 }
 
-fn zero(address: usize, bytes: usize) {
+/// Readies memory for new objects. Only its first `dirty` bytes can be other than zero.
+fn recycle(address: usize, bytes: usize, dirty: usize) {
+    race::forget(address, bytes);
     // SAFETY: callers pass memory of the heap that holds no live object.
-    unsafe { (address as *mut u8).write_bytes(0, bytes) }
+    unsafe { (address as *mut u8).write_bytes(0, dirty) }
 }
 
 /// Zeroes the unmarked cells of a block.
@@ -188,12 +188,12 @@ fn sweep(index: usize, cell: usize) {
         // SAFETY: the offset is in the heap, and marks change only while every thread is stopped.
         if unsafe { *mark_of(offset) } != 0 {
             if free_from < offset {
-                zero(start() + free_from, offset - free_from);
+                recycle(start() + free_from, offset - free_from, offset - free_from);
             }
             free_from = offset + cell;
         }
     }
-    zero(start() + free_from, end - free_from);
+    recycle(start() + free_from, end - free_from, end - free_from);
 }
 
 fn marked_cells(index: usize) -> usize {

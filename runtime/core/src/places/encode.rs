@@ -13,8 +13,8 @@ use super::handles::Handles;
 use super::streams::{self, Stream};
 use crate::heap::ObjectList;
 use crate::object::{self, Object, Outcome};
-use crate::program;
 use crate::scheduler::Fiber;
+use crate::{program, race};
 
 pub mod tag {
     pub const NULL: u64 = 0;
@@ -108,19 +108,9 @@ impl<T> Tracked<T> {
 /// Encodes a graph for another place of this process.
 pub fn message(fiber: &Fiber, root: Object) -> Result<Message, Object> {
     let encoder = Encoder::new(Handles::Attached(ObjectList::default()), None);
-    let outcome = encoder.graph(fiber, Some(root));
+    let outcome = encoder.write(fiber, Some(root));
     encoder.serializer.get().into_iter().for_each(streams::detach);
-    match outcome {
-        Ok(()) => Ok(Message { bytes: encoder.bytes.into_inner(), handles: encoder.handles.into_inner() }),
-        Err(Failure::Refused(exception)) => Err(exception),
-        Err(Failure::Thrown(cause)) => Err(program::exception_of(fiber, Hook::SerializationFailed, cause)),
-    }
-}
-
-enum Failure {
-    Refused(Object),
-    /// By an object's own code.
-    Thrown(Object),
+    outcome.map(|()| Message { bytes: encoder.bytes.into_inner(), handles: encoder.handles.into_inner() })
 }
 
 impl Encoder {
@@ -143,11 +133,6 @@ impl Encoder {
     }
 
     pub fn write(&self, fiber: &Fiber, root: Option<Object>) -> Outcome {
-        self.graph(fiber, root)
-            .map_err(|(Failure::Refused(exception) | Failure::Thrown(exception))| exception)
-    }
-
-    fn graph(&self, fiber: &Fiber, root: Option<Object>) -> Result<(), Failure> {
         let Some(mut cursor) = self.reference(fiber, root)? else { return Ok(()) };
         let mut outer = Vec::new();
         loop {
@@ -172,18 +157,14 @@ impl Encoder {
     }
 
     /// Writes a reference, and gives the slots that are to follow it.
-    fn reference(&self, fiber: &Fiber, object: Option<Object>) -> Result<Option<Cursor>, Failure> {
+    fn reference(&self, fiber: &Fiber, object: Option<Object>) -> Result<Option<Cursor>, Object> {
         let Some(object) = object.filter(|object| object.class().kind != ClassKind::Variable) else {
             self.handle(fiber, object);
             return Ok(None);
         };
         let class = object.class();
         if class.copying == Copying::Refused {
-            return Err(Failure::Refused(program::exception(
-                fiber,
-                Hook::NotSerializable,
-                &object::class_name(class),
-            )));
+            return Err(program::exception(fiber, Hook::NotSerializable, &object::class_name(class)));
         }
         // Nothing refers to a record, so the many that hold only numbers need no table.
         if class.kind != ClassKind::Record {
@@ -197,6 +178,9 @@ impl Encoder {
             self.objects.with(|objects| objects.push(fiber, object));
         }
         self.number(tag::FIRST_CLASS + class.index);
+        if class.copying == Copying::Fields {
+            race::copy_reads(fiber, object);
+        }
         if object::has_elements(class) {
             self.number(object.length() as u64);
             if class.pointer_slots == 0 {
@@ -206,8 +190,8 @@ impl Encoder {
                 return Ok(None);
             }
         } else if let (Copying::Custom, Some(write)) = (class.copying, class.run_or_write) {
-            let mut serializer = Some(self.serializer(fiber).map_err(Failure::Thrown)?);
-            fiber.call(write, Some(object), &mut serializer).map_err(Failure::Thrown)?;
+            let mut serializer = Some(self.serializer(fiber)?);
+            fiber.call(write, Some(object), &mut serializer)?;
             self.number(tag::END);
             return Ok(None);
         }

@@ -1,30 +1,38 @@
 //! Static fields, which each place initialises at the first read.
 
+use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
-use rustc_hash::FxHashMap;
 use xten_abi::{Hook, layout};
 
 use crate::heap::Roots;
 use crate::object::{Object, Outcome};
 use crate::program::{self, program};
-use crate::scheduler::{self, Fiber, Subject, Wait};
+use crate::race::{self, Channel};
+use crate::scheduler::{self, Effect, Fiber, Subject, Wait};
 use crate::spin::SpinLock;
 use crate::sync::RawLock;
 
 pub struct Statics {
     storage: Box<[AtomicU64]>,
-    /// Each is held while its static's initialiser runs.
-    locks: std::sync::OnceLock<Box<[RawLock]>>,
-    /// What initialisers have thrown.
-    failures: SpinLock<FxHashMap<usize, Object>>,
+    progress: OnceLock<Box<[Progress]>>,
+}
+
+#[derive(Default)]
+struct Progress {
+    /// Held while the initialiser runs.
+    lock: RawLock,
+    failure: SpinLock<Option<Object>>,
+    /// It has its value, but the sanitizer must see each read, so the storage does not say that it is ready.
+    is_watched: AtomicBool,
+    order: Channel,
 }
 
 impl Statics {
     pub fn new() -> Self {
         let storage = (0..program().static_bytes.div_ceil(8)).map(|_| AtomicU64::new(0)).collect();
-        Self { storage, locks: Default::default(), failures: Default::default() }
+        Self { storage, progress: OnceLock::new() }
     }
 
     #[inline]
@@ -32,32 +40,38 @@ impl Statics {
         self.storage.as_ptr().cast_mut().cast()
     }
 
-    fn lock(&self, index: usize) -> &RawLock {
-        &self.locks.get_or_init(|| program().statics.iter().map(|_| RawLock::default()).collect())[index]
+    fn progress(&self, index: usize) -> &Progress {
+        &self.progress.get_or_init(|| program().statics.iter().map(|_| Progress::default()).collect())[index]
+    }
+
+    fn state(&self, index: usize) -> &AtomicU32 {
+        // SAFETY: a static's storage starts with its state.
+        unsafe { AtomicU32::from_ptr(self.storage().add(program().statics[index].offset as usize).cast()) }
     }
 
     pub fn visit_roots(&self, roots: &mut Roots) {
         self.storage.iter().for_each(|word| roots.word(word.load(Acquire) as usize));
-        self.failures.lock().values().for_each(|failure| roots.word(failure.address()));
+        let failures =
+            self.progress.get().into_iter().flatten().filter_map(|progress| *progress.failure.lock());
+        failures.for_each(|failure| roots.word(failure.address()));
     }
 
     /// Runs the initialiser, unless it has run. Its lock is held.
     fn initialise(&self, fiber: &Fiber, index: usize) -> Outcome {
-        let descriptor = &program().statics[index];
-        let storage = self.storage().wrapping_add(descriptor.offset as usize);
-        // SAFETY: a static's storage starts with its state.
-        let state = unsafe { AtomicU32::from_ptr(storage.cast()) };
-        if state.load(Acquire) == layout::STATIC_READY {
+        let (state, progress) = (self.state(index), self.progress(index));
+        if state.load(Acquire) == layout::STATIC_READY || progress.is_watched.load(Acquire) {
             return Ok(());
         }
-        if let Some(&failure) = self.failures.lock().get(&index) {
+        if let Some(failure) = *progress.failure.lock() {
             return Err(failure);
         }
-        let leaves = storage.wrapping_add(layout::STATIC_LEAVES as usize);
-        let outcome = fiber.call(descriptor.initialiser, None, leaves.cast());
+        let leaves = state.as_ptr().wrapping_byte_add(layout::STATIC_LEAVES as usize);
+        let initialiser = || fiber.call(program().statics[index].initialiser, None, leaves.cast());
+        let (outcome, is_watched) = race::initialise_static(fiber, &progress.order, initialiser);
         match outcome {
+            Ok(()) if is_watched => progress.is_watched.store(true, Release),
             Ok(()) => state.store(layout::STATIC_READY, Release),
-            Err(failure) => drop(self.failures.lock().insert(index, failure)),
+            Err(failure) => *progress.failure.lock() = Some(failure),
         }
         outcome
     }
@@ -69,11 +83,15 @@ pub extern "C" fn xten_static_initialise(fiber: &Fiber, index: usize) -> Outcome
     let _entered = fiber.enter();
     let place = fiber.here();
     let statics = &super::place(place).statics;
-    let (lock, subject) = (statics.lock(index), Subject::Static { place, index });
-    scheduler::synchronize(fiber, subject);
-    lock.acquire(fiber, 1, Wait::Static { index, initialiser: lock });
-    let outcome = statics.initialise(fiber, index);
-    scheduler::synchronize(fiber, subject);
-    lock.release(fiber);
+    let (progress, mut outcome) = (statics.progress(index), Ok(()));
+    if !progress.is_watched.load(Acquire) {
+        let subject = Subject::Static { place, index };
+        scheduler::synchronize(fiber, subject, Effect::Commutes);
+        progress.lock.acquire(fiber, 1, Wait::Static { index, initialiser: &progress.lock });
+        outcome = statics.initialise(fiber, index);
+        scheduler::synchronize(fiber, subject, Effect::Commutes);
+        progress.lock.release(fiber);
+    }
+    race::read_static(fiber, &progress.order);
     outcome.map_err(|failure| program::exception_of(fiber, Hook::InitialiserFailed, failure))
 }

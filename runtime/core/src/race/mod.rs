@@ -1,14 +1,224 @@
-//! The race sanitizer.
+//! The race sanitizer: an exact happens-before detector that judges by activities.
+//!
+//! Each activity is a [`Strand`] whose time steps at each spawn and release. The [`shadow`] of a variable
+//! names its last write and the reads since, each with a strand and a time, and an [`access`] races with
+//! any of those that does not happen before it. As in SPD3 (Raman and others), the order of `async` and
+//! `finish` is read from the tree of activities, at a constant cost for each. As in FastTrack (Flanagan and
+//! Freund), all other order is in vector clocks, but they are shared trees of [`knowledge`], so that a
+//! release costs the logarithm of the number of activities.
+//!
+//! This file has the hooks that the synchronizers call. They do nothing unless the fiber is watched.
 
-use crate::exit;
-use crate::scheduler::Fiber;
+pub mod access;
+mod arena;
+mod calls;
+mod channel;
+mod knowledge;
+mod report;
+mod shadow;
+mod strand;
+mod transaction;
 
-#[unsafe(no_mangle)]
-pub extern "C" fn xten_read(fiber: &Fiber, address: usize, bytes: usize) {
-    xten_write(fiber, address, bytes)
+pub use access::{Watch, copy_reads, elements};
+pub use calls::location;
+pub use channel::Channel;
+pub use report::found_any;
+pub use shadow::{forget, initialise};
+pub use strand::Strand;
+use strand::protection;
+use xten_abi::flags;
+
+use crate::object::Outcome;
+use crate::scheduler::{Fiber, NO_CALLER};
+use crate::{explore, program};
+
+/// Makes a strand the fiber's, and gives the one that was.
+pub fn switch(fiber: &Fiber, strand: Option<Box<Strand>>) -> Option<Box<Strand>> {
+    fiber.set_watched(strand.as_ref().is_some_and(|strand| strand.has_company()));
+    Watch::renew(fiber);
+    fiber.strand.replace(strand)
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn xten_write(_fiber: &Fiber, _address: usize, _bytes: usize) {
-    exit::fail(format_args!("this runtime has no race sanitizer"))
+fn with_strand<T>(fiber: &Fiber, action: impl FnOnce(&mut Strand) -> T) -> T {
+    action(fiber.strand.borrow_mut().as_mut().expect("each activity of a sanitized program has a strand"))
+}
+
+/// Changes what the strand knows or is, which ends the run of accesses that share their checks.
+fn change_strand<T>(fiber: &Fiber, action: impl FnOnce(&mut Strand) -> T) -> T {
+    Watch::renew(fiber);
+    with_strand(fiber, action)
+}
+
+/// The number by which `explore` knows the running activity.
+pub fn activity(fiber: &Fiber) -> u32 {
+    with_strand(fiber, |strand| strand.activity)
+}
+
+/// The strand of a new activity. `finish` is the channel of the `finish` that will wait for it.
+pub fn spawn(fiber: &Fiber, finish: Option<&Channel>) -> Box<Strand> {
+    let origin = calls::current(fiber);
+    let child = change_strand(fiber, |parent| {
+        parent.open_finishes += u32::from(finish.is_none_or(Channel::open));
+        parent.spawn(fiber, origin, finish.is_none())
+    });
+    fiber.set_watched(true);
+    explore::spawned(fiber, child.activity);
+    child
+}
+
+/// The activity has ended.
+pub fn end(fiber: &Fiber, finish: Option<&Channel>) {
+    fiber.set_caller(NO_CALLER);
+    explore::did(fiber, "ends");
+    if let Some(finish) = finish {
+        explore::released(fiber, finish.id());
+        with_strand(fiber, |strand| finish.add_ended(strand));
+    }
+}
+
+/// Every activity under a `finish` has ended.
+#[inline]
+pub fn join(fiber: &Fiber, finish: &Channel) {
+    if finish.is_open() {
+        join_open(fiber, finish);
+    }
+}
+
+#[inline(never)]
+fn join_open(fiber: &Fiber, finish: &Channel) {
+    explore::acquired(fiber, finish.id());
+    let has_company = change_strand(fiber, |strand| {
+        finish.close(strand);
+        strand.open_finishes -= 1;
+        strand.has_company()
+    });
+    fiber.set_watched(has_company);
+}
+
+#[inline]
+pub fn release(fiber: &Fiber, channel: &Channel) {
+    if fiber.is_watched() {
+        send(fiber, channel);
+    }
+}
+
+#[inline]
+pub fn acquire(fiber: &Fiber, channel: &Channel) {
+    if fiber.is_watched() {
+        receive(fiber, channel);
+    }
+}
+
+/// For a synchronizer in the heap.
+#[inline]
+pub fn release_at(fiber: &Fiber, address: usize) {
+    if fiber.is_watched() {
+        shadow::channel(address, 8).into_iter().for_each(|channel| send(fiber, channel));
+    }
+}
+
+#[inline]
+pub fn acquire_at(fiber: &Fiber, address: usize) {
+    if fiber.is_watched() {
+        shadow::channel(address, 8).into_iter().for_each(|channel| receive(fiber, channel));
+    }
+}
+
+#[inline(never)]
+fn send(fiber: &Fiber, channel: &Channel) {
+    explore::released(fiber, channel.id());
+    change_strand(fiber, |strand| channel.lock().release(strand));
+}
+
+#[inline(never)]
+fn receive(fiber: &Fiber, channel: &Channel) {
+    let _entered = fiber.ensure_entered();
+    explore::acquired(fiber, channel.id());
+    change_strand(fiber, |strand| channel.lock().acquire(strand));
+}
+
+/// Does an operation on an atomic variable, which tells whether it wrote, in one step with its edges.
+///
+/// One that only reads releases nothing. The memory model would order it before later operations, but
+/// nothing can tell that it came first, so what only that order hides is a race in another schedule.
+#[inline(never)]
+pub fn atomically(fiber: &Fiber, address: usize, operation: impl FnOnce() -> (u64, bool)) -> u64 {
+    let Some(channel) = shadow::channel(address, 8) else { return operation().0 };
+    let _entered = fiber.ensure_entered();
+    let (result, wrote) = change_strand(fiber, |strand| {
+        let mut messages = channel.lock();
+        let (result, wrote) = operation();
+        messages.acquire(strand);
+        if wrote {
+            messages.release(strand);
+        }
+        (result, wrote)
+    });
+    explore::acquired(fiber, channel.id());
+    if wrote {
+        explore::released(fiber, channel.id());
+    }
+    result
+}
+
+/// The activity has entered `atomic`, or is about to test a `when`.
+#[inline]
+pub fn enter_section(fiber: &Fiber, section: &Channel) {
+    if fiber.is_watched() && program::has_flag(flags::TRANSACTIONAL) {
+        explore::acquired(fiber, section.id());
+        change_strand(fiber, |strand| strand.transaction = Some(Box::default()));
+    } else {
+        acquire(fiber, section);
+    }
+}
+
+#[inline]
+pub fn leave_section(fiber: &Fiber, section: &Channel) {
+    if fiber.is_watched() && program::has_flag(flags::TRANSACTIONAL) {
+        explore::released(fiber, section.id());
+        transaction::commit(fiber);
+    } else {
+        release(fiber, section);
+    }
+}
+
+/// The activity has taken a guard (`1`) or given one up (`-1`).
+#[inline]
+pub fn count_guard(fiber: &Fiber, change: i32) {
+    if fiber.is_watched() {
+        change_strand(fiber, |strand| {
+            strand.guards = strand.guards.saturating_add_signed(change);
+            strand.protection = if strand.guards > 0 { protection::GUARD } else { 0 };
+        });
+    }
+}
+
+/// Runs a static's initialiser. Tells whether its readers must [acquire](read_static) the channel.
+///
+/// Any reader could have been the first. So the initialiser is a strand of its own, which starts with what
+/// this reader knows, but passes on only what it did itself.
+pub fn initialise_static(
+    fiber: &Fiber,
+    channel: &Channel,
+    initialiser: impl FnOnce() -> Outcome,
+) -> (Outcome, bool) {
+    if !fiber.is_watched() {
+        return (initialiser(), false);
+    }
+    let own = change_strand(fiber, |reader| reader.detach(fiber));
+    let reader = switch(fiber, Some(own));
+    let outcome = initialiser();
+    let own = switch(fiber, reader).filter(|own| own.has_accessed);
+    own.iter().for_each(|own| channel.lock().release_alone(own));
+    (outcome, own.is_some())
+}
+
+#[inline]
+pub fn read_static(fiber: &Fiber, channel: &Channel) {
+    if fiber.is_watched() && !Watch::of(fiber).has_seen(channel) {
+        if with_strand(fiber, |strand| channel.lock().acquire(strand)) {
+            Watch::renew(fiber);
+        }
+        Watch::of(fiber).see(channel);
+    }
 }

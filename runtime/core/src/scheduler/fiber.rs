@@ -1,13 +1,13 @@
 //! A coroutine that runs activities, one after another.
 
-use std::cell::{Cell, UnsafeCell};
+use std::cell::{Cell, RefCell, UnsafeCell};
 use std::ops::Range;
 use std::ptr;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU8, compiler_fence};
 
 use corosensei::{Coroutine, CoroutineResult, Yielder};
-use xten_abi::{Callback, Caller, Context, Ref};
+use xten_abi::{Callback, Caller, Context, Ref, flags};
 
 use super::stacks::FiberStack;
 use super::{Engine, Wait, Worker};
@@ -15,7 +15,8 @@ use crate::activity::{self, Activity, Callout};
 use crate::heap::{LocalHeap, stop};
 use crate::object::{Object, Outcome};
 use crate::places::LocalCache;
-use crate::{os, start};
+use crate::race::{Strand, Watch};
+use crate::{os, program, start};
 
 /// Below the limit there is room for the runtime, services, leaf functions and a signal's frame.
 const STACK_RESERVE: usize = 64 << 10;
@@ -48,6 +49,7 @@ pub struct Fiber {
     /// While set, the collector's signal does not stop it.
     in_runtime: AtomicBool,
     pub engine: Engine,
+    pub is_sanitized: bool,
     state: AtomicU8,
     ticks: Cell<u32>,
     worker: Cell<*const Worker>,
@@ -56,6 +58,9 @@ pub struct Fiber {
     /// The live end of its stack when it last stopped, or 0 if it has no activity.
     stack_pointer: Cell<usize>,
     assigned: Cell<Option<Object>>,
+    /// In a sanitized program: the running activity's, and its thread's.
+    pub strand: RefCell<Option<Box<Strand>>>,
+    pub watch: Cell<*const Watch>,
     pub waiting_for: Cell<Option<Wait>>,
     pub place_locals: LocalCache,
     yielder: Cell<*const Yielder<(), Suspension>>,
@@ -89,11 +94,14 @@ impl Fiber {
             caller: NO_CALLER,
             cache: ptr::null_mut(),
             cycles: 0,
+            watched: false,
+            watched_frame: ptr::null(),
         };
         let value = Fiber {
             context: UnsafeCell::new(context),
             in_runtime: AtomicBool::new(true),
             engine: super::engine(),
+            is_sanitized: program::has_flag(flags::SANITIZED),
             state: AtomicU8::new(RUNNING),
             ticks: Cell::new(TICKS),
             worker: Cell::new(ptr::null()),
@@ -101,6 +109,8 @@ impl Fiber {
             stack: stack.clone(),
             stack_pointer: Cell::new(0),
             assigned: Cell::new(None),
+            strand: RefCell::new(None),
+            watch: Cell::new(ptr::null()),
             waiting_for: Cell::new(None),
             place_locals: LocalCache::default(),
             yielder: Cell::new(ptr::null()),
@@ -197,6 +207,12 @@ impl Fiber {
         Entered(self)
     }
 
+    /// The same, where it may have entered already.
+    #[inline]
+    pub fn ensure_entered(&self) -> Option<Entered<'_>> {
+        (!self.is_in_runtime()).then(|| self.enter())
+    }
+
     #[inline]
     fn set_in_runtime(&self, inside: bool) {
         // The only other reader is a signal handler on this thread.
@@ -282,6 +298,16 @@ impl Fiber {
     #[inline]
     pub fn here(&self) -> usize {
         self.with_context(|context| context.here as usize)
+    }
+
+    /// Whether the sanitizer must see what the activity does.
+    #[inline]
+    pub fn is_watched(&self) -> bool {
+        self.with_context(|context| context.watched)
+    }
+
+    pub fn set_watched(&self, watched: bool) {
+        self.with_context(|context| context.watched = watched);
     }
 
     #[inline]

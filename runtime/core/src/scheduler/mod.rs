@@ -2,9 +2,10 @@
 //!
 //! A spawned activity is a record in its worker's deque. If it is still there when its `finish` ends, it
 //! runs as a call. Otherwise a worker runs it on a [`Fiber`], which it keeps only if it blocks. The workers
-//! are [`threads`], or the cores of the [`simulated`] machine.
+//! are [`threads`], the cores of the [`simulated`] machine, or the one that is [`explored`].
 
 mod deque;
+mod explored;
 mod fiber;
 mod outside;
 mod simulated;
@@ -37,10 +38,15 @@ use crate::spin::{Padded, SpinLock};
 pub enum Engine {
     Threads,
     Simulated,
+    Explored,
 }
 
 pub fn engine() -> Engine {
-    if settings().simulated { Engine::Simulated } else { Engine::Threads }
+    match settings().simulated {
+        _ if crate::explore::is_on() => Engine::Explored,
+        true => Engine::Simulated,
+        false => Engine::Threads,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -62,6 +68,25 @@ pub enum Subject {
         place: usize,
         index: usize,
     },
+}
+
+/// What an operation does to its subject, as far as its order among others matters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    /// The program cannot tell in which order it came.
+    Commutes,
+    Reads,
+    Writes,
+    /// Reads a latch that it has waited for, and so follows the first write of it.
+    Passes,
+    /// Takes a lock, or joins its queue.
+    Locks,
+    TriesLock,
+    Unlocks,
+    /// The activity sleeps or lets others run. There is no subject.
+    Yields,
+    /// It ends the program. There is no subject.
+    Exits,
 }
 
 /// Fibers that can go on, oldest first.
@@ -105,6 +130,7 @@ pub fn run() -> ! {
     match engine() {
         Engine::Threads => threads::run(main),
         Engine::Simulated => simulated::run(main),
+        Engine::Explored => explored::run(main),
     }
 }
 
@@ -123,14 +149,17 @@ pub fn spawn(fiber: &Fiber, record: Object) {
             threads::work_arrived();
         }
         Engine::Simulated => simulated::spawn(fiber, record),
+        Engine::Explored => fiber.worker().deque.push(record),
     }
 }
 
 /// The newest activity that this worker has spawned and not started, if it is wanted.
 #[inline]
 pub fn take_back(fiber: &Fiber, wanted: impl FnOnce(Object) -> bool) -> Option<Object> {
-    if fiber.engine == Engine::Simulated {
-        simulated::catch_up(fiber);
+    match fiber.engine {
+        Engine::Threads => {}
+        Engine::Simulated => simulated::catch_up(fiber),
+        Engine::Explored => return None,
     }
     let deque = &fiber.worker().deque;
     let record = deque.pop()?;
@@ -143,9 +172,17 @@ pub fn take_back(fiber: &Fiber, wanted: impl FnOnce(Object) -> bool) -> Option<O
 
 /// Comes before each operation on a synchronizer.
 #[inline]
-pub fn synchronize(fiber: &Fiber, subject: Subject) {
-    if fiber.engine == Engine::Simulated {
-        simulated::ask_manager(fiber, subject);
+pub fn synchronize(fiber: &Fiber, subject: Subject, effect: Effect) {
+    match fiber.engine {
+        Engine::Threads => {}
+        Engine::Simulated => simulated::ask_manager(fiber, subject),
+        Engine::Explored => explored::pause(fiber, Some(subject), effect),
+    }
+}
+
+pub fn before_exit(fiber: &Fiber) {
+    if fiber.engine == Engine::Explored {
+        explored::pause(fiber, None, Effect::Exits);
     }
 }
 
@@ -159,16 +196,18 @@ pub fn before_joining(fiber: &Fiber) {
 /// Comes before each operation that a loop may be repeating until another activity acts.
 #[inline]
 pub fn tick(fiber: &Fiber) {
-    if fiber.spend_tick() {
-        let _entered = (!fiber.is_in_runtime()).then(|| fiber.enter());
+    if fiber.spend_tick() && fiber.engine != Engine::Explored {
+        let _entered = fiber.ensure_entered();
         yield_now(fiber);
     }
 }
 
 /// Lets other activities run, if any are waiting to.
 pub fn yield_now(fiber: &Fiber) {
-    if fiber.engine == Engine::Simulated {
-        simulated::send_message(fiber);
+    match fiber.engine {
+        Engine::Threads => {}
+        Engine::Simulated => simulated::send_message(fiber),
+        Engine::Explored => return explored::pause(fiber, None, Effect::Yields),
     }
     if has_work(fiber) {
         fiber.suspend(Suspension::Yielded);
@@ -184,6 +223,7 @@ fn make_ready(fiber: &'static Fiber) {
             threads::work_arrived();
         }
         Engine::Simulated => simulated::make_ready(fiber),
+        Engine::Explored => explored::make_ready(fiber),
     }
 }
 

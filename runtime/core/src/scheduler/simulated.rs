@@ -158,7 +158,7 @@ pub fn send_message(fiber: &Fiber) {
 
 /// A request takes effect as it arrives, which keeps requests in order, and the reply waits its turn.
 pub fn ask_manager(fiber: &Fiber, subject: Subject) {
-    let _entered = (!fiber.is_in_runtime()).then(|| fiber.enter());
+    let _entered = fiber.ensure_entered();
     send_message(fiber);
     let key = match subject {
         Subject::Object(address) => heap::offset_of(address).unwrap_or(0) as u64,

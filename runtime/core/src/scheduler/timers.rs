@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::Instant;
 
-use super::{Engine, Fiber, Wait, simulated};
+use super::{Engine, Fiber, Wait, explored, simulated};
 use crate::spin::SpinLock;
 
 const NEVER: u64 = u64::MAX;
@@ -35,6 +35,7 @@ pub fn now(fiber: &Fiber) -> u64 {
     match fiber.engine {
         Engine::Threads => real_time(),
         Engine::Simulated => simulated::cycles(fiber),
+        Engine::Explored => explored::pass(1000),
     }
 }
 
@@ -86,7 +87,10 @@ impl Drop for Timer {
 }
 
 pub fn sleep(fiber: &Fiber, nanoseconds: u64) {
-    if nanoseconds == 0 {
+    if fiber.engine == Engine::Explored {
+        explored::pass(nanoseconds);
+    }
+    if nanoseconds == 0 || fiber.engine == Engine::Explored {
         return super::yield_now(fiber);
     }
     let timer = Timer::after(fiber, nanoseconds);

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use super::threads::{self, Patience};
 use super::{Engine, Fiber, has_work};
 use crate::cluster;
+use crate::explore;
 use crate::finish::Finish;
 use crate::heap::stop;
 use crate::spin::Backoff;
@@ -61,6 +62,7 @@ impl Fiber {
     pub fn park_until(&self, wait: Wait, done: impl Fn() -> bool) {
         self.waiting_for.set(Some(wait));
         while !done() {
+            explore::did(self, "waits");
             self.park();
         }
         self.waiting_for.set(None);

@@ -9,6 +9,7 @@ use super::deque::Deque;
 use super::{Engine, Fiber, READY, Suspension, Work, engine, stacks};
 use crate::heap::LocalHeap;
 use crate::heap::stop::Mutator;
+use crate::race::Watch;
 use crate::settings::settings;
 use crate::{cache, program};
 
@@ -20,6 +21,8 @@ pub struct Worker {
     heap: Cell<Option<&'static LocalHeap>>,
     /// Its software cache, on the non-coherent target, once it has run something.
     cache: Cell<*mut u8>,
+    /// The sanitizer's state for its thread, if there is any.
+    watch: Cell<Option<&'static Watch>>,
     running: Cell<Option<&'static Fiber>>,
     /// The fiber for the next activity to start.
     spare: Cell<Option<&'static Fiber>>,
@@ -60,6 +63,7 @@ impl Worker {
             mutator: Mutator::default(),
             heap: Cell::new(None),
             cache: Cell::new(std::ptr::null_mut()),
+            watch: Cell::new(None),
             running: Cell::new(None),
             spare: Cell::new(None),
             resumed: Cell::new(0),
@@ -72,12 +76,16 @@ impl Worker {
         self.running.get()
     }
 
-    /// There is one for each thread, so simulated cores share theirs.
     pub(super) fn heap(&self) -> &'static LocalHeap {
+        self.of_thread(|worker| &worker.heap)
+    }
+
+    /// Something that each thread has one of, and that simulated cores therefore share.
+    fn of_thread<T: Default>(&self, cell: fn(&Worker) -> &Cell<Option<&'static T>>) -> &'static T {
         let owner = if engine() == Engine::Threads { self } else { &workers()[0] };
-        let heap = owner.heap.get().unwrap_or_else(|| Box::leak(Box::default()));
-        owner.heap.set(Some(heap));
-        heap
+        let value = cell(owner).get().unwrap_or_else(|| Box::leak(Box::default()));
+        cell(owner).set(Some(value));
+        value
     }
 
     /// Activities that have stacks come first, which keeps the stacks few. But once they have all had a
@@ -125,6 +133,10 @@ impl Worker {
         let noncoherent = program::has_flag(flags::NONCOHERENT);
         if noncoherent {
             self.take_over(fiber);
+        }
+        if fiber.is_sanitized {
+            fiber.watch.set(self.of_thread(|worker| &worker.watch));
+            Watch::renew(fiber);
         }
         let suspension = fiber.resume(self);
         if noncoherent && fiber.engine == Engine::Threads && suspension != Suspension::Done {

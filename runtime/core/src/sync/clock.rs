@@ -12,9 +12,11 @@ use xten_abi::Hook;
 
 use crate::activity::forbid_in_atomic;
 use crate::cluster::{self, wire::ClockOperation};
+use crate::explore::{self, Fault};
 use crate::object::{Object, Outcome};
 use crate::program;
-use crate::scheduler::{self, Fiber, Subject, Wait, WaitList, Waiter};
+use crate::race::{self, Channel};
+use crate::scheduler::{self, Effect, Fiber, Subject, Wait, WaitList, Waiter};
 
 // The fields of `Clock::state`.
 const ONE_PENDING: u64 = 1;
@@ -27,6 +29,8 @@ const ODD_PHASE: u64 = 1 << 63;
 struct Clock {
     state: AtomicU64,
     waiters: WaitList,
+    /// For the sanitizer, by phase. One phase is being left, one is under way, and a drop can count for the next.
+    arrivals: [Channel; 3],
 }
 
 impl Clock {
@@ -55,7 +59,11 @@ pub struct Registration {
 
 impl Registration {
     pub fn abroad(id: u64, number: u64, phase: u64, resumed: bool) -> Self {
-        let unused = Arc::new(Clock { state: AtomicU64::new(0), waiters: WaitList::default() });
+        let unused = Arc::new(Clock {
+            state: AtomicU64::new(0),
+            waiters: WaitList::default(),
+            arrivals: Default::default(),
+        });
         Self { id, clock: unused, phase, resumed, kept_as: Some(number) }
     }
 
@@ -87,11 +95,15 @@ impl Registration {
         }
     }
 
+    fn arrivals(&self, phase: u64) -> &Channel {
+        &self.clock.arrivals[(phase % 3) as usize]
+    }
+
     pub fn duplicate(&self, fiber: &Fiber) -> Registration {
         if let kept_as @ Some(_) = self.delegate(fiber, ClockOperation::Duplicate {}) {
             return Self { kept_as, ..self.clone() };
         }
-        scheduler::synchronize(fiber, Subject::Clock(self.id));
+        scheduler::synchronize(fiber, Subject::Clock(self.id), Effect::Commutes);
         let _ = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state + self.share(state)));
         self.clone()
     }
@@ -102,7 +114,9 @@ impl Registration {
         {
             return;
         }
-        scheduler::synchronize(fiber, Subject::Clock(self.id));
+        scheduler::synchronize(fiber, Subject::Clock(self.id), Effect::Commutes);
+        explore::did(fiber, "resumes a clock");
+        race::release(fiber, self.arrivals(self.phase));
         if self.clock.state.fetch_sub(ONE_PENDING, AcqRel) & COUNT == 1 {
             self.clock.start_next_phase();
         }
@@ -112,7 +126,9 @@ impl Registration {
         if self.delegate(fiber, ClockOperation::Leave {}).is_some() {
             return;
         }
-        scheduler::synchronize(fiber, Subject::Clock(self.id));
+        scheduler::synchronize(fiber, Subject::Clock(self.id), Effect::Commutes);
+        explore::did(fiber, "drops a clock");
+        race::release(fiber, self.arrivals(self.phase + u64::from(self.resumed)));
         let update = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state - self.share(state)));
         if update.is_ok_and(|before| self.share(before) & COUNT == 1 && before & COUNT == 1) {
             self.clock.start_next_phase();
@@ -147,11 +163,17 @@ fn position(fiber: &Fiber, id: u64) -> Option<usize> {
     fiber.activity().clocks.borrow().iter().position(|registration| registration.id == id)
 }
 
+#[cold]
+pub fn misuse(fiber: &Fiber, message: &str) -> Object {
+    explore::fault_here(fiber, |stack| Fault::ClockUse { message: message.into(), stack });
+    program::exception(fiber, Hook::ClockUse, message)
+}
+
 /// The index of the activity's registration. Throws if it has none.
 fn require(fiber: &Fiber, id: u64, operation: &str) -> Result<usize, Object> {
     position(fiber, id).ok_or_else(|| {
         let message = format!("{operation} by an activity that is not registered on the clock");
-        program::exception(fiber, Hook::ClockUse, &message)
+        misuse(fiber, &message)
     })
 }
 
@@ -159,7 +181,9 @@ fn advance(fiber: &Fiber, index: usize) {
     let clocks = &fiber.activity().clocks;
     // Only a shared borrow is held while blocked, so that the report of a deadlock can read the list.
     clocks.borrow()[index].await_next_phase(fiber);
-    clocks.borrow_mut()[index].enter_next_phase();
+    let registration = &mut clocks.borrow_mut()[index];
+    race::acquire(fiber, registration.arrivals(registration.phase));
+    registration.enter_next_phase();
 }
 
 /// The registrations of a new activity. If one clock is not held, none is registered.
@@ -185,7 +209,7 @@ pub extern "C" fn xten_clock_make(fiber: &Fiber) -> u64 {
     let _entered = fiber.enter();
     let id = cluster::identity(NEXT.fetch_add(1, Relaxed));
     let state = AtomicU64::new(ODD_PHASE + ONE_REGISTERED + ONE_PENDING);
-    let clock = Arc::new(Clock { state, waiters: WaitList::default() });
+    let clock = Arc::new(Clock { state, waiters: WaitList::default(), arrivals: Default::default() });
     fiber.activity().clocks.borrow_mut().push(Registration {
         id,
         clock,

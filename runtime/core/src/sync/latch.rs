@@ -5,9 +5,23 @@ use std::sync::atomic::Ordering::SeqCst;
 use super::Synchronizer;
 use crate::activity::forbid_in_atomic;
 use crate::object::Outcome;
-use crate::scheduler::{self, Fiber, Timer, Wait, Waiter};
+use crate::scheduler::{self, Effect, Engine, Fiber, Subject, Timer, Wait, Waiter};
+use crate::{explore, race};
 
 const AWAITING: &str = "waiting for a latch, a condition or a future";
+
+fn announce(fiber: &Fiber, latch: &Synchronizer, effect: Effect) {
+    scheduler::synchronize(fiber, Subject::Object(latch.latch_address()), effect);
+}
+
+/// Like a read of an atomic variable, this only acquires; see [`race::atomically`].
+fn observe(fiber: &Fiber, latch: &Synchronizer) -> bool {
+    let is_open = latch.open.load(SeqCst);
+    if is_open {
+        race::acquire_at(fiber, latch.latch_address());
+    }
+    is_open
+}
 
 /// Puts the waiter on the list, unless the latch is open.
 ///
@@ -26,8 +40,12 @@ unsafe fn enlist(latch: &Synchronizer, waiter: &Waiter) -> bool {
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_latch_open(fiber: &Fiber, latch: &Synchronizer) {
     let _entered = fiber.enter();
-    scheduler::synchronize(fiber, latch.latch_subject());
-    latch.open.store(true, SeqCst);
+    announce(fiber, latch, Effect::Writes);
+    observe(fiber, latch);
+    race::release_at(fiber, latch.latch_address());
+    if !latch.open.swap(true, SeqCst) {
+        explore::changed(fiber);
+    }
     latch.latch_waiters.wake_all();
 }
 
@@ -35,12 +53,16 @@ pub extern "C" fn xten_latch_open(fiber: &Fiber, latch: &Synchronizer) {
 pub extern "C" fn xten_latch_await(fiber: &Fiber, latch: &Synchronizer) -> Outcome {
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, AWAITING)?;
-    scheduler::synchronize(fiber, latch.latch_subject());
+    announce(fiber, latch, Effect::Commutes);
     let waiter = Waiter::new(fiber);
     // SAFETY: it is awaited.
     if !latch.open.load(SeqCst) && unsafe { enlist(latch, &waiter) } {
         waiter.wait(Wait::Latch);
     }
+    if fiber.engine == Engine::Explored {
+        announce(fiber, latch, Effect::Passes);
+    }
+    observe(fiber, latch);
     Ok(())
 }
 
@@ -49,7 +71,14 @@ pub extern "C" fn xten_latch_await_for(fiber: &Fiber, latch: &Synchronizer, nano
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, AWAITING)?;
     scheduler::tick(fiber);
-    scheduler::synchronize(fiber, latch.latch_subject());
+    announce(fiber, latch, Effect::Reads);
+    if fiber.engine == Engine::Explored {
+        // The time may run out whenever the latch is closed.
+        if !observe(fiber, latch) {
+            scheduler::sleep(fiber, nanoseconds.max(0) as u64);
+        }
+        return Ok(());
+    }
     let waiter = Waiter::new(fiber);
     // SAFETY: it is removed or awaited.
     if nanoseconds > 0 && unsafe { enlist(latch, &waiter) } {
@@ -60,12 +89,13 @@ pub extern "C" fn xten_latch_await_for(fiber: &Fiber, latch: &Synchronizer, nano
             waiter.wait(Wait::Latch);
         }
     }
+    observe(fiber, latch);
     Ok(())
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_latch_is_open(fiber: &Fiber, latch: &Synchronizer) -> u64 {
     scheduler::tick(fiber);
-    scheduler::synchronize(fiber, latch.latch_subject());
-    latch.open.load(SeqCst).into()
+    announce(fiber, latch, Effect::Reads);
+    observe(fiber, latch).into()
 }

@@ -12,7 +12,7 @@ use std::sync::atomic::AtomicBool;
 pub use raw_lock::RawLock;
 use xten_abi::{Header, layout};
 
-use crate::scheduler::{Subject, WaitList};
+use crate::scheduler::WaitList;
 
 /// The start of an object of a `@Synchronizer` class. Zeroes are its first state, and it owns nothing, so
 /// the collector need not know of it.
@@ -28,11 +28,11 @@ pub struct Synchronizer {
 const _: () = assert!(size_of::<Synchronizer>() <= layout::SYNCHRONIZER_FIELDS as usize);
 
 impl Synchronizer {
-    fn lock_subject(&self) -> Subject {
-        Subject::Object(&raw const self.lock as usize)
+    fn lock_address(&self) -> usize {
+        &raw const self.lock as usize
     }
 
-    fn latch_subject(&self) -> Subject {
-        Subject::Object(&raw const self.open as usize)
+    fn latch_address(&self) -> usize {
+        &raw const self.open as usize
     }
 }

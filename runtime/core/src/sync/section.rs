@@ -4,13 +4,15 @@ use super::RawLock;
 use crate::activity::forbid_in_atomic;
 use crate::object::Outcome;
 use crate::places;
-use crate::scheduler::{self, Fiber, Subject, Wait, WaitList, Waiter};
+use crate::race::{self, Channel};
+use crate::scheduler::{self, Effect, Fiber, Subject, Wait, WaitList, Waiter};
 
 #[derive(Default)]
 pub struct Section {
     lock: RawLock,
     /// The activities whose conditions were false. They all test again after each block.
     conditions: WaitList,
+    order: Channel,
 }
 
 fn section(fiber: &Fiber) -> &'static Section {
@@ -19,8 +21,15 @@ fn section(fiber: &Fiber) -> &'static Section {
 
 fn acquire(fiber: &Fiber) {
     let lock = &section(fiber).lock;
-    scheduler::synchronize(fiber, Subject::Section(fiber.here()));
+    scheduler::synchronize(fiber, Subject::Section(fiber.here()), Effect::Locks);
     lock.acquire(fiber, 1, Wait::Section(lock));
+    race::enter_section(fiber, &section(fiber).order);
+}
+
+/// Comes before the lock is released.
+fn announce_exit(fiber: &Fiber) {
+    scheduler::synchronize(fiber, Subject::Section(fiber.here()), Effect::Commutes);
+    race::leave_section(fiber, &section(fiber).order);
 }
 
 #[unsafe(no_mangle)]
@@ -43,7 +52,7 @@ pub extern "C" fn xten_atomic_exit(fiber: &Fiber) {
         return;
     }
     let section = section(fiber);
-    scheduler::synchronize(fiber, Subject::Section(fiber.here()));
+    announce_exit(fiber);
     let waiters = (!section.conditions.is_empty()).then(|| section.conditions.lock().take_all());
     section.lock.release(fiber);
     if let Some(waiters) = waiters {
@@ -65,7 +74,7 @@ pub extern "C" fn xten_when_enter(fiber: &Fiber) -> Outcome {
 pub extern "C" fn xten_when_wait(fiber: &Fiber) {
     let _entered = fiber.enter();
     let (section, waiter) = (section(fiber), Waiter::new(fiber));
-    scheduler::synchronize(fiber, Subject::Section(fiber.here()));
+    announce_exit(fiber);
     // SAFETY: it is awaited below.
     unsafe { section.conditions.lock().push(&waiter) };
     section.lock.release(fiber);

@@ -1,0 +1,235 @@
+//! Lets a [`Director`] choose the schedule of a sanitized program, and watch it run.
+//!
+//! An activity runs undisturbed until it ends, blocks, or is about to do an [`Operation`] whose order
+//! among others can matter. When all have stopped so, the director picks one to go on. That is enough for
+//! a program without races, and the sanitizer finds the first race of any other.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+
+use xten_abi::SiteKind;
+
+use crate::object::{self, Object};
+use crate::program::text;
+pub use crate::scheduler::{Effect, Subject};
+use crate::scheduler::{Engine, Fiber};
+use crate::spin::SpinLock;
+use crate::trace::{self, Trace};
+use crate::{deadlock, race};
+
+/// Activities are numbered from this in the order in which they are spawned, perhaps with gaps.
+pub const MAIN_ACTIVITY: u32 = 0;
+
+/// What a paused activity is about to do.
+#[derive(Clone, Copy)]
+pub struct Operation {
+    pub activity: u32,
+    pub subject: Option<Subject>,
+    pub effect: Effect,
+    /// The same each time that an activity is at one point of the program, by the same calls.
+    pub location: u64,
+}
+
+/// Innermost first.
+pub type Stack = Vec<Frame>;
+
+#[derive(Clone)]
+pub struct Frame {
+    /// [`xten_abi::SiteDescriptor::origin`]
+    pub origin: u32,
+    pub is_users: bool,
+    pub function: &'static str,
+}
+
+pub struct RacingAccess {
+    pub writes: bool,
+    pub stack: Stack,
+    /// None for the main activity.
+    pub spawn: Option<Stack>,
+}
+
+pub struct Stuck {
+    pub activity: u32,
+    pub stack: Stack,
+    /// Who waits for what.
+    pub description: String,
+}
+
+pub enum Fault {
+    /// The later access comes first.
+    Race {
+        variable: String,
+        accesses: [RacingAccess; 2],
+    },
+    Deadlock(Vec<Stuck>),
+    ClockUse {
+        message: String,
+        stack: Stack,
+    },
+    IllegalInAtomic {
+        message: String,
+        stack: Stack,
+    },
+    /// `stack` is where the oldest exception in it was made.
+    Uncaught {
+        class: String,
+        stack: Stack,
+    },
+}
+
+pub enum Event {
+    Spawned {
+        child: u32,
+    },
+    /// What the activity has done happens before what follows a later `Acquired` of the channel.
+    Released {
+        channel: u64,
+    },
+    Acquired {
+        channel: u64,
+    },
+    Woke {
+        other: u32,
+    },
+    /// Words that follow the activity's name. Only a director that [narrates](Director::narrates) gets them.
+    Did {
+        what: &'static str,
+        stack: Stack,
+    },
+}
+
+pub trait Director: Send {
+    /// The index of the operation to do next. `changes` counts the writes that a polling loop could notice.
+    fn choose(&mut self, operations: &[Operation], changes: u64) -> usize;
+    fn event(&mut self, activity: u32, event: Event);
+    fn fault(&mut self, fault: Fault);
+    fn narrates(&self) -> bool;
+    /// The program has ended with this status, and the process is about to.
+    fn end(&mut self, status: i32, message: &str);
+}
+
+static DIRECTOR: SpinLock<Option<Box<dyn Director>>> = SpinLock::new(None);
+static IS_ON: AtomicBool = AtomicBool::new(false);
+static CHANGES: AtomicU64 = AtomicU64::new(0);
+/// The traces that exceptions have captured, oldest first.
+static CAPTURED: SpinLock<Vec<Trace>> = SpinLock::new(Vec::new());
+
+/// Call it before the program starts.
+pub fn direct(director: Box<dyn Director>) {
+    *DIRECTOR.lock() = Some(director);
+    IS_ON.store(true, Relaxed);
+}
+
+#[inline]
+pub(crate) fn is_on() -> bool {
+    IS_ON.load(Relaxed)
+}
+
+fn with_director<T>(action: impl FnOnce(&mut dyn Director) -> T) -> Option<T> {
+    DIRECTOR.lock().as_deref_mut().map(|director| action(director as &mut dyn Director))
+}
+
+pub(crate) fn choose(operations: &[Operation]) -> usize {
+    with_director(|director| director.choose(operations, CHANGES.load(Relaxed))).unwrap_or(0)
+}
+
+#[inline]
+pub(crate) fn event(fiber: &Fiber, event: impl FnOnce() -> Event) {
+    if fiber.engine == Engine::Explored {
+        let (activity, event) = (race::activity(fiber), event());
+        with_director(|director| director.event(activity, event));
+    }
+}
+
+/// Adds to the story of the schedule.
+#[inline]
+pub(crate) fn did(fiber: &Fiber, what: &'static str) {
+    if fiber.engine == Engine::Explored && with_director(|director| director.narrates()) == Some(true) {
+        event(fiber, || Event::Did { what, stack: frames(&trace::capture(fiber)) });
+    }
+}
+
+pub(crate) fn spawned(fiber: &Fiber, child: u32) {
+    event(fiber, || Event::Spawned { child });
+    did(fiber, "spawns");
+}
+
+pub(crate) fn released(fiber: &Fiber, channel: impl FnOnce() -> u64) {
+    event(fiber, || Event::Released { channel: channel() });
+}
+
+pub(crate) fn acquired(fiber: &Fiber, channel: impl FnOnce() -> u64) {
+    event(fiber, || Event::Acquired { channel: channel() });
+}
+
+#[inline]
+pub(crate) fn changed(fiber: &Fiber) {
+    if fiber.engine == Engine::Explored {
+        CHANGES.fetch_add(1, Relaxed);
+    }
+}
+
+pub(crate) fn frames(trace: &[u32]) -> Stack {
+    let frame = |site: &xten_abi::SiteDescriptor| Frame {
+        origin: site.origin,
+        is_users: site.kind == SiteKind::User,
+        function: text(site.function),
+    };
+    trace::frames(trace).map(frame).collect()
+}
+
+pub(crate) fn fault(fault: Fault) {
+    with_director(|director| director.fault(fault));
+}
+
+/// A fault at the running activity's present call.
+pub(crate) fn fault_here(fiber: &Fiber, make: impl FnOnce(Stack) -> Fault) {
+    if is_on() {
+        fault(make(frames(&trace::capture(fiber))));
+    }
+}
+
+pub(crate) fn captured(trace: &Trace) {
+    if is_on() {
+        CAPTURED.lock().push(trace.clone());
+    }
+}
+
+pub(crate) fn uncaught(exception: Object) {
+    if !is_on() {
+        return;
+    }
+    // An exception's trace is one of its strings. Following its references finds its causes' too.
+    let captured = CAPTURED.lock();
+    let mut oldest = (captured.len(), exception);
+    let (mut objects, mut next) = (vec![exception], 0);
+    while let Some(&holder) = objects.get(next).filter(|_| next < 4096) {
+        next += 1;
+        for inner in object::references(holder) {
+            if inner.class().kind == xten_abi::ClassKind::String {
+                let unpacked = trace::unpack(inner.units());
+                let age = captured[..oldest.0].iter().position(|trace| *trace == unpacked);
+                oldest = age.map_or(oldest, |age| (age, holder));
+            } else if objects.len() < 4096 && !objects.contains(&inner) {
+                objects.push(inner);
+            }
+        }
+    }
+    let stack = captured.get(oldest.0).map(|trace| frames(trace)).unwrap_or_default();
+    fault(Fault::Uncaught { class: object::class_name(oldest.1.class()), stack });
+}
+
+pub(crate) fn deadlocked(all: &[deadlock::Blocked], groups: &[Vec<usize>]) {
+    if is_on() {
+        let stuck = |group: &Vec<usize>| Stuck {
+            activity: all[group[0]].number,
+            stack: frames(&all[group[0]].trace),
+            description: deadlock::describe(all, group),
+        };
+        fault(Fault::Deadlock(groups.iter().map(stuck).collect()));
+    }
+}
+
+pub(crate) fn end(status: i32, message: &str) {
+    with_director(|director| director.end(status, message));
+}

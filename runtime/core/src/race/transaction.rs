@@ -1,0 +1,48 @@
+//! The transactional memory model, in which an atomic block follows only the blocks that wrote what it touches.
+//!
+//! That order covers the whole block, and is known only at its end, so its accesses are checked then.
+
+use rustc_hash::FxHashSet;
+
+use super::access::{self, Variable};
+use super::calls::Origin;
+use super::strand::protection;
+use super::{change_strand, shadow};
+use crate::scheduler::Fiber;
+
+#[derive(Default)]
+pub struct Transaction {
+    accesses: Vec<(Variable, bool, Origin)>,
+    seen: FxHashSet<(Variable, bool)>,
+}
+
+impl Transaction {
+    pub fn log(&mut self, variable: Variable, writes: bool, origin: Origin) {
+        if self.seen.insert((variable, writes)) {
+            self.accesses.push((variable, writes, origin));
+        }
+    }
+}
+
+pub fn commit(fiber: &Fiber) {
+    let Some(transaction) = change_strand(fiber, |strand| strand.transaction.take()) else { return };
+    let channel = |variable: &Variable| shadow::channel(variable.address, variable.bytes);
+    change_strand(fiber, |strand| {
+        for channel in transaction.accesses.iter().filter_map(|(variable, ..)| channel(variable)) {
+            if channel.is_open() {
+                channel.lock().acquire(strand);
+            }
+        }
+        strand.protection |= protection::TRANSACTION;
+    });
+    for &(variable, writes, origin) in &transaction.accesses {
+        access::check(fiber, variable, writes, origin);
+    }
+    change_strand(fiber, |strand| {
+        strand.protection &= !protection::TRANSACTION;
+        let written = transaction.accesses.iter().filter(|(_, writes, _)| *writes);
+        written
+            .filter_map(|(variable, ..)| channel(variable))
+            .for_each(|channel| channel.lock().release(strand));
+    });
+}

@@ -1,0 +1,82 @@
+//! One worker that runs what the director of [`explore`] chooses. No activity runs as another's call, and
+//! time passes only when an activity asks.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::{Effect, Fiber, READY, Subject, Suspension, Work, current_worker, workers};
+use crate::explore::{self, Event, Operation};
+use crate::spin::SpinLock;
+use crate::{deadlock, race};
+
+struct Paused {
+    operations: Vec<Operation>,
+    fibers: Vec<&'static Fiber>,
+}
+
+static PAUSED: SpinLock<Paused> = SpinLock::new(Paused { operations: Vec::new(), fibers: Vec::new() });
+static TIME: AtomicU64 = AtomicU64::new(0);
+
+pub fn run(main: &'static Fiber) -> ! {
+    let worker = &workers()[0];
+    READY.push(main);
+    loop {
+        let undisturbed = READY.pop().map(Work::Resume).or_else(|| worker.deque.steal().map(Work::Start));
+        let fiber = worker.fiber_for(undisturbed.unwrap_or_else(choose));
+        match worker.resume(fiber) {
+            Suspension::Paused => {}
+            suspension => worker.release(fiber, suspension),
+        }
+    }
+}
+
+fn choose() -> Work {
+    let mut paused = PAUSED.lock();
+    if paused.fibers.is_empty() {
+        deadlock::report();
+    }
+    let index = explore::choose(&paused.operations);
+    paused.operations.remove(index);
+    Work::Resume(paused.fibers.remove(index))
+}
+
+/// Returns when the director has chosen the operation.
+pub fn pause(fiber: &Fiber, subject: Option<Subject>, effect: Effect) {
+    if !fiber.is_watched() || effect == Effect::Commutes {
+        return;
+    }
+    let _entered = fiber.ensure_entered();
+    let operation =
+        Operation { activity: race::activity(fiber), subject, effect, location: race::location(fiber) };
+    let mut paused = PAUSED.lock();
+    paused.operations.push(operation);
+    paused.fibers.push(fiber.forever());
+    drop(paused);
+    fiber.suspend(Suspension::Paused);
+    let what = match (subject, effect) {
+        (Some(Subject::Section(_)), _) => "asks to enter an atomic block",
+        (_, Effect::Locks) => "asks for a lock",
+        (_, Effect::TriesLock) => "tries a lock",
+        (_, Effect::Unlocks) => "unlocks",
+        (_, Effect::Reads) => "reads a synchronizer",
+        (_, Effect::Writes) => "updates a synchronizer",
+        (_, Effect::Passes) => "passes an open latch",
+        (_, Effect::Exits) => "ends the program",
+        (_, Effect::Yields | Effect::Commutes) => "goes on",
+    };
+    explore::did(fiber, what);
+}
+
+pub fn make_ready(fiber: &'static Fiber) {
+    if let Some(waker) = current_worker().and_then(|worker| worker.running()) {
+        explore::event(waker, || Event::Woke { other: race::activity(fiber) });
+    }
+    READY.push(fiber);
+}
+
+/// Moves the time on, and gives it.
+pub fn pass(nanoseconds: u64) -> u64 {
+    let time = TIME.load(Relaxed).saturating_add(nanoseconds).min(i64::MAX as u64);
+    TIME.store(time, Relaxed);
+    time
+}
