@@ -79,6 +79,10 @@ impl Program {
         self.types.substitute_all(&left, &for_left) == self.types.substitute_all(&right, &for_right)
     }
 
+    pub(crate) fn is_getter(&self, method: MethodId) -> bool {
+        matches!(self.method_info(method).source, program::MethodSource::Getter(_))
+    }
+
     /// The inherited methods that a method overrides or hides, nearest first.
     pub(crate) fn overridden(&mut self, method: MethodId) -> Vec<MethodRef> {
         let declared = self.method(method);
@@ -90,8 +94,12 @@ impl Program {
         let mut found = Vec::new();
         for &ancestor in &self.ancestors(this.owner)[1..] {
             for other in self.own_methods(ancestor, &name) {
-                let is_private = self.method(other.method).header.flags.visibility == Visibility::Private;
-                if !is_private && self.have_same_params(this, other) {
+                let flags = self.method(other.method).header.flags;
+                // The getter of a property is there only to stand for abstract methods.
+                let is_apart = flags.visibility == Visibility::Private
+                    || (self.is_getter(method) && !flags.is_abstract)
+                    || (self.is_getter(other.method) && self.overridden(other.method).is_empty());
+                if !is_apart && self.have_same_params(this, other) {
                     found.push(other);
                 }
             }

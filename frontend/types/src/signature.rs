@@ -83,7 +83,7 @@ impl Program {
         *self.fields[field.index()].1.ty.get_or_insert(ty)
     }
 
-    /// The value of a static `val` with a constant initialiser.
+    /// The value of a `val` with a constant initialiser.
     pub(crate) fn field_constant(&mut self, field: FieldId) -> Option<Constant> {
         let FieldSource::Declared(fields, index) = &self.field_info(field).source else { return None };
         if self.field(field).kind != FieldKind::Val

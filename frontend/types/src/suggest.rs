@@ -34,7 +34,9 @@ fn left_out_feature(package: &str, name: &str) -> Option<&'static str> {
     let is_within =
         |root: &str| package.strip_prefix(root).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
     let by_package = LEFT_OUT_PACKAGES.iter().find(|(root, _)| is_within(root)).map(|&(_, feature)| feature);
-    by_package.or(name.starts_with("CUDA").then_some("CUDA"))
+    by_package
+        .or(name.starts_with("CUDA").then_some("CUDA"))
+        .or((package == "x10.xrx").then_some("this part of IBM's runtime"))
 }
 
 /// The candidate that `name` is most likely a misspelling of.

@@ -89,9 +89,9 @@ impl Checker<'_> {
                 (self.fail(Fault::Mismatch.at(reducer.span, message)), Type::ERROR)
             }
         };
-        let outer = self.code.offers.replace(ty);
+        let outer = (self.code.offers.replace(ty), std::mem::take(&mut self.code.offer_claims));
         let body = self.block(body);
-        self.code.offers = outer;
+        (self.code.offers, self.code.offer_claims) = outer;
         self.typed(ExprKind::Finish { reducer: Box::new(reducer), body }, ty, span)
     }
 
@@ -103,7 +103,8 @@ impl Checker<'_> {
                     .with_help("put it inside a collecting `finish`, or declare the method with `offers`"),
             );
         }
-        StmtKind::Offer(self.value_of(value, self.code.offers.unwrap_or(Type::ERROR)))
+        let value = self.claimed_value(value, &self.code.offer_claims.clone());
+        StmtKind::Offer(self.coerce(value, self.code.offers.unwrap_or(Type::ERROR)))
     }
 
     fn place_value(&mut self, place: &ast::Expr) -> Expr {

@@ -26,7 +26,11 @@ impl Checker<'_> {
         span: Span,
     ) -> Expr {
         let place = self.place(target);
-        let value = self.value(value);
+        let claims = match &place {
+            Some(Place::Local(local)) if op.is_none() => self.claims.get(local).cloned(),
+            _ => None,
+        };
+        let value = self.claimed_value(value, &claims.unwrap_or_default());
         let Some(mut place) = place else { return self.broken(span) };
         let Some(op) = op else { return self.store(place, value, target.span) };
         let mut stmts = Vec::new();

@@ -141,17 +141,9 @@ impl Checker<'_> {
         self.program.method(choice.callee.method).header.flags.is_static
     }
 
-    /// `name(args)`: a local function, a method, a field that can be applied, or a struct.
+    /// `name(args)`: a method, else a variable or field that can be applied, else a struct.
     pub(super) fn call_by_name(&mut self, name: &ast::Ident, mut site: Site) -> Expr {
         let variable = self.find_name(name);
-        if let Some(found) = variable.filter(|found| found.is_local()) {
-            let ty = self.type_of_found(found);
-            let candidates = self.methods(ty, APPLY);
-            if let Some(choice) = self.attempt(candidates, &mut site) {
-                let value = self.read_found(found, name);
-                return self.finish(choice, Some(value), site);
-            }
-        }
         if let Some(value) = self.constrained.clone() {
             let mut candidates = self.methods(value.ty, &name.name);
             candidates
@@ -164,12 +156,19 @@ impl Checker<'_> {
             let ty = self.program.self_type(class);
             let candidates = self.methods(ty, &name.name);
             if let Some(choice) = self.attempt(candidates, &mut site) {
+                if let Some(super::names::Found::Variable(v)) = variable {
+                    let t = self.program.variable(v).ty;
+                    if !self.methods(t, APPLY).is_empty() {
+                        let f = self.program.sources.file(name.span.file);
+                        eprintln!("SHADOW {} {} {}", f.path.display(), f.line(name.span.start), name.name);
+                    }
+                } // DEBUG
                 let receiver =
                     (!self.is_static(&choice)).then(|| self.instance(class, &name.name, name.span));
                 return self.finish(choice, receiver, site);
             }
         }
-        if let Some(found) = variable.filter(|found| !found.is_local()) {
+        if let Some(found) = variable {
             let ty = self.type_of_found(found);
             let candidates = self.methods(ty, APPLY);
             if let Some(choice) = self.attempt(candidates, &mut site) {

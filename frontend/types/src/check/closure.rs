@@ -78,6 +78,7 @@ impl Checker<'_> {
     /// The expression that ends a body, which returns its value if it has one.
     pub(super) fn result_expr(&mut self, expr: &ast::Expr) -> Stmt {
         let value = self.expr(expr);
+        self.require_claims(expr, &value, &self.code.result_claims.clone());
         match self.code.result {
             Some(Type::VOID) | None if value.ty == Type::VOID => value.into_stmt(),
             _ => self.return_value(value, expr.span),
@@ -85,7 +86,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn return_stmt(&mut self, value: Option<&ast::Expr>, span: Span) -> Stmt {
-        let value = value.map(|value| self.value(value));
+        let value = value.map(|value| self.claimed_value(value, &self.code.result_claims.clone()));
         match (value, self.code.result) {
             _ if self.code.kind == CodeKind::Async => {
                 let diagnostic = Fault::Misplaced.at(span, "`return` cannot leave an `async`");
@@ -138,7 +139,15 @@ impl Checker<'_> {
             self.explode(&param.binding, local, false, stmts);
             local
         };
-        params.iter().zip(types).map(bind).collect()
+        let locals: Vec<_> = params.iter().zip(types).map(bind).collect();
+        for ((param, &ty), &local) in params.iter().zip(types).zip(&locals) {
+            let claims = param
+                .ty
+                .as_ref()
+                .map(|declared| self.type_claims(&declared.ty, ty, param.binding.name.as_ref()));
+            self.claim(local, claims.unwrap_or_default(), &param.binding);
+        }
+        locals
     }
 
     /// The local for the whole of a binding.

@@ -7,24 +7,36 @@ use xten_syntax::{self as ast};
 
 use super::Checker;
 use crate::lookup::TypeName;
+use crate::passes::walk::{EachExpr, Visitor};
 use crate::resolve::{Usage, clauses};
 use crate::scope::Entry;
 use crate::tree::*;
 use crate::*;
 
 impl Checker<'_> {
+    /// The two sides of `as` or `instanceof`.
+    fn tested_value(&mut self, written: &ast::Expr, syntax: &ast::Type) -> (Expr, Type) {
+        let (value, ty) = (self.value(written), self.value_type(syntax));
+        // A conversion makes another value, of which nothing is known.
+        if self.conforms(value.ty, ty) || self.conforms(ty, value.ty) {
+            let claims = self.type_claims(syntax, ty, None);
+            self.require_claims(written, &value, &claims);
+        }
+        (value, ty)
+    }
+
     pub(super) fn constrained_cast(&mut self, value: &ast::Expr, syntax: &ast::Type, span: Span) -> Expr {
-        let (value, ty) = (self.value(value), self.value_type(syntax));
+        let (value, ty) = self.tested_value(value, syntax);
         let cast = self.cast(value, ty, span);
         let subject = self.temporary(cast.ty, span);
-        let Some(test) = self.constraint_test(syntax, subject) else { return cast };
+        let Some(test) = self.constraint_test(syntax, subject, true) else { return cast };
         let message = Expr::string(self.program.sources.text(syntax.span), span);
         let check = self.throw_unless(test, "FailedDynamicCheckException", vec![message], span);
         self.local(subject, span).after(vec![StmtKind::Let(subject, Some(cast)).at(span), check])
     }
 
     pub(super) fn instance_of(&mut self, value: &ast::Expr, syntax: &ast::Type, span: Span) -> Expr {
-        let (mut value, ty) = (self.value(value), self.value_type(syntax));
+        let (mut value, ty) = self.tested_value(value, syntax);
         if !self.program.may_overlap(&self.facts, value.ty, ty) {
             let message = format!("{} can never be {}", self.with_article(value.ty), self.with_article(ty));
             return self.fail(Fault::Mismatch.at(span, message).with_label("this test cannot succeed"));
@@ -33,7 +45,7 @@ impl Checker<'_> {
             value = self.upcast(value, Type::ANY);
         }
         let subject = self.temporary(ty, span);
-        let Some(test) = self.constraint_test(syntax, subject) else {
+        let Some(test) = self.constraint_test(syntax, subject, true) else {
             return self.typed(ExprKind::InstanceOf(Box::new(value), ty), Type::BOOLEAN, span);
         };
         let mut stmts = Vec::new();
@@ -48,23 +60,29 @@ impl Checker<'_> {
     }
 
     /// Whether `subject` meets the constraints of a type, also those that type definitions bring in.
-    /// `None` if there are none.
-    fn constraint_test(&mut self, syntax: &ast::Type, subject: LocalId) -> Option<Expr> {
+    /// `None` if there are none. Null has no properties, so it meets no constraint on them; the test
+    /// sees to that if `may_be_null`.
+    pub(super) fn constraint_test(
+        &mut self,
+        syntax: &ast::Type,
+        subject: LocalId,
+        may_be_null: bool,
+    ) -> Option<Expr> {
         let ast::TypeKind::Named(segments) = &syntax.kind else { return None };
         let last = segments.last().filter(|_| self.locals[subject.index()].ty != Type::ERROR)?;
         let mut tests = Vec::new();
         let values: Vec<_> = last.args.iter().map(|arg| self.value(arg)).collect();
         if let Some((TypeName::TypeDef(definition, outer), type_args)) = self.resolve_with(segments, &values)
         {
-            tests.extend(self.type_def_test(definition, outer, &type_args, values, subject));
+            tests.extend(self.type_def_test(definition, outer, &type_args, values, subject, may_be_null));
         }
         if let Some(constraint) = &last.constraint {
             let value = self.local(subject, constraint.span);
             let outer = self.constrained.replace(value.clone());
             for clause in clauses(constraint) {
                 let mut test = self.condition(clause);
-                // Null has no properties, so it meets no constraint on them.
-                if self.program.is_reference(&self.facts, value.ty)
+                if may_be_null
+                    && self.program.is_reference(&self.facts, value.ty)
                     && passes::walk::dereferences(&mut test, subject)
                 {
                     test = self.is_null(value.clone()).negated().and(test);
@@ -93,6 +111,7 @@ impl Checker<'_> {
         type_args: &[Type],
         args: Vec<Expr>,
         subject: LocalId,
+        may_be_null: bool,
     ) -> Option<Expr> {
         let definition = self.program.type_def(id);
         let (syntax, inside, params) =
@@ -118,13 +137,13 @@ impl Checker<'_> {
                     checker.name_local(name, local);
                 }
             }
-            checker.constraint_test(&syntax.ty, subject)
+            checker.constraint_test(&syntax.ty, subject, may_be_null)
         });
         Some(test?.after(stmts))
     }
 
     /// Runs a check whose tree is thrown away.
-    fn dry_run(&mut self, check: impl FnOnce(&mut Self)) {
+    pub(super) fn dry_run(&mut self, check: impl FnOnce(&mut Self)) {
         let was_dry = std::mem::replace(&mut self.is_dry, true);
         self.scoped(check);
         self.is_dry = was_dry;
@@ -171,6 +190,8 @@ impl Checker<'_> {
                         checker.validate_guard(constraint);
                         checker.constrained = outer;
                     });
+                    let claims = self.type_claims(syntax, ty, name);
+                    self.require_compatible(&claims, &claims, constraint.span);
                 }
             }
         }
@@ -189,10 +210,19 @@ impl Checker<'_> {
         types.bind(&definition.params, type_args);
         let guard = self.program.type_def_guard(id);
         self.require_guard(&guard, &types, Symbol::TypeDef(id), span);
-        for (param, value) in syntax.params.iter().zip(values) {
+        let coerce = |(param, value)| {
             let declared = self.program.resolve_param(inside, param);
             let ty = self.program.types.substitute(declared, &types);
-            self.coerce(value, ty);
+            self.coerce(value, ty)
+        };
+        let values: Vec<_> = syntax.params.iter().zip(values).map(coerce).collect();
+        if let Some(guard) =
+            syntax.guard.as_ref().filter(|_| values.iter().all(|value| value.as_constant().is_some()))
+        {
+            self.scoped(|checker| {
+                checker.scope = inside;
+                checker.refute_guard(guard, &syntax.params, values, &syntax.name.name, span);
+            });
         }
     }
 
@@ -211,6 +241,9 @@ impl Checker<'_> {
 
     pub(crate) fn validate_params(&mut self, params: &[ast::Param]) {
         for param in params {
+            if let Some(span) = param.modifiers.span_of(ast::Modifier::Clocked) {
+                self.report(Fault::Unsupported.at(span, "xten does not support clocked variables"));
+            }
             self.validate_annotations(&param.modifiers.annotations);
             if let Some(declared) = &param.ty {
                 self.validate_type(&declared.ty, param.binding.name.as_ref());
@@ -225,11 +258,55 @@ impl Checker<'_> {
         self.dry_run(|checker| {
             for clause in clauses(constraint) {
                 if checker.program.resolve_type_tests(checker.scope, clause).is_empty() {
-                    checker.condition(clause);
+                    let mut test = checker.condition(clause);
                     checker.validate_term(clause);
+                    checker.validate_clause(&mut test);
                 }
             }
         });
+    }
+
+    fn validate_clause(&mut self, test: &mut Expr) {
+        let is_junction = |expr: &Expr| matches!(expr.kind, ExprKind::Conditional { .. });
+        let subject = self
+            .constrained
+            .as_ref()
+            .and_then(|value| if let ExprKind::Local(local) = value.kind { Some(local) } else { None });
+        let mut problem = (test.as_constant() == Some(&Constant::Bool(false)))
+            .then(|| (test.span, "this constraint can never hold".to_owned()));
+        EachExpr(&mut |expr| {
+            let found = match &expr.kind {
+                ExprKind::Field { object, field } => {
+                    let Field { header, kind, .. } = self.program.field(field.field);
+                    let is_of_self = matches!(object.kind, ExprKind::Local(local) if Some(local) == subject);
+                    match kind {
+                        FieldKind::Var => format!("a constraint cannot mention the `var` `{}`", header.name),
+                        _ if is_of_self
+                            && !header.flags.is_property
+                            && !self.program.sources.is_library(header.span) =>
+                        {
+                            format!(
+                                "`{}` is not a property, so a constraint cannot ask it of `self`",
+                                header.name
+                            )
+                        }
+                        _ => return,
+                    }
+                }
+                ExprKind::TypeTest(_) => {
+                    "a test of types must be a clause of its own in a constraint".to_owned()
+                }
+                ExprKind::Binary(_, left, right) if is_junction(left) || is_junction(right) => {
+                    "`&&` can only join the clauses of a constraint".to_owned()
+                }
+                _ => return,
+            };
+            problem.get_or_insert((expr.span, found));
+        })
+        .expr(test);
+        if let Some((span, message)) = problem {
+            self.report(Fault::Constraint.at(span, message));
+        }
     }
 
     /// A constraint must mean the same whenever it is evaluated.
@@ -280,7 +357,29 @@ impl Checker<'_> {
     ) {
         for &declared in guard {
             let test = self.program.substitute_test(declared, substitution);
-            if self.program.holds(&self.facts, test) {
+            let is_met = match test {
+                TypeTest::Subtype(sub, sup)
+                    if self.conforms(sub, sup) && !self.program.inherits(&self.facts, sub, sup) =>
+                {
+                    let message = format!(
+                        "xten does not support a function type that meets a bound by variance alone (`{}`)",
+                        self.program.test_text(test)
+                    );
+                    return self.report(Fault::Unsupported.at(span, message));
+                }
+                // X10 takes a parameter with an interface as its bound for a reference.
+                TypeTest::IsRef(ty)
+                    if self
+                        .program
+                        .bounds(&self.facts, ty)
+                        .iter()
+                        .any(|&bound| bound != Type::ANY && self.program.is_interface(bound)) =>
+                {
+                    true
+                }
+                _ => self.program.holds(&self.facts, test),
+            };
+            if is_met {
                 continue;
             }
             let name = match owner {

@@ -4,7 +4,7 @@ use xten_source::Span;
 use xten_syntax as ast;
 
 use super::Checker;
-use super::convert::widens_type;
+
 use crate::tree::*;
 use crate::*;
 
@@ -146,15 +146,8 @@ impl Checker<'_> {
         span: Span,
     ) -> Expr {
         let (condition, then, otherwise) = (self.condition(condition), self.expr(then), self.expr(otherwise));
-        let (a, b) = (then.ty, otherwise.ty);
-        let ty = match () {
-            _ if widens_type(a, b) => b,
-            _ if widens_type(b, a) => a,
-            _ if self.conforms(a, b) || self.conforms(b, a) => self.program.join(&self.facts, a, b),
-            _ if self.can_coerce(b, a) => a,
-            _ if self.can_coerce(a, b) => b,
-            _ => self.program.join(&self.facts, a, b),
-        };
+        // Nothing is converted: an `Int` and a `Long` have only `Any` in common.
+        let ty = self.program.join(&self.facts, then.ty, otherwise.ty);
         let (then, otherwise) = (self.coerce(then, ty), self.coerce(otherwise, ty));
         condition.choose(then, otherwise, span)
     }

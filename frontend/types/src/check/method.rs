@@ -30,7 +30,10 @@ pub(crate) fn body(program: &mut Program, method: MethodId) -> Option<Body> {
     };
     let args: Vec<_> = params.iter().map(|&param| checker.local(param, span)).collect();
     match &source {
-        MethodSource::Written(syntax) => checker.written_body(method, syntax, &mut block),
+        MethodSource::Written(syntax) => {
+            checker.test_arguments(syntax, &params, &mut block);
+            checker.written_body(method, syntax, &mut block)
+        }
         MethodSource::Initialiser(field) => block.extend(checker.initialiser(*field, false)),
         MethodSource::AfterCopy(field) => block.extend(checker.initialiser(*field, true)),
         MethodSource::Getter(field) => block.extend(
@@ -56,7 +59,14 @@ pub(crate) fn body(program: &mut Program, method: MethodId) -> Option<Body> {
 
     let Checker { locals, this, has_failed, is_thorough, facts, .. } = checker;
     let mut body = Body { locals, this, params, block };
-    let is_sound = !has_failed && passes::run(program, &facts, method, result, &mut body, is_thorough);
+    let mut errors = passes::captures::resolve(&mut body);
+    // A broken body has lost assignments and jumps.
+    if is_thorough && !has_failed {
+        errors.extend(passes::flow::check(program, method, result, &mut body));
+        errors.extend(passes::exceptions::check(program, &facts, method, &mut body));
+    }
+    let is_sound = !has_failed && errors.is_empty();
+    errors.into_iter().for_each(|error| program.report(error));
     is_sound.then_some(body)
 }
 
@@ -89,6 +99,14 @@ impl Checker<'_> {
 
     fn written_body(&mut self, method: MethodId, syntax: &ast::Method, out: &mut Block) {
         self.code.offers = self.program.offered_type(method).map(|(ty, _)| ty);
+        if let Some((written, ty)) = syntax.offers.as_ref().zip(self.code.offers) {
+            self.code.offer_claims = self.type_claims(written, ty, None);
+        }
+        if let Some((written, ty)) =
+            syntax.result.as_ref().zip(self.code.result).filter(|&(_, ty)| ty != Type::VOID)
+        {
+            self.code.result_claims = self.type_claims(&written.ty, ty, None);
+        }
         self.program.note_scope(syntax.span, self.scope);
         let body = match &syntax.body {
             ast::MethodBody::None => Vec::new(),
@@ -113,7 +131,13 @@ impl Checker<'_> {
         } else {
             fields.declarators[index].init.as_ref()
         }?;
-        let value = self.value(init);
+        let declarator = &fields.declarators[index];
+        let claims = declarator
+            .ty
+            .as_ref()
+            .zip(self.code.result)
+            .map(|(written, ty)| self.type_claims(&written.ty, ty, declarator.binding.name.as_ref()));
+        let value = self.claimed_value(init, &claims.unwrap_or_default());
         Some(self.return_value(value, init.span))
     }
 

@@ -7,9 +7,11 @@ mod apgas;
 mod assign;
 mod build;
 mod call;
+mod claims;
 mod classes;
 mod closure;
 mod constraint;
+mod contract;
 mod convert;
 mod expr;
 mod fold;
@@ -20,12 +22,15 @@ mod operators;
 mod overload;
 mod stmt;
 
+pub(crate) use claims::may_constrain;
 pub(crate) use expr::literal;
 pub(crate) use method::body;
 
+use rustc_hash::FxHashMap;
 use xten_source::{Diagnostic, Name, Span};
 use xten_syntax as ast;
 
+use self::claims::Claim;
 use crate::scope::{BodyId, Entry, Scope, Variable};
 use crate::tree::*;
 use crate::*;
@@ -67,6 +72,9 @@ struct Code {
     /// What the enclosing collecting `finish`, or the `offers` clause, takes.
     offers: Option<Type>,
     in_clocked_finish: bool,
+    /// What the constraints on the result, and on what is offered, say.
+    result_claims: Vec<Claim>,
+    offer_claims: Vec<Claim>,
 }
 
 pub(crate) struct Checker<'p> {
@@ -79,6 +87,8 @@ pub(crate) struct Checker<'p> {
     redeclaration_limit: Scope,
     facts: Vec<TypeTest>,
     locals: Vec<Local>,
+    /// What the constraints on locals say.
+    claims: FxHashMap<LocalId, Vec<Claim>>,
     this: Option<LocalId>,
     labels: u32,
     code: Code,
@@ -105,6 +115,7 @@ impl<'p> Checker<'p> {
             redeclaration_limit: scope,
             facts: program.facts(scope),
             locals: Vec::new(),
+            claims: FxHashMap::default(),
             this: None,
             labels: 0,
             code: Code::default(),

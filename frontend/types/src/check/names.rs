@@ -40,12 +40,6 @@ pub(super) enum Found {
     Constrained(FieldRef),
 }
 
-impl Found {
-    pub fn is_local(self) -> bool {
-        matches!(self, Self::Variable(_))
-    }
-}
-
 impl Checker<'_> {
     /// Resolves what stands before `.name`.
     pub(super) fn receiver(&mut self, target: &ast::Expr, name: &ast::Ident) -> Meaning {
@@ -335,7 +329,7 @@ impl Checker<'_> {
         self.fail(diagnostic)
     }
 
-    /// A member that older versions of the library had.
+    /// A member of IBM's library that xten leaves out, or that only older versions had.
     fn outdated_member(
         &mut self,
         ty: Type,
@@ -344,6 +338,29 @@ impl Checker<'_> {
     ) -> Option<xten_source::Diagnostic> {
         let class = self.program.class(self.program.class_id(ty)?);
         let (replacement, is_safe) = match (class.full_name.as_str(), name.name.as_str(), what) {
+            (
+                "x10.lang.System",
+                "killHere"
+                | "killThere"
+                | "addPlaces"
+                | "addPlacesAndWait"
+                | "registerPlaceAddedHandler"
+                | "registerPlaceRemovedHandler",
+                _,
+            ) => {
+                return Some(
+                    Fault::Unsupported.at(
+                        name.span,
+                        format!("xten does not support Resilient X10 (`System.{}`)", name.name),
+                    ),
+                );
+            }
+            ("x10.xrx.Runtime", ..) => {
+                return Some(Fault::Unsupported.at(
+                    name.span,
+                    format!("xten does not support this part of IBM's runtime (`Runtime.{}`)", name.name),
+                ));
+            }
             ("x10.lang.Rail", "length", _) => ("size", true),
             ("x10.lang.Rail", "region", "field") => ("range()", false),
             ("x10.lang.Rail", "make", "method") => ("new Rail[T](…)", false),

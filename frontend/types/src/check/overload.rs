@@ -140,6 +140,13 @@ impl Checker<'_> {
             return b.receiver.is_none();
         }
         let is_generic = !a.type_args.is_empty();
+        // Two methods of the user's that only the class's type arguments make alike are ambiguous.
+        if !is_generic
+            && b.type_args.is_empty()
+            && !self.program.sources.is_library(self.program.method(a.callee.method).header.span)
+        {
+            return true;
+        }
         let general = Candidate::of(MethodRef {
             owner: self.program.self_type(self.program.method(b.callee.method).owner),
             ..b.callee

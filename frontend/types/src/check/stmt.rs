@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use xten_source::{Name, Span};
 use xten_syntax as ast;
 
+use super::claims::may_constrain;
 use super::operators::concatenate;
 use super::{Checker, CodeKind, JumpKind, JumpTarget, fold};
 use crate::scope::Entry;
@@ -212,8 +213,17 @@ impl Checker<'_> {
                 .as_ref()
                 .map(|declared| self.variable_type(&declared.ty, binding.name.as_ref()));
             let stated = declared.filter(|_| exact(&declarator.ty).is_some());
+            let claims = declarator
+                .ty
+                .as_ref()
+                .zip(declared)
+                .map(|(written, ty)| self.type_claims(&written.ty, ty, binding.name.as_ref()));
+            let mut claims = claims.unwrap_or_default();
             let value = declarator.init.as_ref().map(|init| {
-                let value = self.value(init);
+                let value = self.claimed_value(init, &claims);
+                if stated.is_none() && !is_var {
+                    claims.extend(self.value_claims(init, &value));
+                }
                 match declared {
                     Some(ty) if stated.is_some() || !self.conforms(value.ty, ty) => self.coerce(value, ty),
                     _ => value,
@@ -238,6 +248,7 @@ impl Checker<'_> {
             if let Some(variable) = self.program.variables.last_mut().filter(|_| binding.name.is_some()) {
                 (variable.is_blank, variable.constant) = (value.is_none(), constant);
             }
+            self.claim(local, claims, binding);
             out.push(StmtKind::Let(local, value).at(declarator.span));
             self.explode(binding, local, is_var, out);
         }
@@ -327,7 +338,11 @@ impl Checker<'_> {
 
     fn case_value(&mut self, written: &ast::Expr, ty: Type) -> Option<i64> {
         let value = self.value_of(written, ty);
-        match self.constant_value(&value) {
+        let of_field = match &value.kind {
+            ExprKind::Field { field, .. } => self.program.field_constant(field.field),
+            _ => None,
+        };
+        match of_field.or_else(|| self.constant_value(&value)) {
             _ if value.is_broken() => None,
             Some(Constant::Int(value)) => Some(value),
             _ => {
@@ -360,6 +375,12 @@ impl Checker<'_> {
             let param = &catch.param;
             let ty = checker.program.resolve_param(checker.scope, param);
             checker.require_throwable(ty, param.span);
+            if let Some(declared) = param.ty.as_ref().filter(|declared| may_constrain(&declared.ty)) {
+                checker.report(
+                    Fault::Unsupported
+                        .at(declared.ty.span, "xten does not support a constraint in a `catch`"),
+                );
+            }
             let is_shadowing = |&(earlier, _): &_| {
                 ty != Type::ERROR && earlier != Type::ERROR && checker.conforms(ty, earlier)
             };

@@ -41,7 +41,7 @@ struct Captures<'b> {
 }
 
 /// Fills in the captures of closures and of `at`, and marks the shared locals.
-pub(super) fn resolve(body: &mut Body) -> Vec<Diagnostic> {
+pub(crate) fn resolve(body: &mut Body) -> Vec<Diagnostic> {
     let mut pass = Captures {
         homes: vec![Default::default(); body.locals.len()],
         locals: &mut body.locals,

@@ -5,9 +5,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 use xten_source::{Diagnostic, Name, Span};
 
-use super::walk::{Visitor, expr_children, stmt_children};
+use super::walk::{EachExpr, Visitor, expr_children, stmt_children};
 use crate::tree::*;
 use crate::*;
 
@@ -68,6 +70,8 @@ struct Flow<'a> {
     class: ClassId,
     /// The fields that the constructor must assign.
     fields: Vec<FieldId>,
+    /// The fields that each method which the constructor calls may read.
+    callees: FxHashMap<MethodId, Vec<FieldId>>,
     state: State,
     /// The jumps whose targets have not been reached yet.
     exits: Vec<(Exit, State)>,
@@ -77,7 +81,18 @@ struct Flow<'a> {
     errors: Vec<Diagnostic>,
 }
 
-pub(super) fn check(program: &Program, method: MethodId, result: Type, body: &mut Body) -> Vec<Diagnostic> {
+pub(crate) fn check(
+    program: &mut Program,
+    method: MethodId,
+    result: Type,
+    body: &mut Body,
+) -> Vec<Diagnostic> {
+    let callees = if program.method(method).kind == MethodKind::Constructor {
+        own_callees(program, method, body)
+    } else {
+        FxHashMap::default()
+    };
+    let program = &*program;
     let method = program.method(method);
     let mut fields = Vec::new();
     if method.kind == MethodKind::Constructor {
@@ -95,6 +110,7 @@ pub(super) fn check(program: &Program, method: MethodId, result: Type, body: &mu
         this: body.this,
         class: method.owner,
         fields,
+        callees,
         state,
         exits,
         writes,
@@ -117,6 +133,38 @@ pub(super) fn check(program: &Program, method: MethodId, result: Type, body: &mu
         });
     }
     flow.errors
+}
+
+fn own_callees(
+    program: &mut Program,
+    constructor: MethodId,
+    body: &mut Body,
+) -> FxHashMap<MethodId, Vec<FieldId>> {
+    let class = program.method(constructor).owner;
+    let mut called = Vec::new();
+    EachExpr(&mut |expr| {
+        if let ExprKind::Call(call) = &expr.kind
+            && call.receiver.is_some()
+        {
+            called.push(call.callee.method);
+        }
+    })
+    .block(&mut body.block);
+    called.retain(|&method| program.method(method).owner == class);
+    let fields_read = |first| {
+        let (mut reached, mut reads) = (IndexSet::from([first]), Vec::new());
+        let mut next = 0;
+        while let Some(&method) = reached.get_index(next) {
+            let uses = program.uses_of_this(method);
+            reads.extend(uses.reads);
+            reached.extend(
+                uses.calls.iter().map(|call| call.0).filter(|&callee| program.method(callee).owner == class),
+            );
+            next += 1;
+        }
+        (first, reads)
+    };
+    called.into_iter().map(fields_read).collect()
 }
 
 impl Flow<'_> {
@@ -389,6 +437,17 @@ impl Visitor for Flow<'_> {
                 let after_then = std::mem::replace(&mut self.state, before_otherwise);
                 self.expr(otherwise);
                 self.state.merge(after_then);
+            }
+            ExprKind::Call(call) => {
+                self.exprs(call.receiver.as_mut_slice());
+                self.exprs(&mut call.args);
+                for field in self.callees.get(&call.callee.method).cloned().unwrap_or_default() {
+                    if let Some(slot) =
+                        call.receiver.as_ref().and_then(|receiver| self.field_slot(receiver, field))
+                    {
+                        self.read(slot, expr.span);
+                    }
+                }
             }
             ExprKind::Closure(closure) => {
                 let result = self.program.function_parts(expr.ty).map_or(Type::VOID, |(_, result)| result);

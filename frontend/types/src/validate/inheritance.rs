@@ -1,8 +1,9 @@
 //! What a class owes its supertypes.
 
 use xten_source::Span;
+use xten_syntax as ast;
 
-use crate::program::MethodSource;
+use crate::resolve::clauses;
 use crate::*;
 
 impl Program {
@@ -17,6 +18,11 @@ impl Program {
                 Fault::Inheritance.at(span, format!("`{}` is final, so it cannot be extended", parent.name));
             self.report(diagnostic.with_related(parent.span, "declared here"));
         }
+        if !self.class(class).own_params().is_empty()
+            && self.ancestors(ty).iter().any(|&ancestor| self.is_named(ancestor, "x10.lang.CheckedThrowable"))
+        {
+            self.report(Fault::Inheritance.at(span, "an exception cannot have type parameters"));
+        }
         for method in self.class(class).methods.clone() {
             for inherited in self.overridden(method) {
                 if !self.validate_override(
@@ -30,6 +36,42 @@ impl Program {
         }
         if !flags.is_abstract && !self.is_incomplete(&[], ty) {
             self.require_implementations(class, ty);
+        } else {
+            self.require_agreement(ty, span);
+        }
+    }
+
+    /// No class could define two abstract methods that differ only in results of unrelated types.
+    fn require_agreement(&mut self, ty: Type, span: Span) {
+        let mut seen: Vec<(MethodRef, Type)> = Vec::new();
+        for &owner in &self.ancestors(ty)[1..] {
+            let methods =
+                self.class_of(owner).map(|ancestor| self.class(ancestor).methods.clone()).unwrap_or_default();
+            for method in methods {
+                if !self.method(method).header.flags.is_abstract
+                    || !self.method(method).type_params.is_empty()
+                {
+                    continue;
+                }
+                let (callee, declared, substitution) =
+                    (MethodRef { method, owner }, self.return_type(method), self.substitution_of(owner));
+                let result = self.types.substitute(declared, &substitution);
+                let clash = seen.iter().find(|&&(other, other_result)| {
+                    self.method(other.method).header.name == self.method(method).header.name
+                        && self.have_same_params(other, callee)
+                        && !self.may_overlap(&[], result, other_result)
+                });
+                if let Some(&(other, _)) = clash {
+                    let message = format!(
+                        "`{}` and `{}` disagree on the result of `{}`",
+                        self.type_name(other.owner),
+                        self.type_name(owner),
+                        self.signature_text(callee)
+                    );
+                    return self.report(Fault::Inheritance.at(span, message));
+                }
+                seen.push((callee, result));
+            }
         }
     }
 
@@ -103,23 +145,57 @@ impl Program {
         false
     }
 
+    /// A clause that compares a parameter with a literal, if the guard has more of those than the inherited one has clauses.
+    fn stronger_clause(&self, method: MethodId, inherited: MethodId) -> Option<&str> {
+        let (new, old) = (self.method_syntax(method)?, self.method_syntax(inherited)?);
+        let names = self.param_names(method);
+        let mut on_params = clauses(new.guard.as_ref()?).into_iter().filter(|clause| match &clause.kind {
+            ast::ExprKind::Binary { left, right, .. } => {
+                matches!((&left.kind, &right.kind), (ast::ExprKind::Name(name), ast::ExprKind::Literal(_)) if names.contains(&name.name))
+            }
+            _ => false,
+        });
+        let has_constrained_params = old
+            .params
+            .iter()
+            .filter_map(|param| param.ty.as_ref())
+            .any(|declared| check::may_constrain(&declared.ty));
+        let inherited_clauses = old.guard.as_ref().map(clauses).unwrap_or_default();
+        // An equality can imply any number of clauses.
+        let has_equality = inherited_clauses
+            .iter()
+            .any(|clause| !matches!(clause.kind, ast::ExprKind::Binary { op: ast::BinaryOp::Ne, .. }));
+        let extra =
+            on_params.nth(inherited_clauses.len()).filter(|_| !has_constrained_params && !has_equality)?;
+        Some(self.sources.text(extra.span))
+    }
+
     fn override_problem(&mut self, method: MethodRef, inherited: MethodRef) -> Option<String> {
         let (new, old) =
             (self.method(method.method).header.flags, self.method(inherited.method).header.flags);
-        let is_getter =
-            |method: MethodRef| matches!(self.method_info(method.method).source, MethodSource::Getter(_));
-        // The library may make a property of what is a plain field elsewhere.
-        if is_getter(inherited) && self.sources.is_library(self.method(inherited.method).header.span) {
-            return None;
-        }
         if new.is_static != old.is_static {
             return Some(format!("that one is {}static", if old.is_static { "" } else { "not " }));
         }
         if new.is_static {
             return None;
         }
-        if old.is_final || is_getter(inherited) {
+        if old.is_final || self.is_getter(inherited.method) {
             return Some("that one is final".into());
+        }
+        if old.is_property
+            && !new.is_property
+            && !self.sources.is_library(self.method(inherited.method).header.span)
+        {
+            return Some("it must be a `property` too".into());
+        }
+        if let Some(promise) = ["NonEscaping", "NoThisAccess"].into_iter().find(|name| {
+            self.method(inherited.method).header.annotation(name).is_some()
+                && self.method(method.method).header.annotation(name).is_none()
+        }) {
+            return Some(format!("it must be `@{promise}` too"));
+        }
+        if let Some(clause) = self.stronger_clause(method.method, inherited.method) {
+            return Some(format!("its guard `{clause}` asks for more"));
         }
         if new.visibility < old.visibility {
             let needed = match old.visibility {
@@ -148,6 +224,13 @@ impl Program {
                 self.type_name(result),
                 self.type_name(wanted)
             ));
+        }
+        if self.conforms(&facts, result, wanted) && !self.inherits(&facts, result, wanted) {
+            let message = format!(
+                "xten does not support an override that narrows a function type; declare it as `{}`",
+                self.type_name(wanted)
+            );
+            self.report(Fault::Unsupported.at(self.method(method.method).header.span, message));
         }
         None
     }

@@ -1,5 +1,6 @@
 //! The rules about declarations. Nothing here is needed to compile a valid program.
 
+mod escape;
 mod inheritance;
 mod modifiers;
 
@@ -155,6 +156,7 @@ impl Program {
         declared.fields.iter().for_each(|&field| self.validate_field(field));
         declared.methods.iter().for_each(|&method| self.validate_method(method));
         self.validate_inheritance(class);
+        self.validate_construction(class);
         self.validate_types(&declared.classes, &self.class_info(class).type_defs.clone());
     }
 
@@ -272,6 +274,25 @@ impl Program {
             (self.return_type(method), self.thrown_types(method), self.method_info(method).scope);
         if self.outdated_main(scope, &syntax).is_some() {
             return;
+        }
+        if declared.kind == MethodKind::Constructor && self.class_info(declared.owner).outer.is_none() {
+            // There is no `this` yet for the types of the parameters to speak of.
+            Checker::new(self, scope, false, syntax.span).declare_signature(&syntax.params, None);
+        }
+        let is_conversion = syntax.kind == ast::MethodKind::Operator(ast::Operator::ImplicitConversion);
+        if is_conversion
+            && !self.param_types(method).iter().chain([&result]).any(|&ty| {
+                self.types.has_errors(ty)
+                    || self
+                        .ancestors(ty)
+                        .iter()
+                        .any(|&ancestor| self.class_id(ancestor) == Some(declared.owner))
+            })
+        {
+            self.report(
+                Fault::Declaration
+                    .at(syntax.name_span, "a conversion must be to or from the class that declares it"),
+            );
         }
         let mut checker = Checker::new(self, scope, !declared.header.flags.is_static, syntax.span);
         checker.declare_signature(&syntax.params, syntax.guard.as_ref());

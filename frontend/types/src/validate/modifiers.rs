@@ -6,14 +6,13 @@ use crate::*;
 
 const ACCESS: [Modifier; 3] = [Modifier::Public, Modifier::Protected, Modifier::Private];
 
-const INCOMPATIBLE: [(Modifier, Modifier); 7] = [
+const INCOMPATIBLE: [(Modifier, Modifier); 6] = [
     (Modifier::Public, Modifier::Protected),
     (Modifier::Public, Modifier::Private),
     (Modifier::Protected, Modifier::Private),
     (Modifier::Abstract, Modifier::Final),
     (Modifier::Abstract, Modifier::Native),
     (Modifier::Abstract, Modifier::Atomic),
-    (Modifier::Property, Modifier::Static),
 ];
 
 impl Program {

@@ -1,0 +1,176 @@
+//! Safe initialisation: no code outside a class may see one of its objects under construction.
+//!
+//! A constructor, a field's initialiser, and the methods that they call on `this` may use `this` only
+//! to reach a field, or to call a method that cannot be overridden or that promises the same.
+
+use rustc_hash::FxHashSet;
+use xten_source::Span;
+
+use crate::passes::walk::{Visitor, expr_children, stmt_children};
+use crate::tree::*;
+use crate::*;
+
+/// What one body does with `this`.
+#[derive(Default)]
+pub(crate) struct Uses {
+    pub reads: Vec<FieldId>,
+    pub calls: Vec<(MethodId, bool, Span)>,
+    /// Each use that hands it on, with the way in which it does.
+    escapes: Vec<(Span, &'static str)>,
+    first: Option<Span>,
+}
+
+struct Finder<'p> {
+    program: &'p Program,
+    this: LocalId,
+    in_closure: bool,
+    uses: Uses,
+}
+
+impl Finder<'_> {
+    /// Whether it is `this` or `super`. If not, it is visited.
+    fn is_this(&mut self, expr: &mut Expr) -> bool {
+        let inner = if let ExprKind::Convert(Conversion::Up, inner) = &expr.kind { inner } else { &*expr };
+        let found = !self.in_closure && matches!(inner.kind, ExprKind::Local(local) if local == self.this);
+        match found {
+            true => _ = self.uses.first.get_or_insert(expr.span),
+            false => self.expr(expr),
+        }
+        found
+    }
+}
+
+impl Visitor for Finder<'_> {
+    fn stmt(&mut self, stmt: &mut Stmt) {
+        stmt_children(self, stmt);
+    }
+
+    fn expr(&mut self, expr: &mut Expr) {
+        let is_hidden = |field: FieldId| self.program.field(field).kind == FieldKind::Hidden;
+        match &mut expr.kind {
+            ExprKind::Local(local) if *local == self.this => {
+                self.uses.first.get_or_insert(expr.span);
+                self.uses
+                    .escapes
+                    .push((expr.span, if self.in_closure { "a closure captures" } else { "this hands out" }));
+            }
+            ExprKind::Field { field, .. } if is_hidden(field.field) => {}
+            ExprKind::Field { object, field } => {
+                if self.is_this(object) {
+                    self.uses.reads.push(field.field);
+                }
+            }
+            ExprKind::SetField { object, value, .. } => {
+                self.is_this(object);
+                self.expr(value);
+            }
+            ExprKind::Call(call) => {
+                if call.receiver.as_mut().is_some_and(|receiver| self.is_this(receiver)) {
+                    self.uses.calls.push((call.callee.method, call.is_virtual, expr.span));
+                }
+                self.exprs(&mut call.args);
+            }
+            // `GlobalRef(this)` is the one way that X10 gives an object to know itself from the start.
+            ExprKind::New(new) if self.program.is_named(expr.ty, "x10.lang.GlobalRef") => {
+                new.args.iter_mut().for_each(|arg| _ = self.is_this(arg))
+            }
+            ExprKind::New(new)
+                if self
+                    .program
+                    .class_info(self.program.method(new.constructor.method).owner)
+                    .host
+                    .is_some() =>
+            {
+                self.exprs(&mut new.args)
+            }
+            ExprKind::Closure(closure) => {
+                let outer = std::mem::replace(&mut self.in_closure, true);
+                self.block(&mut closure.body);
+                self.in_closure = outer;
+            }
+            _ => expr_children(self, expr),
+        }
+    }
+}
+
+impl Program {
+    pub(crate) fn uses_of_this(&mut self, method: MethodId) -> Uses {
+        let Some((body, this)) = self.body(method).and_then(|body| Some((body.clone(), body.this?))) else {
+            return Uses::default();
+        };
+        let mut finder = Finder { program: self, this, in_closure: false, uses: Uses::default() };
+        finder.block(&mut body.block.clone());
+        finder.uses
+    }
+
+    fn has_annotation(&self, method: MethodId, name: &str) -> bool {
+        self.method(method).header.annotation(name).is_some()
+    }
+
+    pub(super) fn validate_construction(&mut self, class: ClassId) {
+        let declared = self.class(class).clone();
+        // The library's classes are trusted to hand out only what is ready.
+        if self.sources.is_library(declared.header.span) {
+            return;
+        }
+        let mut pending = Vec::new();
+        for &method in &declared.methods {
+            if self.method(method).kind == MethodKind::Constructor
+                || self.has_annotation(method, "NonEscaping")
+            {
+                pending.push((method, None));
+            } else if self.has_annotation(method, "NoThisAccess")
+                && let Some(span) = self.uses_of_this(method).first
+            {
+                self.report(
+                    Fault::Escape
+                        .at(span, "a `@NoThisAccess` method cannot use `this`, `super` or their members"),
+                );
+            }
+        }
+        let mut seen = FxHashSet::default();
+        while let Some((method, caller)) = pending.pop() {
+            let uses = self.uses_of_this(method);
+            let mut problems: Vec<_> = uses
+                .escapes
+                .iter()
+                .map(|&(span, how)| {
+                    (
+                        span,
+                        format!("{how} `this` before it is fully constructed"),
+                        "do this after `new`, in a static factory method",
+                    )
+                })
+                .collect();
+            for (callee, is_virtual, span) in uses.calls {
+                let Method { header, owner, kind, .. } = self.method(callee);
+                let is_promised = header.flags.is_property
+                    || ["NonEscaping", "NoThisAccess"].iter().any(|name| self.has_annotation(callee, name));
+                if is_promised || self.sources.is_library(header.span) {
+                    continue;
+                }
+                if *owner != class || is_virtual {
+                    let message =
+                        format!("`{}` is called on `this` before that is fully constructed", header.name);
+                    problems.push((
+                        span,
+                        message,
+                        if *owner == class {
+                            "make the method `private` or `final`"
+                        } else {
+                            "mark the method `@NonEscaping`"
+                        },
+                    ));
+                } else if seen.insert(callee) {
+                    pending.push((callee, (*kind == MethodKind::Method).then_some(span)));
+                }
+            }
+            for (span, message, help) in problems {
+                let diagnostic = Fault::Escape.at(span, message).with_help(help);
+                self.report(caller.into_iter().fold(diagnostic, |diagnostic, call| {
+                    diagnostic.with_related(call, "called during construction here")
+                }));
+            }
+        }
+    }
+}
