@@ -255,7 +255,7 @@ impl Program {
     }
 
     pub(crate) fn are_same(&self, facts: &[TypeTest], a: Type, b: Type) -> bool {
-        if a == b || a == Type::ERROR || b == Type::ERROR {
+        if a == b || self.types.has_errors(a) || self.types.has_errors(b) {
             return true;
         }
         match (self.types.kind(a), self.types.kind(b)) {

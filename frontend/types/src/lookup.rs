@@ -120,6 +120,7 @@ impl Program {
         let mut qualifier = Qualifier::Package(Name::default());
         for segment in segments {
             let class = self.qualified_types(&qualifier, &segment.name).iter().find_map(TypeName::class);
+            class.into_iter().for_each(|class| self.note_use(segment.span, Symbol::Class(class)));
             qualifier = match (class, qualifier) {
                 (Some(class), _) => Qualifier::Type(self.static_type(class)),
                 (None, Qualifier::Package(package)) => {

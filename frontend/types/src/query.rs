@@ -1,6 +1,7 @@
 //! What an editor asks: the symbol at a position, its definition and uses, and completions.
 //! The answers are about the user's files, once [`Program::check_user_code`] has run.
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_source::{FileId, Name, Span};
 use xten_syntax as ast;
@@ -115,29 +116,45 @@ impl Program {
         (span != Span::default()).then_some(span)
     }
 
-    /// Its uses and its declaration in the user's files, in order. A class is also used by `new`.
+    /// Its uses and its declaration in the user's files, in order.
     pub fn references(&self, symbol: Symbol) -> Vec<Span> {
-        let is_meant = |span: Span, used: Symbol| match (symbol, used) {
-            (Symbol::Class(class), Symbol::Method(method)) => {
-                let method = self.method(method);
-                method.kind == MethodKind::Constructor
-                    && method.owner == class
-                    && self.sources.text(span) != "this"
-            }
-            (Symbol::Field(field), Symbol::Method(method)) => {
-                matches!(self.method_info(method).source, MethodSource::Getter(read) if read == field)
-            }
-            _ => used == symbol,
-        };
-        let mut spans: Vec<_> = self
-            .index
-            .uses
-            .iter()
-            .filter(|&(&span, &used)| is_meant(span, used))
-            .map(|(&span, _)| span)
-            .collect();
+        let mut spans: Vec<_> =
+            self.index.uses.iter().filter(|&(_, &used)| used == symbol).map(|(&span, _)| span).collect();
         spans.sort();
         spans
+    }
+
+    /// The symbol and, for a method, every loaded method that is linked to it by overriding, in either
+    /// direction. They must all have one name.
+    pub fn override_family(&mut self, symbol: Symbol) -> Vec<Symbol> {
+        let name = self.symbol_name(symbol);
+        let classes: Vec<_> = (0..self.classes.len() as u32).map(ClassId).collect();
+        let mut groups = Vec::new();
+        for class in classes {
+            let ty = self.self_type(class);
+            for &owner in self.ancestors(ty).iter() {
+                for callee in self.own_methods(owner, &name) {
+                    let nearest = self.implementation(ty, callee).into_iter();
+                    let linked = nearest.chain(self.overridden(callee.method)).chain([callee]);
+                    groups.push(linked.map(|linked| self.method_symbol(linked.method)).collect::<Vec<_>>());
+                }
+            }
+        }
+        let mut family = IndexSet::from([symbol]);
+        while let Some(index) =
+            groups.iter().position(|group| group.iter().any(|member| family.contains(member)))
+        {
+            family.extend(groups.swap_remove(index));
+        }
+        family.into_iter().collect()
+    }
+
+    /// To its users, the getter of a property is the property.
+    pub(crate) fn method_symbol(&self, method: MethodId) -> Symbol {
+        match self.method_info(method).source {
+            MethodSource::Getter(field) => Symbol::Field(field),
+            _ => Symbol::Method(method),
+        }
     }
 
     fn header_of(&self, symbol: Symbol) -> Option<&Header> {

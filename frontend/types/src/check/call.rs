@@ -128,7 +128,7 @@ impl Checker<'_> {
     pub(super) fn note_callee(&mut self, choice: &Choice, site: &Site) {
         let method = self.program.method(choice.callee.method);
         if let Some(span) = site.name_span.filter(|_| !method.header.name.starts_with("operator")) {
-            self.program.note_use(span, Symbol::Method(choice.callee.method));
+            self.program.note_use(span, self.program.method_symbol(choice.callee.method));
         }
     }
 
@@ -156,13 +156,6 @@ impl Checker<'_> {
             let ty = self.program.self_type(class);
             let candidates = self.methods(ty, &name.name);
             if let Some(choice) = self.attempt(candidates, &mut site) {
-                if let Some(super::names::Found::Variable(v)) = variable {
-                    let t = self.program.variable(v).ty;
-                    if !self.methods(t, APPLY).is_empty() {
-                        let f = self.program.sources.file(name.span.file);
-                        eprintln!("SHADOW {} {} {}", f.path.display(), f.line(name.span.start), name.name);
-                    }
-                } // DEBUG
                 let receiver =
                     (!self.is_static(&choice)).then(|| self.instance(class, &name.name, name.span));
                 return self.finish(choice, receiver, site);
@@ -244,6 +237,10 @@ impl Checker<'_> {
         };
         if ty == Type::ERROR || name.name.is_empty() {
             return self.broken(site.span);
+        }
+        // IBM's compiler lets a program call a conversion by its internal name.
+        if let (Meaning::Type(_), "operator_as", 1) = (&target, name.name.as_str(), site.args.len()) {
+            return self.cast(site.args.remove(0), ty, site.span);
         }
         let mut candidates = self.methods(ty, &name.name);
         let is_static =

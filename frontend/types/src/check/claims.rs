@@ -165,7 +165,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Checks a value that goes where `wanted` must hold, and gives what is known about it.
+    /// Checks a value that goes where `wanted` must hold.
     pub(super) fn claimed_value(&mut self, syntax: &ast::Expr, wanted: &[Claim]) -> Expr {
         let value = self.value(syntax);
         self.require_claims(syntax, &value, wanted);
@@ -188,6 +188,19 @@ impl Checker<'_> {
                 Fault::Constraint.at(span, format!("the constraint `{}` can never hold here", wanted.text()));
             self.report(diagnostic.with_label(format!("`{}` is known", known.text())));
         }
+    }
+
+    /// Whether the zero of `ty`, if it has one, is ruled out by the constraints with which it is written.
+    pub(crate) fn lacks_zero(&mut self, syntax: &ast::Type, ty: Type, name: Option<&ast::Ident>) -> bool {
+        let value = match ty.primitive() {
+            Some(Primitive::Boolean) => Constant::Bool(false),
+            Some(ty) if ty.is_float() => Constant::Float(0.0),
+            Some(_) => Constant::Int(0),
+            None => Constant::Null,
+        };
+        let zero = Claim { property: None, is_equal: true, value };
+        !self.program.holds(&self.facts, TypeTest::HasZero(ty))
+            || self.type_claims(syntax, ty, name).iter().any(|claim| claim.contradicts(&zero))
     }
 
     /// Records what holds of a variable, by its declared type and the number of its components.

@@ -16,6 +16,10 @@ use crate::*;
 impl Checker<'_> {
     /// The two sides of `as` or `instanceof`.
     fn tested_value(&mut self, written: &ast::Expr, syntax: &ast::Type) -> (Expr, Type) {
+        // Checking a constraint within a constraint again at each level would take exponential time.
+        if self.is_dry {
+            return (self.value(written), self.program.resolve_value_type(self.scope, syntax));
+        }
         let (value, ty) = (self.value(written), self.value_type(syntax));
         // A conversion makes another value, of which nothing is known.
         if self.conforms(value.ty, ty) || self.conforms(ty, value.ty) {

@@ -59,9 +59,14 @@ fn numeric_value(value: &Constant, from: Primitive, to: Primitive) -> Option<Con
         (&Constant::Int(bits), Primitive::Double) => Constant::Float(widen(bits, from) as f64),
         (&Constant::Int(bits), _) => Constant::Int(to.wrap(bits)),
         (&Constant::Float(value), _) if to.is_float() => rounded(value, to),
-        // What does not fit is left to the generated code, which alone knows how to saturate.
-        (&Constant::Float(value), _) if widen(to.wrap(value as i64), to) as f64 == value.trunc() => {
-            Constant::Int(value as i64)
+        // Rust's casts saturate too, and take NaN to 0.
+        (&Constant::Float(value), _) if to.is_integer() => {
+            let (least, most) = if to.is_signed() {
+                (-1 << (to.bits() - 1), (1 << (to.bits() - 1)) - 1)
+            } else {
+                (0, (1 << to.bits()) - 1)
+            };
+            Constant::Int((value as i128).clamp(least, most) as i64)
         }
         _ => return None,
     })

@@ -82,6 +82,9 @@ impl<'p> Checker<'p> {
             return;
         }
         let local = self.bind_name(binding, ty, is_var);
+        let claims =
+            variable.ty.as_ref().map(|declared| self.type_claims(&declared.ty, ty, binding.name.as_ref()));
+        self.claim(local, claims.unwrap_or_default(), binding);
         stmts.push(StmtKind::Let(local, Some(element)).at(variable.span));
         self.explode(binding, local, is_var, stmts);
     }

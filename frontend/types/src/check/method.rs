@@ -59,7 +59,7 @@ pub(crate) fn body(program: &mut Program, method: MethodId) -> Option<Body> {
 
     let Checker { locals, this, has_failed, is_thorough, facts, .. } = checker;
     let mut body = Body { locals, this, params, block };
-    let mut errors = passes::captures::resolve(&mut body);
+    let mut errors = passes::captures::resolve(program, &mut body);
     // A broken body has lost assignments and jumps.
     if is_thorough && !has_failed {
         errors.extend(passes::flow::check(program, method, result, &mut body));
@@ -141,6 +141,10 @@ impl Checker<'_> {
         Some(self.return_value(value, init.span))
     }
 
+    fn this_type(&self) -> Type {
+        self.this.map_or(Type::ERROR, |this| self.locals[this.index()].ty)
+    }
+
     /// `this`, and a field of its own class.
     fn own_field(&mut self, field: FieldId, span: Span) -> Option<(Expr, FieldRef)> {
         let this = self.local(self.this?, span);
@@ -164,7 +168,12 @@ impl Checker<'_> {
         };
         self.is_before_super = false;
         if let Some((_, span)) = call.filter(|(call, _)| !call.is_super) {
-            let ty = self.this.map_or(Type::ERROR, |this| self.locals[this.index()].ty);
+            if contains_property_stmt(block) {
+                self.report(
+                    Fault::Misplaced.at(span, "a constructor cannot have both `this(…)` and `property(…)`"),
+                );
+            }
+            let ty = self.this_type();
             if let Some((choice, args)) = self.constructor(ty, false, site) {
                 out.push(StmtKind::Construct { constructor: choice.callee, args }.at(span));
             }
@@ -181,7 +190,7 @@ impl Checker<'_> {
     }
 
     fn call_parent(&mut self, outer: Option<Expr>, site: Site, out: &mut Block) {
-        let ty = self.this.map_or(Type::ERROR, |this| self.locals[this.index()].ty);
+        let ty = self.this_type();
         let span = site.span;
         match (self.program.supertypes(ty).class, site.args.first()) {
             (Some(parent), _) => {

@@ -195,7 +195,13 @@ impl Checker<'_> {
             ty,
             span,
         );
-        value.after(object.map(Expr::into_stmt).into_iter().collect())
+        value.after(
+            object
+                .filter(|object| !matches!(object.kind, ExprKind::Local(_)))
+                .map(Expr::into_stmt)
+                .into_iter()
+                .collect(),
+        )
     }
 
     /// Whether the type has a property method of this name that can be written without parentheses.

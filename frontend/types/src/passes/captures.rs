@@ -6,7 +6,7 @@ use xten_source::{Diagnostic, Span};
 
 use super::walk::{Visitor, expr_children, stmt_children};
 use crate::tree::*;
-use crate::{Fault, LocalId};
+use crate::{Fault, LocalId, Program};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Region {
@@ -28,6 +28,7 @@ struct Frame {
 struct PlaceId(u32);
 
 struct Captures<'b> {
+    program: &'b Program,
     locals: &'b mut [Local],
     this: Option<LocalId>,
     /// For each local, how many frames were open where it was declared, and at which place.
@@ -35,14 +36,15 @@ struct Captures<'b> {
     frames: Vec<Frame>,
     here: PlaceId,
     places_seen: u32,
-    /// The `val`s that are known to hold a place.
+    /// The `val`s that are known to hold a place, or a `GlobalRef` to one.
     known_places: FxHashMap<LocalId, PlaceId>,
     errors: Vec<Diagnostic>,
 }
 
 /// Fills in the captures of closures and of `at`, and marks the shared locals.
-pub(crate) fn resolve(body: &mut Body) -> Vec<Diagnostic> {
+pub(crate) fn resolve(program: &Program, body: &mut Body) -> Vec<Diagnostic> {
     let mut pass = Captures {
+        program,
         homes: vec![Default::default(); body.locals.len()],
         locals: &mut body.locals,
         this: body.this,
@@ -79,8 +81,18 @@ impl Captures<'_> {
         match &place.kind {
             ExprKind::Here => Some(self.here),
             ExprKind::Local(local) => self.known_places.get(local).copied(),
+            ExprKind::New(_) if self.is_global_ref(place) => Some(self.here),
+            ExprKind::Field { object, field }
+                if self.is_global_ref(object) && self.program.field(field.field).header.name == "home" =>
+            {
+                self.known_place(object)
+            }
             _ => None,
         }
+    }
+
+    fn is_global_ref(&self, value: &Expr) -> bool {
+        self.program.is_named(value.ty, "x10.lang.GlobalRef")
     }
 
     fn elsewhere(&mut self) -> PlaceId {

@@ -5,7 +5,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use xten_source::{Diagnostic, Name, Span};
 
@@ -151,20 +150,7 @@ fn own_callees(
     })
     .block(&mut body.block);
     called.retain(|&method| program.method(method).owner == class);
-    let fields_read = |first| {
-        let (mut reached, mut reads) = (IndexSet::from([first]), Vec::new());
-        let mut next = 0;
-        while let Some(&method) = reached.get_index(next) {
-            let uses = program.uses_of_this(method);
-            reads.extend(uses.reads);
-            reached.extend(
-                uses.calls.iter().map(|call| call.0).filter(|&callee| program.method(callee).owner == class),
-            );
-            next += 1;
-        }
-        (first, reads)
-    };
-    called.into_iter().map(fields_read).collect()
+    called.into_iter().map(|method| (method, program.deep_uses_of_this(method).reads)).collect()
 }
 
 impl Flow<'_> {

@@ -3,10 +3,14 @@
 //! A constructor, a field's initialiser, and the methods that they call on `this` may use `this` only
 //! to reach a field, or to call a method that cannot be overridden or that promises the same.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use xten_source::Span;
+use xten_syntax as ast;
 
+use crate::check::Checker;
 use crate::passes::walk::{Visitor, expr_children, stmt_children};
+use crate::program::{FieldSource, Lazy};
 use crate::tree::*;
 use crate::*;
 
@@ -14,7 +18,8 @@ use crate::*;
 #[derive(Default)]
 pub(crate) struct Uses {
     pub reads: Vec<FieldId>,
-    pub calls: Vec<(MethodId, bool, Span)>,
+    writes: Vec<FieldId>,
+    calls: Vec<(MethodId, bool, Span)>,
     /// Each use that hands it on, with the way in which it does.
     escapes: Vec<(Span, &'static str)>,
     first: Option<Span>,
@@ -23,15 +28,23 @@ pub(crate) struct Uses {
 struct Finder<'p> {
     program: &'p Program,
     this: LocalId,
-    in_closure: bool,
+    /// How the closure or `at` around this code would hand on `this`.
+    capture: Option<&'static str>,
     uses: Uses,
 }
 
 impl Finder<'_> {
+    fn capturing(&mut self, how: &'static str, body: &mut Block) {
+        let outer = self.capture.replace(how);
+        self.block(body);
+        self.capture = outer;
+    }
+
     /// Whether it is `this` or `super`. If not, it is visited.
     fn is_this(&mut self, expr: &mut Expr) -> bool {
         let inner = if let ExprKind::Convert(Conversion::Up, inner) = &expr.kind { inner } else { &*expr };
-        let found = !self.in_closure && matches!(inner.kind, ExprKind::Local(local) if local == self.this);
+        let found =
+            self.capture.is_none() && matches!(inner.kind, ExprKind::Local(local) if local == self.this);
         match found {
             true => _ = self.uses.first.get_or_insert(expr.span),
             false => self.expr(expr),
@@ -50,9 +63,7 @@ impl Visitor for Finder<'_> {
         match &mut expr.kind {
             ExprKind::Local(local) if *local == self.this => {
                 self.uses.first.get_or_insert(expr.span);
-                self.uses
-                    .escapes
-                    .push((expr.span, if self.in_closure { "a closure captures" } else { "this hands out" }));
+                self.uses.escapes.push((expr.span, self.capture.unwrap_or("this code hands out")));
             }
             ExprKind::Field { field, .. } if is_hidden(field.field) => {}
             ExprKind::Field { object, field } => {
@@ -60,8 +71,10 @@ impl Visitor for Finder<'_> {
                     self.uses.reads.push(field.field);
                 }
             }
-            ExprKind::SetField { object, value, .. } => {
-                self.is_this(object);
+            ExprKind::SetField { object, field, value } => {
+                if self.is_this(object) {
+                    self.uses.writes.push(field.field);
+                }
                 self.expr(value);
             }
             ExprKind::Call(call) => {
@@ -74,33 +87,79 @@ impl Visitor for Finder<'_> {
             ExprKind::New(new) if self.program.is_named(expr.ty, "x10.lang.GlobalRef") => {
                 new.args.iter_mut().for_each(|arg| _ = self.is_this(arg))
             }
-            ExprKind::New(new)
-                if self
-                    .program
-                    .class_info(self.program.method(new.constructor.method).owner)
-                    .host
-                    .is_some() =>
-            {
-                self.exprs(&mut new.args)
+            ExprKind::At(at) => {
+                self.expr(&mut at.place);
+                self.capturing("an `at` copies", &mut at.body);
             }
-            ExprKind::Closure(closure) => {
-                let outer = std::mem::replace(&mut self.in_closure, true);
-                self.block(&mut closure.body);
-                self.in_closure = outer;
-            }
+            ExprKind::Closure(closure) => self.capturing("a closure captures", &mut closure.body),
             _ => expr_children(self, expr),
         }
     }
 }
 
 impl Program {
-    pub(crate) fn uses_of_this(&mut self, method: MethodId) -> Uses {
+    fn uses_of_this(&mut self, method: MethodId) -> Uses {
         let Some((body, this)) = self.body(method).and_then(|body| Some((body.clone(), body.this?))) else {
             return Uses::default();
         };
-        let mut finder = Finder { program: self, this, in_closure: false, uses: Uses::default() };
+        let mut finder = Finder { program: self, this, capture: None, uses: Uses::default() };
         finder.block(&mut body.block.clone());
         finder.uses
+    }
+
+    /// The reads and writes of a method, and of those of its class that it calls on `this`.
+    pub(crate) fn deep_uses_of_this(&mut self, first: MethodId) -> Uses {
+        let class = self.method(first).owner;
+        let (mut reached, mut all) = (IndexSet::from([first]), Uses::default());
+        let mut next = 0;
+        while let Some(&method) = reached.get_index(next) {
+            let uses = self.uses_of_this(method);
+            all.reads.extend(uses.reads);
+            all.writes.extend(uses.writes);
+            reached.extend(
+                uses.calls.iter().map(|call| call.0).filter(|&callee| self.method(callee).owner == class),
+            );
+            next += 1;
+        }
+        all
+    }
+
+    /// A `var` whose type has no zero needs a value from each constructor.
+    fn require_values(&mut self, constructor: MethodId, fields: &[FieldId]) {
+        let delegates = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Construct { constructor: other, .. } if self.method(other.method).owner == self.method(constructor).owner);
+        if !matches!(&self.method_info(constructor).body, Lazy::Done(Some(body)) if !body.block.iter().any(delegates))
+        {
+            return;
+        }
+        let (scope, span) = (self.method_info(constructor).scope, self.method(constructor).header.span);
+        for &field in fields {
+            let FieldSource::Declared(syntax, index) = self.field_info(field).source.clone() else {
+                continue;
+            };
+            let declarator = &syntax.declarators[index];
+            let Some(written) = declarator
+                .ty
+                .as_ref()
+                .filter(|_| syntax.mutability == ast::Mutability::Var && declarator.init.is_none())
+            else {
+                continue;
+            };
+            let ty = self.field_type(field);
+            if syntax.modifiers.annotations.is_empty()
+                && Checker::new(self, scope, true, span).lacks_zero(
+                    &written.ty,
+                    ty,
+                    declarator.binding.name.as_ref(),
+                )
+                && !self.deep_uses_of_this(constructor).writes.contains(&field)
+            {
+                let header = &self.field(field).header;
+                let at = if self.method_syntax(constructor).is_some() { span } else { header.span };
+                let message =
+                    format!("no value is given to `{}`, and its type has no zero to start with", header.name);
+                self.report(Fault::Unassigned.at(at, message).with_related(written.ty.span, "this type"));
+            }
+        }
     }
 
     fn has_annotation(&self, method: MethodId, name: &str) -> bool {
@@ -115,6 +174,9 @@ impl Program {
         }
         let mut pending = Vec::new();
         for &method in &declared.methods {
+            if self.method(method).kind == MethodKind::Constructor {
+                self.require_values(method, &declared.fields);
+            }
             if self.method(method).kind == MethodKind::Constructor
                 || self.has_annotation(method, "NonEscaping")
             {

@@ -188,11 +188,10 @@ impl Program {
         {
             return Some("it must be a `property` too".into());
         }
-        if let Some(promise) = ["NonEscaping", "NoThisAccess"].into_iter().find(|name| {
-            self.method(inherited.method).header.annotation(name).is_some()
-                && self.method(method.method).header.annotation(name).is_none()
-        }) {
-            return Some(format!("it must be `@{promise}` too"));
+        let is_detached =
+            |callee: MethodRef| self.method(callee.method).header.annotation("NoThisAccess").is_some();
+        if is_detached(inherited) && !is_detached(method) {
+            return Some("it must be `@NoThisAccess` too".into());
         }
         if let Some(clause) = self.stronger_clause(method.method, inherited.method) {
             return Some(format!("its guard `{clause}` asks for more"));
