@@ -13,6 +13,7 @@
 
 mod blocks;
 mod comparison;
+mod conditions;
 mod dead;
 mod dispatch;
 mod effects;
@@ -87,7 +88,8 @@ fn clean_up(context: &Context, function: &mut Function) -> EntitySet<Local> {
     for _ in 0..CLEAN_UP_ROUNDS {
         let variables = simplify::run(context, function);
         dead::run(context, function);
-        let mut changed = scalars::run(context, function, &variables);
+        let mut changed =
+            scalars::run(context, function, &variables) || conditions::run(function, &variables);
         changed |= blocks::run(function);
         changed |= threading::run(function);
         if !changed {

@@ -41,6 +41,14 @@ pub fn is_cold(block: &[Stmt]) -> bool {
         && !any(block, &|stmt| is_jump(stmt) && !matches!(stmt.kind, StmtKind::Throw(_)))
 }
 
+/// The condition under which control passes an `if` whose only branch jumps away, and that branch.
+pub fn exit_test(stmt: &Stmt) -> Option<(Operand, bool, &[Stmt])> {
+    let StmtKind::If { condition, then, otherwise } = &stmt.kind else { return None };
+    let (passes, exit, other) =
+        if then.is_empty() { (true, otherwise, then) } else { (false, then, otherwise) };
+    (other.is_empty() && ends_in_jump(exit)).then_some((*condition, passes, exit.as_slice()))
+}
+
 /// Whether the statement can be dropped when its results are unused.
 pub fn is_removable(stmt: &Stmt) -> bool {
     match &stmt.kind {

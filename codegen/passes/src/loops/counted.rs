@@ -11,7 +11,7 @@ pub fn recognise(host: &mut Host, stmt: &Stmt) -> Option<Block> {
     let position = body.iter().position(|stmt| !is_arithmetic(stmt))?;
     let (head, rest) = (&body[..position], &body[position + 1..]);
     let test = induction::tested_at(&Interior::of(stmt, host.variables), body, position)?;
-    let (_, _, exit) = induction::exit_test(&body[position])?;
+    let (_, _, exit) = shape::exit_test(&body[position])?;
     let always_steps =
         rest.iter().any(|stmt| matches!(stmt.kind, StmtKind::Assign(local, _) if local == test.variable))
             && !shape::any(body, &|stmt| stmt.kind == StmtKind::Continue(*label));

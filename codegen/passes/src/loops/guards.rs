@@ -59,6 +59,17 @@ impl<'a> Guards<'a> {
         self.require(BinaryOp::Lt, value, limit);
     }
 
+    /// For an index that is linear or invariant.
+    pub fn require_in_bounds(&mut self, index: Operand, length: Operand) {
+        // A counter's own ends are in order, or else the loop does not get to the check.
+        if let Some([least, greatest]) = index.as_local().and_then(|local| self.counters.get(&local).copied())
+        {
+            self.require(BinaryOp::Ge, least, Operand::long(0));
+            return self.require(BinaryOp::Lt, greatest, length);
+        }
+        self.ends(index).into_iter().for_each(|end| self.require_below(end, length));
+    }
+
     pub fn add_counter(&mut self, counter: Local, first: Operand, last: Operand) {
         self.counters.insert(counter, [first, last]);
     }
@@ -139,7 +150,7 @@ impl<'a> Guards<'a> {
     }
 
     /// The values of a linear or invariant operand at the two ends of its counter's range.
-    pub fn ends(&mut self, operand: Operand) -> [Operand; 2] {
+    fn ends(&mut self, operand: Operand) -> [Operand; 2] {
         let Some(local) = operand.as_local().filter(|_| !self.interior.is_invariant(operand)) else {
             return [operand; 2];
         };

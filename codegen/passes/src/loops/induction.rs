@@ -16,24 +16,26 @@ pub struct Induction {
     pub bound: Operand,
 }
 
-/// The condition under which control passes an `if` whose only branch jumps away, and that branch.
-pub fn exit_test(stmt: &Stmt) -> Option<(Operand, bool, &[Stmt])> {
-    let StmtKind::If { condition, then, otherwise } = &stmt.kind else { return None };
-    let (passes, exit, other) =
-        if then.is_empty() { (true, otherwise, then) } else { (false, then, otherwise) };
-    (other.is_empty() && shape::ends_in_jump(exit)).then_some((*condition, passes, exit.as_slice()))
+/// The induction that `body[position]` tests against a bound that does not change.
+pub fn tested_at(interior: &Interior, body: &[Stmt], position: usize) -> Option<Induction> {
+    stepping_at(interior, body, position).filter(|test| interior.is_invariant(test.bound))
 }
 
-/// The induction that `body[position]` tests.
-pub fn tested_at(interior: &Interior, body: &[Stmt], position: usize) -> Option<Induction> {
-    let (condition, passes, _) = exit_test(&body[position])?;
+/// Whether the loop steps towards some bound, and so is not spinning until another activity acts.
+pub fn has_counter(interior: &Interior, body: &[Stmt]) -> bool {
+    (0..body.len()).any(|position| stepping_at(interior, body, position).is_some())
+}
+
+fn stepping_at(interior: &Interior, body: &[Stmt], position: usize) -> Option<Induction> {
+    let (condition, passes, _) = shape::exit_test(&body[position])?;
     let &Value::Binary(op, left, right) = interior.definition(condition)? else { return None };
     let op = if passes { op } else { comparison::negated(op) };
-    let (op, value, bound) = if interior.is_invariant(right) {
-        (op, left, right)
-    } else {
-        (comparison::mirrored(op), right, left)
-    };
+    let (op, value, bound) =
+        if matches!(interior.definition(left), Some(Value::Use(_))) && !interior.is_invariant(left) {
+            (op, left, right)
+        } else {
+            (comparison::mirrored(op), right, left)
+        };
     let &Value::Use(Operand::Local(variable)) = interior.definition(value)? else { return None };
 
     // Every store adds the step to `value`, so none comes before it is read.
@@ -61,9 +63,11 @@ pub fn tested_at(interior: &Interior, body: &[Stmt], position: usize) -> Option<
         BinaryOp::Gt | BinaryOp::Ge => step < 0,
         _ => false,
     };
-    (approaches
-        && !stored_early
-        && interior.is_invariant(bound)
-        && steps.iter().all(|&other| other == Some(step)))
-    .then_some(Induction { variable, value: value.as_local()?, step, op, bound })
+    (approaches && !stored_early && steps.iter().all(|&other| other == Some(step))).then_some(Induction {
+        variable,
+        value: value.as_local()?,
+        step,
+        op,
+        bound,
+    })
 }

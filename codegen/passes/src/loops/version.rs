@@ -27,14 +27,15 @@ pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
     let effects = Effects::of_iteration(host.context, body);
     let mut fast = stmt.clone();
     let [slow, done] = [(); 2].map(|()| host.function.new_label());
-    let guards =
-        Guards::new(Builder::new(host.function, stmt.site), Interior::of(stmt, host.variables), slow);
+    let interior = Interior::of(stmt, host.variables);
+    let counted = matches!(stmt.kind, StmtKind::For(_)) || induction::has_counter(&interior, body);
+    let guards = Guards::new(Builder::new(host.function, stmt.site), interior, slow);
     let mut versioner = Versioner {
         context: host.context,
         variables: host.variables,
         guards,
         effects,
-        counted: false,
+        counted,
         untouched: true,
         selective: false,
         saved: 0,
@@ -42,7 +43,6 @@ pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
     if let StmtKind::For(region) = &stmt.kind {
         versioner.guards.require(BinaryOp::Le, region.first, region.last);
         versioner.guards.add_counter(region.index, region.first, region.last);
-        versioner.counted = true;
     }
     versioner.block(fast.blocks_mut().swap_remove(0), true);
     if versioner.saved == 0 || versioner.saved * LEAST_SHARE < size - cold_size(body) {
@@ -90,7 +90,6 @@ impl Versioner<'_> {
             self.untouched &= matches!(&block[position].kind, StmtKind::Assign(local, _) if !self.variables.contains(*local));
             if is_body && let Some(test) = induction::tested_at(&self.guards.interior, block, position) {
                 self.guards.add_induction(&test);
-                self.counted = true;
             } else {
                 self.enter(&mut block[position]);
             }
@@ -154,7 +153,7 @@ impl Versioner<'_> {
             &StmtKind::Check(Check::InBounds { index, length })
                 if self.is_invariant(length) && self.has_ends(index) =>
             {
-                self.guards.ends(index).into_iter().for_each(|end| self.guards.require_below(end, length));
+                self.guards.require_in_bounds(index, length);
             }
             StmtKind::If { .. } if self.guard_exit(stmt) => {}
             _ => return false,
@@ -220,7 +219,7 @@ impl Versioner<'_> {
 
     /// Rules out an `if` that throws: a check that the library or the user wrote in X10.
     fn guard_exit(&mut self, stmt: &Stmt) -> bool {
-        let Some((condition, passes, exit)) = induction::exit_test(stmt) else { return false };
+        let Some((condition, passes, exit)) = shape::exit_test(stmt) else { return false };
         if !shape::is_cold(exit) {
             return false;
         }
