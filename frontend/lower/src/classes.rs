@@ -46,6 +46,10 @@ impl Shape {
         self.leaves.iter().map(|leaf| leaf.ty)
     }
 
+    pub fn has_transients(&self) -> bool {
+        self.leaves.iter().any(|leaf| leaf.transient)
+    }
+
     pub fn zero(&self) -> Operands {
         self.types().map(|ty| ty.zero().into()).collect()
     }

@@ -49,12 +49,18 @@ impl Lowering<'_> {
             return;
         }
         self.copies.unprepared.push(id);
-        let dispatch = &mut self.dispatch;
-        for &above in [id, ir::Program::ANY].iter().chain(&class.ancestors) {
-            dispatch.below.entry(above).or_default().push(id);
-            let selectors = dispatch.called_on.get(&above).into_iter().flatten();
-            dispatch.unbound.extend(selectors.map(|&selector| (id, selector)));
+        for above in [id, ir::Program::ANY].into_iter().chain(class.ancestors.clone()) {
+            self.place_below(id, above);
         }
+        self.add_views(id);
+    }
+
+    /// Lets an instantiated class receive the calls that are made on `above`.
+    pub(crate) fn place_below(&mut self, class: ClassId, above: ClassId) {
+        let dispatch = &mut self.dispatch;
+        dispatch.below.entry(above).or_default().push(class);
+        let selectors = dispatch.called_on.get(&above).into_iter().flatten();
+        dispatch.unbound.extend(selectors.map(|&selector| (class, selector)));
     }
 
     /// The selector for a virtual call of `target` on a receiver of the static type `receiver`.
@@ -124,7 +130,9 @@ impl Lowering<'_> {
                 }
                 Implementation::Declared(own) => {
                     let (given, wanted) = (self.signature(&own).result, self.signature(target).result);
-                    if given == wanted || !self.source.is_struct(given) {
+                    if given == wanted
+                        || !self.source.is_struct(given) && self.source.is_subtype(given, wanted)
+                    {
                         return self.method(own);
                     }
                 }
@@ -143,6 +151,7 @@ impl Lowering<'_> {
         let (target, cause) = self.dispatch.targets[selector].clone();
         self.cause = cause;
         let function = match (self.type_of_class(class), self.any_method(&target)) {
+            _ if let Some(adapter) = self.adapter(class, &target) => adapter,
             (Some(receiver), _) => self.virtual_target(receiver, &target),
             (None, Some(method)) => self.function(Instance::Default { receiver: Type::ANY, method }),
             (None, None) => self.dispatch.closure_bodies[&class],

@@ -61,6 +61,21 @@ impl Builder<'_, '_> {
         self.push(StmtKind::Return(results));
     }
 
+    pub fn adapter(&mut self, declared: Type, view: &Target) {
+        let class = self.cx.class(declared);
+        let object = self.object_param("this", class);
+        let target = Target::from(MethodRef { owner: declared, ..view.callee });
+        let (given, taken) = (self.cx.signature(view), self.cx.signature(&target));
+        let mut args = Operands::new();
+        for (from, to) in given.params.into_iter().zip(taken.params) {
+            let value = self.param("", from);
+            args.extend(self.coerce(value, from, to));
+        }
+        let results = self.call_virtual(smallvec![object], declared, &target, args);
+        let results = self.coerce(results, taken.result, given.result);
+        self.push(StmtKind::Return(results));
+    }
+
     pub fn default_method(&mut self, receiver: Type, method: AnyMethod) {
         let result = if receiver == Type::ANY {
             let this = self.object_param("this", ir::Program::ANY);
@@ -144,6 +159,9 @@ impl Builder<'_, '_> {
             let fields = self.cx.program.classes[class].fields.clone();
             return self.store_fields(object, &fields, &restored);
         }
+        if let Some(element) = self.cx.rail_element(ty) {
+            return self.restore_elements(object, ty, element);
+        }
         for (field, ty) in self.cx.fields_to_restore(ty) {
             let fields = self.cx.fields(field);
             let value = match self.cx.source.field(field.field).after_copy {
@@ -159,10 +177,27 @@ impl Builder<'_, '_> {
         }
     }
 
+    /// The copy of a rail takes every slot, so its transient ones are zeroed here.
+    fn restore_elements(&mut self, rail: Operand, ty: Type, element: Type) {
+        let length = self.value(Ty::I64, ir::Value::Length(rail));
+        let last = self.binary(BinaryOp::Sub, length, Operand::long(1));
+        let (label, index) = (self.function.new_label(), self.function.new_local(Ty::I64));
+        let body = self.region(|this| {
+            let (shape, mut value) =
+                (this.cx.shape(element), this.load_element(rail, ty, index.into(), element));
+            for (slot, leaf) in value.iter_mut().zip(&shape.leaves).filter(|(_, leaf)| leaf.transient) {
+                *slot = leaf.ty.zero().into();
+            }
+            let value = this.restore_transients(value, element);
+            this.store_element(rail, ty, index.into(), &value);
+        });
+        self.push(StmtKind::For(Box::new(ir::For { label, index, first: Operand::long(0), last, body })));
+    }
+
     /// Runs the `@TransientInitExpr`s of a struct that has just been copied.
     pub fn restore_transients(&mut self, mut value: Operands, ty: Type) -> Operands {
         let shape = self.cx.shape(ty);
-        if !shape.leaves.iter().any(|leaf| leaf.transient) {
+        if !shape.has_transients() {
             return value;
         }
         for part in &shape.parts {

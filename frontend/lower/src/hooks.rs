@@ -101,7 +101,8 @@ impl Lowering<'_> {
             return Copying::Refused;
         }
         custom.flatten().unwrap_or_else(|| {
-            let wanted = !self.fields_to_restore(ty).is_empty();
+            let elements = self.rail_element(ty).is_some_and(|element| self.shape(element).has_transients());
+            let wanted = elements || !self.fields_to_restore(ty).is_empty();
             let after = wanted.then(|| self.function(Instance::AfterCopy(ty)));
             if wanted {
                 self.need(Hook::SerializationFailed);
@@ -131,8 +132,7 @@ impl Lowering<'_> {
         let mut found = Vec::new();
         for &owner in self.source.ancestors(ty).iter().rev() {
             for (field, member) in self.members(owner) {
-                let has_transients = self.shape(member.ty).leaves.iter().any(|leaf| leaf.transient);
-                let holds_one = has_transients && !member.transient;
+                let holds_one = self.shape(member.ty).has_transients() && !member.transient;
                 if self.source.field(field).after_copy.is_some() || holds_one {
                     found.push((FieldRef { field, owner }, member.ty));
                 }

@@ -32,6 +32,11 @@ pub(crate) enum Instance {
         receiver: Type,
         target: Target,
     },
+    /// Calls a function of the type `declared` as one of the type that owns `view`.
+    Adapter {
+        declared: Type,
+        view: Target,
+    },
     /// What a struct has if it declares nothing else; with `Any` as the receiver, what a class has.
     Default {
         receiver: Type,
@@ -92,6 +97,10 @@ impl Lowering<'_> {
                 let name = format!("{}$bridge", self.source.method(target.callee.method).header.name);
                 let result = self.signature(target).result;
                 self.declare_member(*receiver, name.into(), &target.type_args, result)
+            }
+            Instance::Adapter { declared, view } => {
+                let result = self.signature(view).result;
+                self.declare_member(*declared, "operator()$adapter".into(), &[], result)
             }
             Instance::Default { receiver, method } => {
                 self.declare_member(*receiver, method.name().into(), &[], method.result())
@@ -164,6 +173,7 @@ impl Lowering<'_> {
         match instance {
             Instance::Method(target) => builder.method(&target),
             Instance::Bridge { receiver, target } => builder.bridge(receiver, &target),
+            Instance::Adapter { declared, view } => builder.adapter(declared, &view),
             Instance::Default { receiver, method } => builder.default_method(receiver, method),
             Instance::AfterCopy(ty) => builder.after_copy(ty),
         }

@@ -14,6 +14,7 @@ mod hooks;
 mod instances;
 mod limits;
 mod sharing;
+mod variance;
 mod walk;
 mod wrapping;
 
@@ -54,6 +55,7 @@ pub fn lower(source: &mut types::Program, entry: Entry, options: &Options) -> Lo
         classes: Default::default(),
         instances: Default::default(),
         dispatch: Default::default(),
+        variance: Default::default(),
         copies: Default::default(),
         sizes: Default::default(),
     };
@@ -96,6 +98,7 @@ struct Lowering<'a> {
     classes: classes::Classes,
     instances: instances::Instances,
     dispatch: dispatch::Dispatch,
+    variance: variance::Variance,
     copies: hooks::Copies,
     sizes: limits::Sizes,
 }

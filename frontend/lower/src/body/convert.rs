@@ -2,6 +2,7 @@
 
 use smallvec::smallvec;
 use xten_ir::{self as ir, BinaryOp, Intrinsic, Operand, Operands, StmtKind, Ty, UnaryOp, Value};
+use xten_types::tree::TypeTest;
 use xten_types::{Primitive, Type};
 
 use crate::builder::{Builder, scalar};
@@ -9,7 +10,7 @@ use crate::classes::scalar_type;
 
 impl Builder<'_, '_> {
     /// Changes how a value is held, with no test.
-    pub(super) fn coerce(&mut self, values: Operands, from: Type, to: Type) -> Operands {
+    pub fn coerce(&mut self, values: Operands, from: Type, to: Type) -> Operands {
         if from == to {
             return values;
         }
@@ -18,6 +19,9 @@ impl Builder<'_, '_> {
             && to != Primitive::Boolean
         {
             return smallvec![self.convert_number(scalar(&values), from, to)];
+        }
+        if from != Type::NULL && !self.cx.source.is_subtype(from, to) {
+            self.cx.view_as(to);
         }
         match (self.cx.source.is_struct(from), self.cx.source.is_struct(to)) {
             _ if to == Type::VOID || from == Type::VOID => self.zero(to),
@@ -67,7 +71,7 @@ impl Builder<'_, '_> {
     pub(super) fn cast(&mut self, values: Operands, from: Type, to: Type) -> Operands {
         let is_numeric = |ty: Type| ty.primitive().is_some_and(Primitive::is_numeric);
         let to_struct = self.cx.source.is_struct(to);
-        let always = if from == Type::NULL { !to_struct } else { self.cx.source.is_subtype(from, to) };
+        let always = if from == Type::NULL { !to_struct } else { self.conforms(from, to) };
         if always || is_numeric(from) && is_numeric(to) {
             return self.coerce(values, from, to);
         }
@@ -89,14 +93,19 @@ impl Builder<'_, '_> {
         self.push(StmtKind::Throw(exception));
     }
 
+    fn conforms(&mut self, sub: Type, sup: Type) -> bool {
+        self.cx.source.holds(&[], TypeTest::Subtype(sub, sup))
+    }
+
     /// `object` counts only if `from` is a type of references.
     pub fn instance_of(&mut self, object: Operand, from: Type, target: Type) -> Operand {
         if self.cx.source.is_struct(from) {
-            return Operand::bool(self.cx.source.is_subtype(from, target));
+            return Operand::bool(self.conforms(from, target));
         }
         if object == Operand::NULL {
             return Operand::bool(false);
         }
+        self.cx.view_as(target);
         match self.cx.class(target) {
             ir::Program::ANY => self.binary(BinaryOp::Ne, object, Operand::NULL),
             class => self.value(Ty::Bool, Value::InstanceOf { object, class }),

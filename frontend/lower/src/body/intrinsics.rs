@@ -53,12 +53,7 @@ impl Builder<'_, '_> {
         let mut results = Operands::new();
         match (name, args) {
             ("rail_new", &[length]) => results.push(self.new_rail(result, length)),
-            ("rail_load", &[rail, index]) => {
-                let class = self.cx.laid_out(first);
-                for (slot, ty) in (0..).zip(self.cx.shape(result).types()) {
-                    results.push(self.value(ty, Value::LoadElement { rail, class, index, slot }));
-                }
-            }
+            ("rail_load", &[rail, index]) => results = self.load_element(rail, first, index, result),
             ("rail_store", &[rail, index, ref values @ ..]) => self.store_element(rail, first, index, values),
             ("check_bounds", _) if self.cx.options.no_checks => {}
             ("check_bounds", &[index, length]) => {
@@ -96,7 +91,15 @@ impl Builder<'_, '_> {
         self.value(Ty::Ref(class), Value::NewRail { class, length })
     }
 
-    pub(super) fn store_element(&mut self, rail: Operand, ty: Type, index: Operand, values: &[Operand]) {
+    pub fn load_element(&mut self, rail: Operand, ty: Type, index: Operand, element: Type) -> Operands {
+        let (class, shape) = (self.cx.laid_out(ty), self.cx.shape(element));
+        (0..)
+            .zip(shape.types())
+            .map(|(slot, ty)| self.value(ty, Value::LoadElement { rail, class, index, slot }))
+            .collect()
+    }
+
+    pub fn store_element(&mut self, rail: Operand, ty: Type, index: Operand, values: &[Operand]) {
         let class = self.cx.laid_out(ty);
         for (slot, &value) in (0..).zip(values) {
             self.push(StmtKind::StoreElement { rail, class, index, slot, value });
