@@ -9,8 +9,6 @@ mod render;
 mod shrink;
 mod subject;
 
-use std::io;
-
 pub use generate::generate;
 pub use program::Program;
 pub use properties::{Property, Trial, Violation};
@@ -19,12 +17,6 @@ pub use subject::Subject;
 /// The smallest part of `program` that still breaks `property`.
 pub fn shrink(subject: &Subject, program: Program, property: Property) -> Program {
     shrink::shrink(program, |candidate| {
-        let breaks = |trial: Trial| trial.violations.iter().any(|violation| violation.property == property);
-        subject.try_only(candidate, &[property]).is_ok_and(breaks)
+        subject.try_only(candidate, &[property]).is_ok_and(|trial| trial.breaks(property))
     })
-}
-
-/// Tries every property on the program of this seed.
-pub fn try_seed(subject: &Subject, seed: u64) -> io::Result<Trial> {
-    subject.try_only(&generate(seed), &Property::ALL)
 }

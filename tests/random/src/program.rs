@@ -100,7 +100,16 @@ fn any(block: &[Stmt], test: &dyn Fn(&Stmt) -> bool) -> bool {
     block.iter().any(|stmt| test(stmt) || any(&stmt.body, test))
 }
 
+fn size(block: &[Stmt]) -> usize {
+    block.iter().map(|stmt| 1 + size(&stmt.body)).sum()
+}
+
 impl Program {
+    /// The number of statements.
+    pub fn size(&self) -> usize {
+        size(&self.body)
+    }
+
     pub fn places(&self) -> u32 {
         if any(&self.body, &|stmt| matches!(stmt.kind, Kind::AtCopy | Kind::AtHome)) { 2 } else { 1 }
     }

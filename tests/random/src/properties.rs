@@ -52,6 +52,10 @@ fn faults(categories: &BTreeSet<String>) -> BTreeSet<String> {
 }
 
 impl Trial {
+    pub fn breaks(&self, property: Property) -> bool {
+        self.violations.iter().any(|violation| violation.property == property)
+    }
+
     fn require(&mut self, property: Property, holds: bool, detail: impl FnOnce() -> String) {
         self.exercised.insert(property);
         if !holds {
