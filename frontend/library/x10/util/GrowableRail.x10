@@ -1,5 +1,6 @@
 package x10.util;
 
+import x10.compiler.NoInline;
 import x10.xrx.Intrinsics;
 import x10.xrx.Listing;
 
@@ -84,12 +85,12 @@ public final class GrowableRail[T] {
 
     /** Makes room for at least `capacity` elements. */
     public def grow(capacity:Long):void {
-        if (capacity > items.size) reallocate(Math.max(capacity, Math.max(8, 2 * items.size)));
+        if (capacity > items.size) items = moved[T](items, count, Math.max(capacity, Math.max(8, 2 * items.size)));
     }
 
     /** Gives back the room beyond `capacity` elements, but keeps every element. */
     public def shrink(capacity:Long):void {
-        if (capacity < items.size) reallocate(Math.max(capacity, count));
+        if (capacity < items.size) items = moved[T](items, count, Math.max(capacity, count));
     }
 
     def openGap(index:Long, length:Long):void {
@@ -108,9 +109,10 @@ public final class GrowableRail[T] {
     /** `equals`, where either may be null. */
     static def same[T](a:T, b:T):Boolean = a == b || (!Intrinsics.isNull[T](a) && a.equals(b));
 
-    private def reallocate(capacity:Long):void {
-        val larger = Intrinsics.railNew[T](capacity);
-        Rail.copy[T](items, 0, larger, 0, count);
-        items = larger;
+    /** The first elements in a new rail. Being static, the rare call does not make the caller's object escape. */
+    @NoInline static def moved[T](items:Rail[T], count:Long, capacity:Long):Rail[T] {
+        val room = Intrinsics.railNew[T](capacity);
+        Rail.copy[T](items, 0, room, 0, count);
+        return room;
     }
 }

@@ -1,5 +1,6 @@
 package x10.util;
 
+import x10.compiler.NoInline;
 import x10.io.CustomSerialization;
 import x10.io.Deserializer;
 import x10.io.Serializer;
@@ -103,17 +104,17 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         return (stirred ^ (stirred >>> 15)) | Int.MIN_VALUE;
     }
 
-    /** The key's entry, or else `-1 - s`, where `s` is the free slot for it. */
+    /** The key's entry, or -1. */
     private def locate(key:K, tagged:Int):Long {
         val table = slots;
         val mask = table.size - 1;
-        var slot:Long = (tagged as Long) & mask;
-        while (table(slot) != 0n) {
-            val entry = (table(slot) as Long) - 1;
-            if (entryHashes(entry) == tagged && (key == entryKeys(entry) || key.equals(entryKeys(entry)))) return entry;
-            slot = (slot + 1) & mask;
+        for (var slot:Long = tagged as Long; ; slot++) {
+            val entry = (Intrinsics.railLoad[Int](table, slot & mask) as Long) - 1;
+            if (entry < 0) return -1;
+            if (entryHashes(entry) != tagged) continue;
+            val candidate = entryKeys(entry);
+            if (key == candidate || key.equals(candidate)) return entry;
         }
-        return -1 - slot;
     }
 
     private def store(key:K, value:V):V {
@@ -142,7 +143,7 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
     }
 
     /** Drops the removed entries, and leaves room for at least as many again as are live. */
-    private def rebuild():void {
+    @NoInline private def rebuild():void {
         val hashes = entryHashes;
         val keys = entryKeys;
         val values = entryValues;

@@ -63,8 +63,6 @@ public class StringBuilder implements Builder[Any, String] {
     }
 
     private def grow(needed:Long):void {
-        val larger = Intrinsics.railNew[Char](Math.max(needed, 2 * units.size));
-        Rail.copy[Char](units, 0, larger, 0, used);
-        units = larger;
+        units = GrowableRail.moved[Char](units, used, Math.max(needed, 2 * units.size));
     }
 }
