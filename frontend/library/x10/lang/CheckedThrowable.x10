@@ -34,7 +34,7 @@ public class CheckedThrowable {
     }
 
     /** The calls under way when this was made, innermost first. */
-    public def getStackTrace():Rail[String] = stackFrames(packedStack, "").split("\n");
+    public def getStackTrace():Rail[String] = stackFrames(packedStack, typeName(), "").split("\n");
 
     /** Records the calls under way now, in place of those when this was made. */
     public def fillInStackTrace():CheckedThrowable {
@@ -52,7 +52,7 @@ public class CheckedThrowable {
 
     /** Named so that it is no method of a user's subclass. */
     def xtenReport():String {
-        val own = toString() + "\n" + stackFrames(packedStack, "\tat ");
+        val own = toString() + "\n" + stackFrames(packedStack, typeName(), "\tat ");
         return checkedCause == null ? own : own + "Caused by: " + checkedCause.xtenReport();
     }
 
@@ -61,6 +61,7 @@ public class CheckedThrowable {
     /** Gives `value`, and lets a `catch` of `T` compile. */
     public static def pretendToThrow[T, R](value:R){T <: CheckedThrowable} throws T:R = value;
 
-    /** One line for each frame, each after the prefix. */
-    @Service("stack_frames") private static native def stackFrames(packed:String, prefix:String):String;
+    /** One line for each frame, after the prefix, from where the object of that class was made. */
+    @Service("stack_frames")
+    private static native def stackFrames(packed:String, className:String, prefix:String):String;
 }

@@ -14,6 +14,16 @@ fn c_text(buffer: &[u8]) -> String {
     CStr::from_bytes_until_nul(buffer).unwrap_or_default().to_string_lossy().into_owned()
 }
 
+/// How many of the innermost frames only make the exception: its constructors, and the hook that called them.
+fn making_frames(frames: &[String], class: &str) -> usize {
+    let own = format!("{}.this(", class.split('[').next().unwrap_or(class));
+    let constructors = frames.iter().take_while(|frame| frame.contains(".this(")).count();
+    let inherited = frames[..constructors].iter().position(|frame| frame.starts_with(&own)).unwrap_or(0);
+    let makers = [&own, "x10.xrx.Hooks.", "x10.lang.CheckedThrowable."];
+    let makes = |frame: &&String| makers.iter().any(|maker| frame.starts_with(maker));
+    inherited + frames[inherited..].iter().take_while(makes).count()
+}
+
 services! {
     fn place_count() -> i64 { api::places() }
     fn threads_per_place() -> i32 { api::threads_per_place() as i32 }
@@ -27,9 +37,10 @@ services! {
     fn heap_size() -> i64 { api::heap_bytes() }
     fn collect_garbage() { api::collect_garbage() }
 
-    fn stack_frames(packed: Str, prefix: Str) -> Str {
-        let prefix = prefix.to_string_lossy();
-        let lines = api::describe_stack(packed).into_iter().map(|frame| prefix.clone() + &frame + "\n");
+    fn stack_frames(packed: Str, class: Str, prefix: Str) -> Str {
+        let (frames, prefix) = (api::describe_stack(packed), prefix.to_string_lossy());
+        let shown = &frames[making_frames(&frames, &class.to_string_lossy())..];
+        let lines = shown.iter().map(|frame| prefix.clone() + frame + "\n");
         Str::from(&*lines.collect::<String>())
     }
 
