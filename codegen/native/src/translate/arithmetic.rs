@@ -111,8 +111,13 @@ impl Translator<'_> {
         }
     }
 
-    /// Cranelift turns a division of 32 or 64 bits by a constant into a multiplication.
+    /// By a constant, this becomes a multiplication: here for `Long`, and in Cranelift for the rest.
     fn divide(&mut self, op: BinaryOp, ty: Ty, x: Value, y: Value, divisor: Option<i64>) -> Value {
+        if let (Ty::I64, Some(divisor @ 3..)) = (ty, divisor)
+            && divisor.count_ones() > 1
+        {
+            return self.divide_by_constant(op, x, divisor);
+        }
         let wide = if ty.bytes() == 8 { types::I64 } else { types::I32 };
         let [x, y] = [x, y].map(|value| self.resize(value, ty.is_signed(), wide));
         // Only `MIN / -1` overflows, and on that the instruction traps.
@@ -130,6 +135,40 @@ impl Translator<'_> {
         };
         self.resize(result, ty.is_signed(), machine_type(ty))
     }
+
+    /// Cranelift's own sequence has a longer chain of dependences, which is what a hash or a random
+    /// number generator waits for.
+    fn divide_by_constant(&mut self, op: BinaryOp, x: Value, divisor: i64) -> Value {
+        let (multiplier, shift) = reciprocal(divisor);
+        let factor = self.word(multiplier);
+        let mut high = self.builder.ins().smulhi(x, factor);
+        if multiplier < 0 {
+            high = self.builder.ins().iadd(high, x);
+        }
+        let floor = self.builder.ins().sshr_imm_u(high, i64::from(shift));
+        let sign = self.builder.ins().sshr_imm_u(x, 63);
+        let quotient = self.builder.ins().isub(floor, sign);
+        if op == BinaryOp::Div {
+            return quotient;
+        }
+        let product = match [-1, 1].into_iter().find(|&one| divisor.wrapping_add(one).count_ones() == 1) {
+            Some(one) => {
+                let shifted = self.builder.ins().ishl_imm_u(quotient, i64::from(divisor.wrapping_add(one).trailing_zeros()));
+                if one < 0 { self.builder.ins().iadd(shifted, quotient) } else { self.builder.ins().isub(shifted, quotient) }
+            }
+            None => self.builder.ins().imul_imm_s(quotient, divisor),
+        };
+        self.builder.ins().isub(x, product)
+    }
+}
+
+/// The low 64 bits of a multiplier, and the least shift, with which the high half of a product divides
+/// any `i64` (Granlund and Montgomery, *Division by Invariant Integers using Multiplication*).
+fn reciprocal(divisor: i64) -> (i64, u32) {
+    let candidates = (0..63).map(|shift| ((1u128 << (64 + shift)) / divisor as u128 + 1, shift));
+    let mut exact = candidates.filter(|&(m, shift)| m * divisor as u128 - (1 << (64 + shift)) <= 2 << shift);
+    let (multiplier, shift) = exact.next().expect("a shift of the divisor's logarithm is always enough");
+    (multiplier as i64, shift)
 }
 
 fn signed_condition(op: BinaryOp) -> IntCC {
@@ -151,5 +190,25 @@ fn float_condition(op: BinaryOp) -> FloatCC {
         BinaryOp::Le => FloatCC::LessThanOrEqual,
         BinaryOp::Gt => FloatCC::GreaterThan,
         _ => FloatCC::GreaterThanOrEqual,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::reciprocal;
+
+    #[test]
+    fn reciprocals_divide_exactly() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut divisors: Vec<i64> = (3..200).chain([65_537, i32::MAX.into(), i64::MAX - 1, i64::MAX]).collect();
+        divisors.extend((0..500).map(|_| random.i64(0..) >> random.u32(0..60) | 3));
+        for divisor in divisors.into_iter().filter(|divisor| divisor.count_ones() > 1) {
+            let (multiplier, shift) = reciprocal(divisor);
+            let edge = i64::MAX / divisor * divisor;
+            for x in [0, 1, -1, divisor, -divisor, edge, edge - 1, -edge, 1 - edge, i64::MAX, i64::MIN, random.i64(..)] {
+                let high = ((i128::from(x) * i128::from(multiplier as u64)) >> 64) as i64;
+                assert_eq!((high >> shift) - (x >> 63), x / divisor, "{x} / {divisor}");
+            }
+        }
     }
 }
