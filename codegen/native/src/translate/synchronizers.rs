@@ -9,6 +9,7 @@ use xten_ir::sync::When;
 use xten_ir::{Operand, SyncOp, Ty};
 
 use super::locals::Values;
+use super::memory::HeapVariable;
 use super::{TRUSTED, Translator, WORD};
 
 pub fn sync_entry(op: SyncOp) -> Entry {
@@ -78,18 +79,18 @@ impl Translator<'_> {
         slots.first().map_or(HEADER_BYTES, |&(_, offset)| offset) as usize
     }
 
-    /// A clock's identity is the runtime's, and so lives at home on the non-coherent target too.
+    /// A clock's identity is the runtime's, so on the non-coherent target it is read from its home.
     pub fn clock_id(&mut self, clock: Operand) -> Value {
         let object = self.operand(clock);
         self.load(WORD, TRUSTED, object, self.first_field(clock))
     }
 
     fn make_clock(&mut self, clock: Operand) {
-        let object = self.operand(clock);
+        let (object, offset) = (self.operand(clock), self.first_field(clock) as i32);
+        let id = self.ask(Entry::ClockMake, &[], Ty::I64);
+        self.write(HeapVariable { object, scaled: None, offset, ty: Ty::I64, mutable: false, cached: true }, id);
         if self.plan.options.noncoherent {
             self.call_cache(CacheCall::HandOver, &[object]);
         }
-        let id = self.ask(Entry::ClockMake, &[], Ty::I64);
-        self.store(id, object, self.first_field(clock));
     }
 }

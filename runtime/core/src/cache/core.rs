@@ -1,8 +1,8 @@
 //! One core's object cache and write buffer.
 //!
 //! The two share their memory, so that a read finds either in one look-up. A piece is in the object cache
-//! if it has been fetched, and its dirty bytes are the write buffer. Neither implies the other: a write
-//! fetches nothing, and an eviction loses nothing.
+//! if it has been fetched, and its dirty bytes are the write buffer. Neither implies the other: a write to
+//! a large rail fetches nothing, and an eviction loses nothing.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -214,6 +214,12 @@ impl<'a> Session<'a> {
             self.empty_buffer();
             (key, start, piece) = self.piece(object, offset);
             clean = bytes.len() as i64;
+        }
+        // The WRITEBACK rule wants the object in the cache. A large rail is spared that, because its
+        // pieces tend to be overwritten whole.
+        if !piece.fetched && piece.dirty.is_empty() && object_bytes(object) <= self.core.config.piece_bytes() {
+            self.fetch(key, &piece);
+            piece.fetched = true;
         }
         piece.copy.write(start, bytes);
         self.core.view.room -= clean;
