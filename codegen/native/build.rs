@@ -20,6 +20,8 @@ const OUTER_SETTINGS: [&str; 8] = [
     "RUSTFLAGS",
 ];
 
+const MERGED: [&str; 6] = [".text", ".rodata", ".data.rel.ro", ".data", ".bss", ".gcc_except_table"];
+
 fn main() {
     let out = PathBuf::from(variable("OUT_DIR"));
     let object = out.join("runtime.o");
@@ -97,12 +99,34 @@ fn build_archive(package: &Path, runtime: &str, abi: &str) -> PathBuf {
     package.join("target").join(target).join(profile).join("libxten_archive.a")
 }
 
-/// Does once what every link would repeat: picks the archive's members, and drops unused code.
+/// Does once what every link would repeat: picks the archive's members, drops unused code, and merges the
+/// thousands of sections. In a release, those that only some programs need stay apart, for the last link
+/// to drop.
 fn prelink(archive: &Path, object: &Path) {
+    let (whole, script) = (object.with_extension("whole"), object.with_extension("ld"));
+    let roots = exported_symbols(archive).into_iter().map(|symbol| format!("-Wl,-u,{symbol}"));
+    run(partial_link(archive, &whole).arg("-Wl,--gc-sections,--strip-debug").args(roots));
+
+    let mut sections = String::from("/DISCARD/ : { *(.llvmbc .llvmcmd) }\n");
+    if variable("PROFILE") == "release" {
+        let dropped =
+            run(partial_link(&whole, object).arg("-Wl,--gc-sections,--print-gc-sections,-u,xten_main"));
+        let names = dropped.lines().filter_map(|line| line.split('\'').nth(1));
+        for name in names.filter(|name| MERGED.iter().any(|kind| name.starts_with(&format!("{kind}.")))) {
+            sections += &format!("\"{name}\" 0 : {{ *(\"{name}\") }}\n");
+        }
+    }
+    for kind in MERGED {
+        sections += &format!("{kind} 0 : {{ *({kind} {kind}.*) }}\n");
+    }
+    write_if_changed(&script, &format!("SECTIONS {{\n{sections}}}\n"));
+    run(partial_link(&whole, object).args(["-Wl,--discard-locals", "-T"]).arg(&script));
+}
+
+fn partial_link(input: &Path, output: &Path) -> Command {
     let mut linker = Command::new(env::var("RUSTC_LINKER").unwrap_or_else(|_| "cc".to_owned()));
-    linker.args(["-r", "-nostdlib", "-Wl,--gc-sections,--strip-debug", "-o"]).arg(object).arg(archive);
-    linker.args(exported_symbols(archive).iter().map(|symbol| format!("-Wl,-u,{symbol}")));
-    run(&mut linker);
+    linker.env("LC_ALL", "C").args(["-r", "-nostdlib", "-o"]).arg(output).arg(input);
+    linker
 }
 
 /// An archive starts with an index: a header that gives its size, a count, offsets, and then the names.
@@ -115,7 +139,10 @@ fn exported_symbols(archive: &Path) -> Vec<String> {
     names.filter(|name| name.starts_with(b"xten_")).map(|name| String::from_utf8_lossy(name).into()).collect()
 }
 
-fn run(command: &mut Command) {
+/// Gives the command's standard error.
+fn run(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|cause| panic!("cannot start {command:?}: {cause}"));
-    assert!(output.status.success(), "{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr));
+    let printed = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert!(output.status.success(), "{command:?} failed:\n{printed}");
+    printed
 }

@@ -153,8 +153,15 @@ impl Translator<'_> {
         }
         let product = match [-1, 1].into_iter().find(|&one| divisor.wrapping_add(one).count_ones() == 1) {
             Some(one) => {
-                let shifted = self.builder.ins().ishl_imm_u(quotient, i64::from(divisor.wrapping_add(one).trailing_zeros()));
-                if one < 0 { self.builder.ins().iadd(shifted, quotient) } else { self.builder.ins().isub(shifted, quotient) }
+                let shifted = self
+                    .builder
+                    .ins()
+                    .ishl_imm_u(quotient, i64::from(divisor.wrapping_add(one).trailing_zeros()));
+                if one < 0 {
+                    self.builder.ins().iadd(shifted, quotient)
+                } else {
+                    self.builder.ins().isub(shifted, quotient)
+                }
             }
             None => self.builder.ins().imul_imm_s(quotient, divisor),
         };
@@ -200,12 +207,26 @@ mod tests {
     #[test]
     fn reciprocals_divide_exactly() {
         let mut random = fastrand::Rng::with_seed(1);
-        let mut divisors: Vec<i64> = (3..200).chain([65_537, i32::MAX.into(), i64::MAX - 1, i64::MAX]).collect();
+        let mut divisors: Vec<i64> =
+            (3..200).chain([65_537, i32::MAX.into(), i64::MAX - 1, i64::MAX]).collect();
         divisors.extend((0..500).map(|_| random.i64(0..) >> random.u32(0..60) | 3));
         for divisor in divisors.into_iter().filter(|divisor| divisor.count_ones() > 1) {
             let (multiplier, shift) = reciprocal(divisor);
             let edge = i64::MAX / divisor * divisor;
-            for x in [0, 1, -1, divisor, -divisor, edge, edge - 1, -edge, 1 - edge, i64::MAX, i64::MIN, random.i64(..)] {
+            for x in [
+                0,
+                1,
+                -1,
+                divisor,
+                -divisor,
+                edge,
+                edge - 1,
+                -edge,
+                1 - edge,
+                i64::MAX,
+                i64::MIN,
+                random.i64(..),
+            ] {
                 let high = ((i128::from(x) * i128::from(multiplier as u64)) >> 64) as i64;
                 assert_eq!((high >> shift) - (x >> 63), x / divisor, "{x} / {divisor}");
             }
