@@ -13,7 +13,7 @@ use xten_source::SourceMap;
 pub use addresses::Addresses;
 pub use dispatch::{Dispatch, Test};
 pub use layout::{Layouts, Shape, runtime_rails};
-pub use reach::{Reach, Routine, runtime_hook};
+pub use reach::{Reach, Routine, hook_of, runtime_hook};
 pub use regions::{Record, Region, RegionId, free_locals};
 pub use throws::Throws;
 

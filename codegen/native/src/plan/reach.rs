@@ -90,6 +90,14 @@ impl<'a> Reach<'a> {
     }
 }
 
+pub fn hook_of(check: Check) -> Hook {
+    match check {
+        Check::NotNull(_) => Hook::NullPointer,
+        Check::InBounds { .. } => Hook::OutOfBounds,
+        Check::NonZero(_) => Hook::DivisionByZero,
+    }
+}
+
 pub fn runtime_hook(hook: xten_abi::Hook) -> Hook {
     use xten_abi::Hook as Abi;
     match hook {
@@ -194,14 +202,7 @@ impl<'a> Search<'a> {
                 self.reach.statics.insert(*id);
                 self.callback(self.program.statics[*id].initialiser);
             }
-            StmtKind::Check(check) => {
-                let hook = match check {
-                    Check::NotNull(_) => Hook::NullPointer,
-                    Check::InBounds { .. } => Hook::OutOfBounds,
-                    Check::NonZero(_) => Hook::DivisionByZero,
-                };
-                self.function(self.program.hooks[&hook]);
-            }
+            StmtKind::Check(check) => self.callback(self.program.hooks[&hook_of(*check)]),
             StmtKind::Async(_) | StmtKind::At(_) => {
                 let id = self.reach.regions.len();
                 self.reach.regions.push(Region::new(self.program, function, stmt));

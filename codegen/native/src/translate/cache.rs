@@ -10,7 +10,7 @@ use xten_abi::cache::{CacheCall, DIRTY_MASK, Mark, SMALLEST_PIECE, View, WAY_BIT
 use xten_ir::{self as ir, Barrier, BinaryOp, Callee, Intrinsic, Stmt, StmtKind};
 
 use super::memory::HeapVariable;
-use super::{TRUSTED, Translator, WORD, machine_type};
+use super::{CONSTANT, TRUSTED, Translator, WORD, machine_type};
 use crate::plan::Routine;
 
 /// Where a variable's piece would be entered in the view.
@@ -33,7 +33,9 @@ impl Translator<'_> {
         let offset = variable.scaled.map_or(constant, |scaled| self.builder.ins().iadd(scaled, constant));
         let mut key = variable.object;
         if variable.scaled.is_some() || variable.offset >= SMALLEST_PIECE as i32 {
-            let mask = self.load(WORD, TRUSTED, view, offset_of!(View, piece_mask));
+            // It is the same on every core.
+            let any_view = self.context_constant(offset_of!(Context, cache));
+            let mask = self.load(WORD, CONSTANT, any_view, offset_of!(View, piece_mask));
             let piece = self.builder.ins().band(offset, mask);
             key = self.builder.ins().iadd(key, piece);
         }

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use cranelift::codegen::ir::condcodes::IntCC;
-use cranelift::codegen::ir::{Inst, InstBuilder, MemFlagsData, SourceLoc, Type, Value, types};
+use cranelift::codegen::ir::{FuncRef, Inst, InstBuilder, MemFlagsData, SourceLoc, Type, Value, types};
 use xten_abi::cache::Mark;
 use xten_abi::layout::{STATIC_LEAVES, STATIC_READY};
 use xten_abi::{Context, Entry, NO_SITE, Returns, SERVICE_PREFIX};
@@ -35,24 +35,24 @@ impl Translator<'_> {
         }
     }
 
-    pub fn call_routine(&mut self, routine: Routine, args: &[Value]) -> Inst {
+    fn routine(&mut self, routine: Routine) -> FuncRef {
         let unit = self.unit;
-        let callee = self.callee(Symbol::Routine(routine), || routine_signature(unit, routine));
-        let args = self.after_context(args);
+        self.callee(Symbol::Routine(routine), || routine_signature(unit, routine))
+    }
+
+    pub fn routine_address(&mut self, routine: Routine) -> Value {
+        let routine = self.routine(routine);
+        self.builder.ins().func_addr(WORD, routine)
+    }
+
+    pub fn call_routine(&mut self, routine: Routine, args: &[Value]) -> Inst {
+        let (callee, args) = (self.routine(routine), self.after_context(args));
         self.builder.ins().call(callee, &args)
     }
 
     pub fn call_function(&mut self, function: FuncId, args: &[Value]) -> Values {
         let returned = self.traced(|this| this.call_routine(Routine::Function(function), args));
         self.checked(returned, self.plan.throws.function(function))
-    }
-
-    /// Gives the exception that the hook makes, or else the one that it throws.
-    pub fn call_hook(&mut self, hook: FuncId, args: &[Value]) -> Value {
-        match self.traced(|this| this.call_routine(Routine::Function(hook), args))[..] {
-            [thrown, made] => self.builder.ins().select(thrown, thrown, made),
-            ref made => made[0],
-        }
     }
 
     fn call_virtual(&mut self, id: SelectorId, args: &[Operand]) -> Values {
@@ -198,7 +198,7 @@ impl Translator<'_> {
         self.store(site, self.context, offset_of!(Context, caller.site));
     }
 
-    fn site_index(&self) -> u32 {
+    pub fn site_index(&self) -> u32 {
         self.site.map_or(NO_SITE, |site| self.plan.reach.site_index(site))
     }
 

@@ -1,8 +1,8 @@
 //! Statements, branches, loops and checks.
 
 use cranelift::codegen::ir::condcodes::IntCC;
-use cranelift::codegen::ir::{self as clif, InstBuilder, Value};
-use xten_ir::{Block, Check, For, Hook, Label, Operand, Stmt, StmtKind};
+use cranelift::codegen::ir::{self as clif, InstBuilder, InstructionData, Opcode, Value};
+use xten_ir::{Block, For, Label, Operand, Stmt, StmtKind};
 
 use super::Translator;
 use super::exits::{Exit, Scope};
@@ -78,15 +78,15 @@ impl Translator<'_> {
     }
 
     fn branch(&mut self, condition: Operand, then: &Block, otherwise: &Block) {
-        let mut condition = self.operand(condition);
-        let mut arms = [then, otherwise];
-        // Cranelift lays the first successor out last. That suits an arm which leaves.
-        if leaves(otherwise) && !leaves(then) {
-            condition = self.builder.ins().icmp_imm_u(IntCC::Equal, condition, 0);
-            arms.reverse();
-        }
+        let condition = self.operand(condition);
+        let arms = [then, otherwise];
         let starts = arms.map(|arm| if throws(arm) { self.cold_block() } else { self.new_block() });
-        self.builder.ins().brif(condition, starts[0], &[], starts[1], &[]);
+        let leaving = [leaves(then) && !leaves(otherwise), leaves(otherwise) && !leaves(then)];
+        match leaving {
+            [true, _] => self.branch_out(condition, true, starts[0], starts[1]),
+            [_, true] => self.branch_out(condition, false, starts[1], starts[0]),
+            _ => drop(self.builder.ins().brif(condition, starts[0], &[], starts[1], &[])),
+        }
         let (unpaid, mut join) = (self.unpaid_cycles, None);
         for (index, (arm, start)) in arms.into_iter().zip(starts).enumerate() {
             self.enter(start);
@@ -102,6 +102,26 @@ impl Translator<'_> {
             self.fall_into(&mut join);
         }
         join.into_iter().for_each(|join| self.enter(join));
+    }
+
+    /// Goes `out` if the condition is `when`. Such a branch is seldom taken, so it pays to test the parts of
+    /// a compound condition one by one.
+    fn branch_out(&mut self, condition: Value, when: bool, out: clif::Block, stay: clif::Block) {
+        let dfg = &self.builder.func.dfg;
+        let either_is_enough = if when { Opcode::Bor } else { Opcode::Band };
+        let parts = match dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]) {
+            Some(InstructionData::Binary { opcode, args }) if opcode == either_is_enough => args.to_vec(),
+            _ => vec![condition],
+        };
+        for (index, &part) in parts.iter().enumerate() {
+            let next = if index + 1 == parts.len() { stay } else { self.new_block() };
+            // Cranelift lays the first successor out last.
+            let leaves = if when { part } else { self.builder.ins().icmp_imm_u(IntCC::Equal, part, 0) };
+            self.builder.ins().brif(leaves, out, &[], next, &[]);
+            if next != stay {
+                self.enter(next);
+            }
+        }
     }
 
     /// Gives the targets of `Break` and `Continue`, where they were given or needed.
@@ -169,7 +189,13 @@ impl Translator<'_> {
         if self.open {
             self.pay_cycles();
             let following = self.builder.ins().iadd_imm_s(index, 1);
-            let goes_on = self.builder.ins().icmp(IntCC::NotEqual, following, stop);
+            // Cranelift would turn `!=` a constant into a test of the old index, and so keep both.
+            let bounded = region.last.as_int().is_some_and(|last| last < i64::MAX >> (64 - ty.bits()));
+            let goes_on = self.builder.ins().icmp(
+                if bounded { IntCC::SignedLessThan } else { IntCC::NotEqual },
+                following,
+                stop,
+            );
             self.builder.ins().brif(goes_on, header, &[following.into()], end, &[]);
         }
         self.builder.seal_block(header);
@@ -179,29 +205,6 @@ impl Translator<'_> {
     /// Cranelift would take a plain sum apart, or repeat it in each block that uses it, loops included.
     pub fn computed_once_sum(&mut self, x: Value, y: Value) -> Value {
         self.builder.ins().uadd_overflow(x, y).0
-    }
-
-    fn check(&mut self, check: Check) {
-        let (fails, hook, args) = match check {
-            Check::NotNull(operand) | Check::NonZero(operand) => {
-                let value = self.operand(operand);
-                let hook =
-                    if matches!(check, Check::NotNull(_)) { Hook::NullPointer } else { Hook::DivisionByZero };
-                (self.builder.ins().icmp_imm_u(IntCC::Equal, value, 0), hook, Vec::new())
-            }
-            Check::InBounds { index, length } => {
-                let args = vec![self.operand(index), self.operand(length)];
-                (
-                    self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, args[0], args[1]),
-                    Hook::OutOfBounds,
-                    args,
-                )
-            }
-        };
-        self.seldom(fails, |this| {
-            let exception = this.call_hook(this.plan.program.hooks[&hook], &args);
-            this.throw(exception);
-        });
     }
 }
 

@@ -101,7 +101,7 @@ impl Translator<'_> {
     }
 
     /// The block that takes an exception thrown here.
-    fn landing(&mut self) -> Block {
+    pub fn landing(&mut self) -> Block {
         let landing = self.scopes.iter_mut().rev().find_map(|scope| match scope {
             Scope::Label { .. } => None,
             Scope::Routine { landing, .. } | Scope::Handler { landing } => Some(landing),
@@ -117,6 +117,7 @@ impl Translator<'_> {
 
     /// Goes on in a landing, and gives the exception.
     fn land(&mut self, landing: Block) -> Value {
+        self.make_exceptions(landing);
         self.enter(landing);
         self.builder.block_params(landing)[0]
     }

@@ -8,6 +8,7 @@ mod activities;
 mod arithmetic;
 mod cache;
 mod calls;
+mod checks;
 mod control;
 mod exits;
 mod intrinsics;
@@ -20,7 +21,7 @@ mod vector;
 
 use cranelift::codegen::ir::{
     Block, ExtFuncData, ExternalName, FuncRef, Function as Clif, GlobalValueData, InstBuilder, MemFlagsData,
-    Signature, StackSlotData, StackSlotKind, Type, UserExternalName, Value, types,
+    Signature, StackSlot, StackSlotData, StackSlotKind, Type, UserExternalName, Value, types,
 };
 use cranelift::codegen::isa::TargetIsa;
 use cranelift::frontend::FunctionBuilder;
@@ -73,6 +74,7 @@ struct Translator<'a> {
     context: Value,
     locals: FxHashMap<Local, locals::Home>,
     scopes: Vec<exits::Scope>,
+    failures: checks::Failures,
     /// Of the statement at hand.
     site: Option<SiteId>,
     /// Whether control can be here.
@@ -113,9 +115,12 @@ impl Translator<'_> {
         self.builder.func.dfg.value_type(value)
     }
 
+    fn stack_slot(&mut self, bytes: u32) -> StackSlot {
+        self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3))
+    }
+
     fn stack_space(&mut self, bytes: u32) -> Value {
-        let slot =
-            self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
+        let slot = self.stack_slot(bytes);
         self.builder.ins().stack_addr(WORD, slot, 0)
     }
 

@@ -70,6 +70,7 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
         context: params[0],
         locals: FxHashMap::default(),
         scopes: Vec::new(),
+        failures: Default::default(),
         site: None,
         open: true,
         cold: false,
@@ -148,14 +149,15 @@ impl Translator<'_> {
         });
     }
 
-    /// Every callback passes `argument` and then `*extra`, as far as the function has parameters, and
-    /// wants the results at `extra`.
+    /// A first parameter that is a reference is `argument`. The other parameters, and then the results,
+    /// are words at `extra`.
     fn adapter(&mut self, id: FuncId, argument: Value, extra: Value) {
-        let mut args = vec![argument];
-        if self.function.params.len() > 1 {
-            args.push(self.load(WORD, TRUSTED, extra, 0));
+        let params = &self.function.params;
+        let takes_argument = params.first().is_some_and(|&first| self.function.locals[first].ty.is_pointer());
+        let mut args = Vec::from_iter(takes_argument.then_some(argument));
+        for index in 0..params.len() - args.len() {
+            args.push(self.load(WORD, TRUSTED, extra, 8 * index));
         }
-        args.truncate(self.function.params.len());
         let call = |this: &mut Self| {
             for (index, result) in this.call_function(id, &args).into_iter().enumerate() {
                 this.store(result, extra, 8 * index);

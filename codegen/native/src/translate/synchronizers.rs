@@ -88,10 +88,7 @@ impl Translator<'_> {
     fn make_clock(&mut self, clock: Operand) {
         let (object, offset) = (self.operand(clock), self.first_field(clock) as i32);
         let id = self.ask(Entry::ClockMake, &[], Ty::I64);
-        self.write(
-            HeapVariable { object, scaled: None, offset, ty: Ty::I64, mutable: false, cached: true },
-            id,
-        );
+        self.write(HeapVariable { object, scaled: None, offset, ty: Ty::I64, cached: true }, id);
         if self.plan.options.noncoherent {
             self.call_cache(CacheCall::HandOver, &[object]);
         }
