@@ -1,0 +1,61 @@
+//! `--fix` and `--diff`.
+
+use std::os::unix::fs::PermissionsExt;
+
+use xten_source::Encoding;
+
+use crate::VOLATILE;
+use crate::support::Project;
+
+#[test]
+fn a_fixed_file_keeps_its_encoding_line_ends_and_permissions() {
+    let fixed = VOLATILE.replace("@x10.compiler.Volatile ", "");
+    for encoding in [
+        Encoding::Utf8 { marked: true },
+        Encoding::Utf16 { big_endian: false, marked: true },
+        Encoding::Windows1252,
+    ] {
+        let saved = |text: &str| encoding.encode(&text.trim_end().replace('\n', "\r\n")).unwrap();
+        let project = Project::new(&[]);
+        project.write("real/Flag.txt", saved(VOLATILE));
+        std::fs::set_permissions(project.path("real/Flag.txt"), PermissionsExt::from_mode(0o640)).unwrap();
+        std::os::unix::fs::symlink("real/Flag.txt", project.path("Flag.x10")).unwrap();
+        assert_eq!(project.xten("check --fix").exits(0).says("Applied 1 fix to 1 file").out, "");
+        assert_eq!(project.read("real/Flag.txt"), saved(&fixed));
+        assert_eq!(project.path("Flag.x10").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+    }
+}
+
+#[test]
+fn old_code_runs_after_its_fixes() {
+    let old = "\
+import x10.compiler.Volatile;
+
+public class Old {
+    const STEPS = 2;
+    @Volatile var a: Long;
+    @Volatile var b: Long;
+    static safe def twice(n: Long): Long throws Exception = { 2 * n }
+    public static def main(args: Array[String]) = {
+        finish async {
+            val clock = Clock.make();
+            foreach (i in 1..STEPS) clocked (clock) { resume; next; }
+            next; // Wait for them.
+            async (here) Console.OUT.println(twice(STEPS));
+        }
+    }
+}
+";
+    let project = Project::new(&[("Old.x10", old)]);
+    insta::assert_snapshot!(project.xten("check --diff").exits(1).out);
+    assert_eq!(project.read("Old.x10"), old.as_bytes());
+    project.xten("check --fix").exits(0).says("no findings");
+    assert_eq!(project.xten("run Old.x10").exits(0).out, "4\n");
+}
+
+#[test]
+fn an_allowed_finding_is_not_fixed() {
+    let project = Project::new(&[("Flag.x10", VOLATILE)]);
+    project.xten("check --fix --allow memory-model").exits(0);
+    assert_eq!(project.read("Flag.x10"), VOLATILE.as_bytes());
+}
