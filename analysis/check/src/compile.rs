@@ -57,6 +57,7 @@ pub fn compile(paths: &[PathBuf], flags: &Config) -> Result<Compilation, Error> 
     let report = policy::report(vec![outcome], baseline.as_ref(), &|_| false);
     program.take_if(|_| report.has_denied);
     program.iter_mut().for_each(xten_analysis::drop_fences);
+    program.iter_mut().for_each(xten_lower::let_counters_wrap);
     let sources = checked.types.sources.clone();
     // Freeing the checker's tables takes time that a build has better uses for.
     rayon::spawn(move || drop(checked));
