@@ -127,7 +127,8 @@ impl Queries {
                 (workspace.typed_programs(), declarations.clone(), BTreeSet::new());
             for program in &mut programs {
                 let symbols: Vec<_> = known.iter().filter_map(|place| place.symbol_in(program)).collect();
-                let family: Vec<_> = symbols.into_iter().flat_map(|it| [it]).collect();
+                let family: Vec<_> =
+                    symbols.into_iter().flat_map(|it| program.types.override_family(it)).collect();
                 for symbol in family {
                     let declaration = program.types.definition(symbol).map(|span| Place::of(program, span));
                     declarations.insert(declaration.filter(|place| !place.is_library).ok_or(IN_LIBRARY)?);

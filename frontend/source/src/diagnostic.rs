@@ -32,6 +32,8 @@ pub enum Category {
     Deadlock,
     Atomic,
     MemoryModel,
+    /// An uncaught exception that `explore` met.
+    Exception,
 }
 
 impl Category {
@@ -46,6 +48,7 @@ impl Category {
             Self::Deadlock => "deadlock",
             Self::Atomic => "atomic",
             Self::MemoryModel => "memory-model",
+            Self::Exception => "exception",
         }
     }
 
