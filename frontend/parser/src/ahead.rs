@@ -120,11 +120,11 @@ impl<'a> Ahead<'a> {
 
     /// Whether a parameter has a name, also with components in the old parentheses.
     pub fn at_named_parameter(self) -> bool {
-        let old_components = self.skip_if(Ident);
-        (self.at_variable() && !self.next().is(Subtype))
-            || (old_components.is(LParen)
-                && old_components.next().is(Ident)
-                && old_components.skip().is(Colon))
+        let start = self.after_modifiers();
+        let components = start.skip_if(Ident);
+        let has_old_components = components.is(LParen) && components.next().is(Ident);
+        let end = if has_old_components { components.skip() } else { components.skip_if(LBracket) };
+        matches!(start.kind(), Val | Var) || (end.at > start.at && end.is(Colon))
     }
 
     pub fn at_closure(self) -> bool {

@@ -47,6 +47,8 @@ fn end_of_item(start: Ahead<'_>, fault: usize, item: Item) -> usize {
                 matches!(token.after_modifiers().kind(), Class | Struct | Interface | Type | Import)
             }
         };
+        let goes_on =
+            matches!(next.kind(), Tok::Else | Tok::Catch | Tok::Finally | Tok::LBrace | Tok::RParen);
         let past_fault = token.at >= fault && token.at > start.at;
         match kind {
             Tok::End => return token.at,
@@ -54,11 +56,7 @@ fn end_of_item(start: Ahead<'_>, fault: usize, item: Item) -> usize {
             _ if item == Item::TopLevel => {}
             Tok::RBrace => return token.at,
             Tok::Semicolon if next.at > fault => return next.at,
-            Tok::LBrace if next.at > fault && next.token().first_on_line => {
-                if !matches!(next.kind(), Tok::Else | Tok::Catch | Tok::Finally | Tok::LBrace | Tok::RParen) {
-                    return next.at;
-                }
-            }
+            Tok::LBrace if next.at > fault && next.token().first_on_line && !goes_on => return next.at,
             _ => {}
         }
         token = next;

@@ -56,6 +56,7 @@ fn precedence() {
         "‹a = ‹b += c››",
         "‹c ? (a) : ‹(Long) => ‹1 + 2›››",
         "‹(Long): Rail[T] => null›",
+        "(‹Rail[T] <: U›)",
         "‹‹T <: U› && ‹Rail[T] :> V››",
     ] {
         assert_eq!(grouped(&expected.replace(['‹', '›'], "")), expected);
