@@ -6,6 +6,7 @@ mod editor;
 mod fixes;
 mod folders;
 mod formats;
+mod ir;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;
