@@ -1,0 +1,107 @@
+//! Places as MPI ranks, on this machine. Those that need Open MPI and MPICH, under the names that Debian
+//! gives their launchers, run with `cargo test --test mpi -- --ignored`.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use support::{Outcome, Project, program, run};
+
+fn launchers() -> [Command; 2] {
+    let mut open_mpi = program("mpirun.openmpi");
+    open_mpi.args(["--oversubscribe", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]);
+    // Containers run as root.
+    open_mpi.env("OMPI_ALLOW_RUN_AS_ROOT", "1").env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
+    [open_mpi, program("mpirun.mpich")]
+}
+
+fn launch(binary: &Path, ranks: usize, env: &[(&str, &str)]) -> [Outcome; 2] {
+    launchers().map(|mut launcher| {
+        run(launcher.envs(env.iter().copied()).args(["-n", &ranks.to_string()]).arg(binary))
+    })
+}
+
+fn build(project: &Project, name: &str, main: &str) -> PathBuf {
+    let source = format!("public class {name} {{ public static def main(Rail[String]) {{\n{main}\n}} }}");
+    project.write(&format!("{name}.x10"), source);
+    project.xten(&format!("build --no-check {name}.x10 -o {name}")).exits(0);
+    project.path(name)
+}
+
+#[test]
+#[ignore = "needs Open MPI and MPICH"]
+fn ranks_behave_as_the_places_of_one_process() {
+    let project = Project::new(&[("Tour.x10", include_str!("../run/cluster/Tour.x10"))]);
+    project.xten("build --no-check Tour.x10 -o tour").exits(0);
+    project.xten("build --no-check --memory noncoherent Tour.x10 -o noncoherent").exits(0);
+    let stress = [("X10_NTHREADS", "2"), ("XTEN_GC_STRESS", "3")];
+    for (binary, env) in [("tour", &[][..]), ("tour", &stress), ("noncoherent", &[])] {
+        for outcome in launch(&project.path(binary), 3, env) {
+            assert_eq!(outcome.exits(0).out, include_str!("../run/cluster/Tour.out"));
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Open MPI and MPICH"]
+fn a_status_or_an_exception_from_any_place_ends_the_job() {
+    let project = Project::new(&[]);
+    let exits =
+        build(&project, "Exits", r#"at (Place(1)) { Console.OUT.println("bye"); System.setExitCode(3n); }"#);
+    for outcome in launch(&exits, 2, &[]) {
+        assert!(outcome.exits(3).out.starts_with("bye\n"));
+    }
+    let throws = build(&project, "Throws", r#"at (Place(1)) async throw new Exception("far away");"#);
+    for outcome in launch(&throws, 2, &[]) {
+        outcome.exits(1).says("far away").says("Throws.x10:2");
+    }
+}
+
+#[test]
+#[ignore = "needs Open MPI and MPICH"]
+fn a_deadlock_across_ranks_is_reported() {
+    let project = Project::new(&[]);
+    let main = "val clock = Clock.make();\nfinish at (Place(1)) async clocked(clock)\nclock.advance();";
+    for outcome in launch(&build(&project, "Stuck", main), 3, &[]) {
+        outcome.exits(70).says("deadlock").says("at place 1").says("Stuck.x10:4");
+    }
+}
+
+#[test]
+#[ignore = "needs Open MPI and MPICH"]
+fn a_rank_that_is_killed_ends_the_job() {
+    let project = Project::new(&[]);
+    let binary = build(&project, "Sleeps", "at (Place(1)) System.sleep(1000000);");
+    // The shell becomes rank 1, and has its own process killed a little later.
+    let killed = r#"(sleep 2; kill -KILL $$) & exec "$0""#;
+    for mut launcher in launchers() {
+        let outcome = run(launcher
+            .args(["-n", "1"])
+            .arg(&binary)
+            .args([":", "-n", "1", "sh", "-c", killed])
+            .arg(&binary));
+        assert_ne!(outcome.status, Some(0));
+        assert!(format!("{}{}", outcome.out, outcome.err).contains("Killed"), "{outcome:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs Open MPI and MPICH"]
+fn ranks_must_run_one_binary() {
+    let project = Project::new(&[]);
+    let [one, other] = ["One", "Other"].map(|name| build(&project, name, r#"Console.OUT.println("ran");"#));
+    for mut launcher in launchers() {
+        let outcome = run(launcher.args(["-n", "1"]).arg(&one).args([":", "-n", "1"]).arg(&other));
+        assert!(!outcome.exits(2).says("ranks 0 and 1 run different binaries").out.contains("ran\n"));
+    }
+}
+
+#[test]
+fn a_launcher_with_no_library_is_an_error() {
+    let project = Project::new(&[]);
+    let mut rank = program(build(&project, "Hello", r#"Console.OUT.println("ran");"#));
+    let outcome = run(rank.env("PMI_SIZE", "4").env("XTEN_MPI_LIBRARY", project.path("libmpi.so")));
+    assert_eq!(outcome.exits(2).says("no MPI library could be loaded").says("XTEN_MPI_LIBRARY").out, "");
+}
