@@ -44,8 +44,8 @@ def text(x: float, y: float, words: str, attributes: str = "") -> str:
 def frame(title: str, subtitle: str, y: Axis, names: Sequence[str], marks: Sequence[str]) -> str:
     to_y = y.scale(BOTTOM, TOP)
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" width="{WIDTH}" '
-        'font-family="sans-serif" font-size="13" fill="#222">',
+        (f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" width="{WIDTH}" '
+        'font-family="sans-serif" font-size="13" fill="#222">'),
         f'<rect width="{WIDTH}" height="{HEIGHT}" fill="#fff"/>',
         text(LEFT, 24, title, 'font-weight="bold"'),
         text(LEFT, 42, subtitle, 'fill="#666"'),

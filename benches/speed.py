@@ -123,8 +123,8 @@ def chart(ratios: dict[str, float]) -> str:
     scale = plot / max(1.5, math.ceil(2 * max(ratios.values())) / 2)
     width, height = left + plot + 50, top + row * len(ratios) + 26
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
-        'font-family="sans-serif" font-size="13" fill="#222">',
+        (f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
+        'font-family="sans-serif" font-size="13" fill="#222">'),
         f'<rect width="{width}" height="{height}" fill="#fff"/>',
         f'<text x="{left}" y="24" font-weight="bold">Time beside gcc -O2 -fopenmp, two threads (shorter is better)</text>',
     ]

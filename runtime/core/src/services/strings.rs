@@ -39,6 +39,20 @@ fn recase<I: ExactSizeIterator<Item = char>>(code: i32, convert: fn(char) -> I) 
     converted.and_then(|mut chars| chars.next()).filter(|c| c.len_utf16() == 1).map_or(code, |c| c as i32)
 }
 
+/// Most strings that are compared are words, for which two overlapping loads beat a call of `memcmp`.
+fn same_units(left: &[u16], right: &[u16]) -> bool {
+    fn ends<const N: usize>(units: &[u16]) -> Option<(&[u16; N], &[u16; N])> {
+        units.first_chunk().zip(units.last_chunk())
+    }
+    left.len() == right.len()
+        && match left.len() {
+            0 | 1 => left.first() == right.first(),
+            2..=3 => ends::<2>(left) == ends(right),
+            4..=8 => ends::<4>(left) == ends(right),
+            _ => left == right,
+        }
+}
+
 services! {
     fn string_concat(left: Str, right: Str) -> Str {
         let split = units_or_null(&left).len();
@@ -53,7 +67,7 @@ services! {
     }
 
     fn string_equals(left: Str, right: Str) -> bool {
-        left.units() == right.units()
+        same_units(left.units(), right.units())
     }
 
     fn string_hash(text: Str) -> i32 {
