@@ -217,7 +217,8 @@ impl<'a> Session<'a> {
         }
         // The WRITEBACK rule wants the object in the cache. A large rail is spared that, because its
         // pieces tend to be overwritten whole.
-        if !piece.fetched && piece.dirty.is_empty() && object_bytes(object) <= self.core.config.piece_bytes() {
+        if !piece.fetched && piece.dirty.is_empty() && object_bytes(object) <= self.core.config.piece_bytes()
+        {
             self.fetch(key, &piece);
             piece.fetched = true;
         }

@@ -25,6 +25,8 @@ struct Core {
     time: u64,
     /// What it does next: the fiber that has paused on it, or work that was sent to it.
     next: Option<Work>,
+    /// Its activity has ended or blocked, and it has yet to look for another.
+    vacant: bool,
 }
 
 struct Machine {
@@ -53,12 +55,17 @@ static MACHINE: SpinLock<Machine> = SpinLock::new(Machine {
 });
 
 impl Machine {
-    /// Sends work to an idle core: the preferred one, or else the lowest. False if all are busy.
+    /// Sends work to a free core: the preferred one, or else the lowest. False if all are busy.
     fn send(&mut self, work: Work, preferred: Option<usize>) -> bool {
+        if let Some(core) = preferred.map(|index| &mut self.cores[index]).filter(|core| core.vacant) {
+            // It is among the waiting already.
+            *core = Core { time: core.time.max(self.now + MESSAGE), next: Some(work), vacant: false };
+            return true;
+        }
         let core = preferred.and_then(|core| self.idle.take(&core)).or_else(|| self.idle.pop_first());
         let Some(index) = core else { return false };
         let time = self.cores[index].time.max(self.now + MESSAGE);
-        self.cores[index] = Core { time, next: Some(work) };
+        self.cores[index] = Core { time, next: Some(work), vacant: false };
         self.waiting.push(Reverse((time, index)));
         true
     }
@@ -98,16 +105,18 @@ pub fn run(main: &'static Fiber) -> ! {
         let core = machine.waiting.pop();
         drop(machine);
         match core {
-            Some(Reverse((time, index))) => advance(index, time),
+            Some(Reverse((_, index))) => advance(index),
             None => deadlock::report(),
         }
     }
 }
 
 /// Runs a core until its activity ends, blocks or gets ahead of another core.
-fn advance(index: usize, mut time: u64) {
+fn advance(index: usize) {
     let worker = &workers()[index];
     let mut machine = MACHINE.lock();
+    let mut time = machine.cores[index].time;
+    machine.cores[index].vacant = false;
     let work = machine.cores[index].next.take().or_else(|| {
         // Work of its own is at hand; any other has to be asked for.
         let asks = READY.len() > 0 || worker.deque.is_empty();
@@ -129,8 +138,8 @@ fn advance(index: usize, mut time: u64) {
 
     let time = cycles(fiber);
     let mut machine = MACHINE.lock();
-    machine.cores[index] =
-        Core { time, next: (suspension == Suspension::Paused).then_some(Work::Resume(fiber)) };
+    let next = (suspension == Suspension::Paused).then_some(Work::Resume(fiber));
+    machine.cores[index] = Core { time, vacant: next.is_none(), next };
     machine.waiting.push(Reverse((time, index)));
     machine.now = time;
     drop(machine);
