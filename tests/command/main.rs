@@ -2,11 +2,13 @@
 
 mod bad_input;
 mod client;
+mod codegen;
 mod editor;
 mod fixes;
 mod folders;
 mod formats;
 mod ir;
+mod noncoherent;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;

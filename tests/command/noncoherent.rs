@@ -1,0 +1,199 @@
+//! The non-coherent target: its barriers, cache, verifier and simulated machine.
+
+use std::process::Command;
+
+use crate::support::{Outcome, Project, program, run};
+
+/// Line 8 writes, and line 13 reads after the flag says so.
+const HAND_OFF: &str = "import x10.util.concurrent.AtomicBoolean;
+public class Main {
+    public static def main(args:Rail[String]) {
+        val full = new AtomicBoolean(false);
+        val data = new Cell[Long](1);
+        val before = data();
+        async {
+            data() = 2;
+            full.set(true);
+            System.sleep(100);
+        }
+        while (!full.get()) System.sleep(1);
+        Console.OUT.println(before + \" \" + data());
+    }
+}";
+
+/// Each of four activities writes its quarter of 32 KiB, twice over.
+const FILL: &str = "public class Main {
+    public static def main(args:Rail[String]) {
+        val data = new Rail[Long](4096);
+        finish for (part in 0..3) async {
+            for (round in 1..(args.size + 2)) for (i in (1024 * part)..(1024 * part + 1023)) data(i) = round;
+        }
+        var sum:Long = 0;
+        for (value in data) sum += value;
+        Console.OUT.println(sum);
+    }
+}";
+
+struct Built(Project);
+
+impl Built {
+    fn new(source: &str, flags: &str) -> Self {
+        let project = Project::new(&[("Main.x10", source)]);
+        project.xten(&format!("build --no-check --memory noncoherent {flags} -o main Main.x10")).exits(0);
+        Self(project)
+    }
+
+    /// `settings` are as a shell takes them, less the `XTEN_`.
+    fn command(&self, settings: &str) -> Command {
+        let mut command = program(self.0.path("main"));
+        for (name, value) in settings.split_whitespace().filter_map(|setting| setting.split_once('=')) {
+            command.env(format!("XTEN_{name}"), value);
+        }
+        command
+    }
+
+    fn run(&self, settings: &str) -> Outcome {
+        run(&mut self.command(settings))
+    }
+
+    fn counts(&self, settings: &str, output: &str) -> impl Fn(&str) -> u64 + use<> {
+        assert_eq!(run(self.command(settings).env("XTEN_STATS", self.0.path("stats"))).exits(0).out, output);
+        let counts: serde_json::Value = serde_json::from_slice(&self.0.read("stats")).unwrap();
+        move |name| counts[name].as_u64().unwrap_or_else(|| panic!("no {name} in {counts}"))
+    }
+}
+
+/// The barriers and the synchronization of the user's functions, without the rest of the IR.
+fn skeleton(flags: &str) -> String {
+    let project = Project::new(&[("Edges.x10", include_str!("programs/Edges.x10"))]);
+    let ir = project.xten(&format!("build --no-check --emit ir {flags} -o - Edges.x10")).exits(0).out;
+    let kept =
+        ["writeback", "invalidate", "sync", "static", "async", "finish", "atomic", "when", "at", "finally"];
+    let mut lines = Vec::new();
+    for function in ir.split("\nfn ").filter(|function| function.starts_with("Edges.")) {
+        lines.push(function[..function.find('(').unwrap()].to_owned());
+        for line in function.lines().skip(1) {
+            let mut words = line
+                .split([' ', '('])
+                .skip_while(|word| !kept.iter().any(|kept| word.split('_').next() == Some(kept)));
+            let Some(first) = words.next() else { continue };
+            let operation = words.next().filter(|_| first == "sync").unwrap_or_default();
+            let indent = &line[..line.len() - line.trim_start().len()];
+            lines.push(format!("{indent}{first} {operation}").trim_end().to_owned());
+        }
+    }
+    lines.join("\n")
+}
+
+#[test]
+fn every_edge_gets_its_barrier() {
+    insta::assert_snapshot!(skeleton("--memory noncoherent --keep-barriers"));
+}
+
+#[test]
+fn needless_barriers_are_removed() {
+    insta::assert_snapshot!(skeleton("--memory noncoherent"));
+}
+
+#[test]
+fn the_coherent_target_has_no_barriers() {
+    let skeleton = skeleton("");
+    assert!(
+        skeleton.contains("async") && !skeleton.contains("writeback") && !skeleton.contains("invalidate")
+    );
+}
+
+#[test]
+fn a_missing_barrier_gives_a_stale_value_that_the_verifier_catches() {
+    assert_eq!(Built::new(HAND_OFF, "").run("CORES=4 VERIFY=1").exits(0).out, "1 2\n");
+    for (kind, rule) in [("release", "WF-16"), ("acquire", "WF-8")] {
+        let built = Built::new(HAND_OFF, &format!("--omit-barriers {kind}"));
+        assert_eq!(built.run("CORES=4").exits(0).out, "1 1\n");
+        let report = built.run("CORES=4 VERIFY=1").exits(67).says(rule).says("`value` of a x10.lang.Cell");
+        report.says("read at Main.x10:13").says("later write at Main.x10:8");
+    }
+}
+
+#[test]
+fn the_verifier_does_not_take_a_race_for_a_missing_barrier() {
+    let racy = "public class Main {
+        public static def main(args:Rail[String]) {
+            val cells = new Rail[Long](3);
+            finish for (id in 0..5) async for (round in 1..200) {
+                cells((id + round) % 3) += 1;
+                if (round % (id + 2) == 0) atomic cells(0) = round;
+            }
+        }
+    }";
+    let built = Built::new(racy, "");
+    for settings in ["", "CORES=2", "CORES=6 WRITE_POLICY=through", "CORES=6 WRITE_BUFFER=8"] {
+        built.run(&format!("VERIFY=1 {settings}")).exits(0);
+    }
+}
+
+#[test]
+fn a_reentered_lock_and_a_failed_attempt_run_no_barrier() {
+    let source = "import x10.util.concurrent.Lock;
+    public class Main {
+        public static def main(args:Rail[String]) {
+            val lock = new Lock();
+            val data = new Cell[Long](0);
+            lock.lock();
+            for (1..100) { lock.lock(); data() += 1; lock.unlock(); }
+            finish async for (1..100) if (lock.tryLock()) data() = 0;
+            lock.unlock();
+            Console.OUT.println(data());
+        }
+    }";
+    let count = Built::new(source, "--keep-barriers").counts("CORES=2", "100\n");
+    assert!(count("release_barriers") < 20 && count("acquire_barriers") < 20);
+}
+
+#[test]
+fn the_policies_differ_in_their_traffic() {
+    let built = Built::new(FILL, "");
+    let traffic = |settings: &str| {
+        let count = built.counts(&format!("CORES=4 {settings}"), "8192\n");
+        // The rest is the few bytes that the library writes.
+        (count("writebacks"), count("bytes_written_back") / 1024)
+    };
+    let (transfers, kibibytes) = traffic("WRITE_POLICY=release");
+    assert!(transfers < 20 && kibibytes == 32, "each quarter goes once, in one piece");
+    let (transfers, kibibytes) = traffic("WRITE_POLICY=buffer WRITE_BUFFER=1K");
+    assert!((64..84).contains(&transfers) && kibibytes == 64, "each KiB goes when the buffer is full");
+    let (transfers, kibibytes) = traffic("WRITE_POLICY=through");
+    assert!((8192..8212).contains(&transfers) && kibibytes == 64, "each write goes alone");
+}
+
+#[test]
+fn simulated_cycles_fall_with_more_cores_and_repeat_exactly() {
+    let built = Built::new(FILL, "");
+    let cycles = |settings: &str| built.counts(settings, "8192\n")("cycles");
+    assert!(cycles("CORES=1") > cycles("CORES=2") && cycles("CORES=2") > cycles("CORES=8"));
+    assert_eq!(cycles("CORES=8"), cycles("CORES=8"));
+    assert_eq!(cycles("CORES=8"), cycles("CORES=8 VERIFY=1"));
+    assert_eq!(built.counts("CORES=512", "8192\n")("managers"), 3);
+}
+
+#[test]
+fn the_smallest_caches_and_buffers_lose_nothing() {
+    let source = include_str!("../run/noncoherent/CacheTraffic.x10").replace("CacheTraffic", "Main");
+    let built = Built::new(&source, "");
+    for policy in ["buffer", "through", "release"] {
+        for sizes in ["CACHE=64 WRITE_BUFFER=8", "CACHE=4096 WRITE_BUFFER=61 CORES=3 VERIFY=1"] {
+            let outcome = built.run(&format!("WRITE_POLICY={policy} {sizes}")).exits(0);
+            assert_eq!(outcome.out, include_str!("../run/noncoherent/CacheTraffic.out"), "{policy} {sizes}");
+        }
+    }
+}
+
+#[test]
+fn a_bad_setting_stops_the_program_before_it_starts() {
+    let built = Built::new(FILL, "");
+    let bad =
+        "CORES=0 CORES=513 CORES=many WRITE_POLICY=lazy WRITE_BUFFER=0 CACHE=-1 CACHE=1e3 VERIFY=yes STATS=/";
+    for setting in bad.split(' ') {
+        let name = format!("XTEN_{}", setting.split('=').next().unwrap());
+        assert_eq!(built.run(setting).exits(2).says(&name).out, "");
+    }
+}
