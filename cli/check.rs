@@ -21,7 +21,7 @@ pub fn check(args: CheckArgs) -> Result<u8, Error> {
         say("warning: there is no `.x10` file to check");
     }
     if let Some(path) = &args.write_baseline {
-        workspace.config.baseline = None;
+        workspace.ignore_baselines();
         let report = workspace.check(&Progress::new())?;
         Baseline::write(path, &report)?;
         say(&format!("Recorded {} in {}.", count(report.diagnostics.len(), "finding"), path.display()));

@@ -59,7 +59,7 @@ fn result(diagnostic: &Diagnostic, fingerprint: String, sources: &SourceMap) -> 
     let mut result = json!({
         "ruleId": diagnostic.rule,
         "level": diagnostic.severity.name(),
-        "message": { "text": lines.join("\n") },
+        "message": message(&lines.join("\n")),
         "locations": [location(&diagnostic.primary, sources)],
         "relatedLocations": related.collect::<Vec<_>>(),
         "partialFingerprints": { "xten/v1": fingerprint },
@@ -73,11 +73,16 @@ fn result(diagnostic: &Diagnostic, fingerprint: String, sources: &SourceMap) -> 
     result
 }
 
+/// A single brace would start a placeholder.
+fn message(text: &str) -> Value {
+    json!({ "text": text.replace('{', "{{").replace('}', "}}") })
+}
+
 fn location(label: &Label, sources: &SourceMap) -> Value {
     let artifact = artifact(sources.file(label.span.file));
     let mut location = json!({ "physicalLocation": { "artifactLocation": artifact, "region": region(label.span, sources) } });
     if !label.message.is_empty() {
-        location["message"] = json!({ "text": label.message });
+        location["message"] = message(&label.message);
     }
     location
 }
@@ -94,7 +99,7 @@ fn fix(fix: &Fix, sources: &SourceMap) -> Value {
     let changes = files.into_iter().map(|(file, replacements)| {
         json!({ "artifactLocation": artifact(sources.file(file)), "replacements": replacements })
     });
-    json!({ "description": { "text": fix.title }, "artifactChanges": changes.collect::<Vec<_>>() })
+    json!({ "description": message(&fix.title), "artifactChanges": changes.collect::<Vec<_>>() })
 }
 
 fn region(span: Span, sources: &SourceMap) -> Value {

@@ -56,8 +56,8 @@ pub fn describe(cursors: &mut [Cursor<'_>]) -> Option<(Span, String)> {
         return Some((keyword, format!("No entry point reaches this `{word}`, or its method has an error.")));
     }
     if word != "at" {
-        line("Reads", &facts.reads, Some("nothing that another activity can change"));
-        line("Writes", &facts.writes, Some("nothing that another activity can see"));
+        line("Reads", &facts.reads, Some("no shared variable"));
+        line("Writes", &facts.writes, Some("no shared variable"));
         line("Clocks", &clocks, Some("none"));
         line("Awaited by", &facts.finishes, None);
     }

@@ -160,7 +160,7 @@ impl Publisher {
             let mut faults = self.project.faults.clone();
             let report = workspace.check(&run).or_else(|unreadable_baseline| {
                 faults.push(unreadable_baseline);
-                workspace.config.baseline = None;
+                workspace.ignore_baselines();
                 workspace.check(&run)
             });
             if run.is_cancelled() {

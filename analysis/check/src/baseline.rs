@@ -108,7 +108,7 @@ impl Baseline {
             let can_hide = self.hides_invalid_code || !diagnostic.stops_compilation();
             count.filter(|count| **count > 0 && can_hide).map(|count| *count -= 1).is_none()
         });
-        report.in_baseline = before - report.diagnostics.len();
+        report.in_baseline += before - report.diagnostics.len();
     }
 }
 

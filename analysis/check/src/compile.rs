@@ -54,7 +54,7 @@ pub fn compile(paths: &[PathBuf], flags: &Config) -> Result<Compilation, Error> 
     }
 
     let outcome = Outcome::of(&checked, Arc::new(config.clone()));
-    let report = policy::report(vec![outcome], baseline.as_ref(), &|_| false);
+    let report = policy::report(vec![outcome], baseline.as_slice(), &|_| false);
     program.take_if(|_| report.has_denied);
     program.iter_mut().for_each(xten_analysis::drop_fences);
     program.iter_mut().for_each(xten_lower::let_counters_wrap);

@@ -13,7 +13,9 @@ pub(crate) fn is_source(path: &Path) -> bool {
 pub(crate) fn files_under(folder: &Path, excluded: &[PathBuf], faults: &mut Vec<Error>) -> Vec<PathBuf> {
     let excluded: Vec<_> = excluded.iter().map(|path| identity(path)).collect();
     let mut walk = ignore::WalkBuilder::new(folder);
-    walk.follow_links(true).require_git(false).sort_by_file_name(Ord::cmp);
+    // Within a repository, an ignore file above its root does not count.
+    let is_in_repository = identity(folder).ancestors().any(|above| above.join(".git").exists());
+    walk.follow_links(true).require_git(is_in_repository).sort_by_file_name(Ord::cmp);
     // Links can lead to one folder in very many ways, so each is entered once.
     let entered = std::sync::Mutex::new(rustc_hash::FxHashSet::default());
     walk.filter_entry(move |entry| {

@@ -46,7 +46,7 @@ fn verdict(config: &Config, diagnostic: &Diagnostic) -> Option<bool> {
 /// Gathers the outcomes into one report. `reports_unused` picks the files whose suppressions must be of use.
 pub(crate) fn report(
     outcomes: Vec<Outcome>,
-    baseline: Option<&Baseline>,
+    baselines: &[Baseline],
     reports_unused: &dyn Fn(&Text) -> bool,
 ) -> Report {
     let mut report = Report::default();
@@ -80,7 +80,7 @@ pub(crate) fn report(
         report.diagnostics.extend(notes.filter_map(|mut note| apply(config, &mut note).then_some(note)));
     }
     report.sort();
-    if let Some(baseline) = baseline {
+    for baseline in baselines {
         baseline.hide_known(&mut report);
     }
     report.has_denied = report.diagnostics.iter().any(|diagnostic| {

@@ -74,10 +74,20 @@ impl Workspace {
         let (mut inputs, mut seen, mut configs) = (Vec::new(), FxHashSet::default(), FxHashMap::default());
         for (path, is_named) in files {
             let Ok(text) = store.read(&path).map_err(|fault| faults.push(fault)) else { continue };
-            configs
+            let nearest: &Arc<Config> = configs
                 .entry(folder_of(&text).to_owned())
                 .or_insert_with(|| Arc::new(config_at(&path, &mut faults)));
-            if seen.insert(text.identity.clone()) {
+            // What the user names is checked even so.
+            let mut excluded = nearest.exclude.iter().map(|path| identity(path));
+            let is_asked_for = |excluded: &Path| {
+                paths
+                    .iter()
+                    .map(|path| identity(path))
+                    .any(|path| path.starts_with(excluded) && text.identity.starts_with(path))
+            };
+            if !excluded.any(|it| text.identity.starts_with(&it) && !is_asked_for(&it))
+                && seen.insert(text.identity.clone())
+            {
                 inputs.push(Input { text, is_named });
             }
         }
@@ -121,6 +131,10 @@ impl Workspace {
         texts(self) == texts(other) && self.configs == other.configs
     }
 
+    pub fn ignore_baselines(&mut self) {
+        self.configs.values_mut().for_each(|config| Arc::make_mut(config).baseline = None);
+    }
+
     pub fn is_empty(&self) -> bool {
         self.inputs.is_empty()
     }
@@ -137,6 +151,7 @@ impl Workspace {
         }
         let kept: FxHashSet<_> = kept.iter().map(|input| &input.text.identity).collect();
         self.inputs.retain(|input| kept.contains(&input.text.identity));
+        self.configs.retain(|folder, _| kept.iter().any(|path| path.parent() == Some(folder)));
     }
 
     fn may_use(&self, user: &Text, used: &Input) -> bool {
@@ -160,7 +175,9 @@ impl Workspace {
     }
 
     pub fn check(&self, observer: &dyn Observer) -> Result<Report, Error> {
-        let baseline = self.config.baseline.as_deref().map(Baseline::read).transpose()?;
+        let paths = self.configs.values().filter_map(|config| config.baseline.as_deref());
+        let paths: BTreeMap<_, _> = paths.map(|path| (identity(path), path)).collect();
+        let baselines = paths.into_values().map(Baseline::read).collect::<Result<Vec<_>, _>>()?;
         let outcomes = match self.config.syntax_only {
             true => self.parse_all(),
             false => self.each_program(observer, &|mut checked, config| {
@@ -171,7 +188,7 @@ impl Workspace {
             }),
         };
         let inputs: FxHashSet<_> = self.inputs.iter().map(|input| &input.text.identity).collect();
-        Ok(policy::report(outcomes, baseline.as_ref(), &|text| inputs.contains(&text.identity)))
+        Ok(policy::report(outcomes, &baselines, &|text| inputs.contains(&text.identity)))
     }
 
     /// Every program, with only its types checked.

@@ -104,6 +104,12 @@ pub fn many<T: 'static>(parser: P<T>) -> P<Vec<T>> {
     parser.repeated().collect().boxed()
 }
 
+/// Any number of items, with stray semicolons anywhere between.
+pub fn amid_semicolons<T: 'static>(item: P<T>) -> P<Vec<T>> {
+    let semicolons = eat(Tok::Semicolon).repeated().boxed();
+    semicolons.clone().ignore_then(many(item.then_ignore(semicolons).boxed())).boxed()
+}
+
 pub fn any_of<T: 'static>(alternatives: Vec<P<T>>) -> P<T> {
     choice(alternatives).boxed()
 }

@@ -1,7 +1,7 @@
 //! Cuts text into tokens, and pairs their brackets.
 
 use logos::Logos;
-use xten_source::{Diagnostic, FileId, Span};
+use xten_source::{Diagnostic, Edit, FileId, Fix, Span};
 
 use crate::errors::{MAX_ERRORS, syntax_error};
 use crate::token::Tok;
@@ -30,14 +30,17 @@ pub fn lex(file: FileId, text: &str, errors: &mut Vec<Diagnostic>) -> Tokens {
     let mut list = Vec::with_capacity(text.len() / 6);
     let (mut docs, mut comments) = (Vec::new(), Vec::new());
     let mut first_on_line = true;
-    while let Some(kind) = lexer.next() {
+    while let Some(kind) = lexer.next().filter(|_| errors.len() < MAX_ERRORS) {
         let start = lexer.span().start;
         let rest = &text[start..];
         let mut report = |length: usize, message: &str| {
             let span = Span::new(file, start..start + length);
-            let repeats = errors.last().is_some_and(|last| last.primary.span.end == span.start);
-            if errors.len() < MAX_ERRORS && !repeats {
-                errors.push(syntax_error(span, message));
+            match errors
+                .last_mut()
+                .filter(|last| last.primary.span.end == span.start && last.message == message)
+            {
+                Some(run) => run.primary.span.end = span.end,
+                None => errors.push(syntax_error(span, message)),
             }
         };
         let length = match kind {
@@ -55,6 +58,20 @@ pub fn lex(file: FileId, text: &str, errors: &mut Vec<Diagnostic>) -> Tokens {
             Err(()) => {
                 let stray = rest.chars().next().unwrap_or_default();
                 report(stray.len_utf8(), &describe_stray(stray));
+                if let Some(error) = errors.last_mut().filter(|_| stray.is_whitespace()) {
+                    let edit = Edit {
+                        span: Span::new(file, start..start + stray.len_utf8()),
+                        replacement: " ".to_owned(),
+                    };
+                    error
+                        .fix
+                        .get_or_insert_with(|| Fix {
+                            title: "Use a plain space".to_owned(),
+                            edits: Vec::new(),
+                        })
+                        .edits
+                        .push(edit);
+                }
                 continue;
             }
         };

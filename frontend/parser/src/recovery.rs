@@ -59,7 +59,9 @@ fn end_of_item(start: Ahead<'_>, fault: usize, item: Item) -> usize {
             Tok::LBrace if next.at > fault && next.token().first_on_line && !goes_on => return next.at,
             _ => {}
         }
-        token = next;
+        // Each modifier of a long run would look to the end of the run again.
+        let run_end = if item == Item::Member { next } else { token.after_modifiers() };
+        token = if run_end.at > next.at { run_end } else { next };
     }
 }
 

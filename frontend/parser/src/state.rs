@@ -7,6 +7,9 @@ use crate::errors::{MAX_ERRORS, limit_error, syntax_error};
 use crate::lexer::Tokens;
 use crate::token::Tok;
 
+/// Old spellings can be many in an honest file. Those past this number show once these are fixed.
+const MAX_REPORTS: usize = 5_000;
+
 #[derive(Clone, Copy)]
 pub enum Expected {
     Token(Tok),
@@ -48,7 +51,7 @@ pub struct State {
 
 impl State {
     pub fn new(tokens: Tokens, diagnostics: Vec<Diagnostic>) -> Self {
-        Self {
+        let mut state = Self {
             tokens,
             diagnostics,
             failure: None,
@@ -59,7 +62,11 @@ impl State {
             open_ends: Vec::new(),
             faults: 0,
             last_fault: None,
+        };
+        if let Some(last) = state.diagnostics.get(MAX_ERRORS - 1) {
+            state.give_up(last.primary.span);
         }
+        state
     }
 
     pub fn ahead(&self, at: usize) -> Ahead<'_> {
@@ -82,7 +89,9 @@ impl State {
 
     /// Reports what leaves the parser sure of its place.
     pub fn report(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
+        if self.diagnostics.len() < MAX_REPORTS {
+            self.diagnostics.push(diagnostic);
+        }
     }
 
     /// Reports a fault after which the parser has to guess. A second one on a line is likely an echo.
@@ -94,8 +103,12 @@ impl State {
         self.last_fault = Some(span);
         self.faults += 1;
         if self.faults == MAX_ERRORS {
-            self.stop(span, format!("the file has {MAX_ERRORS} syntax errors by here; the rest is not read"));
+            self.give_up(span);
         }
+    }
+
+    fn give_up(&mut self, span: Span) {
+        self.stop(span, format!("the file has {MAX_ERRORS} syntax errors by here; the rest is not read"));
     }
 
     fn is_echo(&self, span: Span) -> bool {

@@ -24,6 +24,10 @@ pub enum DecodeError {
     /// The file starts with the byte-order mark of this encoding, and then breaks its rules.
     Malformed(&'static str),
     Utf32,
+    /// The file is mostly UTF-8, but not on this line.
+    Mixed {
+        line: usize,
+    },
 }
 
 impl fmt::Display for DecodeError {
@@ -32,6 +36,10 @@ impl fmt::Display for DecodeError {
             Self::TooLarge => write!(f, "the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20),
             Self::Binary => f.write_str("the file holds binary data, not X10 source"),
             Self::Malformed(name) => write!(f, "the file is marked as {name}, but is not valid {name}"),
+            Self::Mixed { line } => write!(
+                f,
+                "the file mixes UTF-8 with another encoding, first on line {line}; save it as UTF-8"
+            ),
             Self::Utf32 => f.write_str("the file is in UTF-32; save it as UTF-8"),
         }
     }
@@ -64,10 +72,21 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Encoding), DecodeError> {
         }
         _ => match str::from_utf8(bytes) {
             Ok(text) => (text.to_owned(), Encoding::Utf8 { marked: false }),
+            Err(fault) if is_mostly_utf8(bytes) => {
+                let line = 1 + bytes[..fault.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+                return Err(DecodeError::Mixed { line });
+            }
             Err(_) => (WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), Encoding::Windows1252),
         },
     };
     if is_binary(&text) { Err(DecodeError::Binary) } else { Ok((text, encoding)) }
+}
+
+/// Text in a code page hardly ever forms the longer sequences of UTF-8 by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let valid: usize =
+        bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|it| !it.is_ascii()).count()).sum();
+    valid >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 fn from_utf16(bytes: &[u8], big_endian: bool) -> Option<String> {
@@ -79,8 +98,8 @@ fn from_utf16(bytes: &[u8], big_endian: bool) -> Option<String> {
 /// A string may hold the odd control character, but no text is full of them.
 fn is_binary(text: &str) -> bool {
     let sample = &text.as_bytes()[..text.len().min(8192)];
-    let controls = sample.iter().filter(|byte| matches!(byte, 1..=8 | 0x0E..=0x19 | 0x1C..=0x1F)).count();
-    sample.contains(&0) || controls > 2 + sample.len() / 32
+    let controls = sample.iter().filter(|byte| matches!(byte, 0..=8 | 0x0E..=0x19 | 0x1C..=0x1F)).count();
+    controls > 2 + sample.len() / 32
 }
 
 impl Encoding {
@@ -120,6 +139,7 @@ mod tests {
         assert_eq!(decode(b"\x7FELF\x02\x01\x01\0\0\0"), Err(DecodeError::Binary));
         assert_eq!(decode(b"\xFF\xFEc\0l"), Err(DecodeError::Malformed("UTF-16")));
         assert_eq!(decode(b"\xFF\xFE\0\0c\0\0\0"), Err(DecodeError::Utf32));
+        assert_eq!(decode(b"// \xC3\xA9\n// \xE9"), Err(DecodeError::Mixed { line: 2 }));
         assert_eq!(decode(&vec![b' '; MAX_FILE_BYTES + 1]), Err(DecodeError::TooLarge));
     }
 }

@@ -19,7 +19,6 @@ enum TopLevel {
     Package(Path),
     Import(Import),
     Member(Member),
-    Semicolon,
 }
 
 impl Grammar {
@@ -38,13 +37,13 @@ impl Grammar {
             import,
             package,
             self.type_member().node(|member, _| TopLevel::Member(member)),
-            eat(Tok::Semicolon).node(|_, _| TopLevel::Semicolon),
             self.modifiers()
                 .ignore_then(expected("a class, a struct, an interface or a type definition"))
                 .boxed(),
         ]);
         let item = recovering(item, Item::TopLevel, |span| TopLevel::Member(Member::Error(span)));
-        many(guarded(|ahead| !ahead.is(Tok::End), item)).checked(|items, _, state| assemble(items, state))
+        amid_semicolons(guarded(|ahead| !ahead.is(Tok::End), item))
+            .checked(|items, _, state| assemble(items, state))
     }
 
     pub(super) fn define_member(&self) -> P<Member> {
@@ -112,10 +111,8 @@ impl Grammar {
     }
 
     pub(super) fn class_body(&self) -> P<ClassBody> {
-        let semicolons = eat(Tok::Semicolon).repeated().boxed();
         let member = guarded(|ahead| !matches!(ahead.kind(), Tok::RBrace | Tok::End), self.member());
-        braced(semicolons.clone().ignore_then(many(member.then_ignore(semicolons).boxed())).boxed())
-            .node(|members, span| ClassBody { members, span })
+        braced(amid_semicolons(member)).node(|members, span| ClassBody { members, span })
     }
 
     fn type_def(&self) -> P<TypeDef> {
@@ -188,7 +185,6 @@ fn assemble(items: Vec<TopLevel>, state: &mut State) -> File {
                 file.imports.push(import);
             }
             TopLevel::Member(member) => file.members.push(member),
-            TopLevel::Semicolon => {}
         }
     }
     file

@@ -19,7 +19,7 @@ use crate::token::Tok;
 enum Prefix {
     Unary(UnaryOp),
     Step(bool),
-    Annotation(Annotation),
+    Annotations(Vec<Annotation>),
 }
 
 enum Suffix {
@@ -39,7 +39,9 @@ impl Grammar {
         let prefix = any_of(vec![
             eat_as(Tok::unary).node(|op, span| (Prefix::Unary(op), span)),
             eat_as(Tok::step).node(|increment, span| (Prefix::Step(increment), span)),
-            self.annotation().node(|annotation, span| (Prefix::Annotation(annotation), span)),
+            before(Tok::AtSign)
+                .ignore_then(self.annotations())
+                .node(|all, span| (Prefix::Annotations(all), span)),
         ]);
         let prefix = guarded(|ahead| !matches!(ahead.kind(), Tok::Ident | Tok::Number), prefix);
         let atom = self.atom().node(|kind, span| Expr { kind, span });
@@ -210,16 +212,10 @@ fn simple_atom() -> P<ExprKind> {
 
 fn apply_prefix(prefix: Prefix, span: Span, value: Expr) -> Expr {
     let span = span.to(value.span);
-    let kind = match (prefix, value) {
-        (Prefix::Unary(op), value) => ExprKind::Unary { op, operand: value.into() },
-        (Prefix::Step(increment), value) => ExprKind::Step { increment, prefix: true, operand: value.into() },
-        (Prefix::Annotation(first), Expr { kind: ExprKind::Annotated { mut annotations, value }, .. }) => {
-            annotations.insert(0, first);
-            ExprKind::Annotated { annotations, value }
-        }
-        (Prefix::Annotation(only), value) => {
-            ExprKind::Annotated { annotations: vec![only], value: value.into() }
-        }
+    let kind = match prefix {
+        Prefix::Unary(op) => ExprKind::Unary { op, operand: value.into() },
+        Prefix::Step(increment) => ExprKind::Step { increment, prefix: true, operand: value.into() },
+        Prefix::Annotations(annotations) => ExprKind::Annotated { annotations, value: value.into() },
     };
     Expr { kind, span }
 }

@@ -63,11 +63,8 @@ impl Grammar {
             Tok::Case | Tok::Default => !in_switch,
             _ => !ahead.at_method(),
         });
-        let semicolons = eat(Tok::Semicolon).repeated().boxed();
-        semicolons
-            .clone()
-            .ignore_then(many(goes_on.ignore_then(self.stmt()).then_ignore(semicolons).boxed()))
-            .boxed()
+
+        amid_semicolons(goes_on.ignore_then(self.stmt()).boxed())
     }
 
     pub(super) fn block(&self) -> P<Block> {
