@@ -13,11 +13,29 @@ public class Vectors {
     }
 
     @NoInline static def ints(to:Rail[Int], from:Rail[Int], shift:Long, n:Long) {
-        for (i in 20..(19 + n)) to(i + shift) = (from(i) * 77777n >> 3) ^ ~from(i - 1);
+        for (i in 20n..(19n + n as Int)) to(i + shift) = (from(i) * 77777n >> 3) ^ ~from(i - 1n);
     }
 
     @NoInline static def bytes(to:Rail[Byte], from:Rail[Byte], shift:Long, n:Long) {
         for (i in 20..(19 + n)) to(i + shift) = from(i) + 100y;
+    }
+
+    @NoInline static def sums(values:Rail[Long], n:Long):Long {
+        var sum:Long = 7;
+        var large:Long = 0;
+        for (i in 0..(n - 1)) {
+            val value = values(i);
+            sum -= value + 3;
+            if (value > 100) large++;
+        }
+        return 1000 * sum + large;
+    }
+
+    /** Not a plain sum: each iteration stores the total so far. */
+    @NoInline static def prefixes(values:Rail[Int]):Int {
+        var sum:Int = 0n;
+        for (i in values.range()) { sum += values(i); values(i) = sum; }
+        return values(values.size / 2);
     }
 
     static def compare[T](name:String, make:(Long)=>T, fast:(Rail[T], Long, Long)=>void, one:(Rail[T], Long)=>T) {
@@ -45,6 +63,10 @@ public class Vectors {
         compare[Byte]("bytes", (i:Long) => (i * 5) as Byte,
             (r:Rail[Byte], shift:Long, n:Long) => { bytes(r, r, shift, n); },
             (r:Rail[Byte], i:Long) => get(r, i) + 100y);
+
+        val squares = new Rail[Long](50, (i:Long) => i * i);
+        Console.OUT.println("sums: " + sums(squares, 3) + " " + sums(squares, 32) + " " + sums(squares, 50));
+        Console.OUT.println("prefixes: " + prefixes(new Rail[Int](100, 2n)));
 
         val target = new Rail[Double](60);
         try {

@@ -14,6 +14,7 @@ mod exits;
 mod intrinsics;
 mod locals;
 mod memory;
+mod recipe;
 mod routines;
 mod sanitize;
 mod synchronizers;

@@ -1,20 +1,16 @@
 //! Runs simple counted loops several iterations at a time, in 128-bit vectors.
 //!
-//! A loop qualifies if its body is straight-line arithmetic on elements of one size, each at the loop's
-//! index plus an invariant, and nothing is carried from one iteration to the next in a local. The
-//! optimiser has already moved its checks out. Each lane does the scalar operations in their order, so
-//! floating-point results are unchanged. A test before the loop finds any dependence through memory,
-//! and the scalar loop runs whatever iterations are left.
+//! Each lane does the scalar operations in their order, so floating-point results are unchanged. A test
+//! before the loop finds any dependence through memory, and the scalar loop runs whatever iterations
+//! are left.
 
 use cranelift::codegen::ir::condcodes::IntCC;
-use cranelift::codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
+use cranelift::codegen::ir::{BlockArg, InstBuilder, MemFlagsData, Type, Value};
 use rustc_hash::FxHashMap;
 use xten_abi::layout::ELEMENTS;
-use xten_ir::{
-    self as ir, BinaryOp, Callee, ClassId, For, Intrinsic, Local, Operand, Stmt, StmtKind, Ty, UnaryOp,
-};
+use xten_ir::{self as ir, BinaryOp, Callee, For, Intrinsic, Local, Operand, Stmt, StmtKind, Ty, UnaryOp};
 
-use super::locals::Home;
+use super::recipe::{Recipe, Stream};
 use super::{Translator, WORD, machine_type};
 
 const VECTOR_BYTES: u32 = 16;
@@ -22,150 +18,8 @@ const VECTOR_BYTES: u32 = 16;
 const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 /// A body of at most this many statements is repeated, to spread the cost of the loop.
 const SHORT_BODY: usize = 12;
-const MOST_OVERLAP_TESTS: usize = 32;
 
-/// How a local changes from one iteration to the next.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Motion {
-    Invariant,
-    /// By one, like the index.
-    Stepping,
-    /// It has a lane for each iteration.
-    Lanes,
-    /// Likewise, and is the result of a comparison.
-    Mask,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Stream {
-    rail: Operand,
-    class: ClassId,
-    index: Operand,
-}
-
-#[derive(Default)]
-struct Recipe<'a> {
-    motions: FxHashMap<Local, Motion>,
-    /// Those that give an invariant or a stepping value, and run once for the first iteration.
-    scalar: Vec<&'a Stmt>,
-    vector: Vec<&'a Stmt>,
-    /// With whether each is stored to.
-    streams: Vec<(Stream, bool)>,
-    lane_bytes: Option<u32>,
-}
-
-impl<'a> Recipe<'a> {
-    fn new(translator: &Translator, region: &'a For) -> Option<Self> {
-        let mut recipe = Self::default();
-        recipe.motions.insert(region.index, Motion::Stepping);
-        let is_carried = |local: &Local| matches!(translator.locals.get(local), Some(Home::Variable(_)));
-        for stmt in &region.body {
-            if stmt.assigned().into_iter().any(is_carried) {
-                return None;
-            }
-            let motion = recipe.classify(translator, stmt)?;
-            recipe.motions.extend(stmt.assigned().into_iter().map(|&local| (local, motion)));
-            let is_scalar = matches!(motion, Motion::Invariant | Motion::Stepping);
-            if is_scalar { &mut recipe.scalar } else { &mut recipe.vector }.push(stmt);
-        }
-        let stores = recipe.streams.iter().any(|&(_, stored)| stored);
-        (stores && recipe.overlaps().count() <= MOST_OVERLAP_TESTS).then_some(recipe)
-    }
-
-    fn motion(&self, operand: Operand) -> Motion {
-        operand.as_local().and_then(|local| self.motions.get(&local).copied()).unwrap_or(Motion::Invariant)
-    }
-
-    fn classify(&mut self, translator: &Translator, stmt: &Stmt) -> Option<Motion> {
-        use Motion::*;
-        let motions: Vec<Motion> = stmt.operands().into_iter().map(|&operand| self.motion(operand)).collect();
-        let (motion, data) = match (&stmt.kind, &motions[..]) {
-            (
-                &StmtKind::Assign(local, ir::Value::LoadElement { rail, class, index, .. }),
-                [Invariant, Stepping],
-            ) => {
-                self.stream(translator, Stream { rail, class, index }, false)?;
-                (Lanes, local.into())
-            }
-            (
-                &StmtKind::StoreElement { rail, class, index, value, .. },
-                [Invariant, Stepping, Invariant | Lanes],
-            ) => {
-                self.stream(translator, Stream { rail, class, index }, true)?;
-                (Lanes, value)
-            }
-            (StmtKind::Assign(_, ir::Value::Use(_)), &[motion @ (Invariant | Stepping)]) => {
-                return Some(motion);
-            }
-            (
-                StmtKind::Assign(_, ir::Value::Unary(..) | ir::Value::Binary(..)),
-                [Invariant] | [Invariant, Invariant],
-            ) => {
-                return Some(Invariant);
-            }
-            (
-                StmtKind::Assign(_, ir::Value::Binary(BinaryOp::Add | BinaryOp::Sub, ..)),
-                [Stepping, Invariant],
-            )
-            | (StmtKind::Assign(_, ir::Value::Binary(BinaryOp::Add, ..)), [Invariant, Stepping]) => {
-                return Some(Stepping);
-            }
-            (
-                &StmtKind::Assign(_, ir::Value::Use(x) | ir::Value::Unary(UnaryOp::Neg | UnaryOp::Not, x)),
-                [Lanes],
-            ) => (Lanes, x),
-            (
-                &StmtKind::Assign(_, ir::Value::Binary(op, x, _)),
-                &[Invariant | Lanes, right @ (Invariant | Lanes)],
-            ) if has_instruction(op, translator.ty(x), right == Invariant) => {
-                (if op.is_comparison() { Mask } else { Lanes }, x)
-            }
-            (
-                &StmtKind::Assign(_, ir::Value::Select { then, .. }),
-                [Mask, Invariant | Lanes, Invariant | Lanes],
-            ) => (Lanes, then),
-            (
-                StmtKind::Call { callee: Callee::Intrinsic(Intrinsic::Sqrt | Intrinsic::Abs), args, .. },
-                [Lanes],
-            ) => (Lanes, args[0]),
-            _ => return None,
-        };
-        let ty = translator.ty(data);
-        let is_number = ty.is_integer() || ty.is_float();
-        let fills = ty == Ty::Bool && matches!(stmt.kind, StmtKind::StoreElement { .. });
-        ((is_number || fills) && *self.lane_bytes.get_or_insert(ty.bytes()) == ty.bytes()).then_some(motion)
-    }
-
-    fn stream(&mut self, translator: &Translator, stream: Stream, stored: bool) -> Option<()> {
-        match self.streams.iter_mut().find(|(known, _)| *known == stream) {
-            Some((_, was_stored)) => *was_stored |= stored,
-            None => self.streams.push((stream, stored)),
-        }
-        (translator.plan.layouts.classes[stream.class].slots.len() == 1).then_some(())
-    }
-
-    /// The pairs of streams whose order could matter.
-    fn overlaps(&self) -> impl Iterator<Item = (usize, usize)> {
-        let pairs = (0..self.streams.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
-        pairs.filter(|&(a, b)| {
-            let ((first, first_stored), (second, second_stored)) = (self.streams[a], self.streams[b]);
-            first.class == second.class && (first_stored || second_stored)
-        })
-    }
-}
-
-/// Whether both targets do this faster in a vector.
-fn has_instruction(op: BinaryOp, ty: Ty, right_is_invariant: bool) -> bool {
-    match op {
-        _ if ty.is_float() => op != BinaryOp::Rem,
-        BinaryOp::Div | BinaryOp::Rem => false,
-        BinaryOp::Mul => matches!(ty.bytes(), 2 | 4),
-        BinaryOp::Shl | BinaryOp::Shr | BinaryOp::ShrLogical => right_is_invariant && ty.bytes() > 1,
-        _ => true,
-    }
-}
-
-/// The state of one repeat of the body.
+/// The state of the vector loop's body, which may be repeated.
 struct Pass<'a> {
     recipe: &'a Recipe<'a>,
     /// The address of each stream's element in the first iteration, less [`ELEMENTS`].
@@ -179,7 +33,7 @@ impl Translator<'_> {
     /// Runs as many iterations as it can of a loop that is not empty. Gives the index of the next one.
     pub fn vector_loop(&mut self, region: &For, first: Value, last: Value) -> Option<Value> {
         let options = &self.plan.options;
-        if options.unoptimised || options.noncoherent || self.cold || self.type_of(first) != WORD {
+        if options.unoptimised || options.noncoherent || self.cold {
             return None;
         }
         let recipe = Recipe::new(self, region)?;
@@ -196,7 +50,8 @@ impl Translator<'_> {
                 self.computed_once_sum(rail, scaled)
             })
             .collect();
-        let span = self.builder.ins().isub(last, first);
+        let [wide_first, wide_last] = [first, last].map(|bound| self.resize(bound, true, WORD));
+        let span = self.builder.ins().isub(wide_last, wide_first);
         let count = self.builder.ins().iadd_imm_s(span, 1);
         let bytes = self.builder.ins().imul_imm_u(count, lane_bytes);
         let bytes = self.builder.ins().band_imm_s(bytes, -step);
@@ -211,28 +66,47 @@ impl Translator<'_> {
         let [before, header, after, join] = [(); 4].map(|()| self.new_block());
         self.builder.ins().brif(declines, join, &[first.into()], before, &[]);
         self.enter(before);
-        self.jump(header, &[zero]);
-        let done = self.builder.append_block_param(header, WORD);
+        let mut carried = vec![zero];
+        for &sum in &recipe.sums {
+            let nothing = self.constant(self.ty(sum.into()).zero());
+            let ty = vector_type(self.ty(sum.into()));
+            carried.push(self.builder.ins().splat(ty, nothing));
+        }
+        self.jump(header, &carried);
+        for value in &mut carried {
+            *value = self.builder.append_block_param(header, self.type_of(*value));
+        }
         self.builder.switch_to_block(header);
+        let vectors = recipe.sums.iter().copied().zip(carried[1..].iter().copied()).collect();
+        let mut pass = Pass { recipe: &recipe, starts: &starts, progress: (carried[0], 0), vectors };
         for offset in (0..step as i32).step_by(VECTOR_BYTES as usize) {
-            let mut pass = Pass {
-                recipe: &recipe,
-                starts: &starts,
-                progress: (done, offset),
-                vectors: FxHashMap::default(),
-            };
+            pass.progress.1 = offset;
             recipe.vector.iter().for_each(|stmt| self.vector_statement(&mut pass, stmt));
         }
-        let following = self.builder.ins().iadd_imm_s(done, step);
+        let following = self.builder.ins().iadd_imm_s(carried[0], step);
         let goes_on = self.builder.ins().icmp(IntCC::NotEqual, following, bytes);
-        self.builder.ins().brif(goes_on, header, &[following.into()], after, &[]);
+        let sums = recipe.sums.iter().map(|sum| pass.vectors[sum]);
+        let again: Vec<BlockArg> = [following].into_iter().chain(sums).map(BlockArg::from).collect();
+        self.builder.ins().brif(goes_on, header, &again, after, &[]);
         self.builder.seal_block(header);
+
         self.enter(after);
+        recipe.sums.iter().for_each(|&sum| self.add_lanes(sum, pass.vectors[&sum]));
         let iterations = self.builder.ins().ushr_imm_u(bytes, i64::from(lane_bytes.ilog2()));
+        let iterations = self.resize(iterations, false, self.type_of(first));
         let next = self.builder.ins().iadd(first, iterations);
         self.jump(join, &[next]);
         self.enter(join);
-        Some(self.builder.append_block_param(join, WORD))
+        Some(self.builder.append_block_param(join, self.type_of(first)))
+    }
+
+    fn add_lanes(&mut self, sum: Local, lanes: Value) {
+        let mut total = self.operand(sum.into());
+        for lane in 0..self.type_of(lanes).lane_count() as u8 {
+            let part = self.builder.ins().extractlane(lanes, lane);
+            total = self.builder.ins().iadd(total, part);
+        }
+        self.assign(sum, total);
     }
 
     /// Whether two streams meet within one vector, other than lane for lane.
