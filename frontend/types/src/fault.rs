@@ -75,8 +75,8 @@ faults! {
     Outdated = "outdated-type",
     /// Valid X10 that xten does not compile.
     Unsupported = "unsupported-feature",
-    /// A type nests more deeply than xten allows.
-    TooDeep = "type-too-deep",
+    /// A type has more arguments, or a longer line of ancestors, than xten allows.
+    TooDeep = "type-limit",
 }
 
 impl Fault {

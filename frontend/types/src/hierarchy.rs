@@ -11,6 +11,9 @@ use crate::program::Lazy;
 use crate::tree::TypeTest;
 use crate::*;
 
+/// The longest line of ancestors. The checks on a class take time in proportion to its own.
+const MAX_INHERITANCE: usize = 100;
+
 impl Program {
     /// The class of a class type, or the struct that declares a primitive (which this loads).
     pub fn class_of(&mut self, ty: Type) -> Option<ClassId> {
@@ -104,12 +107,17 @@ impl Program {
             .interfaces
             .extend(syntax.implements.iter().filter_map(|ty| self.resolve_supertype(class, ty, true)));
         self.class_info_mut(class).supertypes = Lazy::Done(supertypes.clone());
-        if let Some(cycle) = self.path_to_ancestor(class, class, &mut FxHashSet::default()) {
-            let names: Vec<_> =
-                cycle.iter().rev().map(|&step| format!("`{}`", self.class(step).header.name)).collect();
-            let message = format!("`{}` inherits from itself", syntax.name.name);
-            let note = format!("the cycle is {}, `{}`", names.join(", "), syntax.name.name);
-            self.report(Fault::Inheritance.at(syntax.name.span, message).with_note(note));
+        if let Some(path) = self.path_to_ancestor(class, class, 1, &mut FxHashSet::default()) {
+            let ast::Ident { name, span } = &syntax.name;
+            let steps: Vec<_> =
+                path.iter().rev().map(|&step| format!("`{}`", self.class(step).header.name)).collect();
+            self.report(match path.len() > MAX_INHERITANCE {
+                true => Fault::TooDeep
+                    .at(*span, format!("`{name}` has a line of more than {MAX_INHERITANCE} ancestors")),
+                false => Fault::Inheritance
+                    .at(*span, format!("`{name}` inherits from itself"))
+                    .with_note(format!("the cycle is {}, `{name}`", steps.join(", "))),
+            });
             supertypes = Supertypes::default();
             let info = self.class_info_mut(class);
             (info.supertypes, info.is_incomplete) = (Lazy::Done(Supertypes::default()), true);
@@ -144,20 +152,21 @@ impl Program {
         None
     }
 
-    /// The classes on a way up from `from` to `goal`, last first.
+    /// The classes on a way up from `from` to `goal`, last first; or on one that is too long.
     fn path_to_ancestor(
         &mut self,
         from: ClassId,
         goal: ClassId,
+        depth: usize,
         seen: &mut FxHashSet<ClassId>,
     ) -> Option<Vec<ClassId>> {
         let supertypes = self.declared_supertypes(from);
         let mut path = supertypes.class.into_iter().chain(supertypes.interfaces).find_map(|parent| {
             let parent = self.class_id(parent)?;
-            if parent == goal {
+            if parent == goal || depth > MAX_INHERITANCE {
                 return Some(Vec::new());
             }
-            seen.insert(parent).then(|| self.path_to_ancestor(parent, goal, seen))?
+            seen.insert(parent).then(|| self.path_to_ancestor(parent, goal, depth + 1, seen))?
         })?;
         path.push(from);
         Some(path)
@@ -294,16 +303,17 @@ impl Program {
 
     /// X10's subtyping: inheritance, and the variance of function types.
     pub(crate) fn conforms(&mut self, facts: &[TypeTest], sub: Type, sup: Type) -> bool {
-        self.inherits(facts, sub, sup) || self.variant_function(facts, sub, sup).is_some()
+        self.inherits(facts, sub, sup) || self.is_variant_function(facts, sub, sup)
     }
 
-    /// The function type of `sub` that can stand for the function type `sup`.
-    pub(crate) fn variant_function(&mut self, facts: &[TypeTest], sub: Type, sup: Type) -> Option<Type> {
-        let (wanted_params, wanted_result) = self.function_parts(sup)?;
-        if sub.primitive().is_some() {
-            return None;
-        }
-        self.known_ancestors(facts, sub).iter().copied().find(|&ancestor| {
+    /// Whether `sub` has a function type that can stand for the function type `sup`.
+    fn is_variant_function(&mut self, facts: &[TypeTest], sub: Type, sup: Type) -> bool {
+        let Some((wanted_params, wanted_result)) =
+            self.function_parts(sup).filter(|_| sub.primitive().is_none())
+        else {
+            return false;
+        };
+        self.known_ancestors(facts, sub).iter().any(|&ancestor| {
             self.function_parts(ancestor).is_some_and(|(params, result)| {
                 params.len() == wanted_params.len()
                     && self.conforms(facts, result, wanted_result)

@@ -228,7 +228,9 @@ impl Program {
     }
 
     /// A piece of syntax can be resolved twice, but is reported once.
-    pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
+    pub(crate) fn report(&mut self, mut diagnostic: Diagnostic) {
+        // The user has no file of the library to open.
+        diagnostic.related.retain(|label| !self.sources.is_library(label.span));
         if self.reported.insert((diagnostic.primary.span, diagnostic.message.clone())) {
             self.diagnostics.push(diagnostic);
         }

@@ -14,6 +14,9 @@ use crate::*;
 /// How deeply type arguments may nest in a type that is written or inferred.
 pub(crate) const MAX_TYPE_DEPTH: u32 = 64;
 
+/// How many type arguments it may have in all. Type definitions can double that at each level.
+const MAX_TYPE_SIZE: u32 = 1000;
+
 /// The arguments with which the name of a type is used.
 #[derive(Clone, Copy)]
 pub(crate) struct Usage<'a> {
@@ -71,14 +74,17 @@ impl Program {
                 self.function_type(&params, result)
             }
         };
-        self.within_depth_limit(ty, syntax.span)
+        self.within_limits(ty, syntax.span)
     }
 
-    pub(crate) fn within_depth_limit(&mut self, ty: Type, span: Span) -> Type {
-        if self.types.depth(ty) <= MAX_TYPE_DEPTH {
-            return ty;
-        }
-        let message = format!("the arguments of this type nest more than {MAX_TYPE_DEPTH} deep");
+    pub(crate) fn within_limits(&mut self, ty: Type, span: Span) -> Type {
+        let message = match (self.types.depth(ty), self.types.size(ty)) {
+            (..=MAX_TYPE_DEPTH, ..=MAX_TYPE_SIZE) => return ty,
+            (..=MAX_TYPE_DEPTH, _) => {
+                format!("this type has more than {MAX_TYPE_SIZE} type arguments in all")
+            }
+            _ => format!("the arguments of this type nest more than {MAX_TYPE_DEPTH} deep"),
+        };
         self.report(Fault::TooDeep.at(span, message));
         Type::ERROR
     }
@@ -227,7 +233,10 @@ impl Program {
             };
             given.is_none_or(|given| {
                 let wanted = self.resolve_param(inside, param);
-                self.types.has_params(wanted) || self.may_overlap(&[], given, wanted)
+                match self.types.has_params(wanted) || self.types.has_params(given) {
+                    true => self.may_overlap(&[], given, wanted),
+                    false => self.conforms(&[], given, wanted),
+                }
             })
         })
     }

@@ -272,7 +272,7 @@ pub struct At {
 pub enum Conversion {
     /// Between numeric types and `Char`, by Java's rules, except that a float saturates at the target's range.
     Numeric,
-    /// To a supertype. It boxes if, once type parameters are known, it goes from a struct to an interface.
+    /// To a supertype, which for a function may differ by variance. It boxes if, once type parameters are known, it goes from a struct to an interface.
     Up,
     /// Tests the class, unboxes if need be, and throws `ClassCastException`. Null passes, unless the
     /// target is a struct. Where type parameters make both sides numeric, it is `Numeric`.

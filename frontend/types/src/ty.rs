@@ -133,6 +133,7 @@ impl Substitution {
 #[derive(Clone, Copy, Default)]
 struct Shape {
     depth: u32,
+    size: u32,
     has_params: bool,
     has_errors: bool,
 }
@@ -165,6 +166,11 @@ impl TypeTable {
     /// How deeply its type arguments nest.
     pub fn depth(&self, ty: Type) -> u32 {
         self.shape(ty).depth
+    }
+
+    /// How many type arguments it has, at all depths. Shared parts count each time.
+    pub fn size(&self, ty: Type) -> u32 {
+        self.shape(ty).size
     }
 
     pub fn has_params(&self, ty: Type) -> bool {
@@ -201,6 +207,7 @@ impl TypeTable {
             TypeKind::Class(_, args) => {
                 args.iter().map(|&arg| self.shape(arg)).fold(Shape::default(), |all, arg| Shape {
                     depth: all.depth.max(arg.depth + 1),
+                    size: all.size.saturating_add(arg.size).saturating_add(1),
                     has_params: all.has_params | arg.has_params,
                     has_errors: all.has_errors | arg.has_errors,
                 })
@@ -213,29 +220,19 @@ impl TypeTable {
         ty
     }
 
-    pub fn substitute(&mut self, ty: Type, substitution: &Substitution) -> Type {
-        self.substitute_shared(ty, substitution, &mut Vec::new())
-    }
-
     pub fn substitute_all(&mut self, types: &[Type], substitution: &Substitution) -> Vec<Type> {
         types.iter().map(|&ty| self.substitute(ty, substitution)).collect()
     }
 
-    /// `done` keeps the cost linear for a type such as `Pair[T, T]` nested in itself.
-    fn substitute_shared(&mut self, ty: Type, with: &Substitution, done: &mut Vec<(Type, Type)>) -> Type {
+    pub fn substitute(&mut self, ty: Type, with: &Substitution) -> Type {
         if !self.has_params(ty) || with.is_empty() {
             return ty;
         }
         match self.kind(ty).clone() {
             TypeKind::Param(param) => with.get(param).unwrap_or(ty),
             TypeKind::Class(class, args) => {
-                if let Some(&(_, result)) = done.iter().find(|(from, _)| *from == ty) {
-                    return result;
-                }
-                let args = args.iter().map(|&arg| self.substitute_shared(arg, with, done)).collect();
-                let result = self.intern(TypeKind::Class(class, args));
-                done.push((ty, result));
-                result
+                let args = args.iter().map(|&arg| self.substitute(arg, with)).collect();
+                self.intern(TypeKind::Class(class, args))
             }
             _ => ty,
         }

@@ -22,4 +22,8 @@ public class Declarations {
     def bodiless():void;
     def circular(n:Long) = circular(n);
     def pair(p:x10.util.Pair[Long]) {}
+
+    static type Twice[T] = x10.util.Pair[T, T];
+    static type Often[T] = Twice[Twice[Twice[Twice[T]]]];
+    def huge(p:Often[Often[Often[Long]]]) {}
 }

@@ -7,7 +7,7 @@ use super::Checker;
 use super::names::Meaning;
 use super::overload::{Candidate, Choice, Failure};
 use crate::declare::APPLY;
-use crate::fault::count;
+
 use crate::lookup::{Qualifier, TypeName};
 use crate::program::MethodSource;
 use crate::resolve::Usage;
@@ -22,7 +22,7 @@ pub(super) struct Site {
     /// Of the callee's name, where the source has one.
     pub name_span: Option<Span>,
     /// The first set of candidates that did not fit.
-    rejected: Option<(Vec<Candidate>, Failure)>,
+    pub rejected: Option<(Vec<Candidate>, Failure)>,
 }
 
 impl Site {
@@ -120,9 +120,14 @@ impl Checker<'_> {
         None
     }
 
+    /// Who may call a protected method may call its overrides too.
     fn can_call(&mut self, method: MethodId, span: Span) -> bool {
-        let method = self.program.method(method);
-        self.program.can_access(self.class, span, method.owner, method.header.flags.visibility)
+        let is_open = |checker: &mut Self, method| {
+            let method = checker.program.method(method);
+            checker.program.can_access(checker.class, span, method.owner, method.header.flags.visibility)
+        };
+        is_open(self, method)
+            || self.program.overridden(method).iter().any(|inherited| is_open(self, inherited.method))
     }
 
     pub(super) fn note_callee(&mut self, choice: &Choice, site: &Site) {
@@ -299,14 +304,6 @@ impl Checker<'_> {
         }
     }
 
-    fn not_applicable(&mut self, value: &Expr) -> Expr {
-        if self.program.is_incomplete(&self.facts, value.ty) {
-            return self.broken(value.span);
-        }
-        let message = format!("{} cannot be called or indexed", self.with_article(value.ty));
-        self.fail(Fault::Call.at(value.span, message))
-    }
-
     /// `operands` are the arguments, and for an instance operator the receiver among them.
     pub(super) fn call_choice(
         &mut self,
@@ -369,127 +366,6 @@ impl Checker<'_> {
                 );
             }
         }
-    }
-
-    /// Explains why no candidate of the site fits.
-    pub(super) fn reject(&mut self, site: Site) -> Expr {
-        let is_broken = site.is_broken();
-        let operands = site.arg_types();
-        let Site { type_args, args, span, name_span, rejected } = site;
-        let Some((candidates, failure)) = rejected.filter(|_| !is_broken) else { return self.broken(span) };
-        let first = self.program.method(candidates[0].callee.method);
-        let owner = &self.program.class(first.owner).header.name;
-        let what = match first.header.name.as_str() {
-            declare::CONSTRUCTOR => format!("the constructor of `{owner}`"),
-            APPLY => format!("this `{}`", self.name_of(candidates[0].callee.owner)),
-            "operator()=" => {
-                format!("assignment to an element of this `{}`", self.name_of(candidates[0].callee.owner))
-            }
-            name => format!("`{name}`"),
-        };
-        let given = self.program.type_names(&operands);
-        let at = name_span.unwrap_or(span);
-        let (mut diagnostic, listed) = match failure {
-            Failure::Ambiguous(best) => {
-                let message = format!("the call of {what} with `({given})` is ambiguous");
-                (Fault::Ambiguous.at(at, message).with_help("cast an argument to choose one"), best)
-            }
-            Failure::NoMatch => {
-                if let Ok(choice) = self.choose(&candidates, &type_args, &operands) {
-                    let method = self.program.method(choice.callee.method);
-                    return self.fail(self.program.access_error(&method.header, method.owner, at));
-                }
-                if candidates
-                    .iter()
-                    .any(|candidate| self.program.is_incomplete(&self.facts, candidate.callee.owner))
-                {
-                    return self.broken(span);
-                }
-                let callees: Vec<_> = candidates.iter().map(|candidate| candidate.callee).collect();
-                (self.explain_misfit(&candidates, &type_args, &args, &what, at), callees)
-            }
-        };
-        const MOST_LISTED: usize = 6;
-        for &callee in listed.iter().take(MOST_LISTED) {
-            diagnostic = diagnostic.with_note(format!("there is `{}`", self.program.signature_text(callee)));
-        }
-        if listed.len() > MOST_LISTED {
-            diagnostic = diagnostic.with_note(format!("and {} more", listed.len() - MOST_LISTED));
-        }
-        self.fail(diagnostic)
-    }
-
-    fn explain_misfit(
-        &mut self,
-        candidates: &[Candidate],
-        type_args: &[Type],
-        args: &[Expr],
-        what: &str,
-        at: Span,
-    ) -> xten_source::Diagnostic {
-        let operands: Vec<_> = args.iter().map(|arg| arg.ty).collect();
-        let mut near = candidates.to_vec();
-        near.retain(|candidate| {
-            self.program.param_types(candidate.callee.method).len()
-                + usize::from(candidate.receiver.is_some())
-                == args.len()
-        });
-        let mut misfits = Vec::new();
-        for &candidate in &near {
-            if let Some(choice) = self.instantiate_candidate(candidate, type_args, &operands) {
-                let pairs = args.iter().zip(choice.formals);
-                misfits.push(
-                    pairs.filter(|&(arg, formal)| !self.can_coerce(arg.ty, formal)).collect::<Vec<_>>(),
-                );
-            }
-        }
-        // Where suffixes on literals make just one candidate fit, that is the one that was meant.
-        let mut mendable = misfits.clone();
-        mendable.retain(|wrong| wrong.iter().all(|&(arg, formal)| self.suffix_edit(arg, formal).is_some()));
-        let only = if misfits.len() == 1 {
-            misfits.first()
-        } else {
-            mendable.first().filter(|_| mendable.len() == 1)
-        };
-        if let Some(wrong) = only
-            && let Some(&(arg, formal)) = wrong.first()
-        {
-            let message = format!(
-                "{what} takes {} here, but this is {}",
-                self.with_article(formal),
-                self.with_article(arg.ty)
-            );
-            let mut diagnostic = self.advise(Fault::Mismatch.at(arg.span, message), arg, formal);
-            if let Some(fix) = &mut diagnostic.fix {
-                fix.edits = wrong.iter().filter_map(|&(arg, formal)| self.suffix_edit(arg, formal)).collect();
-            }
-            return diagnostic;
-        }
-        let message = match (&near[..], candidates) {
-            ([], [only]) => {
-                let wanted = self.program.param_types(only.callee.method).len();
-                format!(
-                    "{what} takes {}, but has {} here",
-                    count(wanted, "argument"),
-                    count(args.len(), "argument")
-                )
-            }
-            ([], _) => format!("{what} cannot be called with {}", count(args.len(), "argument")),
-            _ if !misfits.is_empty() => {
-                format!("{what} cannot be called with `({})`", self.program.type_names(&operands))
-            }
-            _ if !type_args.is_empty() => {
-                format!("{what} does not take {}", count(type_args.len(), "type argument"))
-            }
-            _ => {
-                let message = format!(
-                    "the type arguments of {what} cannot be inferred from `({})`",
-                    self.program.type_names(&operands)
-                );
-                return Fault::Call.at(at, message).with_help("write them in brackets after the name");
-            }
-        };
-        Fault::Call.at(at, message)
     }
 
     /// `target.operator +(args)`, and the statements that a class defines.

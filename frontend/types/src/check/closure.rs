@@ -22,6 +22,7 @@ impl Checker<'_> {
                 let mut body = Vec::new();
                 let params = checker.bind_params(&closure.params, &types, &mut body);
                 checker.validate_params(&closure.params);
+                checker.claim_params(&closure.params, &params);
                 if let Some(guard) = &closure.guard {
                     if !checker.program.resolve_guard(checker.scope, Some(guard)).is_empty() {
                         checker.report(
@@ -139,15 +140,16 @@ impl Checker<'_> {
             self.explode(&param.binding, local, false, stmts);
             local
         };
-        let locals: Vec<_> = params.iter().zip(types).map(bind).collect();
-        for ((param, &ty), &local) in params.iter().zip(types).zip(&locals) {
-            let claims = param
-                .ty
-                .as_ref()
-                .map(|declared| self.type_claims(&declared.ty, ty, param.binding.name.as_ref()));
+        params.iter().zip(types).map(bind).collect()
+    }
+
+    /// Notes what the constraints on parameters say. Each may mention the others.
+    pub(super) fn claim_params(&mut self, params: &[ast::Param], locals: &[LocalId]) {
+        for (param, &local) in params.iter().zip(locals) {
+            let (ty, name) = (self.locals[local.index()].ty, param.binding.name.as_ref());
+            let claims = param.ty.as_ref().map(|declared| self.type_claims(&declared.ty, ty, name));
             self.claim(local, claims.unwrap_or_default(), &param.binding);
         }
-        locals
     }
 
     /// The local for the whole of a binding.

@@ -362,15 +362,6 @@ impl Checker<'_> {
         for &declared in guard {
             let test = self.program.substitute_test(declared, substitution);
             let is_met = match test {
-                TypeTest::Subtype(sub, sup)
-                    if self.conforms(sub, sup) && !self.program.inherits(&self.facts, sub, sup) =>
-                {
-                    let message = format!(
-                        "xten does not support a function type that meets a bound by variance alone (`{}`)",
-                        self.program.test_text(test)
-                    );
-                    return self.report(Fault::Unsupported.at(span, message));
-                }
                 // X10 takes a parameter with an interface as its bound for a reference.
                 TypeTest::IsRef(ty)
                     if self

@@ -15,9 +15,12 @@ use crate::*;
 
 impl Checker<'_> {
     pub(super) fn test_arguments(&mut self, method: &ast::Method, params: &[LocalId], out: &mut Block) {
-        if self.program.sources.is_library(method.span) {
+        if self.program.sources.is_library(method.span)
+            || self.program.outdated_main(self.scope, method).is_some()
+        {
             return;
         }
+        self.claim_params(&method.params, params);
         for (param, &local) in method.params.iter().zip(params) {
             let Some(declared) = param.ty.as_ref().filter(|declared| may_constrain(&declared.ty)) else {
                 continue;

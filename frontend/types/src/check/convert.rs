@@ -77,11 +77,8 @@ impl Checker<'_> {
         if let Some((from, to)) = from.primitive().zip(to.primitive()) {
             return if widens(from, to) { Ok(fold::numeric(value, to)) } else { Err(value) };
         }
-        if self.program.inherits(&self.facts, from, to) {
+        if self.conforms(from, to) {
             return Ok(self.upcast(value, to));
-        }
-        if let Some(function) = self.program.variant_function(&self.facts, from, to) {
-            return Ok(self.adapt_function(value, function, to));
         }
         if let Some(choice) = self.conversion_operator(IMPLICIT, from, to) {
             let converted = self.call_choice(choice, None, vec![value], span);
@@ -96,42 +93,22 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn upcast(&mut self, value: Expr, to: Type) -> Expr {
+    pub(super) fn upcast(&mut self, mut value: Expr, to: Type) -> Expr {
         let span = value.span;
+        // A closure that is written where a wider result is wanted simply gives that.
+        if let ExprKind::Closure(closure) = &mut value.kind
+            && let Some(((taken, _), (given, result))) =
+                self.program.function_parts(value.ty).zip(self.program.function_parts(to))
+            && taken == given
+        {
+            self.coerce_returns(&mut closure.body, result);
+            value.ty = to;
+        }
         match value.kind {
             _ if value.ty == to => value,
             ExprKind::Constant(Constant::Null) => self.typed(value.kind, to, span),
             _ => self.typed(ExprKind::Convert(Conversion::Up, Box::new(value)), to, span),
         }
-    }
-
-    /// Makes a function of the type `to` from a value whose type has `function` among its ancestors.
-    fn adapt_function(&mut self, mut value: Expr, function: Type, to: Type) -> Expr {
-        let span = value.span;
-        let (Some((taken, _)), Some((given, result))) =
-            (self.program.function_parts(function), self.program.function_parts(to))
-        else {
-            return self.broken(span);
-        };
-        if let ExprKind::Closure(closure) = &mut value.kind
-            && taken == given
-        {
-            self.coerce_returns(&mut closure.body, result);
-            return Expr { ty: to, ..value };
-        }
-        let mut stmts = Vec::new();
-        let original = self.upcast(value, function);
-        let original = self.stable(original, &mut stmts);
-        let params: Vec<_> = given.iter().map(|&ty| self.temporary(ty, span)).collect();
-        let args = params.iter().map(|&param| self.local(param, span)).collect();
-        let call = self.invoke(original.clone(), declare::APPLY, args, span);
-        let body = match result {
-            Type::VOID => call.into_stmt(),
-            _ => StmtKind::Return(Some(self.coerce(call, result))).at(span),
-        };
-        let adapter = Closure { captures: Vec::new(), params, body: vec![body] };
-        let adapter = self.typed(ExprKind::Closure(Box::new(adapter)), to, span);
-        self.is_null(original).choose(Expr::constant(Constant::Null, to, span), adapter, span).after(stmts)
     }
 
     pub(super) fn is_null(&mut self, value: Expr) -> Expr {
@@ -237,6 +214,9 @@ impl Checker<'_> {
             (Some(from), Some(to)) if from.is_numeric() && to.is_numeric() => {
                 diagnostic.with_help(format!("the value may not fit; convert it with `as {wanted}`"))
             }
+            _ if matches!(value.kind, ExprKind::Conditional { .. }) && value.ty == Type::ANY => diagnostic
+                .with_note("`?:` does not convert its branches")
+                .with_help(format!("make each of them {}", self.with_article(to))),
             _ if value.ty == Type::NULL && self.program.is_param(to) => diagnostic
                 .with_help(format!("`{wanted}` may be a struct; add the guard `{{{wanted} isref}}`")),
             _ if value.ty == Type::NULL => diagnostic.with_note("a struct is never `null`"),

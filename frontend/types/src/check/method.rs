@@ -84,10 +84,9 @@ impl Checker<'_> {
     fn infer_result(&mut self, method: MethodId, block: &mut Block) -> Type {
         let returned = std::mem::take(&mut self.code.returned);
         let mut inferred = self.join(returned).unwrap_or(Type::VOID);
-        // An override keeps the inherited result where its own would take a conversion to stand for it.
-        if let Some(inherited) = self.program.overridden_result(method)
-            && (inferred == Type::NULL || !self.program.inherits(&self.facts, inferred, inherited))
-            && self.conforms(inferred, inherited)
+        // An override that only returns `null` keeps the inherited result.
+        if inferred == Type::NULL
+            && let Some(inherited) = self.program.overridden_result(method)
         {
             inferred = inherited;
         }

@@ -15,12 +15,15 @@ mod contract;
 mod convert;
 mod expr;
 mod fold;
+mod instance;
 mod loops;
 mod method;
+mod misfit;
 mod names;
 mod operators;
 mod overload;
 mod stmt;
+mod unknown;
 
 pub(crate) use claims::may_constrain;
 pub(crate) use expr::literal;
@@ -151,7 +154,7 @@ impl<'p> Checker<'p> {
     }
 
     fn typed(&mut self, kind: ExprKind, ty: Type, span: Span) -> Expr {
-        let mut ty = self.program.within_depth_limit(ty, span);
+        let mut ty = self.program.within_limits(ty, span);
         if self.program.types.has_errors(ty) {
             (self.has_failed, ty) = (true, Type::ERROR);
         }

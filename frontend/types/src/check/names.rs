@@ -1,4 +1,4 @@
-//! Names in expressions: variables, fields, types, packages, and the instances that they imply.
+//! Names in expressions: variables, fields, types and packages.
 
 use xten_source::{Name, Span};
 use xten_syntax as ast;
@@ -10,15 +10,15 @@ use crate::lookup::Qualifier;
 use crate::query::Receiver;
 use crate::resolve::Usage;
 use crate::scope::Entry;
-use crate::suggest::with_nearest;
+
 use crate::tree::*;
 use crate::*;
 
 /// A dotted name that has meant nothing so far.
 pub(super) struct PackagePath {
     pub dotted: Name,
-    first: ast::Ident,
-    last: ast::Ident,
+    pub first: ast::Ident,
+    pub last: ast::Ident,
 }
 
 /// What can stand before a dot.
@@ -79,24 +79,6 @@ impl Checker<'_> {
             }
             Meaning::Package(package) => self.unknown_in_package(&package, None),
         }
-    }
-
-    /// Reports a path that is no value and no type, followed by the name of a call if there is one.
-    pub(super) fn unknown_in_package(&mut self, path: &PackagePath, called: Option<&ast::Ident>) -> Expr {
-        let parent = path.dotted.rsplit_once('.').map(|(parent, _)| parent);
-        let is_rooted = matches!(path.first.name.as_str(), "x10" | "java");
-        match (called, parent) {
-            (Some(name), _) if self.program.package_exists(&path.dotted) => self.program.report_unknown_type(
-                self.scope,
-                Some(&Qualifier::Package(path.dotted.clone())),
-                name,
-            ),
-            (_, Some(parent)) if is_rooted || self.program.package_exists(parent) => self
-                .program
-                .report_unknown_type(self.scope, Some(&Qualifier::Package(parent.into())), &path.last),
-            _ => self.program.report_unknown_name(self.scope, &path.first, "name"),
-        }
-        self.broken(path.first.span)
     }
 
     /// The nearest field of this name, preferring one that may be used here.
@@ -307,207 +289,5 @@ impl Checker<'_> {
             }
             (None, _) => self.unknown_member(ty, name, "field"),
         })
-    }
-
-    pub(super) fn static_of_param(&mut self, ty: Type, name: &ast::Ident) -> Expr {
-        self.fail(
-            Fault::Inaccessible
-                .at(name.span, format!("the type parameter `{}` has no static members", self.name_of(ty))),
-        )
-    }
-
-    pub(super) fn unknown_member(&mut self, ty: Type, name: &ast::Ident, what: &str) -> Expr {
-        if self.program.is_incomplete(&self.facts, ty) {
-            return self.broken(name.span);
-        }
-        let (owner, text) = (self.name_of(ty), name.name.as_str());
-        let diagnostic = Fault::UnknownName.at(name.span, format!("`{owner}` has no {what} `{text}`"));
-        let diagnostic = match self.outdated_member(ty, name, what) {
-            Some(outdated) => outdated,
-            None if what == "field" && !self.methods(ty, text).is_empty() => {
-                diagnostic.with_help(format!("it is a method: call it as `{text}(…)`"))
-            }
-            None if self.program.is_param(ty) => diagnostic.with_help(format!(
-                "bound `{owner}` by a type that has one, with a guard such as `{{{owner} <: …}}`"
-            )),
-            None => with_nearest(diagnostic, text, self.program.member_names(&self.facts, ty)),
-        };
-        self.fail(diagnostic)
-    }
-
-    /// A member of IBM's library that xten leaves out, or that only older versions had.
-    fn outdated_member(
-        &mut self,
-        ty: Type,
-        name: &ast::Ident,
-        what: &str,
-    ) -> Option<xten_source::Diagnostic> {
-        let class = self.program.class(self.program.class_id(ty)?);
-        let (replacement, is_safe) = match (class.full_name.as_str(), name.name.as_str(), what) {
-            (
-                "x10.lang.System",
-                "killHere"
-                | "killThere"
-                | "addPlaces"
-                | "addPlacesAndWait"
-                | "registerPlaceAddedHandler"
-                | "registerPlaceRemovedHandler",
-                _,
-            ) => {
-                return Some(
-                    Fault::Unsupported.at(
-                        name.span,
-                        format!("xten does not support Resilient X10 (`System.{}`)", name.name),
-                    ),
-                );
-            }
-            ("x10.xrx.Runtime", ..) => {
-                return Some(Fault::Unsupported.at(
-                    name.span,
-                    format!("xten does not support this part of IBM's runtime (`Runtime.{}`)", name.name),
-                ));
-            }
-            ("x10.lang.Rail", "length", _) => ("size", true),
-            ("x10.lang.Rail", "region", "field") => ("range()", false),
-            ("x10.lang.Rail", "make", "method") => ("new Rail[T](…)", false),
-            ("x10.lang.Place", "MAX_PLACES" | "ALL_PLACES", "field") => ("numPlaces()", true),
-            ("x10.lang.Place", "place", "method") => ("Place(id)", false),
-            ("x10.lang.Place", "next" | "prev", "method") => {
-                (if name.name == "next" { "Place.places().next(p)" } else { "Place.places().prev(p)" }, false)
-            }
-            ("x10.lang.PlaceGroup", "WORLD", "field") => ("Place.places()", false),
-            ("x10.lang.Clock", "next", "method") => ("advance", true),
-            _ => return None,
-        };
-        let message = format!("X10 no longer has `{}.{}`", class.header.name, name.name);
-        let diagnostic = Fault::Outdated.at(name.span, message).with_help(format!("use `{replacement}`"));
-        let edit = xten_source::Edit { span: name.span, replacement: replacement.into() };
-        Some(if is_safe {
-            diagnostic.with_fix(format!("Write `{replacement}`"), vec![edit])
-        } else {
-            diagnostic
-        })
-    }
-
-    pub(super) fn needs_instance(&mut self, name: &str, span: Span) -> Expr {
-        let message = match name {
-            "this" | "super" => format!("there is no `{name}` in static code"),
-            _ => format!("`{name}` belongs to an instance, and there is none here"),
-        };
-        self.fail(Fault::Inaccessible.at(span, message))
-    }
-
-    /// The instance of an enclosing class, which the member `name` needs.
-    pub(super) fn instance(&mut self, class: ClassId, name: &str, span: Span) -> Expr {
-        let (Some(this), Some(mut current)) = (self.this, self.class) else {
-            return self.needs_instance(name, span);
-        };
-        if self.is_before_super && current == class && !self.is_dry {
-            return self.fail(Fault::Escape.at(
-                span,
-                format!("`{name}` cannot be used before the constructor that this calls has run"),
-            ));
-        }
-        let mut object = self.local(this, span);
-        while current != class {
-            let (Some(field), Some(enclosing)) =
-                (self.program.class_info(current).outer, self.program.class(current).enclosing)
-            else {
-                return self.needs_instance(name, span);
-            };
-            let owner = object.ty;
-            (object, current) = (self.read_field(object, FieldRef { field, owner }, span), enclosing);
-        }
-        object
-    }
-
-    /// The class that `Outer.this` names, or the innermost one.
-    fn enclosing_class(&mut self, path: Option<&ast::Path>) -> Option<ClassId> {
-        let Some(path) = path else { return self.class };
-        let name = path.last();
-        let found = self
-            .program
-            .nest(self.class)
-            .into_iter()
-            .find(|&class| self.program.class(class).header.name == name.name);
-        match found {
-            Some(class) => self.program.note_use(name.span, Symbol::Class(class)),
-            None => self.report(
-                Fault::UnknownName.at(path.span, format!("`{}` is not a class around this code", name.name)),
-            ),
-        }
-        found
-    }
-
-    pub(super) fn this_value(&mut self, path: Option<&ast::Path>, span: Span) -> Expr {
-        match self.enclosing_class(path) {
-            Some(class) => self.instance(class, "this", span),
-            None if path.is_some() => self.broken(span),
-            None => self.needs_instance("this", span),
-        }
-    }
-
-    fn super_meaning(&mut self, path: Option<&ast::Path>, span: Span) -> Meaning {
-        let this = self.this_value(path, span);
-        if this.is_broken() || self.program.is_incomplete(&self.facts, this.ty) {
-            return Meaning::Value(self.broken(span));
-        }
-        let parent = self.program.supertypes(this.ty).class.unwrap_or(Type::ANY);
-        Meaning::Super(self.upcast(this, parent))
-    }
-
-    pub(super) fn read_variable(&mut self, id: VariableId, span: Span) -> Expr {
-        let variable = self.program.variable(id).clone();
-        if variable.is_var && self.constrained.is_some() {
-            let message = format!("a constraint cannot mention the `var` `{}`", variable.name);
-            return self
-                .fail(Fault::Constraint.at(span, message).with_related(variable.span, "declared here"));
-        }
-        if variable.body == self.id {
-            return self.local(variable.local, span);
-        }
-        if variable.is_var {
-            let message =
-                format!("a local class cannot use the `var` `{}` of the code around it", variable.name);
-            let diagnostic = Fault::Capture.at(span, message).with_related(variable.span, "declared here");
-            return self.fail(diagnostic.with_help("copy it to a `val`, or keep it in a `Cell`"));
-        }
-        if self.is_dry {
-            let local = self.temporary(variable.ty, span);
-            return self.local(local, span);
-        }
-        if let Some(constant) = variable.constant {
-            return Expr::constant(constant, variable.ty, span);
-        }
-        let mut nest = self.program.nest(self.class).into_iter();
-        let Some(class) = nest.find(|&class| self.program.class_info(class).host == Some(variable.body))
-        else {
-            return self.needs_instance(&variable.name, span);
-        };
-        let Some(field) = self.capture(class, id) else {
-            let message = "xten does not support a class that both instantiates itself and captures a `val` declared without a value";
-            return self.fail(Fault::Unsupported.at(span, message));
-        };
-        // The captured variables are in place before any constructor runs.
-        let is_before_super = std::mem::take(&mut self.is_before_super);
-        let object = self.instance(class, &variable.name, span);
-        self.is_before_super = is_before_super;
-        let owner = object.ty;
-        self.read_field(object, FieldRef { field, owner }, span)
-    }
-
-    /// The field in which a local class keeps a variable. `None` if it is too late to add one.
-    pub(super) fn capture(&mut self, class: ClassId, id: VariableId) -> Option<FieldId> {
-        let info = self.program.class_info(class);
-        if let Some(&(_, field)) = info.captures.iter().find(|(captured, _)| *captured == id) {
-            return Some(field);
-        }
-        if !info.is_open {
-            return None;
-        }
-        let variable = self.program.variable(id).clone();
-        let field = self.program.add_hidden_field(class, &variable.name, variable.span, variable.ty);
-        self.program.class_info_mut(class).captures.push((id, field));
-        Some(field)
     }
 }

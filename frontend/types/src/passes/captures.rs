@@ -143,10 +143,8 @@ impl Captures<'_> {
         let mut diagnostic =
             Fault::Capture.at(span, message).with_related(local.span, "declared here").with_help(help);
         if region == Region::Async {
-            diagnostic = diagnostic.with_related(
-                Span { end: around.start, ..around },
-                "no `finish` between the declaration and this waits for it",
-            );
+            diagnostic =
+                diagnostic.with_related(around, "no `finish` in the scope of the variable waits for this");
         }
         self.errors.push(diagnostic);
     }

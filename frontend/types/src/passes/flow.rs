@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
-use xten_source::{Diagnostic, Name, Span};
+use xten_source::{Diagnostic, Label, Name, Span};
 
 use super::walk::{EachExpr, Visitor, expr_children, stmt_children};
 use crate::tree::*;
@@ -70,7 +70,7 @@ struct Flow<'a> {
     /// The fields that the constructor must assign.
     fields: Vec<FieldId>,
     /// The fields that each method which the constructor calls may read.
-    callees: FxHashMap<MethodId, Vec<FieldId>>,
+    callees: FxHashMap<MethodId, Vec<(FieldId, Span)>>,
     state: State,
     /// The jumps whose targets have not been reached yet.
     exits: Vec<(Exit, State)>,
@@ -138,7 +138,7 @@ fn own_callees(
     program: &mut Program,
     constructor: MethodId,
     body: &mut Body,
-) -> FxHashMap<MethodId, Vec<FieldId>> {
+) -> FxHashMap<MethodId, Vec<(FieldId, Span)>> {
     let class = program.method(constructor).owner;
     let mut called = Vec::new();
     EachExpr(&mut |expr| {
@@ -427,11 +427,18 @@ impl Visitor for Flow<'_> {
             ExprKind::Call(call) => {
                 self.exprs(call.receiver.as_mut_slice());
                 self.exprs(&mut call.args);
-                for field in self.callees.get(&call.callee.method).cloned().unwrap_or_default() {
+                for (field, span) in self.callees.get(&call.callee.method).cloned().unwrap_or_default() {
                     if let Some(slot) =
                         call.receiver.as_ref().and_then(|receiver| self.field_slot(receiver, field))
                     {
-                        self.read(slot, expr.span);
+                        let known = self.errors.len();
+                        self.read(slot, span);
+                        for error in &mut self.errors[known..] {
+                            error.related.push(Label {
+                                span: expr.span,
+                                message: "the constructor runs this too early".into(),
+                            });
+                        }
                     }
                 }
             }

@@ -17,7 +17,7 @@ use crate::*;
 /// What one body does with `this`.
 #[derive(Default)]
 pub(crate) struct Uses {
-    pub reads: Vec<FieldId>,
+    pub reads: Vec<(FieldId, Span)>,
     writes: Vec<FieldId>,
     calls: Vec<(MethodId, bool, Span)>,
     /// Each use that hands it on, with the way in which it does.
@@ -66,9 +66,14 @@ impl Visitor for Finder<'_> {
                 self.uses.escapes.push((expr.span, self.capture.unwrap_or("this code hands out")));
             }
             ExprKind::Field { field, .. } if is_hidden(field.field) => {}
+            // Constraints mention properties freely, and the tests made from them come along.
+            ExprKind::Field { object, field }
+                if self.capture.is_some()
+                    && self.program.field(field.field).header.flags.is_property
+                    && matches!(object.kind, ExprKind::Local(_)) => {}
             ExprKind::Field { object, field } => {
                 if self.is_this(object) {
-                    self.uses.reads.push(field.field);
+                    self.uses.reads.push((field.field, expr.span));
                 }
             }
             ExprKind::SetField { object, field, value } => {

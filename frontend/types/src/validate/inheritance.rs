@@ -224,13 +224,6 @@ impl Program {
                 self.type_name(wanted)
             ));
         }
-        if self.conforms(&facts, result, wanted) && !self.inherits(&facts, result, wanted) {
-            let message = format!(
-                "xten does not support an override that narrows a function type; declare it as `{}`",
-                self.type_name(wanted)
-            );
-            self.report(Fault::Unsupported.at(self.method(method.method).header.span, message));
-        }
         None
     }
 }

@@ -61,7 +61,7 @@ impl Program {
             }
         }
         if self.class(class).enclosing.is_none() {
-            self.forbid_modifiers(&syntax.modifiers, &[Private, Protected], "a top-level type");
+            self.forbid_modifiers(&syntax.modifiers, &[Private], "a top-level type");
         } else if self.class_info(class).host.is_some() {
             self.forbid_modifiers(&syntax.modifiers, &[Public, Private, Protected, Static], "a local class");
         }
