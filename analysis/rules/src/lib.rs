@@ -2,11 +2,19 @@
 //!
 //! They read the unoptimised IR, never run the program, and do no I/O.
 
+mod atomic;
 pub mod base;
+mod clock;
+mod deadlock;
 mod drop_fences;
+mod findings;
+mod footprint;
+mod logic;
 mod memory;
 mod options;
 mod registry;
+mod trace;
+mod waits;
 
 use xten_ir::Program;
 use xten_source::{Diagnostic, SourceMap};
@@ -17,6 +25,19 @@ pub use options::{ClockRules, MemoryModel, Options};
 pub use registry::{Rule, rule, rules};
 
 /// Runs every analysis of the whole program. The findings come in the order of the source.
-pub fn analyse(_program: &Program, _sources: &SourceMap, _options: &Options) -> Vec<Diagnostic> {
-    Vec::new()
+pub fn analyse(program: &Program, sources: &SourceMap, options: &Options) -> Vec<Diagnostic> {
+    if program.entries.is_empty() {
+        return Vec::new();
+    }
+    let base = base::Base::new(program, sources);
+    let mut diagnostics = memory::check(&base);
+    if let Some((trace, mut logic)) = trace::trace(&base, options) {
+        let mut findings = findings::Findings::new(sources, &trace, &mut logic);
+        clock::check(&mut findings, options.clocks);
+        atomic::check(&mut findings);
+        deadlock::check(&mut findings);
+        diagnostics.extend(findings.into_diagnostics());
+    }
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.primary.span, diagnostic.rule));
+    diagnostics
 }

@@ -1,0 +1,60 @@
+//! The `deadlock` rules: waits that can never end.
+
+mod leaked_lock;
+mod unchecked_synchronization;
+mod unsatisfiable_wait;
+mod wait_cycle;
+
+use xten_source::Diagnostic;
+
+use crate::Rule;
+use crate::findings::Findings;
+use crate::trace::WaitKind;
+use crate::waits::Link;
+
+pub(crate) static RULES: &[&Rule] =
+    &[&wait_cycle::RULE, &leaked_lock::RULE, &unsatisfiable_wait::RULE, &unchecked_synchronization::RULE];
+
+pub(crate) fn check(findings: &mut Findings) {
+    let trace = findings.trace;
+    unchecked_synchronization::check_trace(findings);
+    let outcome = crate::waits::find(trace, findings.logic);
+    for deadlock in &outcome.deadlocks {
+        let finding = match &deadlock.links[..] {
+            [only] => unsatisfiable_wait::finding(findings, only, deadlock.certain),
+            [waiter, end] if matches!(trace.waits[end.wait].kind, WaitKind::End) => {
+                leaked_lock::finding(findings, &trace.waits[waiter.wait], &trace.waits[end.wait])
+            }
+            _ => wait_cycle::finding(findings, deadlock),
+        };
+        findings.add(finding);
+    }
+    unchecked_synchronization::check_search(findings, &outcome);
+}
+
+/// What a latch, a monitor or a `when` waits for, and what would bring that about.
+fn awaited(findings: &Findings, link: &Link) -> (String, &'static str) {
+    let wait = &findings.trace.waits[link.wait];
+    let is_future = findings.sources.text(findings.span(wait.point.spot)).contains("force(");
+    let or = |default: &str| findings.receiver(wait.point.spot).unwrap_or_else(|| default.into());
+    match wait.kind {
+        WaitKind::When { .. } => ("a condition".into(), "this write"),
+        WaitKind::Monitor(_) => (or("a monitor"), "this release"),
+        _ if is_future => (or("a future"), "the end of this computation"),
+        _ => (or("a latch"), "this release"),
+    }
+}
+
+/// Labels what would end the link's wait if it could run.
+fn with_too_late(findings: &Findings, mut finding: Diagnostic, link: &Link) -> Diagnostic {
+    const MOST_SHOWN: usize = 3;
+    for &(spot, finish) in link.too_late.iter().take(MOST_SHOWN) {
+        finding = finding
+            .with_related(findings.span(spot), format!("{} is never reached", awaited(findings, link).1));
+        if let Some(finish) = finish.map(|finish| &findings.trace.finishes[finish]) {
+            let label = format!("{} waits here for all that it has spawned", findings.activity(finish.owner));
+            finding = finding.with_related(findings.span(finish.spot), label);
+        }
+    }
+    finding
+}

@@ -1,0 +1,211 @@
+//! Follows a program symbolically, once for all inputs, and notes what its activities do to clocks,
+//! locks, latches and the fields that a `when` reads.
+//!
+//! - There is one state, and a *path* condition. An assignment on a path makes a guarded choice, so
+//!   branches need no copying and no join.
+//! - Each allocation in each calling context is its own object. For clocks these are the singleton types of
+//!   *Types for X10 Clocks*, and an activity's state holds the paper's registered and resumed sets.
+//! - An activity is followed at its spawn. That order gives the right value of a field unless two parallel
+//!   activities share it. Such a field is *blurred*: its reads give unknowns, and the trace starts again.
+//! - A loop is followed for one iteration `k` that stands for all; see [`loops`].
+//! - Bottom-up summaries say which calls and loops cannot matter. Those are skipped.
+
+mod activities;
+mod arithmetic;
+mod calls;
+mod clocks;
+mod copies;
+mod discipline;
+mod events;
+mod heap;
+mod induction;
+mod locks;
+mod loops;
+mod models;
+mod objects;
+mod recursion;
+mod relevance;
+mod skipping;
+mod statements;
+mod store;
+
+use rustc_hash::FxHashMap;
+use xten_ir::{ClassId, Function, Local, Program, Stmt};
+use xten_omega::{Linear, Var};
+
+use crate::base::{Base, InstanceId};
+use crate::logic::{Guard, Logic, Value};
+use crate::{ClockRules, Options};
+pub(crate) use events::*;
+use objects::{ContextId, Knowledge};
+use relevance::Relevance;
+use statements::Exit;
+
+/// How often the trace may start again, having learnt of more sharing.
+const MOST_PASSES: usize = 8;
+const BASE_STEPS: u64 = 2_000_000;
+const STEPS_PER_STATEMENT: u64 = 400;
+
+/// `None` if the program does nothing that could go wrong in these ways.
+pub(crate) fn trace(base: &Base, options: &Options) -> Option<(Trace, Logic)> {
+    let relevance = Relevance::new(base)?;
+    let budget = BASE_STEPS + STEPS_PER_STATEMENT * relevance.statements;
+    let mut knowledge = Knowledge::default();
+    for pass in 1.. {
+        let mut tracer = Tracer::new(base, &relevance, &mut knowledge, options.clocks == ClockRules::Strict);
+        tracer.logic.allow(budget);
+        tracer.run_program();
+        let settled = tracer.end_pass();
+        if settled || pass == MOST_PASSES {
+            if !settled {
+                tracer.abandon();
+            }
+            tracer.logic.allow(budget);
+            return Some((tracer.trace, tracer.logic));
+        }
+    }
+    None
+}
+
+/// One call that is being followed.
+struct Frame<'a> {
+    instance: InstanceId,
+    function: &'a Function,
+    locals: FxHashMap<Local, Value>,
+    /// The user's call that led here.
+    caller: Option<SpotId>,
+    /// How many exception handlers of this function are running.
+    handlers: u32,
+}
+
+/// What the regions around a statement give it, through calls too.
+#[derive(Clone, Default)]
+struct Scope {
+    finish: Option<FinishId>,
+    implicit_clock: Option<Value>,
+    place: Linear,
+    /// The outermost `atomic` or `when`.
+    atomic: Option<SpotId>,
+    /// What the user's handlers of this activity catch.
+    catches: Vec<ClassId>,
+}
+
+struct Tracer<'a> {
+    base: &'a Base<'a>,
+    program: &'a Program,
+    relevance: &'a Relevance,
+    knowledge: &'a mut Knowledge,
+    strict: bool,
+    logic: Logic,
+    trace: Trace,
+
+    path: Guard,
+    /// Jumps that have not reached their target yet.
+    exits: Vec<Exit>,
+    frame: Frame<'a>,
+    scope: Scope,
+    context: ContextId,
+    activity: ActivityId,
+    /// The counter of each loop around the statement, those around its activity's spawn included.
+    loops: Vec<Var>,
+    /// How many copies of the statement unrolling makes.
+    unrolled: i128,
+    time: u32,
+
+    store: store::Store,
+    heap: heap::Heap,
+    functions: arithmetic::Functions,
+    calls: calls::Calls,
+    recursion: recursion::Recursion,
+    history: clocks::History,
+    loop_facts: loops::Facts,
+}
+
+impl<'a> Tracer<'a> {
+    fn new(base: &'a Base<'a>, relevance: &'a Relevance, knowledge: &'a mut Knowledge, strict: bool) -> Self {
+        Self {
+            base,
+            program: base.program,
+            relevance,
+            knowledge,
+            strict,
+            logic: Logic::default(),
+            trace: Trace { activities: vec![Activity::root()], ..Trace::default() },
+            path: Guard::TRUE,
+            exits: Vec::new(),
+            frame: Frame::new(base, base.entries()[0], None),
+            scope: Scope::default(),
+            context: ContextId::ROOT,
+            activity: ROOT,
+            loops: Vec::new(),
+            unrolled: 1,
+            time: 0,
+            store: Default::default(),
+            heap: Default::default(),
+            functions: Default::default(),
+            calls: Default::default(),
+            recursion: Default::default(),
+            history: Default::default(),
+            loop_facts: Default::default(),
+        }
+    }
+
+    /// Where the user sees a statement: itself, or the call that led into the library.
+    fn spot(&mut self, stmt: &Stmt) -> SpotId {
+        let generated = self.frame.function.kind == xten_ir::FunctionKind::Generated;
+        match self.frame.caller {
+            Some(caller) if generated || self.base.is_library(stmt.site) => caller,
+            caller => self.trace.add_spot(self.program.span(stmt.site), caller),
+        }
+    }
+
+    fn point(&mut self, stmt: &Stmt) -> Point {
+        let spot = self.spot(stmt);
+        self.point_at(spot)
+    }
+
+    fn point_at(&mut self, spot: SpotId) -> Point {
+        // What is computed after the budget has run out means nothing.
+        let guard = if self.logic.is_exhausted() { Guard::FALSE } else { self.path };
+        Point { activity: self.activity, time: self.tick(), loops: self.loops.clone(), guard, spot }
+    }
+
+    fn tick(&mut self) -> u32 {
+        self.time += 1;
+        self.time
+    }
+
+    fn gap(&mut self, stmt: &Stmt, reason: GapReason) {
+        let point = self.point(stmt);
+        self.trace.gaps.push(Gap { point, reason });
+    }
+
+    /// Does something on the part of the path where `condition` holds. It must not jump.
+    fn where_holds(&mut self, condition: Guard, action: impl FnOnce(&mut Self)) {
+        let path = self.path;
+        self.path = self.logic.and(path, condition);
+        if self.path != Guard::FALSE {
+            action(self);
+        }
+        self.path = path;
+    }
+
+    /// Nothing in the trace can be trusted.
+    fn abandon(&mut self) {
+        let spot = self.trace.add_spot(self.base.function(self.base.entries()[0]).span, None);
+        self.trace.truncate(&Default::default());
+        self.trace.stopped_at = Some(spot);
+    }
+}
+
+impl<'a> Frame<'a> {
+    fn new(base: &Base<'a>, instance: InstanceId, caller: Option<SpotId>) -> Self {
+        Self {
+            instance,
+            function: base.function(instance),
+            locals: FxHashMap::default(),
+            caller,
+            handlers: 0,
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! `async`, `finish`, `atomic` and `when`.
+
+use xten_ir::{Async, Operand, Stmt};
+
+use super::heap::Watch;
+use super::relevance::illegal_in_atomic;
+use super::statements::Target;
+use super::store::Cell;
+use super::{
+    Activity, ActivityId, ClockUse, Finish, FinishId, Illegal, Scope, SpotId, Tracer, Wait, WaitKind,
+};
+use crate::logic::{Guard, Value};
+
+/// What to go back to when an activity ends.
+pub(super) struct Parent {
+    activity: ActivityId,
+    scope: Scope,
+    path: Guard,
+}
+
+impl<'a> Tracer<'a> {
+    pub(super) fn begin_activity(&mut self, spot: SpotId, finish: Option<FinishId>) -> Parent {
+        let parent = Parent { activity: self.activity, scope: self.scope.clone(), path: self.path };
+        let (spawn, entry) = (Some(self.point_at(spot)), self.trace.activities[self.activity].entry);
+        self.trace.activities.push(Activity { spawn, finish, entry, running: true });
+        self.activity = self.trace.activities.len() - 1;
+        (self.scope.finish, self.scope.atomic) = (finish, None);
+        self.scope.catches.clear();
+        parent
+    }
+
+    pub(super) fn end_activity(&mut self, parent: Parent) {
+        self.trace.activities[self.activity].running = false;
+        (self.activity, self.scope, self.path) = (parent.activity, parent.scope, parent.path);
+    }
+
+    pub(super) fn spawn(&mut self, stmt: &'a Stmt, region: &'a Async) {
+        let atomic = self.refuse_in_atomic(stmt);
+        self.scope.atomic = atomic;
+        let clocks: Vec<Value> = region.clocks.iter().map(|&clock| self.operand(clock)).collect();
+        clocks.iter().for_each(|clock| self.require_registration(stmt, clock, ClockUse::Spawn));
+        self.check_clock_list(stmt, &clocks);
+        if !self.is_reached() {
+            return;
+        }
+        let spot = self.spot(stmt);
+        let parent = self.begin_activity(spot, self.scope.finish.filter(|_| region.counted));
+        self.inherit_clocks(parent.activity, &clocks);
+        let thrown = self.run_to_end(spot, &region.body, Some(&clocks));
+        if let Some(finish) = self.scope.finish.filter(|_| thrown != Guard::FALSE) {
+            self.path = thrown;
+            self.write(Cell::Failed(finish), &[], &Value::number(1));
+        }
+        self.end_activity(parent);
+    }
+
+    /// Runs the body of `main`, or of an `async` with these clocks. Gives the paths on which it throws.
+    pub(super) fn run_to_end(&mut self, spot: SpotId, body: &'a [Stmt], clocks: Option<&[Value]>) -> Guard {
+        let first = self.exits.len();
+        self.block(body);
+        let normal = self.path;
+        self.arrive(first, Target::Return);
+        let thrown = self.take(first, Target::Throw).map_or(Guard::FALSE, |exit| exit.guard);
+        self.path = self.logic.or(self.path, thrown);
+        if self.is_reached() {
+            self.check_dropped_at_end(spot, body, clocks, normal);
+            let holdings = self.holdings();
+            if !holdings.locks.is_empty() {
+                let point = self.point_at(spot);
+                self.trace.waits.push(Wait { point, kind: WaitKind::End, holdings });
+            }
+        }
+        thrown
+    }
+
+    pub(super) fn finish(&mut self, stmt: &'a Stmt, region: &'a xten_ir::Finish) {
+        let atomic = self.refuse_in_atomic(stmt);
+        let (id, spot, start) = (self.trace.finishes.len(), self.spot(stmt), self.tick());
+        let (parent, depth) = (self.scope.finish.replace(id), self.loops.len());
+        self.trace.finishes.push(Finish { owner: self.activity, parent, depth, start, end: None, spot });
+        let clock = region.clock.map(|clock| self.operand(clock));
+        clock.iter().for_each(|clock| self.adopt_implicit_clock(clock));
+        let outer_clock = self.scope.implicit_clock.clone();
+        self.scope.implicit_clock = clock.clone().or_else(|| outer_clock.clone());
+
+        let (first, waits) = (self.exits.len(), self.trace.waits.len());
+        self.block(&region.body);
+        let (normal, thrown) =
+            (self.path, self.take(first, Target::Throw).map_or(Guard::FALSE, |exit| exit.guard));
+        self.path = self.logic.or(normal, thrown);
+        self.on_every_way_out(first, |tracer| {
+            clock.iter().for_each(|clock| tracer.drop_clock(stmt, clock));
+            tracer.check_dropped_in_finish(id, &region.body, normal);
+            // It can only be stuck if an activity under it can.
+            if tracer.trace.waits[waits..].iter().rev().any(|wait| wait.point.activity != tracer.activity) {
+                tracer.wait(stmt, WaitKind::Finish(id));
+            }
+            tracer.trace.finishes[id].end = Some(tracer.time);
+            let failed = tracer.read(Cell::Failed(id), &[]);
+            let failed = tracer.logic.is_positive(&failed);
+            let throws = tracer.logic.or(failed, thrown);
+            if throws != Guard::FALSE {
+                let class = tracer.class_named("x10.lang.MultipleExceptions");
+                tracer.throw_new(throws, class);
+            }
+        });
+        let now = self.tick();
+        self.trace.finishes[id].end.get_or_insert(now);
+        (self.scope.finish, self.scope.implicit_clock, self.scope.atomic) = (parent, outer_clock, atomic);
+    }
+
+    pub(super) fn atomically(&mut self, stmt: &'a Stmt, body: impl FnOnce(&mut Self)) {
+        if self.scope.atomic.is_some() {
+            return body(self);
+        }
+        let lock = self.relevance.atomics_wait.then(|| self.atomic_lock());
+        lock.iter().for_each(|lock| self.lock(stmt, lock));
+        let first = self.exits.len();
+        self.scope.atomic = Some(self.spot(stmt));
+        body(self);
+        self.scope.atomic = None;
+        if let Some(lock) = lock {
+            self.on_every_way_out(first, |tracer| tracer.unlock(&lock));
+        }
+    }
+
+    pub(super) fn when(&mut self, stmt: &'a Stmt, test: &'a [Stmt], condition: Operand, body: &'a [Stmt]) {
+        let outer = self.refuse_in_atomic(stmt);
+        // The test runs again and again, so nothing that it computes is kept.
+        let (path, mark) = (self.path, self.mark());
+        let watching = self.heap.watching.replace(Watch {
+            reads: Vec::new(),
+            loops: self.loops.len(),
+            older_objects: mark.made,
+        });
+        self.scope.atomic = Some(self.spot(stmt));
+        self.block(test);
+        let holds = self.truth(condition);
+        // If it throws, the wait is over too.
+        let condition = self.logic.implies(self.path, holds);
+        let reads =
+            std::mem::replace(&mut self.heap.watching, watching).map_or(Vec::new(), |watch| watch.reads);
+        self.rewind(&mark);
+        self.release(mark);
+        (self.path, self.scope.atomic) = (path, None);
+        if outer.is_none() && self.logic.unless(path, condition) != Guard::FALSE {
+            self.wait(stmt, WaitKind::When { condition, reads });
+        }
+        self.atomically(stmt, |tracer| {
+            tracer.block(test);
+            tracer.block(body);
+        });
+        self.scope.atomic = outer;
+    }
+
+    /// Notes the statement if it is illegal here. It then leaves the atomic region, so that one mistake is
+    /// reported once, and gives that region for the caller to put back.
+    pub(super) fn refuse_in_atomic(&mut self, stmt: &Stmt) -> Option<SpotId> {
+        let (region, operation) = (self.scope.atomic.take()?, illegal_in_atomic(stmt));
+        if let Some(operation) = operation {
+            let point = self.point(stmt);
+            self.trace.illegal.push(Illegal { point, operation, region });
+        }
+        Some(region)
+    }
+
+    pub(super) fn wait(&mut self, stmt: &Stmt, kind: WaitKind) {
+        let holdings = self.holdings();
+        let point = self.point(stmt);
+        self.trace.waits.push(Wait { point, kind, holdings });
+    }
+}

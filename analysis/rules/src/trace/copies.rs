@@ -1,0 +1,105 @@
+//! `at`: the same activity, at another place, with copies of what it captures.
+
+use rustc_hash::FxHashMap;
+use xten_ir::{At, ClassKind, Copying, Stmt, Transfer, Ty};
+
+use super::clocks::CLOCK;
+use super::objects::{Info, Origin, Step};
+use super::{Location, Slot, Tracer};
+use crate::footprint::slots;
+use crate::logic::{Leaf, Object, Ref, Value};
+
+/// The objects of one graph and their copies.
+#[derive(Default)]
+struct Graph {
+    copies: FxHashMap<Object, Ref>,
+    unfilled: Vec<Object>,
+}
+
+impl<'a> Tracer<'a> {
+    pub(super) fn at(&mut self, stmt: &'a Stmt, region: &'a At) {
+        let atomic = self.refuse_in_atomic(stmt);
+        let place = self.number(region.place);
+        self.within(Step::Departure(stmt.into()), |tracer| tracer.transfer(stmt, &region.captures));
+        let home = std::mem::replace(&mut self.scope.place, place);
+        self.block(&region.body);
+        (self.scope.place, self.scope.atomic) = (home, atomic);
+        if self.is_reached() {
+            self.within(Step::Return(stmt.into()), |tracer| tracer.transfer(stmt, &region.results));
+        }
+    }
+
+    fn transfer(&mut self, stmt: &Stmt, transfers: &[Transfer]) {
+        let mut graph = Graph::default();
+        for transfer in transfers {
+            let original = self.operand(transfer.from);
+            let copy = self.copy(&original, self.frame.function.type_of(transfer.from), &mut graph);
+            self.assign(transfer.to, copy);
+        }
+        while let Some(object) = graph.unfilled.pop() {
+            self.fill_copy(stmt, object, &mut graph);
+        }
+    }
+
+    fn copy(&mut self, value: &Value, ty: Ty, graph: &mut Graph) -> Value {
+        if !matches!(ty, Ty::Ref(_)) {
+            return value.clone();
+        }
+        let mut cases = value.cases().to_vec();
+        for (_, leaf) in &mut cases {
+            if let Leaf::Ref(original) = leaf
+                && let Some(copy) = self.copy_of(original.object, graph)
+            {
+                original.object = copy.object;
+                original.index.splice(0..0, copy.index);
+            }
+        }
+        self.logic.value(cases)
+    }
+
+    /// The copy of a family is a family with the indices of the loops and then those of the original.
+    /// `None` if the original stands for its copies: a copy of a clock is the same clock.
+    fn copy_of(&mut self, object: Object, graph: &mut Graph) -> Option<Ref> {
+        let Info { origin, class, source, dimensions, .. } = self.info(object);
+        let declared = &self.program.classes[class];
+        if declared.synchronizer
+            || declared.declared_name == CLOCK
+            || declared.kind == ClassKind::Variable
+            || !matches!(origin, Origin::Made(_) | Origin::Copy(_))
+        {
+            return None;
+        }
+        if !graph.copies.contains_key(&object) {
+            let copy = self.allocate(Origin::Copy(object), class, source, dimensions);
+            graph.copies.insert(object, copy);
+            graph.unfilled.push(object);
+        }
+        graph.copies.get(&object).cloned()
+    }
+
+    fn fill_copy(&mut self, stmt: &Stmt, object: Object, graph: &mut Graph) {
+        let Info { class, source: Some(source), dimensions, .. } = self.info(object) else { return };
+        let (copy, class) = (graph.copies[&object].clone(), &self.program.classes[class]);
+        let length = matches!(class.kind, ClassKind::Rail(_)).then_some(Slot::Length);
+        for slot in slots(self.base, source).chain(length) {
+            self.logic.spend(1);
+            let is_transient = matches!(slot, Slot::Field(field) if self.program.fields[field].transient);
+            match class.copying {
+                Copying::Fields { after: None } if is_transient => continue,
+                Copying::Fields { .. } | Copying::Refused if !is_transient => {}
+                // The user's own code fills it.
+                _ => {
+                    self.knowledge.shared.insert((copy.object, slot));
+                    self.trace.written_unseen.insert((copy.object, slot));
+                    continue;
+                }
+            }
+            let index = self.shifted_indices(dimensions + usize::from(matches!(slot, Slot::Element(_))));
+            let expected = self.expected_in(object, slot);
+            let original = self.load_from(&Location { object, slot, index: index.clone() }, expected);
+            let value = self.copy(&original, expected.ty, graph);
+            let index = copy.index.iter().cloned().chain(index).collect();
+            self.store_at(stmt, &Location { object: copy.object, slot, index }, &value);
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! Bottom-up summaries that say which objects, calls and loops can matter to clocks and waits.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use xten_ir::{
+    Callee, ClassId, Intrinsic, Opaque, Operand, Program, SecondaryMap, SiteId, Stmt, StmtKind, SyncOp, Value,
+};
+
+use super::Operation;
+use super::models::{gives_unknowns, is_left_out};
+use crate::base::{Base, Effects, InstanceId, ObjectId};
+use crate::footprint::{Slot, callees, contents, for_each_reachable, reads, slots, writes};
+
+/// Code of at most this weight is followed even if it is not relevant, for the numbers that it computes.
+const LIGHT: u32 = 150;
+/// A loop's body is followed about this often.
+const LOOP_WEIGHT: u32 = 4;
+
+#[derive(Clone, Default)]
+pub(super) struct Summary {
+    /// It synchronizes, or builds or stores an object that leads to a synchronizer.
+    pub relevant: bool,
+    /// About how many statements it takes to follow.
+    weight: u32,
+    /// What the user's own `throw` statements can send out of it.
+    pub thrown: Vec<ClassId>,
+}
+
+impl Summary {
+    pub fn is_worth_following(&self) -> bool {
+        self.relevant || !self.is_heavy()
+    }
+
+    pub fn is_heavy(&self) -> bool {
+        self.weight > LIGHT
+    }
+
+    fn absorb(&mut self, other: &Summary) {
+        self.relevant |= other.relevant;
+        self.weight = self.weight.saturating_add(other.weight);
+        self.thrown.extend(&other.thrown);
+        self.thrown.sort_unstable();
+        self.thrown.dedup();
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Relevance {
+    /// What the conditions of `when`s read.
+    pub watched: FxHashSet<(ObjectId, Slot)>,
+    pub objects: FxHashSet<ObjectId>,
+    /// Those of the objects that the callers of a library can get to.
+    pub exposed: FxHashSet<ObjectId>,
+    /// Whether a lock is taken inside `atomic`, so that entering one can be part of a deadlock.
+    pub atomics_wait: bool,
+    pub summaries: SecondaryMap<InstanceId, Summary>,
+    pub statements: u64,
+    /// Operations that are illegal in `atomic`, and that the call graph can reach from one.
+    hazards: FxHashSet<(InstanceId, SiteId)>,
+}
+
+const WAITS: [Effects; 4] = [Effects::CLOCKS, Effects::LOCKS, Effects::LATCHES, Effects::WHEN];
+
+fn waits(effects: Effects) -> bool {
+    WAITS.iter().any(|&kind| effects.intersects(kind))
+}
+
+impl Relevance {
+    pub fn new(base: &Base) -> Option<Self> {
+        let effects = base.entries().iter().fold(Effects::NONE, |sum, &entry| sum | base.effects(entry));
+        if !waits(effects) && !effects.intersects(Effects::ATOMIC) {
+            return None;
+        }
+        let mut relevance = Self::default();
+        relevance.read_atomic_regions(base);
+        if !waits(effects) && relevance.hazards.is_empty() {
+            return None;
+        }
+        // First only what synchronizes is relevant. That tells the objects, and those tell the rest.
+        relevance.summarise(base);
+        relevance.find_objects(base);
+        if base.program.is_library {
+            relevance.find_exposed(base);
+        }
+        relevance.summarise(base);
+        Some(relevance)
+    }
+
+    fn read_atomic_regions(&mut self, base: &Base) {
+        let (mut bodies, mut tests) = (Vec::new(), Vec::new());
+        for_each_statement(base, &mut |instance, stmt| {
+            self.statements += 1;
+            match &stmt.kind {
+                StmtKind::Atomic { body } => bodies.push((instance, &body[..])),
+                StmtKind::When { test, body, .. } => {
+                    bodies.extend([(instance, &test[..]), (instance, &body[..])]);
+                    tests.push((instance, &test[..]));
+                }
+                _ => {}
+            }
+        });
+        for_each_reachable(base, bodies, &mut FxHashSet::default(), &mut |instance, stmt| {
+            self.atomics_wait |=
+                matches!(stmt.kind, StmtKind::Call { callee: Callee::Sync(SyncOp::Lock), .. });
+            if illegal_in_atomic(stmt).is_some() || calls_opaque(base, instance, stmt).is_some() {
+                self.hazards.insert((instance, stmt.site));
+            }
+        });
+        for_each_reachable(base, tests, &mut FxHashSet::default(), &mut |instance, stmt| {
+            self.watched.extend(reads(base, instance, stmt));
+        });
+    }
+
+    fn find_objects(&mut self, base: &Base) {
+        let mut pending: Vec<ObjectId> = self.watched.iter().map(|location| location.0).collect();
+        let mut holders: FxHashMap<ObjectId, Vec<ObjectId>> = FxHashMap::default();
+        let mut seen = FxHashSet::default();
+        for_each_statement(base, &mut |instance, stmt| {
+            let targets = |operand: Operand| base.points_to(instance, operand);
+            match &stmt.kind {
+                StmtKind::Call { callee: Callee::Intrinsic(Intrinsic::PlaceLocalStore), args, .. } => {
+                    for &value in targets(args[1]) {
+                        holders.entry(value).or_default().extend(targets(args[0]));
+                    }
+                }
+                StmtKind::Call { callee: Callee::Virtual(_), args, .. } => {
+                    if base.callees(instance, stmt).iter().any(|&callee| self.summaries[callee].relevant) {
+                        pending.extend(targets(args[0]));
+                    }
+                }
+                _ if waits(Effects::of(base.program, stmt)) => {
+                    pending.extend(
+                        stmt.operands().into_iter().take(synchronizers(stmt)).flat_map(|&o| targets(o)),
+                    );
+                }
+                _ => {}
+            }
+            for &holder in stmt.operands().into_iter().flat_map(|&operand| targets(operand)) {
+                if seen.insert(holder) {
+                    for &held in slots(base, holder).flat_map(|slot| contents(base, holder, slot)) {
+                        holders.entry(held).or_default().push(holder);
+                    }
+                }
+            }
+        });
+        while let Some(object) = pending.pop() {
+            if base.object(object).class != Program::STRING && self.objects.insert(object) {
+                pending.extend(holders.get(&object).into_iter().flatten());
+            }
+        }
+    }
+
+    fn find_exposed(&mut self, base: &Base) {
+        let mut pending: Vec<ObjectId> =
+            self.objects.iter().copied().filter(|&o| base.object(o).made_at.is_none()).collect();
+        let entries: FxHashSet<InstanceId> = base.entries().iter().copied().collect();
+        for_each_statement(base, &mut |instance, stmt| {
+            let is_public = entries.contains(&instance)
+                || base.function(instance).kind == xten_ir::FunctionKind::StaticInitialiser;
+            if is_public && let StmtKind::Return(results) = &stmt.kind {
+                pending.extend(results.iter().flat_map(|&result| base.points_to(instance, result)));
+            }
+        });
+        while let Some(object) = pending.pop() {
+            if self.objects.contains(&object) && self.exposed.insert(object) {
+                pending.extend(slots(base, object).flat_map(|slot| contents(base, object, slot)));
+            }
+        }
+    }
+
+    fn summarise(&mut self, base: &Base) {
+        for component in base.bottom_up() {
+            let mut summary = Summary::default();
+            for &instance in component {
+                summary.absorb(&self.of_block(base, instance, &base.function(instance).body));
+                if base.is_recursive(instance) || gives_unknowns(base.function(instance)) {
+                    summary.weight = u32::MAX;
+                }
+            }
+            component.iter().for_each(|&instance| self.summaries[instance] = summary.clone());
+        }
+    }
+
+    fn of_block(&self, base: &Base, instance: InstanceId, block: &[Stmt]) -> Summary {
+        let mut sum = Summary::default();
+        block.iter().for_each(|stmt| sum.absorb(&self.of_statement(base, instance, stmt)));
+        sum
+    }
+
+    pub fn of_statement(&self, base: &Base, instance: InstanceId, stmt: &Stmt) -> Summary {
+        let mut summary =
+            Summary { relevant: self.matters(base, instance, stmt), weight: 1, thrown: Vec::new() };
+        for (position, block) in stmt.blocks().into_iter().enumerate() {
+            let mut inner = self.of_block(base, instance, block);
+            match &stmt.kind {
+                StmtKind::Loop { .. } | StmtKind::For(_) => {
+                    inner.weight = inner.weight.saturating_mul(LOOP_WEIGHT)
+                }
+                StmtKind::Try { exception, handler, .. } if position == 0 => {
+                    let caught = caught_classes(*exception, handler);
+                    inner
+                        .thrown
+                        .retain(|&class| !caught.iter().any(|&by| base.program.is_subclass(class, by)));
+                }
+                _ => {}
+            }
+            summary.absorb(&inner);
+        }
+        callees(base, instance, stmt).into_iter().for_each(|callee| summary.absorb(&self.summaries[callee]));
+        if let StmtKind::Throw(exception) = stmt.kind
+            && is_written_throw(base, stmt)
+        {
+            summary.thrown.extend(base.points_to(instance, exception).iter().map(|&o| base.object(o).class));
+        }
+        summary
+    }
+
+    pub fn points_to_relevant(&self, base: &Base, instance: InstanceId, operand: Operand) -> bool {
+        !self.objects.is_empty() && base.points_to(instance, operand).iter().any(|o| self.objects.contains(o))
+    }
+
+    /// Whether the statement itself is relevant, apart from its regions and callees.
+    fn matters(&self, base: &Base, instance: InstanceId, stmt: &Stmt) -> bool {
+        if is_left_out(base.function(instance)) {
+            return self.hazards.contains(&(instance, stmt.site));
+        }
+        let relevant = |operand: Operand| self.points_to_relevant(base, instance, operand);
+        let moves = match &stmt.kind {
+            StmtKind::Atomic { .. } => self.atomics_wait,
+            StmtKind::Assign(to, Value::New(_) | Value::NewRail { .. }) => relevant((*to).into()),
+            StmtKind::StoreField { object, field, value } => {
+                relevant(*value) || (!base.program.fields[*field].mutable && relevant(*object))
+            }
+            StmtKind::StoreElement { value, .. } => relevant(*value),
+            StmtKind::Call { callee: Callee::Direct(_) | Callee::Virtual(_), args, .. } => {
+                calls_opaque(base, instance, stmt)
+                    .is_some_and(|why| why == Opaque::Invalid || args.iter().any(|&arg| relevant(arg)))
+            }
+            StmtKind::Call { args, .. } => {
+                !writes(base, instance, stmt).is_empty() && args.iter().any(|&arg| relevant(arg))
+            }
+            _ => false,
+        };
+        moves
+            || waits(Effects::of(base.program, stmt))
+            || self.hazards.contains(&(instance, stmt.site))
+            || (!self.watched.is_empty()
+                && writes(base, instance, stmt).iter().any(|l| self.watched.contains(l)))
+    }
+}
+
+/// How many of the first operands of a statement that synchronizes are synchronizers.
+fn synchronizers(stmt: &Stmt) -> usize {
+    match &stmt.kind {
+        StmtKind::Async(region) => region.clocks.len(),
+        _ => 1,
+    }
+}
+
+pub(super) fn illegal_in_atomic(stmt: &Stmt) -> Option<Operation> {
+    match stmt.kind {
+        StmtKind::Async(_) => Some(Operation::Async),
+        StmtKind::Finish(_) => Some(Operation::Finish),
+        StmtKind::At(_) => Some(Operation::At),
+        StmtKind::When { .. } => Some(Operation::When),
+        StmtKind::Call { callee: Callee::Sync(op), .. } if op.semantics().illegal_in_atomic => {
+            Some(Operation::Sync(op))
+        }
+        _ => None,
+    }
+}
+
+fn calls_opaque(base: &Base, instance: InstanceId, stmt: &Stmt) -> Option<Opaque> {
+    callees(base, instance, stmt).into_iter().find_map(|callee| base.function(callee).opaque)
+}
+
+/// A `throw` in the user's text, and not that of a cast, an assertion, a handler or the library.
+pub(super) fn is_written_throw(base: &Base, stmt: &Stmt) -> bool {
+    !base.is_library(stmt.site) && base.sources.text(base.program.span(stmt.site)).starts_with("throw")
+}
+
+pub(super) fn caught_classes(exception: xten_ir::Local, handler: &[Stmt]) -> Vec<ClassId> {
+    let mut classes = Vec::new();
+    for stmt in handler {
+        stmt.walk(&mut |stmt| match stmt.kind {
+            StmtKind::Assign(_, Value::InstanceOf { object, class }) if object == exception.into() => {
+                classes.push(class)
+            }
+            _ => {}
+        });
+    }
+    if classes.is_empty() { vec![Program::THROWABLE] } else { classes }
+}
+
+fn for_each_statement<'a>(base: &Base<'a>, visit: &mut impl FnMut(InstanceId, &'a Stmt)) {
+    for instance in base.instances() {
+        base.function(instance).body.iter().for_each(|stmt| stmt.walk(&mut |stmt| visit(instance, stmt)));
+    }
+}

@@ -1,0 +1,364 @@
+//! Statements, jumps and exceptions.
+
+use xten_ir::{Callee, Check, ClassId, Label, Local, Operand, Program, Stmt, StmtKind};
+use xten_omega::Linear;
+
+use super::arithmetic::{Function, number_of};
+use super::heap::Expected;
+use super::objects::Origin;
+use super::relevance::{caught_classes, is_written_throw};
+use super::{Location, Slot, Tracer};
+use crate::logic::{Guard, Leaf, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    Break(Label),
+    Continue(Label),
+    Return,
+    Throw,
+}
+
+/// Some paths, on their way out of the regions around them.
+#[derive(Clone)]
+pub(super) struct Exit {
+    pub target: Target,
+    pub guard: Guard,
+    /// The results, or the exception.
+    pub values: Vec<Value>,
+}
+
+impl<'a> Tracer<'a> {
+    pub(super) fn is_reached(&self) -> bool {
+        self.path != Guard::FALSE && !self.logic.is_exhausted()
+    }
+
+    pub(super) fn block(&mut self, block: &'a [Stmt]) {
+        for stmt in block {
+            if !self.is_reached() {
+                break;
+            }
+            self.logic.spend(1);
+            self.statement(stmt);
+            if self.logic.is_exhausted() && self.trace.stopped_at.is_none() {
+                self.trace.stopped_at = Some(self.spot(stmt));
+            }
+        }
+    }
+
+    fn statement(&mut self, stmt: &'a Stmt) {
+        match &stmt.kind {
+            StmtKind::Assign(local, value) => {
+                let value = self.evaluate(stmt, *local, value);
+                self.assign(*local, value);
+            }
+            StmtKind::StoreField { object, field, value } => {
+                let (holder, value) = (self.operand(*object), self.operand(*value));
+                self.store_in(stmt, &holder, Slot::Field(*field), None, &value);
+            }
+            StmtKind::StoreElement { rail, index, slot, value, .. } => {
+                let (holder, index, value) = (self.operand(*rail), self.number(*index), self.operand(*value));
+                self.store_in(stmt, &holder, Slot::Element(*slot), Some(&index), &value);
+            }
+            StmtKind::Call { results, callee, args } => self.call(stmt, callee, args, results),
+            StmtKind::Check(check) => self.check(*check),
+            StmtKind::Barrier(_) => {}
+            StmtKind::If { condition, then, otherwise } => self.branch(*condition, then, otherwise),
+            StmtKind::Block { label, body } => {
+                let first = self.exits.len();
+                self.block(body);
+                self.arrive(first, Target::Break(*label));
+            }
+            StmtKind::Loop { .. } | StmtKind::For(_) => self.repeat(stmt),
+            StmtKind::Break(label) => self.jump(Guard::TRUE, Target::Break(*label), Vec::new()),
+            StmtKind::Continue(label) => self.jump(Guard::TRUE, Target::Continue(*label), Vec::new()),
+            StmtKind::Return(operands) => {
+                let values = operands.iter().map(|&operand| self.operand(operand)).collect();
+                self.jump(Guard::TRUE, Target::Return, values);
+            }
+            StmtKind::Throw(exception) => {
+                if self.frame.handlers == 0 || is_written_throw(self.base, stmt) {
+                    self.note_throw(stmt);
+                }
+                let exception = self.operand(*exception);
+                self.jump(Guard::TRUE, Target::Throw, vec![exception]);
+            }
+            StmtKind::Try { body, exception, handler } => self.attempt(stmt, body, *exception, handler),
+            StmtKind::Finally { body, cleanup } => {
+                let first = self.exits.len();
+                self.block(body);
+                self.on_every_way_out(first, |tracer| tracer.block(cleanup));
+            }
+            StmtKind::Finish(region) => self.finish(stmt, region),
+            StmtKind::Async(region) => self.spawn(stmt, region),
+            StmtKind::At(region) => self.at(stmt, region),
+            StmtKind::Atomic { body } => self.atomically(stmt, |tracer| tracer.block(body)),
+            StmtKind::When { test, condition, body } => self.when(stmt, test, *condition, body),
+        }
+    }
+
+    pub(super) fn operand(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Const(constant) => Value::number(number_of(constant)),
+            Operand::Local(local) => match self.frame.locals.get(&local) {
+                Some(value) => self.logic.restrict(value, self.path),
+                None => Value::default(),
+            },
+        }
+    }
+
+    pub(super) fn number(&mut self, operand: Operand) -> Linear {
+        let value = self.operand(operand);
+        self.logic.collapse(&value)
+    }
+
+    pub(super) fn truth(&mut self, operand: Operand) -> Guard {
+        let value = self.operand(operand);
+        self.logic.is_positive(&value)
+    }
+
+    pub(super) fn assign(&mut self, local: Local, value: Value) {
+        let value = match self.frame.locals.get(&local) {
+            Some(old) => self.logic.choose(self.path, &value, old),
+            None => value,
+        };
+        self.frame.locals.insert(local, value);
+    }
+
+    pub(super) fn expected(&self, local: Local) -> Expected<'a> {
+        let targets = self.base.points_to(self.frame.instance, local.into());
+        Expected { ty: self.frame.function.locals[local].ty, targets }
+    }
+
+    fn evaluate(&mut self, stmt: &Stmt, to: Local, value: &xten_ir::Value) -> Value {
+        use xten_ir::Value::*;
+        let function = self.frame.function;
+        match *value {
+            Use(operand) => self.operand(operand),
+            Unary(op, operand) => {
+                let value = self.operand(operand);
+                self.unary(op, function.type_of(operand), function.locals[to].ty, &value)
+            }
+            Binary(op, left, right) => {
+                let (a, b) = (self.operand(left), self.operand(right));
+                self.binary(op, function.type_of(left), &a, &b)
+            }
+            Select { condition, then, otherwise } => {
+                let (condition, then, otherwise) =
+                    (self.truth(condition), self.operand(then), self.operand(otherwise));
+                self.logic.choose(condition, &then, &otherwise)
+            }
+            New(class) | NewRail { class, .. } => {
+                let here = crate::base::Object { class, made_at: Some((self.frame.instance, stmt.site)) };
+                let source = self.expected(to).targets.iter().copied().find(|&o| self.base.object(o) == here);
+                let made = self.allocate(Origin::Made(stmt.into()), class, source, 0);
+                if let NewRail { length, .. } = *value {
+                    let length = self.operand(length);
+                    self.store_at(stmt, &Location::of(&made, Slot::Length, None), &length);
+                }
+                made.into()
+            }
+            Length(holder) => self.load_into(to, holder, Slot::Length, None),
+            LoadField { object, field } => self.load_into(to, object, Slot::Field(field), None),
+            LoadElement { rail, index, slot, .. } => {
+                let index = self.number(index);
+                self.load_into(to, rail, Slot::Element(slot), Some(&index))
+            }
+            InstanceOf { object, class } => self.instance_of(object, class),
+        }
+    }
+
+    pub(super) fn load_into(
+        &mut self,
+        to: Local,
+        holder: Operand,
+        slot: Slot,
+        element: Option<&Linear>,
+    ) -> Value {
+        let holder = self.operand(holder);
+        self.load(&holder, slot, element, self.expected(to))
+    }
+
+    fn instance_of(&mut self, object: Operand, class: ClassId) -> Value {
+        let (value, targets) = (self.operand(object), self.base.points_to(self.frame.instance, object));
+        let mut truth = Guard::FALSE;
+        for (guard, leaf) in value.cases() {
+            let conforms = match leaf {
+                Leaf::Ref(known) => Guard::of(self.program.is_subclass(self.info(known.object).class, class)),
+                Leaf::Number(identity) => {
+                    let conforms =
+                        |&target: &_| self.program.is_subclass(self.base.object(target).class, class);
+                    let test = if !targets.is_empty() && targets.iter().all(conforms) {
+                        Guard::TRUE
+                    } else {
+                        let outcome = self.apply(Function::Instance(class), [identity.clone()]);
+                        self.logic.less(0, outcome)
+                    };
+                    let is_null = self.logic.equal(identity, 0);
+                    self.logic.unless(test, is_null)
+                }
+            };
+            truth = self.logic.ite(*guard, conforms, truth);
+        }
+        self.logic.boolean(truth)
+    }
+
+    fn branch(&mut self, condition: Operand, then: &'a [Stmt], otherwise: &'a [Stmt]) {
+        let (before, condition) = (self.path, self.truth(condition));
+        let mut paths = [self.logic.and(before, condition), self.logic.unless(before, condition)];
+        // The checks of the language and the library are taken to pass, unless the user provides for failure.
+        if !paths.contains(&Guard::FALSE) && self.scope.catches.is_empty() && self.frame.handlers == 0 {
+            if self.is_failed_check(then, 1) {
+                paths = [Guard::FALSE, before];
+            } else if self.is_failed_check(otherwise, 1) {
+                paths = [before, Guard::FALSE];
+            }
+        }
+        self.path = paths[0];
+        self.block(then);
+        let after_then = std::mem::replace(&mut self.path, paths[1]);
+        self.block(otherwise);
+        self.path =
+            if [after_then, self.path] == paths { before } else { self.logic.or(after_then, self.path) };
+    }
+
+    /// Whether the block does nothing but throw, in a way that the user did not write.
+    fn is_failed_check(&self, block: &[Stmt], calls: u32) -> bool {
+        for stmt in block {
+            match stmt.kind {
+                StmtKind::Throw(_) => return !is_written_throw(self.base, stmt),
+                StmtKind::Call { callee: Callee::Direct(callee), .. }
+                    if calls > 0 && self.is_failed_check(&self.program.functions[callee].body, calls - 1) =>
+                {
+                    return true;
+                }
+                _ if is_plain(stmt) => {}
+                StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => {}
+                // A choice of message.
+                StmtKind::If { ref then, ref otherwise, .. }
+                    if then.iter().chain(otherwise).all(is_plain) => {}
+                _ => return false,
+            }
+        }
+        false
+    }
+
+    fn check(&mut self, check: Check) {
+        let (fails, exception) = match check {
+            Check::NotNull(operand) => {
+                let value = self.operand(operand);
+                let (narrowed, is_null) = self.without_null(&value);
+                self.fail_check(is_null, "x10.lang.NullPointerException");
+                if let Some(local) =
+                    operand.as_local().filter(|_| is_null != Guard::FALSE && self.is_reached())
+                {
+                    self.assign(local, narrowed);
+                }
+                return;
+            }
+            Check::InBounds { index, length } => {
+                let (index, length) = (self.number(index), self.number(length));
+                let sides = [self.logic.less(&index, 0), self.logic.at_most(length, index)];
+                (self.logic.any(sides), "x10.lang.ArrayIndexOutOfBoundsException")
+            }
+            Check::NonZero(operand) => {
+                let value = self.operand(operand);
+                (self.logic.is(&value, 0), "x10.lang.ArithmeticException")
+            }
+        };
+        self.fail_check(fails, exception);
+    }
+
+    fn fail_check(&mut self, fails: Guard, exception: &'static str) {
+        if fails == Guard::TRUE {
+            let class = self.class_named(exception);
+            self.throw_new(fails, class);
+        } else {
+            self.throw_if_caught(fails, exception);
+        }
+    }
+
+    /// Throws where `fails` holds, if the user has a handler for it. Otherwise the trace goes on.
+    pub(super) fn throw_if_caught(&mut self, fails: Guard, exception: &'static str) {
+        if fails != Guard::FALSE && !self.scope.catches.is_empty() {
+            let class = self.class_named(exception);
+            if self.scope.catches.iter().any(|&caught| self.program.is_subclass(class, caught)) {
+                self.throw_new(fails, class);
+            }
+        }
+    }
+
+    pub(super) fn class_named(&mut self, name: &'static str) -> ClassId {
+        let find = || self.program.classes.iter().find(|(_, class)| class.declared_name == name);
+        *self.calls.classes.entry(name).or_insert_with(|| find().map_or(Program::THROWABLE, |found| found.0))
+    }
+
+    pub(super) fn throw_new(&mut self, condition: Guard, class: ClassId) {
+        let exception = self.allocate(Origin::Thrown(class), class, None, 0);
+        self.jump(condition, Target::Throw, vec![exception.into()]);
+    }
+
+    /// Sends the paths on which `condition` holds to the target.
+    pub(super) fn jump(&mut self, condition: Guard, target: Target, values: Vec<Value>) {
+        let guard = self.logic.and(self.path, condition);
+        if guard != Guard::FALSE {
+            self.exits.push(Exit { target, guard, values });
+            self.path = self.logic.unless(self.path, condition);
+        }
+    }
+
+    /// Removes the exits from `first` on that go to the target, and gives them as one.
+    pub(super) fn take(&mut self, first: usize, target: Target) -> Option<Exit> {
+        let taken: Vec<Exit> = self.exits.extract_if(first.., |exit| exit.target == target).collect();
+        taken.into_iter().reduce(|mut sum, exit| {
+            for (sum, value) in sum.values.iter_mut().zip(&exit.values) {
+                *sum = self.logic.choose(exit.guard, value, sum);
+            }
+            sum.guard = self.logic.or(sum.guard, exit.guard);
+            sum
+        })
+    }
+
+    /// Those exits join the path. Gives their values.
+    pub(super) fn arrive(&mut self, first: usize, target: Target) -> Vec<Value> {
+        let Some(exit) = self.take(first, target) else { return Vec::new() };
+        self.path = self.logic.or(self.path, exit.guard);
+        exit.values
+    }
+
+    /// Runs `cleanup` once, for the path and all the exits from `first` on together.
+    pub(super) fn on_every_way_out(&mut self, first: usize, cleanup: impl FnOnce(&mut Self)) {
+        let (normal, pending) = (self.path, self.exits.split_off(first));
+        let all = self.logic.any(pending.iter().map(|exit| exit.guard).chain([normal]));
+        self.path = all;
+        if self.is_reached() {
+            cleanup(self);
+        }
+        let completed = if self.path == all { Guard::TRUE } else { self.path };
+        for mut exit in pending {
+            exit.guard = self.logic.and(exit.guard, completed);
+            self.exits.extend((exit.guard != Guard::FALSE).then_some(exit));
+        }
+        self.path = self.logic.and(normal, completed);
+    }
+
+    fn attempt(&mut self, stmt: &Stmt, body: &'a [Stmt], exception: Local, handler: &'a [Stmt]) {
+        let (first, outer) = (self.exits.len(), self.scope.catches.len());
+        if !self.base.is_library(stmt.site) {
+            self.scope.catches.extend(caught_classes(exception, handler));
+        }
+        self.block(body);
+        self.scope.catches.truncate(outer);
+        if let Some(mut thrown) = self.take(first, Target::Throw) {
+            let normal = std::mem::replace(&mut self.path, thrown.guard);
+            self.assign(exception, thrown.values.swap_remove(0));
+            self.frame.handlers += 1;
+            self.block(handler);
+            self.frame.handlers -= 1;
+            self.path = self.logic.or(normal, self.path);
+        }
+    }
+}
+
+fn is_plain(stmt: &Stmt) -> bool {
+    matches!(stmt.kind, StmtKind::Assign(..) | StmtKind::Call { .. } | StmtKind::Check(_))
+}

@@ -1,0 +1,375 @@
+//! The search for sets of waits that keep each other from ending. The smallest are found first.
+
+use rustc_hash::FxHashSet;
+
+use super::enablers::Reach;
+use super::graph::{Graph, Resource};
+use super::{Deadlock, Link, Member, Moment, Outcome};
+use crate::logic::{Guard, Object, Verdict};
+use crate::trace::WaitKind;
+
+const MOST_MEMBERS: usize = 24;
+/// More waits than this for one family of locks or clocks form a ring, which is judged as a whole.
+const MOST_IN_FAMILY: usize = 3;
+/// The same limit for a family that is always waited for in order, and for the occurrences of any other wait.
+const MOST_IN_ORDER: usize = 2;
+const STEPS_PER_START: u64 = 600_000;
+/// How many waits, one behind another, can show that a set cannot occur.
+const DEEPEST_GATE: u32 = 2;
+
+/// A set of waits that may all be under way at once.
+#[derive(Clone, Default)]
+struct Candidate<'t> {
+    members: Vec<Member<'t>>,
+    /// The member that each waits for, once that is chosen.
+    targets: Vec<Option<usize>>,
+    conditions: Vec<Guard>,
+}
+
+/// The state of the search from one wait.
+struct Attempt {
+    start: usize,
+    most_members: usize,
+    /// A larger set might have done.
+    was_cut: bool,
+    seen: FxHashSet<Vec<(usize, Option<usize>)>>,
+}
+
+impl<'t> Graph<'t, '_> {
+    pub(super) fn search(&mut self) -> Outcome {
+        let (mut outcome, mut starts, mut steps) =
+            (Outcome::default(), self.starts(), self.logic.steps_left());
+        for most_members in 1..=MOST_MEMBERS {
+            for start in std::mem::take(&mut starts) {
+                if !self.live[start] {
+                    continue;
+                }
+                let allowed = steps.min(STEPS_PER_START);
+                self.logic.allow(allowed);
+                let mut attempt = Attempt { start, most_members, was_cut: false, seen: Default::default() };
+                let first = self.with_member(&Candidate::default(), start, None);
+                let found = first.and_then(|first| self.grow(first, &mut attempt));
+                steps -= allowed - self.logic.steps_left();
+                match found {
+                    _ if self.logic.is_exhausted() => outcome.undecided.push(start),
+                    Some(deadlock) => {
+                        // So that what merely waits for this deadlock is not reported too.
+                        for link in &deadlock.links {
+                            self.live[link.wait] =
+                                matches!(self.trace.waits[link.wait].kind, WaitKind::Finish(_));
+                        }
+                        outcome.deadlocks.push(deadlock);
+                    }
+                    None if attempt.was_cut => starts.push(start),
+                    None => {}
+                }
+            }
+        }
+        outcome.undecided.extend(starts);
+        self.logic.allow(steps);
+        outcome
+    }
+
+    /// A set is grown only from its least member, so that each is met once.
+    fn rank(&self, id: usize) -> (u8, usize) {
+        match self.trace.waits[id].kind {
+            WaitKind::End => (2, id),
+            WaitKind::Advance { all: true, .. } => (1, id),
+            _ => (0, id),
+        }
+    }
+
+    fn starts(&self) -> Vec<usize> {
+        let live: Vec<usize> = (0..self.live.len()).filter(|&id| self.live[id]).collect();
+        let needed: FxHashSet<Resource> = live.iter().filter_map(|&id| self.needed(id)).collect();
+        let is_end = |id: usize| matches!(self.trace.waits[id].kind, WaitKind::End);
+        let leaked: FxHashSet<Resource> =
+            live.iter().filter(|&&id| is_end(id)).flat_map(|&id| self.withheld(id)).collect();
+        let has_disjunctive = live.iter().any(|&id| self.is_disjunctive(id));
+        // If all advance their clocks together, `advanceAll` only ever waits for one that has done fewer.
+        let in_step =
+            !self.trace.waits.iter().any(|wait| matches!(wait.kind, WaitKind::Advance { all: false, .. }));
+        let can_start = |&id: &usize| {
+            let is_waited_for =
+                has_disjunctive || self.withheld(id).iter().any(|resource| needed.contains(resource));
+            let wants_leaked = self.needed(id).is_some_and(|resource| leaked.contains(&resource));
+            self.rank(id).0 < 2 - u8::from(in_step) && (is_waited_for || wants_leaked)
+        };
+        live.iter().copied().filter(can_start).collect()
+    }
+
+    /// The candidate with one more member, for which `waiter` waits, if they can all be under way at once.
+    fn with_member(
+        &mut self,
+        candidate: &Candidate<'t>,
+        id: usize,
+        waiter: Option<usize>,
+    ) -> Option<Candidate<'t>> {
+        self.logic.spend(1);
+        let member = self.member(id);
+        let mut added =
+            vec![waiter.map_or(Guard::TRUE, |waiter| self.waits_for(&candidate.members[waiter], &member))];
+        for other in &candidate.members {
+            if added.contains(&Guard::FALSE) {
+                return None;
+            }
+            added.extend(self.together(other, &member));
+        }
+        added.push(member.moment.guard(self.logic, member.wait.point.guard));
+        let mut grown = self.with_conditions(candidate, added)?;
+        grown.members.push(member);
+        grown.targets.push(None);
+        if let Some(waiter) = waiter {
+            grown.targets[waiter] = Some(candidate.members.len());
+        }
+        Some(grown)
+    }
+
+    fn with_conditions(&mut self, candidate: &Candidate<'t>, mut added: Vec<Guard>) -> Option<Candidate<'t>> {
+        added.retain(|&guard| guard != Guard::TRUE);
+        if added.contains(&Guard::FALSE) {
+            return None;
+        }
+        let is_same = added.is_empty();
+        added.extend(&candidate.conditions);
+        let possible = !self.logic.is_exhausted() && (is_same || self.logic.may_hold(&added));
+        possible.then(|| Candidate {
+            members: candidate.members.clone(),
+            targets: candidate.targets.clone(),
+            conditions: added,
+        })
+    }
+
+    fn grow(&mut self, candidate: Candidate<'t>, attempt: &mut Attempt) -> Option<Deadlock> {
+        let lacks_target =
+            |&at: &usize| candidate.targets[at].is_none() && self.needed(candidate.members[at].id).is_some();
+        let Some(waiter) = (0..candidate.members.len()).find(lacks_target) else {
+            return self.close(candidate, attempt);
+        };
+        for target in (0..candidate.members.len()).filter(|&target| target != waiter) {
+            let edge = self.waits_for(&candidate.members[waiter], &candidate.members[target]);
+            if let Some(mut closed) = self.with_conditions(&candidate, vec![edge]) {
+                closed.targets[waiter] = Some(target);
+                if let Some(deadlock) = self.grow(closed, attempt) {
+                    return Some(deadlock);
+                }
+            }
+        }
+        let resource = self.needed(candidate.members[waiter].id)?;
+        let holders = self.holders.get(&resource).cloned().unwrap_or_default();
+        self.grow_by(&candidate, holders, Some(waiter), attempt)
+    }
+
+    /// Tries each of the waits as the next member.
+    fn grow_by(
+        &mut self,
+        candidate: &Candidate<'t>,
+        waits: Vec<usize>,
+        waiter: Option<usize>,
+        attempt: &mut Attempt,
+    ) -> Option<Deadlock> {
+        for id in waits {
+            if !self.live[id] || self.rank(id) < self.rank(attempt.start) || self.logic.is_exhausted() {
+                continue;
+            }
+            if candidate.members.len() == attempt.most_members && attempt.was_cut {
+                break;
+            }
+            let is_alike = |member: &&Member| {
+                member.id == id || self.family(id).is_some_and(|f| self.family(member.id) == Some(f))
+            };
+            let alike = candidate.members.iter().filter(is_alike).count();
+            if alike >= MOST_IN_ORDER && !(waiter.is_some() && self.can_form_ring(id)) {
+                continue;
+            }
+            let Some(grown) = self.with_member(candidate, id, waiter) else { continue };
+            let mut key: Vec<_> = grown
+                .members
+                .iter()
+                .zip(&grown.targets)
+                .map(|(m, t)| (m.id, t.map(|t| grown.members[t].id)))
+                .collect();
+            key.sort_unstable();
+            let found = if alike >= MOST_IN_FAMILY {
+                Some(self.describe(&grown, false, true))
+            } else if grown.members.len() > attempt.most_members {
+                attempt.was_cut = true;
+                None
+            } else if waiter.is_some() || attempt.seen.insert(key) {
+                self.grow(grown, attempt)
+            } else {
+                None
+            };
+            if found.is_some() {
+                return found;
+            }
+        }
+        None
+    }
+
+    /// Every wait for one activity has its target. What is left is to hold back what could end the others.
+    fn close(&mut self, candidate: Candidate<'t>, attempt: &mut Attempt) -> Option<Deadlock> {
+        let members = &candidate.members;
+        let disjunctive: Vec<&Member> =
+            members.iter().filter(|member| self.is_disjunctive(member.id)).collect();
+        let mut stuck = candidate.clone();
+        for &member in &disjunctive {
+            let can_end = self.can_end(member, members, Reach::AtRest);
+            let cannot_end = self.logic.not(can_end);
+            match self.with_conditions(&stuck, vec![cannot_end]) {
+                Some(also_stuck) => stuck = also_stuck,
+                None => return self.hold_back(&candidate, member, attempt),
+            }
+        }
+        let mut gates = Vec::new();
+        for member in members {
+            let gated = self.gated(&member.wait.point, &member.moment, members, DEEPEST_GATE);
+            gates.push(self.logic.not(gated));
+        }
+        let stuck = self.with_conditions(&stuck, gates)?;
+        // Who gets to change a condition first can depend on the schedule.
+        let mut conditions = stuck.conditions.clone();
+        for &member in &disjunctive {
+            let can_end = self.can_end(member, members, Reach::Through(0));
+            conditions.push(self.logic.not(can_end));
+        }
+        let certain = self.is_inevitable(&stuck) && matches!(self.logic.judge(&conditions), Verdict::Certain);
+        Some(self.describe(&stuck, certain, false))
+    }
+
+    fn hold_back(
+        &mut self,
+        candidate: &Candidate<'t>,
+        member: &Member<'t>,
+        attempt: &mut Attempt,
+    ) -> Option<Deadlock> {
+        let members = &candidate.members;
+        let mut hopeless = Vec::new();
+        for member in members.iter().filter(|member| self.is_disjunctive(member.id)).collect::<Vec<_>>() {
+            let can_end = self.can_end(member, members, Reach::AnyBlocker);
+            hopeless.push(self.logic.not(can_end));
+        }
+        self.with_conditions(candidate, hopeless)?;
+        let mut blockers = Vec::new();
+        for enabler in self.enablers(member) {
+            if self.behind(&enabler.first, members) != Guard::TRUE {
+                blockers.extend(self.blockers(enabler.point, members));
+            }
+        }
+        blockers.sort_unstable();
+        blockers.dedup();
+        self.grow_by(candidate, blockers, None, attempt)
+    }
+
+    /// Whether the schedule does not matter: each lock is taken before the one that waits for it exists.
+    fn is_inevitable(&mut self, candidate: &Candidate<'t>) -> bool {
+        let entry = |member: &Member| self.trace.activities[member.moment.activity].entry;
+        if candidate.members.iter().any(|member| entry(member) != entry(&candidate.members[0])) {
+            return false;
+        }
+        candidate.members.iter().zip(&candidate.targets).all(|(waiter, target)| {
+            match (&waiter.wait.kind, target) {
+                (WaitKind::Lock(lock), Some(target)) => {
+                    let holder = &candidate.members[*target];
+                    let held = holder.wait.holdings.locks.iter().find(|held| held.object == lock.object);
+                    held.map(|held| &held.taken.point).is_some_and(|taken| {
+                        let shared =
+                            taken.loops.iter().zip(holder.moment.loops).take_while(|(a, b)| a == b).count();
+                        let moment = Moment::new(taken, holder.moment.iteration[..shared].to_vec());
+                        shared == taken.loops.len() && self.before(&moment, &waiter.moment) == Guard::TRUE
+                    })
+                }
+                (WaitKind::Monitor(_), _) => false,
+                _ => true,
+            }
+        })
+    }
+
+    /// The family of locks or clocks that it waits for one of.
+    fn family(&self, id: usize) -> Option<Object> {
+        match &self.trace.waits[id].kind {
+            WaitKind::Lock(wanted) | WaitKind::Advance { clock: wanted, .. } if !wanted.index.is_empty() => {
+                Some(wanted.object)
+            }
+            _ => None,
+        }
+    }
+
+    fn can_form_ring(&mut self, id: usize) -> bool {
+        if let Some(&known) = self.rings.get(&id) {
+            return known;
+        }
+        let possible = self.family(id).is_some() && self.goes_both_ways(id);
+        self.rings.insert(id, possible);
+        possible
+    }
+
+    /// A long cycle through one family of locks or clocks needs both an edge that goes up its indices and
+    /// one that goes down. Code that keeps to one order has only one kind.
+    fn goes_both_ways(&mut self, id: usize) -> bool {
+        const MOST_WAITS: usize = 16;
+        let Some(resource) = self.needed(id) else { return false };
+        let in_family = |&other: &usize| self.live[other] && self.needed(other) == Some(resource);
+        let waits: Vec<usize> = self.holders[&resource].iter().copied().filter(in_family).collect();
+        let Some(own) = waits.iter().position(|&other| other == id) else { return false };
+        if waits.len() > MOST_WAITS {
+            return true;
+        }
+        let directions: Vec<Vec<[bool; 2]>> =
+            waits.iter().map(|&from| waits.iter().map(|&to| self.directions(from, to)).collect()).collect();
+        let all = || (0..waits.len()).flat_map(|from| (0..waits.len()).map(move |to| (from, to)));
+        let mut reaches: FxHashSet<_> =
+            all().filter(|&(from, to)| directions[from][to] != [false; 2]).collect();
+        for via in 0..waits.len() {
+            let longer: Vec<_> =
+                all().filter(|&(a, b)| reaches.contains(&(a, via)) && reaches.contains(&(via, b))).collect();
+            reaches.extend(longer);
+        }
+        let on_ring =
+            |&(from, to): &(usize, usize)| reaches.contains(&(own, from)) && reaches.contains(&(to, own));
+        [0, 1].iter().all(|&way| all().filter(on_ring).any(|(from, to)| directions[from][to][way]))
+    }
+
+    /// Whether the one can wait for the other while that waits for a later, or an earlier, one of the family.
+    fn directions(&mut self, from: usize, to: usize) -> [bool; 2] {
+        let first = self.with_member(&Candidate::default(), from, None);
+        let Some(pair) = first.and_then(|first| self.with_member(&first, to, Some(0))) else {
+            return [false; 2];
+        };
+        let [a, b] = [0, 1].map(|at| match &pair.members[at].wait.kind {
+            WaitKind::Lock(wanted) | WaitKind::Advance { clock: wanted, .. } => {
+                pair.members[at].moment.index(self.logic, &wanted.index)
+            }
+            _ => Vec::new(),
+        });
+        [(&a, &b), (&b, &a)].map(|(lesser, greater)| {
+            let is_less = lesser.iter().zip(greater).rev().fold(Guard::FALSE, |later, (a, b)| {
+                let (less, equal) = (self.logic.less(a, b), self.logic.equal(a, b));
+                self.logic.ite(equal, later, less)
+            });
+            self.with_conditions(&pair, vec![is_less]).is_some()
+        })
+    }
+
+    fn describe(&mut self, candidate: &Candidate<'t>, certain: bool, is_ring: bool) -> Deadlock {
+        let mut links = Vec::new();
+        for (member, &target) in candidate.members.iter().zip(&candidate.targets) {
+            let mut link = Link { wait: member.id, target, too_late: Vec::new() };
+            for enabler in self.enablers(member) {
+                for (position, other) in candidate.members.iter().enumerate() {
+                    let ways = self.ways_behind(&enabler.first, other);
+                    let is_way = |way: &(Guard, _)| self.with_conditions(candidate, vec![way.0]).is_some();
+                    if let Some((_, finish)) = ways.into_iter().find(is_way) {
+                        link.too_late.push((enabler.point.spot, finish));
+                        if link.target.is_none_or(|target| candidate.members[target].id == member.id) {
+                            link.target = Some(position);
+                        }
+                        break;
+                    }
+                }
+            }
+            links.push(link);
+        }
+        Deadlock { links, certain, is_ring }
+    }
+}
