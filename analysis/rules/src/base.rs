@@ -32,6 +32,7 @@ macro_rules! indices {
         }
     )*};
 }
+pub(crate) use indices;
 
 indices! {
     /// A function in a calling context.
@@ -109,6 +110,11 @@ impl<'a> Base<'a> {
     /// What the elements of a rail may hold in that slot.
     pub fn elements(&self, rail: ObjectId, slot: u32) -> &[ObjectId] {
         self.points_to.of_slot(rail, Slot::Element(slot))
+    }
+
+    /// What the places may keep under a key.
+    pub fn place_locals(&self, key: ObjectId) -> &[ObjectId] {
+        self.points_to.of_slot(key, Slot::PlaceLocal)
     }
 
     pub fn object(&self, object: ObjectId) -> Object {

@@ -12,6 +12,7 @@ mod footprint;
 mod logic;
 mod memory;
 mod options;
+mod race;
 mod registry;
 mod trace;
 mod waits;
@@ -31,6 +32,7 @@ pub fn analyse(program: &Program, sources: &SourceMap, options: &Options) -> Vec
     }
     let base = base::Base::new(program, sources);
     let mut diagnostics = memory::check(&base);
+    diagnostics.extend(race::check(&base, options));
     if let Some((trace, mut logic)) = trace::trace(&base, options) {
         let mut findings = findings::Findings::new(sources, &trace, &mut logic);
         clock::check(&mut findings, options.clocks);

@@ -3,8 +3,13 @@
 use xten_source::{Category, Diagnostic, Severity, Span};
 
 /// Every rule, in the order in which `xten explain` lists them.
-static RULES: &[&[&Rule]] =
-    &[crate::clock::RULES, crate::deadlock::RULES, crate::atomic::RULES, crate::memory::RULES];
+static RULES: &[&[&Rule]] = &[
+    crate::race::RULES,
+    crate::clock::RULES,
+    crate::deadlock::RULES,
+    crate::atomic::RULES,
+    crate::memory::RULES,
+];
 
 #[derive(Debug)]
 pub struct Rule {

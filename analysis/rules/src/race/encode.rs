@@ -1,0 +1,389 @@
+//! Turns terms into formulas, in given turns of their scopes.
+
+mod arithmetic;
+mod carried;
+mod conditions;
+mod invariants;
+mod loads;
+mod order;
+mod turns;
+mod updates;
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+use xten_ir::PrimaryMap;
+use xten_omega::Linear;
+use xten_source::Name;
+
+use super::formula::{FALSE, FormulaId, Formulas, GUESS, TRUE};
+use super::knowledge::Knowledge;
+use super::objects::{Thing, ThingId};
+use super::solver::{Outcome, solve};
+use super::term::{Op, Slot, Sort, Term, TermId};
+use super::trace::*;
+pub use invariants::Invariants;
+pub use order::Side;
+pub use turns::{Turn, TurnId};
+
+/// How many terms one query may look at. The rest are unknown to it.
+const FUEL: u32 = 2_500;
+
+/// A reference that can be more things than this is not told apart by them.
+const MOST_THINGS: usize = 24;
+
+/// One number; or a reference, as the four of [`reference`].
+pub type Value = SmallVec<[Linear; 1]>;
+
+/// Which allocation made an object, and in which turn; and likewise for the `at` that last copied it.
+/// Null is all zeros, and a string's allocation is -1.
+fn reference(thing: impl Into<Linear>, serial: Linear) -> Value {
+    smallvec![thing.into(), serial, Linear::default(), Linear::default()]
+}
+
+fn number_of(thing: ThingId) -> i128 {
+    i128::from(thing.0) + 1
+}
+
+/// A function that the solver knows only by its results being equal when its arguments are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Key {
+    Unknown(UnknownId),
+    Carried(CarriedId),
+    Operation(Op),
+    Serial(NodeId),
+    LastTurn(NodeId),
+    Fixed(Slot),
+    /// A fixed number in an object that was made outside the program.
+    Given(Slot),
+    Stored(MemoryId, Slot),
+    Load(LoadId),
+}
+
+/// How much an encoder looks into. A query starts with little, and takes more only if it must.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    Arithmetic,
+    /// The invariants of loops and recursion, and every quotient.
+    Invariants,
+    /// The stores that a load can see.
+    Sources,
+    /// And the stores behind those.
+    Everything,
+}
+
+pub struct Encoder<'e, 'a> {
+    pub known: &'e mut Knowledge<'a>,
+    pub formulas: Formulas,
+    pub turns: PrimaryMap<TurnId, Turn>,
+    /// The named inputs that the formulas mention.
+    pub inputs: Vec<(Name, Linear)>,
+    /// Truths that tie different terms together.
+    axioms: Vec<FormulaId>,
+    values: FxHashMap<(TermId, TurnId), Value>,
+    conditions: FxHashMap<(TermId, TurnId, bool), FormulaId>,
+    applications: FxHashMap<Key, Vec<(Vec<Linear>, Value)>>,
+    choices: FxHashMap<(FormulaId, Value, Value), Value>,
+    related: FxHashMap<turns::Relation, TurnId>,
+    /// The variables of loops that have been asked for, with their values.
+    carried: Vec<(CarriedId, TurnId, Value)>,
+    sightings: Vec<loads::Sighting>,
+    tickets: Vec<updates::Ticket>,
+    /// The counters at which to use what holds in every turn of a loop.
+    hints: Vec<Linear>,
+    /// How many loads are being traced to their stores.
+    depth: u32,
+    detail: Detail,
+    /// The least detail that would have made a difference.
+    pub missed: Option<Detail>,
+    /// The scope whose invariants are being proved.
+    proving: NodeId,
+    fuel: u32,
+}
+
+impl<'e, 'a> Encoder<'e, 'a> {
+    pub fn new(known: &'e mut Knowledge<'a>, detail: Detail) -> Self {
+        Self {
+            known,
+            formulas: Formulas::new(),
+            turns: [Turn::root()].into_iter().collect(),
+            inputs: Vec::new(),
+            axioms: Vec::new(),
+            values: FxHashMap::default(),
+            conditions: FxHashMap::default(),
+            applications: FxHashMap::default(),
+            choices: FxHashMap::default(),
+            related: FxHashMap::default(),
+            carried: Vec::new(),
+            sightings: Vec::new(),
+            tickets: Vec::new(),
+            hints: Vec::new(),
+            depth: 0,
+            detail,
+            missed: None,
+            proving: NodeId::ROOT,
+            fuel: FUEL,
+        }
+    }
+
+    /// Whether to go into that much detail.
+    pub fn wants(&mut self, detail: Detail) -> bool {
+        if detail > self.detail {
+            self.missed = Some(self.missed.map_or(detail, |missed| missed.min(detail)));
+        }
+        detail <= self.detail && self.fuel > 0
+    }
+
+    pub fn solve(&mut self, goals: &[FormulaId], budget: u32) -> Outcome {
+        solve(&mut self.formulas, &[goals, &self.axioms].concat(), budget)
+    }
+
+    pub fn number(&mut self, term: TermId, turn: TurnId) -> Linear {
+        self.value(term, turn).swap_remove(0)
+    }
+
+    /// The value, with as many parts as a term of that sort has.
+    fn value_as(&mut self, term: TermId, turn: TurnId, sort: Sort) -> Value {
+        let mut value = self.value(term, turn);
+        value.resize(if sort == Sort::Reference { 4 } else { 1 }, Linear::default());
+        value
+    }
+
+    pub fn value(&mut self, term: TermId, turn: TurnId) -> Value {
+        let term = self.known.canonical(term);
+        let turn = self.narrow(turn, term);
+        if let Some(value) = self.values.get(&(term, turn)) {
+            return value.clone();
+        }
+        let sort = self.known.trace.terms[term].sort;
+        self.fuel = self.fuel.saturating_sub(1);
+        let value = if self.fuel == 0 && self.known.trace.terms[term].signature != 0 {
+            self.lost(sort, turn)
+        } else {
+            self.evaluate(term, sort, turn)
+        };
+        self.values.insert((term, turn), value.clone());
+        value
+    }
+
+    fn evaluate(&mut self, term: TermId, sort: Sort, turn: TurnId) -> Value {
+        match self.known.trace.terms.get(term) {
+            Term::Int(value) => smallvec![Linear::constant(value.into())],
+            Term::Null => reference(0, Linear::default()),
+            Term::Text => reference(-1, Linear::default()),
+            Term::Ignored => self.lost(sort, turn),
+            Term::Unknown(id) => self.unknown(id, term, sort, turn),
+            Term::Counter(scope) => {
+                let turn = self.turn_of(turn, scope);
+                smallvec![self.turns[turn].counter.clone()]
+            }
+            Term::Binary(op, a, b) if sort == Sort::Number => {
+                let (a, b) = (self.number(a, turn), self.number(b, turn));
+                smallvec![self.arithmetic(op, a, b)]
+            }
+            Term::Binary(..) | Term::Not(_) | Term::Is(..) | Term::EveryTurn(..) => {
+                let [yes, no] = [true, false].map(|wanted| self.condition(term, turn, wanted));
+                self.choose(yes, no, smallvec![Linear::constant(1)], smallvec![Linear::default()])
+            }
+            // An input with a default can be anything, just as the input can.
+            Term::Select(_, a, b) if self.is_defaulted(a, b) => self.value(a, turn),
+            Term::Select(_, a, b) if self.is_defaulted(b, a) => self.value(b, turn),
+            Term::Select(condition, a, b) => {
+                let [yes, no] = [true, false].map(|wanted| self.condition(condition, turn, wanted));
+                if yes == FALSE || no == FALSE {
+                    return self.value_as(if no == FALSE { a } else { b }, turn, sort);
+                }
+                let (a, b) = (self.value_as(a, turn, sort), self.value_as(b, turn, sort));
+                self.choose(yes, no, a, b)
+            }
+            Term::Carried(id) => {
+                let turn = self.turn_of(turn, self.known.trace.carried[id].scope);
+                self.carried(id, term, turn)
+            }
+            Term::New(id) => reference(
+                number_of(ThingId(id.0)),
+                self.serial_at(turn, self.known.trace.allocations[id].node),
+            ),
+            Term::Copy(original, node) => {
+                let mut value = self.value_as(original, turn, sort);
+                (value[2], value[3]) = (i128::from(node.0).into(), self.serial_at(turn, node));
+                value
+            }
+            Term::Fixed(location) => self.fixed(location, term, turn),
+            Term::Load(id) => self.exposed(id, term, turn),
+            Term::Stored(load, memory) => self.stored(load, memory, term, turn),
+        }
+    }
+
+    fn is_defaulted(&self, input: TermId, default: TermId) -> bool {
+        let trace = &self.known.trace;
+        let is_parsed = |id: UnknownId| matches!(trace.unknowns[id].kind, UnknownKind::Parsed);
+        trace.terms.as_int(default).is_some()
+            && matches!(trace.terms.get(input), Term::Unknown(id) if is_parsed(id))
+    }
+
+    fn variables(&mut self, sort: Sort, probes: u64) -> Value {
+        (0..if sort == Sort::Reference { 4 } else { 1 })
+            .map(|_| self.formulas.variable(probes).into())
+            .collect()
+    }
+
+    fn define(&mut self, value: &[Linear], definition: FormulaId) {
+        for &(var, _) in value.iter().flat_map(Linear::terms) {
+            self.formulas.define(var, definition);
+        }
+    }
+
+    fn lost(&mut self, sort: Sort, turn: TurnId) -> Value {
+        let value = self.variables(sort, self.turns[turn].probes);
+        self.define(&value, GUESS);
+        value
+    }
+
+    /// The result of a function. If that is new, `definition` says what is known of it.
+    fn apply(
+        &mut self,
+        key: Key,
+        args: Vec<Linear>,
+        sort: Sort,
+        definition: impl FnOnce(&mut Self, &Value) -> FormulaId,
+    ) -> Value {
+        let earlier = self.applications.entry(key).or_default().clone();
+        if let Some((_, value)) = earlier.iter().find(|(others, _)| *others == args) {
+            return value.clone();
+        }
+        let probes_of = |formulas: &Formulas, args: &[Linear]| {
+            args.iter().fold(0, |all, arg| all | formulas.probes_of(arg))
+        };
+        let probes = probes_of(&self.formulas, &args);
+        let value = self.variables(sort, probes);
+        for (others, result) in earlier.iter().rev().take(12) {
+            if probes | probes_of(&self.formulas, others) == 0 {
+                self.imply_equal(&args, others, &value, result);
+                if let Key::Serial(_) = key {
+                    self.imply_equal(&value, result, &args, others);
+                }
+            }
+        }
+        let relevant = if let Key::Given(_) = key { &[] } else { &args[..] };
+        let mut parts: Vec<_> = relevant.iter().map(|arg| self.formulas.mention(arg)).collect();
+        self.applications.entry(key).or_default().push((args, value.clone()));
+        if sort == Sort::Truth {
+            parts.extend([self.formulas.at_most(0, &value[0]), self.formulas.at_most(&value[0], 1)]);
+        }
+        parts.insert(0, definition(self, &value));
+        let definition = self.formulas.all(parts);
+        self.define(&value, definition);
+        value
+    }
+
+    /// Adds the axiom that if `a` equals `b` then `c` equals `d`.
+    fn imply_equal(&mut self, a: &[Linear], b: &[Linear], c: &[Linear], d: &[Linear]) {
+        let mut cases = vec![self.bare_same(c, d)];
+        cases.extend(a.iter().zip(b).map(|(a, b)| self.formulas.bare_differ(a, b)));
+        let axiom = self.formulas.any(cases);
+        self.axioms.extend(Some(axiom).filter(|&axiom| axiom != TRUE));
+    }
+
+    fn bare_same(&mut self, a: &[Linear], b: &[Linear]) -> FormulaId {
+        let parts: Vec<_> = a.iter().zip(b).map(|(a, b)| self.formulas.bare(a.clone() - b, true)).collect();
+        self.formulas.all(parts)
+    }
+
+    pub fn same(&mut self, a: &[Linear], b: &[Linear]) -> FormulaId {
+        let parts: Vec<_> = a.iter().zip(b).map(|(a, b)| self.formulas.equal(a, b)).collect();
+        self.formulas.all(parts)
+    }
+
+    fn distinct(&mut self, a: &[Linear], b: &[Linear]) -> FormulaId {
+        let parts: Vec<_> = a.iter().zip(b).map(|(a, b)| self.formulas.differ(a, b)).collect();
+        self.formulas.any(parts)
+    }
+
+    /// `a` where `yes` holds, and `b` where `no` does.
+    fn choose(&mut self, yes: FormulaId, no: FormulaId, a: Value, b: Value) -> Value {
+        if a == b || yes == FALSE || no == FALSE {
+            return if yes == FALSE { b } else { a };
+        }
+        // Conditions that are only guesses may look alike and still differ.
+        let is_guess = yes == GUESS || no == GUESS;
+        let key = (yes, a, b);
+        if let Some(value) = self.choices.get(&key).filter(|_| !is_guess) {
+            return value.clone();
+        }
+        let (a, b) = (&key.1, &key.2);
+        let probes = a
+            .iter()
+            .chain(b)
+            .fold(self.formulas.probes_in(yes) | self.formulas.probes_in(no), |all, part| {
+                all | self.formulas.probes_of(part)
+            });
+        let mut fresh = Vec::new();
+        let mut part = |(a, b): (&Linear, &Linear)| {
+            if a != b {
+                fresh.push(Linear::var(self.formulas.variable(probes)));
+            }
+            fresh.last().filter(|_| a != b).unwrap_or(a).clone()
+        };
+        let value: Value = a.iter().zip(b).map(&mut part).collect();
+        let cases = [(yes, a), (no, b)].map(|(condition, chosen)| {
+            let same = self.same(&value, chosen);
+            self.formulas.all([same, condition])
+        });
+        let definition = self.formulas.any(cases);
+        self.define(&fresh, definition);
+        self.choices.insert(key, value.clone());
+        value
+    }
+
+    fn unknown(&mut self, id: UnknownId, term: TermId, sort: Sort, turn: TurnId) -> Value {
+        let Unknown { scope, kind, name } = self.known.trace.unknowns[id].clone();
+        let own = self.turn_of(turn, scope);
+        self.apply(Key::Unknown(id), self.coordinates(own), sort, |this, value| match kind {
+            UnknownKind::Input | UnknownKind::Parsed => {
+                this.inputs.extend(name.filter(|_| own == TurnId::ROOT).map(|name| (name, value[0].clone())));
+                TRUE
+            }
+            UnknownKind::Thrown => {
+                let cases = [this.formulas.equal(&value[0], 0), GUESS];
+                this.formulas.any(cases)
+            }
+            _ => this.any_of(term, value, turn),
+        })
+    }
+
+    /// That the value is one of the things that the term can be, or no object.
+    fn any_of(&mut self, term: TermId, value: &Value, viewer: TurnId) -> FormulaId {
+        let things = self.known.things(term).to_vec();
+        if value.len() == 1 || things.len() > MOST_THINGS {
+            return GUESS;
+        }
+        let mut cases = Vec::new();
+        for thing in things {
+            let mut parts = vec![self.is_thing(value, thing)];
+            let (objects, trace) = (&self.known.objects, &self.known.trace);
+            if objects.home(thing) != NodeId::ROOT
+                || trace.nodes[objects.birthplace(trace, thing)].scope == NodeId::ROOT
+                    && !matches!(objects.things[thing], Thing::Foreign(_))
+            {
+                let (node, is_copy) = (objects.birthplace(trace, thing), objects.root(thing) != thing);
+                let turn = self.some_turn(node, viewer, objects.home(thing));
+                let serial = self.serial_at(turn, node);
+                parts.push(self.formulas.equal(&value[if is_copy { 3 } else { 1 }], serial));
+            }
+            cases.push(self.formulas.all(parts));
+        }
+        cases.push(self.formulas.at_most(&value[0], 0));
+        let any = self.formulas.any(cases);
+        self.formulas.all([any, GUESS])
+    }
+
+    pub fn is_thing(&mut self, value: &Value, thing: ThingId) -> FormulaId {
+        let objects = &self.known.objects;
+        let root = self.formulas.equal(&value[0], number_of(objects.root(thing)));
+        let copy = match objects.things[thing] {
+            Thing::Copy(_, node) => self.formulas.equal(&value[2], i128::from(node.0)),
+            _ => self.same(&value[2..], &[Linear::default(), Linear::default()]),
+        };
+        self.formulas.all([root, copy])
+    }
+}

@@ -1,0 +1,182 @@
+//! The value of a variable that one turn hands to the next.
+//!
+//! In order of preference: a closed form in the counter, a short cycle of values (swapped buffers), or a
+//! variable that obeys the invariants and follows from the turn before.
+
+use smallvec::smallvec;
+use xten_omega::Linear;
+
+use super::turns::{Relation, TurnKind};
+use super::{Encoder, Key, Turn, TurnId, Value};
+use crate::race::formula::{FormulaId, GUESS};
+use crate::race::term::{Op, Sort, Term, TermId};
+use crate::race::trace::{Carried, CarriedId, NodeKind};
+
+const LONGEST_CYCLE: usize = 3;
+
+impl Encoder<'_, '_> {
+    pub(super) fn carried(&mut self, id: CarriedId, term: TermId, turn: TurnId) -> Value {
+        if let Some((.., value)) = self.carried.iter().find(|entry| (entry.0, entry.1) == (id, turn)) {
+            return value.clone();
+        }
+        let (Carried { initial, next, .. }, sort) =
+            (self.known.trace.carried[id].clone(), self.known.trace.terms[term].sort);
+        let Turn { parent, kind, probes, ref counter, .. } = self.turns[turn];
+        let value = match kind {
+            TurnKind::Probe => self.variables(sort, probes),
+            TurnKind::After(Some(earlier)) => self.value_as(next[0], earlier, sort),
+            _ if kind == TurnKind::After(None) || counter.as_constant() == Some(0) => {
+                self.value_as(initial, parent, sort)
+            }
+            TurnKind::Trial => {
+                self.closed_form(id, term, turn).unwrap_or_else(|| self.variables(sort, probes))
+            }
+            _ => self.closed_form(id, term, turn).unwrap_or_else(|| {
+                self.apply(Key::Carried(id), self.coordinates(turn), sort, |this, value| {
+                    this.recurrence(id, term, value, turn)
+                })
+            }),
+        };
+        self.carried.push((id, turn, value.clone()));
+        value
+    }
+
+    pub(super) fn closed_form(&mut self, id: CarriedId, term: TermId, turn: TurnId) -> Option<Value> {
+        let Turn { scope, parent, counter, .. } = self.turns[turn].clone();
+        if self.known.trace.nodes[scope].kind != NodeKind::Loop {
+            return None;
+        }
+        let step = self
+            .step(id, term, parent)
+            .filter(|step| self.formulas.probes_of(step) & self.probe_bit(parent) == 0);
+        if let Some(distance) = step.and_then(|step| self.formulas.multiply(&step, &counter)) {
+            return Some(smallvec![self.number(self.known.trace.carried[id].initial, parent) + distance]);
+        }
+        let cycle = self.cycle(term, id, parent)?;
+        let length = Linear::constant(cycle.len() as i128);
+        let position = counter.clone() - self.arithmetic(Op::FloorDiv, counter, length) * cycle.len() as i128;
+        (0..)
+            .zip(cycle)
+            .map(|(at, value): (i128, Value)| (at, value))
+            .reduce(|(_, earlier), (at, value)| {
+                let (yes, no) = (self.formulas.at_most(at, &position), self.formulas.less(&position, at));
+                (at, self.choose(yes, no, value, earlier))
+            })
+            .map(|(_, value)| value)
+    }
+
+    fn probe(&mut self, id: CarriedId, parent: TurnId) -> TurnId {
+        let scope = self.known.trace.carried[id].scope;
+        self.related.get(&Relation::Probe(scope, parent)).copied().unwrap_or_else(|| {
+            let probe = self.new_turn(scope, parent, TurnKind::Probe);
+            self.related.insert(Relation::Probe(scope, parent), probe);
+            probe
+        })
+    }
+
+    /// How much a loop's number grows in an arbitrary turn.
+    fn step(&mut self, id: CarriedId, term: TermId, parent: TurnId) -> Option<Linear> {
+        let next = *self.known.trace.carried[id]
+            .next
+            .first()
+            .filter(|_| self.known.trace.terms[term].sort == Sort::Number)?;
+        let probe = self.probe(id, parent);
+        Some(self.number(next, probe) - self.number(term, probe))
+    }
+
+    /// The values of the first turns, if they then repeat, as do those of all the variables that they come from.
+    fn cycle(&mut self, term: TermId, id: CarriedId, parent: TurnId) -> Option<Vec<Value>> {
+        let (scope, bit) = (self.known.trace.carried[id].scope, self.probe_bit(parent));
+        let mut turns = vec![self.new_turn(scope, parent, TurnKind::After(None))];
+        'lengths: for length in 1..=LONGEST_CYCLE {
+            turns.push(self.new_turn(scope, parent, TurnKind::After(turns.last().copied())));
+            let mut group = vec![id];
+            let mut checked = 0;
+            while let Some(&member) = group.get(checked) {
+                let member = self.known.trace.terms.compound(Term::Carried(member), Sort::Number, &[]);
+                let values: Vec<_> = turns.iter().map(|&turn| self.value(member, turn)).collect();
+                if values.iter().flatten().any(|part| self.formulas.probes_of(part) & bit != 0) {
+                    return None;
+                }
+                if values[0] != values[length] {
+                    continue 'lengths;
+                }
+                for &(used, turn, _) in &self.carried {
+                    if turns.contains(&turn) && !group.contains(&used) {
+                        group.push(used);
+                    }
+                }
+                checked += 1;
+            }
+            return Some(turns[..length].iter().map(|&turn| self.value(term, turn)).collect());
+        }
+        None
+    }
+
+    fn recurrence(&mut self, id: CarriedId, term: TermId, value: &Value, turn: TurnId) -> FormulaId {
+        let Turn { scope, parent, counter, kind, probes, .. } = self.turns[turn].clone();
+        if probes != 0 {
+            return GUESS;
+        }
+        let (Carried { initial, next, .. }, sort) =
+            (self.known.trace.carried[id].clone(), self.known.trace.terms[term].sort);
+        let initial = self.value_as(initial, parent, sort);
+        let first = [self.formulas.equal(&counter, 0), self.same(value, &initial)];
+        let mut later = vec![self.formulas.at_most(1, &counter)];
+        if sort == Sort::Number {
+            for &invariant in &self.invariants(id).clone().always {
+                later.push(self.condition(invariant, turn, true));
+            }
+        }
+        let is_loop = self.known.trace.nodes[scope].kind == NodeKind::Loop;
+        let steps_back = match sort {
+            Sort::Reference => 1 + u32::from(is_loop),
+            Sort::Number if !is_loop || self.accumulates(id, term, parent) => 0,
+            _ => 1,
+        };
+        if matches!(kind, TurnKind::Real(steps) if steps < steps_back) && next.len() <= 8 {
+            let (earlier, info) = (self.turn_before(turn), self.known.trace.scopes[&scope].clone());
+            let mut ways = Vec::new();
+            for (repeat, next) in info.repeats.iter().zip(next) {
+                let from = self.turn_within(repeat.node, earlier);
+                let handed = self.value_as(next, from, sort);
+                let way = [
+                    self.same(value, &handed),
+                    self.all_of(repeat.known.branches, info.entry.branches, 4, from),
+                    self.all_of(repeat.known.awaited, info.entry.awaited, 4, from),
+                ];
+                ways.push(self.formulas.all(way));
+            }
+            later.push(self.formulas.any(ways));
+        } else {
+            later.push(self.any_of(term, value, turn));
+        }
+        let cases = [self.formulas.all(first), self.formulas.all(later)];
+        self.formulas.any(cases)
+    }
+
+    /// The variable by which the user knows the turns of a loop, and its value.
+    pub fn loop_variable(&mut self, turn: TurnId) -> Option<(xten_source::Name, Linear)> {
+        let Turn { scope, parent, counter, .. } = self.turns[turn].clone();
+        let trace = &self.known.trace;
+        if trace.nodes[scope].kind != NodeKind::Loop
+            || self.known.base.is_library(trace.nodes[scope].origin.site)
+        {
+            return None;
+        }
+        let info = &trace.scopes[&scope];
+        if let Some((first, _)) = info.bounds {
+            return Some((info.index_name.clone()?, self.number(first, parent) + counter));
+        }
+        let asked = self.carried.iter().filter(|entry| entry.1 == turn && entry.2.len() == 1);
+        asked.filter_map(|(id, _, value)| Some((trace.carried[*id].name.clone()?, value[0].clone()))).next()
+    }
+
+    /// Whether the next value is a sum that has this one in it.
+    fn accumulates(&mut self, id: CarriedId, term: TermId, parent: TurnId) -> bool {
+        let probe = self.probe(id, parent);
+        let (own, next) =
+            (self.number(term, probe), self.number(self.known.trace.carried[id].next[0], probe));
+        next.terms().iter().any(|&(var, _)| own == var.into())
+    }
+}

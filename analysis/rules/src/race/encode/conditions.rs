@@ -1,0 +1,134 @@
+//! Terms that are true or false.
+
+use super::{Encoder, MOST_THINGS, TurnId, number_of};
+use crate::race::formula::{FALSE, FormulaId, GUESS};
+use crate::race::knowledge::Knowledge;
+use crate::race::objects::Thing;
+use crate::race::term::{ClassTest, Conditions, Op, Sort, Term, TermId};
+
+/// How many facts are used, and how many are searched for those.
+const FACTS: usize = 12;
+const FACTS_SEARCHED: usize = 128;
+
+impl Encoder<'_, '_> {
+    /// That the term is true, or that it is false.
+    pub fn condition(&mut self, term: TermId, turn: TurnId, wanted: bool) -> FormulaId {
+        let term = self.known.canonical(term);
+        let turn = self.narrow(turn, term);
+        if let Some(&formula) = self.conditions.get(&(term, turn, wanted)) {
+            return formula;
+        }
+        self.fuel = self.fuel.saturating_sub(1);
+        let formula = match self.known.trace.terms.get(term) {
+            _ if self.fuel == 0 => GUESS,
+            Term::Not(inner) => self.condition(inner, turn, !wanted),
+            Term::Binary(op @ (Op::And | Op::Or), a, b) => {
+                let parts = [a, b].map(|part| self.condition(part, turn, wanted));
+                if (op == Op::And) == wanted { self.formulas.all(parts) } else { self.formulas.any(parts) }
+            }
+            Term::Binary(op @ (Op::Less | Op::Equal), a, b) => {
+                let (a, b) = (self.number(a, turn), self.number(b, turn));
+                match (op, wanted) {
+                    (Op::Less, true) => self.formulas.less(a, b),
+                    (Op::Less, false) => self.formulas.at_most(b, a),
+                    (_, true) => self.formulas.equal(a, b),
+                    (_, false) => self.formulas.differ(&a, &b),
+                }
+            }
+            Term::Binary(Op::Same, a, b) => self.identical(a, b, turn, wanted),
+            Term::Select(condition, a, b) => {
+                let cases = [(true, a), (false, b)].map(|(taken, value)| {
+                    match self.condition(condition, turn, taken) {
+                        FALSE => FALSE,
+                        chosen => {
+                            let holds = self.condition(value, turn, wanted);
+                            self.formulas.all([chosen, holds])
+                        }
+                    }
+                });
+                self.formulas.any(cases)
+            }
+            Term::Is(object, test) => self.has_class(object, test, turn, wanted),
+            Term::EveryTurn(scope, each) if wanted => self.in_every_turn(scope, each, turn),
+            Term::EveryTurn(..) => GUESS,
+            _ => {
+                let value = self.number(term, turn);
+                if wanted { self.formulas.at_most(1, value) } else { self.formulas.at_most(value, 0) }
+            }
+        };
+        self.conditions.insert((term, turn, wanted), formula);
+        formula
+    }
+
+    fn identical(&mut self, a: TermId, b: TermId, turn: TurnId, wanted: bool) -> FormulaId {
+        let (a, b) = (self.value_as(a, turn, Sort::Reference), self.value_as(b, turn, Sort::Reference));
+        // Null and strings have only a first part that means anything.
+        let is_object = self.formulas.at_most(1, &a[0]);
+        let is_none = self.formulas.at_most(&a[0], 0);
+        let has_null = [&a, &b].iter().any(|value| value[0].as_constant() == Some(0));
+        let (first, rest) = match wanted {
+            true => (self.formulas.equal(&a[0], &b[0]), self.same(&a[1..], &b[1..])),
+            false => (self.formulas.differ(&a[0], &b[0]), self.distinct(&a[1..], &b[1..])),
+        };
+        if has_null {
+            return first;
+        }
+        let is_string = self.formulas.less(&a[0], 0);
+        let strings = self.formulas.all([is_string, GUESS]);
+        if wanted {
+            let alike = self.formulas.any([rest, is_none]);
+            self.formulas.all([first, alike])
+        } else {
+            let apart = self.formulas.all([is_object, rest]);
+            self.formulas.any([first, apart, strings])
+        }
+    }
+
+    fn has_class(&mut self, object: TermId, test: ClassTest, turn: TurnId, wanted: bool) -> FormulaId {
+        let Knowledge { base, program, trace, objects, .. } = &*self.known;
+        let things = self.known.things(object);
+        let passes = |class| match test {
+            ClassTest::Below(ancestor) => program.is_subclass(class, ancestor),
+            ClassTest::Runs(selector, function) => {
+                program.classes[class].methods.get(&selector) == Some(&function)
+            }
+        };
+        if things.len() > MOST_THINGS
+            || things.iter().any(|&thing| matches!(objects.things[objects.root(thing)], Thing::Foreign(_)))
+        {
+            return GUESS;
+        }
+        let matching = things.iter().filter(|&&thing| passes(objects.class(base, trace, thing)) == wanted);
+        let mut numbers: Vec<_> = matching.map(|&thing| number_of(objects.root(thing))).collect();
+        numbers.extend((passes(xten_ir::Program::STRING) == wanted).then_some(-1));
+        numbers.extend((!wanted).then_some(0));
+        let thing = self.number(object, turn);
+        let cases: Vec<_> = numbers.into_iter().map(|number| self.formulas.equal(&thing, number)).collect();
+        self.formulas.any(cases)
+    }
+
+    /// The latest `limit` conditions of `list` that are not in `tail`.
+    pub fn all_of(&mut self, list: Conditions, tail: Conditions, limit: usize, turn: TurnId) -> FormulaId {
+        let terms = &self.known.trace.terms;
+        let conditions: Vec<_> = terms.since(list, terms.common_tail(list, tail)).take(limit + 1).collect();
+        let mut parts: Vec<_> =
+            conditions.iter().take(limit).map(|&condition| self.condition(condition, turn, true)).collect();
+        parts.extend((conditions.len() > limit).then_some(GUESS));
+        self.formulas.all(parts)
+    }
+
+    /// The latest facts that share an unknown with one of the terms.
+    pub fn facts_about(&mut self, facts: Conditions, about: &[TermId], turn: TurnId) -> FormulaId {
+        let terms = &self.known.trace.terms;
+        let wanted = about.iter().fold(0, |all, &term| all | terms[term].signature);
+        let is_relevant = |&fact: &TermId| terms[fact].signature & wanted != 0;
+        let facts: Vec<_> = terms
+            .since(facts, Conditions::NONE)
+            .take(FACTS_SEARCHED)
+            .filter(is_relevant)
+            .take(FACTS)
+            .collect();
+        let parts: Vec<_> = facts.into_iter().map(|fact| self.condition(fact, turn, true)).collect();
+        self.formulas.all(parts)
+    }
+}

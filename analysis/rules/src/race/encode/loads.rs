@@ -1,0 +1,423 @@
+//! Loads whose value no one store decides: it comes from some turn of one of the stores that can reach them.
+//!
+//! This is what tells the elements of a rail apart. If `rows(k) = new Row()` is the only store, then
+//! `rows(i)` and `rows(j)` are one object only if they come from one turn, and so only if `i == j`.
+
+use xten_ir::{ClassKind, Ty};
+use xten_omega::Linear;
+
+use super::{Detail, Encoder, Key, TurnId, Value};
+use crate::race::formula::{Formula, FormulaId, GUESS, TRUE};
+use crate::race::objects::{Thing, ThingId, copied_type};
+use crate::race::term::{Conditions, Location, Slot, Sort, Term, TermId, zero};
+use crate::race::trace::*;
+
+/// How many stores one load is traced to.
+const MOST_STORES: usize = 24;
+
+/// What a load that synchronizes has learnt.
+#[derive(Clone)]
+pub enum Sighting {
+    /// It saw this store.
+    Store(StoreId, TurnId),
+    /// Unless `incomplete` holds, it saw the sum of every turn of these additions.
+    Total { additions: Vec<StoreId>, incomplete: FormulaId, shared: TurnId },
+}
+
+/// How a store's value gets to the location that is loaded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Route {
+    Direct,
+    /// The store went into the original of a copy. Says whether the value is copied too.
+    Copied(bool),
+    /// By copies between rails. Says whether each kept the index.
+    Moved(bool),
+}
+
+#[derive(Default)]
+struct Sources {
+    stores: Vec<(StoreId, Route, NodeId)>,
+    /// Nothing need have been stored.
+    may_be_default: bool,
+    /// A store can come after another to the same location.
+    overwrites: bool,
+    visited: Vec<(ThingId, Route)>,
+}
+
+/// A load, or the state of memory that it looks at.
+struct Request {
+    location: Location,
+    term: TermId,
+    sort: Sort,
+    turn: TurnId,
+    /// `None` for a location that never changes.
+    at: Option<Point>,
+    is_exposed: bool,
+    synchronized: bool,
+}
+
+impl Encoder<'_, '_> {
+    fn request(&self, location: Location, term: TermId, turn: TurnId, at: Option<Point>) -> Request {
+        Request {
+            location,
+            term,
+            sort: self.known.trace.terms[term].sort,
+            turn,
+            at,
+            is_exposed: false,
+            synchronized: false,
+        }
+    }
+
+    pub(super) fn address(&mut self, location: Location, turn: TurnId) -> Vec<Linear> {
+        let object = self.value_as(location.object, turn, Sort::Reference);
+        object.into_iter().chain([self.number(location.index, turn)]).collect()
+    }
+
+    pub(super) fn fixed(&mut self, location: Location, term: TermId, turn: TurnId) -> Value {
+        let request = self.request(location, term, turn, None);
+        let sources = self.sources(&request);
+        if let Some(value) = sources.as_ref().and_then(|sources| self.common_value(&request, sources)) {
+            return value;
+        }
+        let address = self.address(location, turn);
+        let (objects, things) = (&self.known.objects, self.known.things(location.object));
+        let is_given = |&thing: &ThingId| matches!(objects.things[objects.root(thing)], Thing::Foreign(_));
+        let is_input = request.sort != Sort::Reference && !things.is_empty() && things.iter().all(is_given);
+        let key = if is_input { Key::Given(location.slot) } else { Key::Fixed(location.slot) };
+        self.apply(key, address, request.sort, |this, value| {
+            let origin = if is_input { TRUE } else { this.comes_from(&request, sources, value) };
+            let is_length =
+                if location.slot == Slot::Length { this.formulas.at_most(0, &value[0]) } else { TRUE };
+            this.formulas.all([origin, is_length])
+        })
+    }
+
+    pub(super) fn stored(&mut self, load: LoadId, version: MemoryId, term: TermId, turn: TurnId) -> Value {
+        let (load, memory) = (self.known.trace.loads[load], self.known.trace.memories[version]);
+        let time = match memory.change {
+            // A copy or a static has contents from before the load's own line of memory starts.
+            Change::Start => Time::MAX,
+            Change::Anything(node) | Change::Turn(node) => self.known.trace.nodes[node].end.max(memory.time),
+            _ => memory.time,
+        };
+        let request =
+            self.request(load.location, term, turn, Some(Point { node: memory.node, time, ..load.at }));
+        let sources = self.sources(&request);
+        if let Some(value) = sources.as_ref().and_then(|sources| self.common_value(&request, sources)) {
+            return value;
+        }
+        let own = self.turn_of(turn, self.known.trace.nodes[memory.node].scope);
+        let mut args = self.coordinates(own);
+        args.extend(self.address(load.location, turn));
+        args.push(if self.known.is_per_place(load.location.object) {
+            self.number(load.at.place, turn)
+        } else {
+            Linear::default()
+        });
+        self.apply(Key::Stored(version, load.location.slot), args, request.sort, |this, value| {
+            this.comes_from(&request, sources, value)
+        })
+    }
+
+    /// A load that a parallel store can reach.
+    pub(super) fn exposed(&mut self, id: LoadId, term: TermId, turn: TurnId) -> Value {
+        let load = self.known.trace.loads[id];
+        let turn = self.turn_of(turn, self.known.trace.nodes[load.at.node].scope);
+        let request = Request {
+            is_exposed: true,
+            synchronized: load.synchronized,
+            ..self.request(load.location, term, turn, Some(load.at))
+        };
+        let sources = self.sources(&request);
+        if let Some(value) = sources.as_ref().and_then(|sources| self.common_value(&request, sources)) {
+            return value;
+        }
+        self.apply(Key::Load(id), self.coordinates(turn), request.sort, |this, value| {
+            this.note_ticket(id, &value[0], turn);
+            let parts = [this.count(id, &value[0], turn), this.comes_from(&request, sources, value)];
+            this.formulas.all(parts)
+        })
+    }
+
+    /// `None` if they are too many, or not all known.
+    fn sources(&self, request: &Request) -> Option<Sources> {
+        let mut sources = Sources::default();
+        let things = self.known.things(request.location.object);
+        for &thing in things {
+            self.gather(request, thing, Route::Direct, self.known.objects.home(thing), &mut sources)?;
+        }
+        (!things.is_empty()).then_some(sources)
+    }
+
+    fn gather(
+        &self,
+        request: &Request,
+        thing: ThingId,
+        route: Route,
+        home: NodeId,
+        sources: &mut Sources,
+    ) -> Option<()> {
+        if sources.visited.contains(&(thing, route)) {
+            return Some(());
+        }
+        sources.visited.push((thing, route));
+        let (known, slot) = (&*self.known, request.location.slot);
+        let (objects, trace) = (&known.objects, &known.trace);
+        let all = Some(objects.stores_into(thing, slot)).filter(|all| all.len() <= 4 * MOST_STORES)?;
+        let mut stores: Vec<_> =
+            all.iter().copied().filter(|&store| self.can_reach(store, request)).collect();
+        // A constructor overwrites what a field's initialiser stored.
+        let is_first = |id: StoreId| {
+            trace.stores[id].role == Role::Initialises
+                && request.at.is_some_and(|at| trace.stores[id].at.time <= at.time)
+        };
+        while matches!(stores[..], [a, b, ..] if is_first(a) && is_first(b) && trace.stores[a].location == trace.stores[b].location)
+        {
+            stores.remove(0);
+        }
+        match objects.things[thing] {
+            Thing::Foreign(_) => return None,
+            Thing::Made(_) => {
+                sources.may_be_default |=
+                    request.at.is_some() && !self.is_initialised(thing, &stores, request)
+            }
+            Thing::Copy(..) if matches!(route, Route::Copied(_)) => {}
+            Thing::Copy(..) => match copied_type(known.base, objects.class(known.base, trace, thing), slot) {
+                None => sources.may_be_default |= stores.is_empty() || request.at.is_some(),
+                Some(ty) => {
+                    let is_copied = matches!(ty, Ty::Ref(class) if !matches!(known.program.classes[class].kind, ClassKind::Variable | ClassKind::String));
+                    let route = match route {
+                        Route::Moved(_) if is_copied => return None,
+                        Route::Moved(_) => route,
+                        _ => Route::Copied(is_copied),
+                    };
+                    for original in objects.originals(thing) {
+                        self.gather(request, original, route, NodeId::ROOT, sources)?;
+                    }
+                }
+            },
+        }
+        let is_constant = |&id: &StoreId| {
+            trace.terms.as_int(trace.stores[id].location.index).is_some()
+                && trace.stores[id].role == Role::Initialises
+        };
+        let mut indices: Vec<_> =
+            stores.iter().filter(|id| is_constant(id)).map(|&id| trace.stores[id].location.index).collect();
+        indices.sort_unstable();
+        indices.dedup();
+        sources.overwrites |= request.at.is_some()
+            && indices.len() < stores.len()
+            && !matches!(stores[..], [only] if trace.stores[only].role == Role::Fills);
+        for id in stores {
+            let store = &trace.stores[id];
+            match store.role {
+                Role::Moves(_) if route == Route::Copied(true) => return None,
+                Role::Moves(load) => {
+                    let from = trace.loads[load].location;
+                    let keeps_index = from.index == store.location.index && route != Route::Moved(false);
+                    for &source in known.things(from.object) {
+                        self.gather(request, source, Route::Moved(keeps_index), NodeId::ROOT, sources)?;
+                    }
+                }
+                _ => match sources.stores.iter_mut().find(|entry| (entry.0, entry.1) == (id, route)) {
+                    Some(entry) => entry.2 = trace.common_ancestor(entry.2, home),
+                    None => sources.stores.push((id, route, home)),
+                },
+            }
+        }
+        (sources.stores.len() <= MOST_STORES && sources.visited.len() <= 4 * MOST_STORES).then_some(())
+    }
+
+    fn can_reach(&self, id: StoreId, request: &Request) -> bool {
+        let (trace, Some(at)) = (&self.known.trace, &request.at) else { return true };
+        let store = &trace.stores[id];
+        let is_concurrent = || !trace.overlaps(at, &store.at).is_empty();
+        if request.location.slot == Slot::Taken {
+            // A lock that the activity holds itself does not make its `tryLock` fail.
+            return trace.nodes[store.at.node].activity != trace.nodes[at.node].activity || is_concurrent();
+        }
+        store.at.time <= at.time
+            || trace.nodes[trace.common_ancestor(store.at.node, at.node)].scope != NodeId::ROOT
+            || trace.entry_of(store.at.node) != trace.entry_of(at.node)
+            || (request.is_exposed && is_concurrent())
+    }
+
+    fn is_initialised(&self, thing: ThingId, stores: &[StoreId], request: &Request) -> bool {
+        let trace = &self.known.trace;
+        let time = request.at.map_or(Time::MAX, |at| at.time);
+        let mut indices = Vec::new();
+        for store in stores.iter().map(|&id| &trace.stores[id]).filter(|store| store.at.time <= time) {
+            match store.role {
+                Role::Fills
+                    if trace.nodes[store.at.node].end <= time && !trace.scopes[&store.at.node].breaks =>
+                {
+                    return true;
+                }
+                Role::Initialises if !matches!(store.location.slot, Slot::Element(_)) => return true,
+                Role::Initialises => indices.extend(trace.terms.as_int(store.location.index)),
+                _ => {}
+            }
+        }
+        indices.sort_unstable();
+        indices.dedup();
+        let lengths = self.known.objects.stores_into(thing, Slot::Length).iter();
+        lengths
+            .filter_map(|&id| trace.terms.as_int(trace.stores[id].value))
+            .any(|length| length == indices.len() as i64)
+    }
+
+    /// The value, if every store puts the same one there in every turn.
+    fn common_value(&mut self, request: &Request, sources: &Sources) -> Option<Value> {
+        let (mut common, mut candidates) = (None, Vec::new());
+        if sources.may_be_default || request.synchronized && sources.overwrites {
+            return None;
+        }
+        for &(id, route, home) in &sources.stores {
+            let store = self.known.trace.stores[id];
+            let value = self.known.canonical(store.value);
+            let trace = &self.known.trace;
+            let is_own = |scope| {
+                trace.is_within(home, scope)
+                    && self.turns_around(request.turn).any(|turn| self.turns[turn].scope == scope)
+            };
+            let varies = trace
+                .scopes_around(store.at.node)
+                .any(|scope| !is_own(scope) && trace.nodes[scope].start <= trace.terms[value].born);
+            if varies || route == Route::Copied(true) || self.depth > 6 || self.fuel == 0 {
+                return None;
+            }
+            let shared = trace.nodes[trace.common_ancestor(home, store.at.node)].scope;
+            let viewer =
+                self.turns_around(request.turn).find(|&turn| trace.is_within(shared, self.turns[turn].scope));
+            candidates.push((value, viewer.unwrap_or(TurnId::ROOT)));
+        }
+        // An earlier value cannot lead back here, so following it costs no depth.
+        if let [(value, viewer)] = candidates[..]
+            && self.known.trace.terms[value].born < self.known.trace.terms[request.term].born
+        {
+            return Some(self.value_as(value, viewer, request.sort));
+        }
+        for (value, viewer) in candidates {
+            self.depth += 1;
+            let value = self.value_as(value, viewer, request.sort);
+            self.depth -= 1;
+            if *common.get_or_insert_with(|| value.clone()) != value {
+                return None;
+            }
+        }
+        common
+    }
+
+    fn comes_from(&mut self, request: &Request, sources: Option<Sources>, value: &Value) -> FormulaId {
+        let is_data = request.sort != Sort::Reference && request.at.is_some() && !request.synchronized;
+        let is_worthwhile = |sources: &Sources| {
+            let is_scratch = sources.overwrites
+                && (matches!(request.location.slot, Slot::Element(_)) || sources.stores.len() > 3);
+            let deepest = if is_data { 2 } else { 4 };
+            let detail = if self.depth == 0 { Detail::Sources } else { Detail::Everything };
+            self.depth < deepest
+                && !(is_data && is_scratch)
+                && self.turns[request.turn].probes == 0
+                && self.wants(detail)
+        };
+        let Some(sources) = sources.filter(is_worthwhile) else {
+            return self.any_of(request.term, value, request.turn);
+        };
+        let address = self.address(request.location, request.turn);
+        self.depth += 1;
+        let mut cases: Vec<_> = sources
+            .stores
+            .iter()
+            .map(|&(store, route, home)| self.written_by(request, &address, value, store, route, home))
+            .collect();
+        self.depth -= 1;
+        if sources.may_be_default {
+            let default = self.value_as(zero(request.sort), TurnId::ROOT, request.sort);
+            let parts = [self.same(value, &default), if sources.stores.is_empty() { TRUE } else { GUESS }];
+            cases.push(self.formulas.all(parts));
+        }
+        let any = self.formulas.any(cases);
+        self.formulas.all([any, if sources.overwrites { GUESS } else { TRUE }])
+    }
+
+    fn written_by(
+        &mut self,
+        request: &Request,
+        address: &[Linear],
+        value: &Value,
+        id: StoreId,
+        route: Route,
+        home: NodeId,
+    ) -> FormulaId {
+        let store = self.known.trace.stores[id];
+        let turn = match self
+            .turn_of_maker(store.location.object, &address[1])
+            .filter(|_| !matches!(route, Route::Moved(_)))
+        {
+            Some(maker) => self.turn_within(store.at.node, maker),
+            None => self.some_turn(store.at.node, request.turn, home),
+        };
+        let mut parts = Vec::new();
+        if let Role::Adds(_) = store.role {
+            parts.push(GUESS);
+        } else {
+            let mut stored = self.value_as(store.value, turn, request.sort);
+            if route == Route::Copied(true) {
+                stored[2..].clone_from_slice(&address[2..4]);
+            }
+            parts.push(self.same(value, &stored));
+        }
+        let matched = match route {
+            Route::Direct => 4,
+            Route::Copied(_) => 2,
+            Route::Moved(_) => 0,
+        };
+        if matched > 0 {
+            let object = self.value_as(store.location.object, turn, Sort::Reference);
+            parts.push(self.same(&address[..matched], &object[..matched]));
+        }
+        if route != Route::Moved(false) {
+            let index = self.number(store.location.index, turn);
+            parts.push(self.formulas.equal(&address[4], index));
+        }
+        parts.push(self.in_range(turn, TurnId::ROOT));
+        if request.synchronized {
+            parts.push(self.sighting(Sighting::Store(id, turn)));
+            parts.push(self.all_of(store.at.known.awaited, Conditions::NONE, 3, turn));
+        }
+        if request.synchronized || (request.at.is_none() && request.location.slot != Slot::Length) {
+            parts.push(self.all_of(store.at.known.branches, self.branches_of_object(store), 4, turn));
+        }
+        self.formulas.all(parts)
+    }
+
+    /// What held when the store's object was made, if it is known which that is.
+    fn branches_of_object(&self, store: Store) -> Conditions {
+        match self.known.trace.terms.get(store.location.object) {
+            Term::New(id) => self.known.trace.allocations[id].branches,
+            _ => Conditions::NONE,
+        }
+    }
+
+    /// The turn that made the object with that serial number, if the query already has it.
+    fn turn_of_maker(&mut self, object: TermId, serial: &Linear) -> Option<TurnId> {
+        let Term::New(id) = self.known.trace.terms.get(object) else { return None };
+        let scope = self.known.trace.nodes[self.known.trace.allocations[id].node].scope;
+        let deep = self
+            .applications
+            .get(&Key::Serial(scope))
+            .and_then(|all| all.iter().find(|(_, value)| value[0] == *serial));
+        let coordinates = deep.map_or(std::slice::from_ref(serial), |(coordinates, _)| coordinates);
+        self.turns.keys().find(|&turn| {
+            self.turns[turn].scope == scope
+                && self.turns[turn].probes == 0
+                && self.coordinates(turn) == coordinates
+        })
+    }
+
+    pub(super) fn sighting(&mut self, sighting: Sighting) -> FormulaId {
+        self.sightings.push(sighting);
+        self.formulas.intern(Formula::Saw(self.sightings.len() as u32 - 1), 0)
+    }
+}

@@ -1,0 +1,206 @@
+//! That nothing orders two accesses: no lock, no clock, and nothing that either has waited for.
+
+use rustc_hash::FxHashMap;
+
+use super::loads::Sighting;
+use super::turns::TurnKind;
+use super::{Encoder, TurnId};
+use crate::race::formula::{FALSE, Formula, FormulaId, TRUE};
+use crate::race::term::{Location, Sort, TermId};
+use crate::race::trace::*;
+
+/// One run of an access.
+#[derive(Clone, Copy)]
+pub struct Side<'s> {
+    pub access: &'s Access,
+    pub turn: TurnId,
+    /// The turn of the scope in which the two sides part.
+    pub parting: TurnId,
+}
+
+impl Encoder<'_, '_> {
+    /// Two runs that overlap as described, and that their turns are in order.
+    pub fn sides<'s>(&mut self, accesses: [&'s Access; 2], overlap: Overlap) -> ([Side<'s>; 2], FormulaId) {
+        let first = self.turn_within(overlap.common, TurnId::ROOT);
+        let (mut second, mut in_order) = (first, TRUE);
+        if overlap.across {
+            second = self.new_turn(overlap.common, self.turns[first].parent, TurnKind::Real(0));
+            in_order = self.formulas.less(&self.turns[first].counter, &self.turns[second].counter);
+        }
+        let sides = [(accesses[0], first), (accesses[1], second)];
+        let sides = sides.map(|(access, parting)| Side {
+            access,
+            parting,
+            turn: self.turn_within(access.at.node, parting),
+        });
+        (sides, in_order)
+    }
+
+    /// Whether a number that depends on no inner scope is different in each turn of a loop.
+    pub fn differs_between_turns(&mut self, term: TermId, scope: NodeId) -> bool {
+        let first = self.turn_within(scope, TurnId::ROOT);
+        let second = self.new_turn(scope, self.turns[first].parent, TurnKind::Real(0));
+        let gap = self.number(term, second) - self.number(term, first);
+        let turns = self.turns[second].counter.clone() - &self.turns[first].counter;
+        gap == turns || gap == -turns
+    }
+
+    /// That the earlier turn of a loop leads to another.
+    pub fn goes_on(&mut self, turn: TurnId) -> FormulaId {
+        let scope = &self.known.trace.scopes[&self.turns[turn].scope];
+        let (entry, repeat) = (scope.entry, scope.repeats.first().copied());
+        repeat.map_or(FALSE, |repeat| self.all_of(repeat.known.branches, entry.branches, 8, turn))
+    }
+
+    pub fn no_common_lock(&mut self, [a, b]: [Side; 2]) -> FormulaId {
+        let mut parts = Vec::new();
+        for mine in &a.access.locks {
+            for theirs in &b.access.locks {
+                let kinds = [mine, theirs].map(|held| held.token.map(|token| (token.slot, token.taken)));
+                if kinds[0] != kinds[1] || !self.excludes(mine, a.access) || !self.excludes(theirs, b.access)
+                {
+                    continue;
+                }
+                let [one, other] = [(mine, a.turn), (theirs, b.turn)].map(|(held, turn)| {
+                    let mut identity = self.value_as(held.lock, turn, Sort::Reference);
+                    identity.extend(held.token.map(|token| self.number(token.index, turn)));
+                    identity
+                });
+                let cases = [
+                    self.distinct(&one, &other),
+                    self.condition(mine.when, a.turn, false),
+                    self.condition(theirs.when, b.turn, false),
+                ];
+                parts.push(self.formulas.any(cases));
+            }
+        }
+        self.formulas.all(parts)
+    }
+
+    /// A token is a lock if no activity but its holder can make it free.
+    fn excludes(&self, held: &Held, access: &Access) -> bool {
+        let Some(Token { slot, index, taken }) = held.token else { return true };
+        let known = &*self.known;
+        let stores = known.objects.stores_at(Location { object: held.lock, slot, index });
+        stores.into_iter().map(|store| &known.trace.stores[store]).all(|store| {
+            store.by_holder
+                || store.value == taken
+                || known.concurrent(store, &access.at, held.lock).is_none()
+        })
+    }
+
+    /// That no clock or team makes `second` wait for `first`.
+    pub fn not_in_earlier_phase(&mut self, first: Side, second: Side, overlap: Overlap) -> FormulaId {
+        // An activity holds its clocks back for all that it waits for at the end of a `finish`.
+        let trace = &self.known.trace;
+        let mut bounds = vec![(first.access.progress.clone(), first.access.at.node)];
+        let around = trace
+            .ancestors(first.access.at.node, overlap.common)
+            .take_while(|&node| trace.nodes[node].kind != NodeKind::Async { counted: false });
+        bounds.extend(around.filter_map(|node| Some((*trace.nodes[node].progress.clone()?, node))));
+        let mut parts = Vec::new();
+        for (bound, node) in bounds {
+            let nodes = &self.known.trace.nodes;
+            let in_team = nodes[nodes[node].activity].in_team;
+            let turn = self.turn_of(first.turn, nodes[node].scope);
+            if in_team {
+                let (mine, theirs) = (
+                    self.number(bound.barriers, turn),
+                    self.number(second.access.progress.barriers, second.turn),
+                );
+                parts.push(self.formulas.at_most(theirs, mine));
+            }
+            for mine in &bound.clocks {
+                let Some(theirs) = second.access.progress.clocks.iter().find(|on| on.clock == mine.clock)
+                else {
+                    continue;
+                };
+                let due = self.number(mine.phase, turn) + self.number(mine.resumed, turn);
+                let passed = self.number(theirs.phase, second.turn);
+                let (one, other) = (self.value(mine.clock, turn), self.value(theirs.clock, second.turn));
+                let cases = [
+                    self.formulas.at_most(passed, due),
+                    self.condition(mine.registered, turn, false),
+                    self.distinct(&one, &other),
+                ];
+                parts.push(self.formulas.any(cases));
+            }
+        }
+        self.formulas.all(parts)
+    }
+
+    /// Lets conditions on every turn of a loop speak of the turns that match the sides' own.
+    pub fn expect(&mut self, sides: [Side; 2]) {
+        for side in sides {
+            for turn in self.turns_around(side.turn).take(3).collect::<Vec<_>>() {
+                let super::Turn { scope, parent, counter, .. } = self.turns[turn].clone();
+                if let Some((first, _)) = self.known.trace.scopes[&scope].bounds {
+                    let index = self.number(first, parent) + &counter;
+                    self.hints.push(index);
+                }
+                self.hints.push(counter);
+            }
+        }
+    }
+
+    /// What one side knows, together with that `other` happens before none of the stores that it has seen.
+    pub fn without_hand_off(&mut self, knows: FormulaId, other: Side) -> FormulaId {
+        let mut replacements = FxHashMap::default();
+        for number in self.formulas.sightings(knows) {
+            let replacement = match self.sightings[number as usize].clone() {
+                Sighting::Store(store, turn) => self.not_before(other, store, turn),
+                Sighting::Total { additions, incomplete, shared } => {
+                    let missed: Vec<_> = additions
+                        .into_iter()
+                        .map(|store| self.not_before_own(other, store, shared))
+                        .collect();
+                    let missed = self.formulas.all(missed);
+                    self.formulas.any([incomplete, missed])
+                }
+            };
+            replacements.insert(self.formulas.intern(Formula::Saw(number), 0), replacement);
+        }
+        if replacements.is_empty() { knows } else { self.formulas.replace(knows, &mut replacements) }
+    }
+
+    /// That the access does not precede the run of the store in its own turn, within `shared`.
+    fn not_before_own(&mut self, side: Side, store: StoreId, shared: TurnId) -> FormulaId {
+        let trace = &self.known.trace;
+        let scope = trace.nodes[trace.stores[store].at.node].scope;
+        if !trace.is_within(side.access.at.node, scope) {
+            return TRUE;
+        }
+        let (turn, outer) =
+            (self.turn_of(side.turn, scope), self.turn_of(side.turn, self.turns[shared].scope));
+        let (mine, theirs) = (self.coordinates(outer), self.coordinates(shared));
+        let cases = [self.distinct(&mine, &theirs), self.not_before(side, store, turn)];
+        self.formulas.any(cases)
+    }
+
+    /// That the access does not precede the release of a store by program order and `finish` alone.
+    fn not_before(&mut self, side: Side, store: StoreId, turn: TurnId) -> FormulaId {
+        let trace = &self.known.trace;
+        let (at, store) = (side.access.at, trace.stores[store]);
+        let common = trace.common_ancestor(at.node, store.at.node);
+        let precedes = at.time < store.released && trace.detacher(at.node, common).is_none();
+        let scopes = trace.scopes_around(common).map(|scope| {
+            (scope, trace.nodes[scope].kind == NodeKind::Loop && trace.detacher(at.node, scope).is_none())
+        });
+        let mut formula = if precedes { FALSE } else { TRUE };
+        for (scope, orders_turns) in scopes.collect::<Vec<_>>() {
+            let [mine, theirs] = [side.turn, turn].map(|turn| {
+                let turn = self.turn_of(turn, scope);
+                self.turns[turn].counter.clone()
+            });
+            let together = [self.formulas.equal(&mine, &theirs), formula];
+            let apart = if orders_turns {
+                self.formulas.less(&theirs, &mine)
+            } else {
+                self.formulas.differ(&mine, &theirs)
+            };
+            let together = self.formulas.all(together);
+            formula = self.formulas.any([together, apart]);
+        }
+        formula
+    }
+}

@@ -1,0 +1,354 @@
+//! Which objects of the trace each reference may be, whatever the turn, and how far each object travels.
+//!
+//! This only narrows down what the solver is asked.
+
+use rustc_hash::FxHashMap;
+use xten_ir::{ClassId, ClassKind, PrimaryMap, SecondaryMap, Ty};
+
+use super::term::{Location, Slot, Sort, Term, TermId};
+use super::trace::*;
+use crate::base::{self, Base, indices};
+
+indices! {
+    /// A [`Thing`].
+    ThingId;
+    /// A sorted set of things.
+    SetId;
+}
+
+/// The objects of one allocation, or their copies, or objects made outside the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Thing {
+    Made(AllocationId),
+    Foreign(base::ObjectId),
+    /// The first is no copy itself.
+    Copy(ThingId, NodeId),
+}
+
+impl Default for SetId {
+    fn default() -> Self {
+        Self(0)
+    }
+}
+
+#[derive(Default)]
+pub struct Objects {
+    pub things: PrimaryMap<ThingId, Thing>,
+    ids: FxHashMap<Thing, ThingId>,
+    sets: PrimaryMap<SetId, Vec<ThingId>>,
+    set_ids: FxHashMap<Vec<ThingId>, SetId>,
+    of_term: SecondaryMap<TermId, SetId>,
+    contents: FxHashMap<(ThingId, Slot), Vec<ThingId>>,
+    /// What each copy was made from.
+    originals: FxHashMap<ThingId, Vec<ThingId>>,
+    /// The stores into each part of each thing, in order of time.
+    stores: FxHashMap<(ThingId, Slot), Vec<StoreId>>,
+    /// The scope that a thing never leaves a turn of.
+    homes: Vec<NodeId>,
+    /// When a reference to the thing is first stored.
+    first_stored: Vec<Time>,
+    by_site: FxHashMap<xten_ir::SiteId, Vec<ThingId>>,
+    loaded: FxHashMap<(SetId, Slot), SetId>,
+    grew: bool,
+}
+
+impl Objects {
+    pub fn new(base: &Base, trace: &Trace) -> Self {
+        let mut objects = Self::default();
+        objects.intern(Vec::new());
+        for (id, allocation) in &trace.allocations {
+            let thing = objects.thing(Thing::Made(id));
+            objects.by_site.entry(allocation.origin.site).or_default().push(thing);
+        }
+        let references: Vec<_> =
+            trace.terms.iter().filter(|(_, info)| info.sort == Sort::Reference).map(|(id, _)| id).collect();
+        let stores: Vec<_> =
+            trace.stores.values().filter(|store| trace.terms[store.value].sort == Sort::Reference).collect();
+        objects.grew = true;
+        while std::mem::take(&mut objects.grew) {
+            objects.loaded.clear();
+            // Going in the order of the program, most references are complete after one round.
+            let mut stores = stores.iter().peekable();
+            for &term in &references {
+                while let Some(store) = stores.next_if(|store| store.at.time < trace.terms[term].born) {
+                    objects.store(store);
+                }
+                let set = objects.evaluate(base, trace, term);
+                let set = objects.union([objects.of_term[term], set]);
+                objects.grew |= std::mem::replace(&mut objects.of_term[term], set) != set;
+            }
+            stores.for_each(|store| objects.store(store));
+        }
+        for (id, store) in &trace.stores {
+            for &thing in &objects.sets[objects.of_term[store.location.object]] {
+                objects.stores.entry((thing, store.location.slot)).or_default().push(id);
+            }
+        }
+        objects.find_homes(trace);
+        objects
+    }
+
+    pub fn of(&self, term: TermId) -> &[ThingId] {
+        &self.sets[self.of_term[term]]
+    }
+
+    pub fn stores_into(&self, thing: ThingId, slot: Slot) -> &[StoreId] {
+        self.stores.get(&(thing, slot)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Sorted by time.
+    pub fn stores_at(&self, location: Location) -> Vec<StoreId> {
+        let all = self.of(location.object).iter().flat_map(|&thing| self.stores_into(thing, location.slot));
+        let mut all: Vec<_> = all.copied().collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    pub fn home(&self, thing: ThingId) -> NodeId {
+        self.homes[thing.0 as usize]
+    }
+
+    pub fn first_stored(&self, thing: ThingId) -> Time {
+        self.first_stored[thing.0 as usize]
+    }
+
+    /// The thing that all copies of copies go back to.
+    pub fn root(&self, thing: ThingId) -> ThingId {
+        if let Thing::Copy(root, _) = self.things[thing] { root } else { thing }
+    }
+
+    /// All that a copy may have been made from, directly or not.
+    pub fn originals(&self, copy: ThingId) -> Vec<ThingId> {
+        let mut all = vec![copy];
+        let mut next = 0;
+        while let Some(&thing) = all.get(next) {
+            for original in self.originals.get(&thing).into_iter().flatten() {
+                if !all.contains(original) {
+                    all.push(*original);
+                }
+            }
+            next += 1;
+        }
+        all.split_off(1)
+    }
+
+    pub fn class(&self, base: &Base, trace: &Trace, thing: ThingId) -> ClassId {
+        match self.things[thing] {
+            Thing::Made(id) => trace.allocations[id].class,
+            Thing::Foreign(id) => base.object(id).class,
+            Thing::Copy(root, _) => self.class(base, trace, root),
+        }
+    }
+
+    /// The node in which the objects come to be.
+    pub fn birthplace(&self, trace: &Trace, thing: ThingId) -> NodeId {
+        match self.things[thing] {
+            Thing::Made(id) => trace.allocations[id].node,
+            Thing::Foreign(_) => NodeId::ROOT,
+            Thing::Copy(_, node) => node,
+        }
+    }
+
+    fn thing(&mut self, thing: Thing) -> ThingId {
+        *self.ids.entry(thing).or_insert_with(|| self.things.push(thing))
+    }
+
+    fn intern(&mut self, mut things: Vec<ThingId>) -> SetId {
+        things.sort_unstable();
+        things.dedup();
+        *self.set_ids.entry(things).or_insert_with_key(|things| self.sets.push(things.clone()))
+    }
+
+    fn union(&mut self, sets: impl IntoIterator<Item = SetId>) -> SetId {
+        sets.into_iter().fold(SetId::default(), |a, b| match (a, b) {
+            (SetId(0), set) | (set, SetId(0)) => set,
+            _ if a == b => a,
+            _ => self.intern([&self.sets[a][..], &self.sets[b]].concat()),
+        })
+    }
+
+    fn store(&mut self, store: &Store) {
+        let values = &self.sets[self.of_term[store.value]];
+        for &holder in self.sets[self.of_term[store.location.object]].iter().filter(|_| !values.is_empty()) {
+            let held = self.contents.entry((holder, store.location.slot)).or_default();
+            for &value in values {
+                if let Err(position) = held.binary_search(&value) {
+                    held.insert(position, value);
+                    self.grew = true;
+                }
+            }
+        }
+    }
+
+    fn evaluate(&mut self, base: &Base, trace: &Trace, term: TermId) -> SetId {
+        match trace.terms.get(term) {
+            Term::New(id) => self.intern(vec![self.ids[&Thing::Made(id)]]),
+            Term::Select(_, a, b) => self.union([self.of_term[a], self.of_term[b]]),
+            Term::Carried(id) => {
+                let carried = &trace.carried[id];
+                let sets: Vec<_> =
+                    carried.next.iter().chain([&carried.initial]).map(|&value| self.of_term[value]).collect();
+                self.union(sets)
+            }
+            Term::Copy(original, node) => {
+                let copies = self
+                    .of(original)
+                    .to_vec()
+                    .into_iter()
+                    .map(|thing| self.copy(base, trace, thing, node))
+                    .collect();
+                self.intern(copies)
+            }
+            Term::Fixed(location) => self.load(base, trace, location),
+            Term::Load(id) => self.load(base, trace, trace.loads[id].location),
+            Term::Unknown(id) => match trace.unknowns[id].kind {
+                UnknownKind::Among(ref objects) => {
+                    let things = self.like(base, objects);
+                    self.intern(things)
+                }
+                UnknownKind::Returned(scope, index) => trace.scopes[&scope]
+                    .results
+                    .get(index)
+                    .map_or_else(SetId::default, |&result| self.of_term[result]),
+                _ => SetId::default(),
+            },
+            _ => SetId::default(),
+        }
+    }
+
+    /// The things that stand for objects of the shared analysis.
+    fn like(&mut self, base: &Base, objects: &[base::ObjectId]) -> Vec<ThingId> {
+        let mut things = Vec::new();
+        for &id in objects {
+            let object = base.object(id);
+            match object.made_at {
+                Some((_, site)) => things.extend(self.by_site.get(&site).into_iter().flatten()),
+                None if object.class == xten_ir::Program::STRING => {}
+                None => things.push(self.thing(Thing::Foreign(id))),
+            }
+        }
+        things
+    }
+
+    fn copy(&mut self, base: &Base, trace: &Trace, original: ThingId, node: NodeId) -> ThingId {
+        if base.program.classes[self.class(base, trace, original)].kind == ClassKind::Variable {
+            return original;
+        }
+        let (root, count) = (self.root(original), self.things.len());
+        let copy = self.thing(Thing::Copy(root, node));
+        if let (Thing::Made(id), true) = (self.things[root], self.things.len() > count) {
+            self.by_site.entry(trace.allocations[id].origin.site).or_default().push(copy);
+        }
+        let originals = self.originals.entry(copy).or_default();
+        if !originals.contains(&original) {
+            originals.push(original);
+            self.grew = true;
+        }
+        copy
+    }
+
+    fn load(&mut self, base: &Base, trace: &Trace, location: Location) -> SetId {
+        let key = (self.of_term[location.object], location.slot);
+        if let Some(&set) = self.loaded.get(&key) {
+            return set;
+        }
+        let mut found = Vec::new();
+        for holder in self.sets[key.0].clone() {
+            found.extend(self.held_by(base, holder, location.slot));
+            let Thing::Copy(_, node) = self.things[holder] else { continue };
+            let Some(ty) = copied_type(base, self.class(base, trace, holder), location.slot) else {
+                continue;
+            };
+            for original in self.originals(holder) {
+                for value in self.held_by(base, original, location.slot) {
+                    found.push(if let Ty::Ref(_) = ty { self.copy(base, trace, value, node) } else { value });
+                }
+            }
+        }
+        let set = self.intern(found);
+        self.loaded.insert(key, set);
+        set
+    }
+
+    fn held_by(&mut self, base: &Base, holder: ThingId, slot: Slot) -> Vec<ThingId> {
+        let mut held = self.contents.get(&(holder, slot)).cloned().unwrap_or_default();
+        if let Thing::Foreign(object) = self.things[holder] {
+            let given = match slot {
+                Slot::Field(field) => base.field(object, field),
+                Slot::Element(slot) => base.elements(object, slot),
+                _ => base.place_locals(object),
+            };
+            let foreign: Vec<_> =
+                given.iter().copied().filter(|&id| base.object(id).made_at.is_none()).collect();
+            held.extend(self.like(base, &foreign));
+        }
+        held
+    }
+
+    fn find_homes(&mut self, trace: &Trace) {
+        let scope_of = |node: NodeId| trace.nodes[node].scope;
+        self.homes = self.things.keys().map(|thing| scope_of(self.birthplace(trace, thing))).collect();
+        self.first_stored = vec![Time::MAX; self.things.len()];
+        let mut homes = std::mem::take(&mut self.homes);
+        let widen = |homes: &mut [NodeId], thing: ThingId, scope: NodeId| {
+            let wider = scope_of(trace.common_ancestor(homes[thing.0 as usize], scope));
+            std::mem::replace(&mut homes[thing.0 as usize], wider) != wider
+        };
+        let handed_on = trace
+            .carried
+            .values()
+            .flat_map(|carried| carried.next.iter().map(|&value| (carried.scope, value)));
+        let returned = trace
+            .scopes
+            .iter()
+            .flat_map(|(&node, scope)| scope.results.iter().map(move |&value| (node, value)));
+        for (scope, value) in handed_on.chain(returned) {
+            for &thing in self.of(value) {
+                widen(&mut homes, thing, trace.outer_scope(scope));
+            }
+        }
+        let mut cells: Vec<_> = self.contents.iter().collect();
+        cells.sort_unstable_by_key(|(key, _)| **key);
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for &(&(holder, _), held) in &cells {
+                let scope = homes[holder.0 as usize];
+                held.iter().for_each(|&thing| changed |= widen(&mut homes, thing, scope));
+            }
+            // What one `at` copies is a single graph, which goes wherever a part of it goes.
+            let mut widest = FxHashMap::default();
+            for (thing, &kind) in &self.things {
+                if let Thing::Copy(_, node) = kind {
+                    let scope = widest.entry(node).or_insert(homes[thing.0 as usize]);
+                    *scope = trace.common_ancestor(*scope, homes[thing.0 as usize]);
+                }
+            }
+            for (thing, &kind) in &self.things {
+                if let Thing::Copy(_, node) = kind {
+                    changed |= widen(&mut homes, thing, widest[&node]);
+                }
+            }
+        }
+        self.homes = homes;
+        for store in trace.stores.values().rev() {
+            for &thing in &self.sets[self.of_term[store.value]] {
+                self.first_stored[thing.0 as usize] = store.at.time;
+            }
+        }
+    }
+}
+
+/// The type of a slot, if a copy of an object of the class has what the original has there.
+pub fn copied_type(base: &Base, class: ClassId, slot: Slot) -> Option<Ty> {
+    let class = &base.program.classes[class];
+    match (slot, &class.kind) {
+        (Slot::Field(field), _) => {
+            let field = &base.program.fields[field];
+            (!field.transient || matches!(class.copying, xten_ir::Copying::Custom { .. })).then_some(field.ty)
+        }
+        (Slot::Element(slot), ClassKind::Rail(slots)) => slots.get(slot as usize).copied(),
+        (Slot::Length, _) => Some(Ty::I64),
+        _ => None,
+    }
+}

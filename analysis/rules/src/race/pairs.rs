@@ -1,0 +1,201 @@
+//! Finds the pairs of accesses that are worth asking about, and sorts the races among them by cause.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use xten_ir::SiteId;
+
+use super::knowledge::Knowledge;
+use super::objects::{Thing, ThingId};
+use super::query::{Confidence, Queries, Verdict};
+use super::shapes::Shapes;
+use super::term::{Slot, Term};
+use super::trace::*;
+
+/// How many more pairs are tried for a cause that is known, to find its other lines or a certain witness.
+const FURTHER_QUERIES: u32 = 12;
+
+pub struct Race {
+    pub accesses: [Access; 2],
+    pub overlap: Overlap,
+    pub thing: ThingId,
+    pub verdict: Verdict,
+}
+
+/// The races of one `async` on one variable or collection.
+pub struct Cause {
+    /// The one that is best to show.
+    pub race: Race,
+    /// Every statement of the user's that takes part, and whether it writes.
+    pub sites: Vec<(SiteId, bool)>,
+    queries: u32,
+}
+
+/// The `async`, the user's statement that makes the object, and the field if the user declares it.
+type CauseKey = (SiteId, Option<SiteId>, Option<xten_source::Span>);
+
+pub struct Search<'s, 'a> {
+    known: &'s mut Knowledge<'a>,
+    accesses: Vec<Access>,
+    /// For each access, the stretch of time with which it can overlap.
+    horizons: Vec<Option<(Time, Time)>>,
+    queries: Queries,
+    shapes: Shapes,
+    asked: FxHashSet<(usize, usize, Overlap)>,
+    causes: IndexMap<CauseKey, Cause, FxBuildHasher>,
+}
+
+/// The accesses to one part of some objects, by whether they are atomic and whether they write.
+type Group = [[Vec<usize>; 2]; 2];
+
+pub fn find(known: &mut Knowledge) -> Vec<Cause> {
+    let accesses: Vec<_> =
+        std::mem::take(&mut known.trace.accesses).into_iter().map(|(_, access)| access).collect();
+    let trace = &known.trace;
+    let span = |node: NodeId| (trace.nodes[node].start, trace.nodes[node].end);
+    let horizons = accesses.iter().map(|access| trace.horizon(access.at.node).map(span)).collect();
+    let mut search = Search {
+        known,
+        accesses,
+        horizons,
+        queries: Queries::default(),
+        shapes: Shapes::default(),
+        asked: FxHashSet::default(),
+        causes: IndexMap::default(),
+    };
+    for (group, thing) in search.groups() {
+        search.within(&group, thing);
+    }
+    search.causes.into_values().collect()
+}
+
+impl Search<'_, '_> {
+    fn groups(&self) -> Vec<(Group, ThingId)> {
+        let objects = &self.known.objects;
+        let mut groups: FxHashMap<(ThingId, Slot), Group> = FxHashMap::default();
+        for (index, access) in
+            self.accesses.iter().enumerate().filter(|(_, access)| !self.is_unpublished(access))
+        {
+            for &thing in objects.of(access.location.object) {
+                let group = groups.entry((thing, access.location.slot)).or_default();
+                group[usize::from(access.atomic)][usize::from(access.writes)].push(index);
+            }
+        }
+        let mut groups: Vec<_> =
+            groups.into_iter().filter(|(_, group)| group.iter().any(|kind| !kind[1].is_empty())).collect();
+        groups.sort_unstable_by_key(|&(key, _)| key);
+        // Things that are touched by the same accesses need the same questions.
+        let mut seen = FxHashSet::default();
+        groups.retain(|((thing, _), group)| seen.insert((objects.home(*thing), group.clone())));
+        groups.into_iter().map(|((thing, _), group)| (group, thing)).collect()
+    }
+
+    /// Whether the access is to a new object that no other activity can have yet. To get it, another
+    /// must synchronize with this one, or else race on the reference.
+    fn is_unpublished(&self, access: &Access) -> bool {
+        let trace = &self.known.trace;
+        let Term::New(id) = trace.terms.get(access.location.object) else { return false };
+        let made = &trace.allocations[id];
+        let repeats = trace
+            .scopes_around(access.at.node)
+            .take_while(|&scope| scope != trace.nodes[made.node].scope)
+            .last();
+        let until = repeats.map_or(access.at.time, |scope| trace.nodes[scope].end);
+        !made.in_static
+            && until < self.known.objects.first_stored(ThingId(id.0))
+            && !any_between(&trace.spawns, made.time, until)
+    }
+
+    fn within(&mut self, group: &Group, thing: ThingId) {
+        let kinds = [(0, 1), (1, 1), (0, 0), (1, 0)];
+        for (atomic, writes) in kinds {
+            for &first in &group[atomic][writes] {
+                let Some((from, to)) = self.horizons[first] else { continue };
+                for (other_atomic, other_writes) in kinds {
+                    if atomic & other_atomic == 1 || writes | other_writes == 0 {
+                        continue;
+                    }
+                    let others = &group[other_atomic][other_writes];
+                    let position =
+                        |time| others.partition_point(|&other| self.accesses[other].at.time < time);
+                    for &second in &others[position(from)..position(to)] {
+                        self.pair(first, second, thing);
+                    }
+                }
+            }
+        }
+    }
+
+    fn pair(&mut self, first: usize, second: usize, thing: ThingId) {
+        let accesses @ [a, b] = [&self.accesses[first], &self.accesses[second]];
+        if a.guarded && b.guarded {
+            return;
+        }
+        for overlap in self.known.trace.overlaps(&a.at, &b.at) {
+            let known = &*self.known;
+            if known.is_private(thing, overlap)
+                || self.queries.at_different_places(self.known, accesses, overlap)
+            {
+                continue;
+            }
+            let known = &*self.known;
+            let theirs = known.objects.of(b.location.object);
+            let is_shared =
+                |thing: &ThingId| theirs.binary_search(thing).is_ok() && !known.is_private(*thing, overlap);
+            let things: Vec<_> =
+                known.objects.of(a.location.object).iter().copied().filter(is_shared).collect();
+            if things.len() > 1 && !self.asked.insert((first, second, overlap)) {
+                continue;
+            }
+            let key = cause_key(known, a, overlap, things[0]);
+            let sites = accesses.map(|access| (known.user_origin(access.at.origin).site, access.writes));
+            if let Some(cause) = self.causes.get(&key) {
+                let has_best_witness = cause.race.verdict.confidence == Confidence::Certain
+                    || cause.queries >= 4
+                    || a.is_conditional()
+                    || b.is_conditional();
+                let is_settled = has_best_witness && sites.iter().all(|site| cause.sites.contains(site));
+                if is_settled || cause.queries >= FURTHER_QUERIES {
+                    continue;
+                }
+            }
+            if self.shapes.are_apart(self.known, accesses, overlap) {
+                continue;
+            }
+            let Some(verdict) = self.queries.decide(self.known, accesses, overlap, &things) else { continue };
+            let race = Race { accesses: accesses.map(Access::clone), overlap, thing: things[0], verdict };
+            let cause = match self.causes.entry(key) {
+                indexmap::map::Entry::Vacant(entry) => {
+                    entry.insert(Cause { race, sites: Vec::new(), queries: 0 })
+                }
+                indexmap::map::Entry::Occupied(entry) => {
+                    let cause = entry.into_mut();
+                    if race.verdict.confidence > cause.race.verdict.confidence {
+                        cause.race = race;
+                    }
+                    cause
+                }
+            };
+            cause.queries += 1;
+            for site in sites {
+                if !cause.sites.contains(&site) {
+                    cause.sites.push(site);
+                }
+            }
+        }
+    }
+}
+
+fn cause_key(known: &Knowledge, access: &Access, overlap: Overlap, thing: ThingId) -> CauseKey {
+    let spawn = known.user_origin(known.trace.nodes[overlap.spawn].origin).site;
+    let owner = access.owner.and_then(|owner| known.things(owner).first().copied());
+    let made = match known.objects.things[known.objects.root(owner.unwrap_or(thing))] {
+        Thing::Made(id) => Some(known.user_origin(known.trace.allocations[id].origin).site),
+        _ => None,
+    };
+    let field = if let Slot::Field(field) = access.location.slot {
+        Some(known.program.fields[field].span)
+    } else {
+        None
+    };
+    (spawn, made, field.filter(|&span| !known.base.sources.is_library(span)))
+}

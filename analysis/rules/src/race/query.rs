@@ -1,0 +1,333 @@
+//! Whether two accesses that may run in parallel race.
+
+use rustc_hash::FxHashMap;
+use xten_omega::Linear;
+use xten_source::Name;
+
+use super::encode::{Detail, Encoder, Side};
+use super::formula::{FALSE, FormulaId, GUESS};
+use super::knowledge::Knowledge;
+use super::objects::ThingId;
+use super::solver::{Outcome, Solution};
+use super::term::{Conditions, Slot, TermId, Terms};
+use super::trace::*;
+
+/// The solver's budget for a question that only saves work, and one that decides.
+const QUICK_BUDGET: u32 = 600;
+const FULL_BUDGET: u32 = 4_000;
+
+/// How many of the latest conditions of each kind are used.
+const BRANCHES: usize = 32;
+const AWAITED: usize = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Confidence {
+    /// The solver's budget ran out.
+    Undecided,
+    /// The race needs a value or an order that the analysis does not model.
+    Possible,
+    Certain,
+}
+
+pub type Bindings = Vec<(Name, i128)>;
+
+/// Values for which the accesses collide.
+#[derive(Clone, Debug, Default)]
+pub struct Witness {
+    /// The variables of the user's loops around each access, the outermost first, each with its loop.
+    pub turns: [Vec<(NodeId, Name, i128)>; 2],
+    pub inputs: Bindings,
+    pub index: Option<i128>,
+}
+
+pub struct Verdict {
+    pub confidence: Confidence,
+    pub witness: Witness,
+    /// An index or an object came from data that is not modelled.
+    pub unknown_index: bool,
+    pub unknown_object: bool,
+}
+
+/// Two terms that would have to be equal, and all else that a quick question about them depends on.
+type Comparison = ([(TermId, NodeId, Conditions); 2], NodeId, bool);
+
+#[derive(Default)]
+pub struct Queries {
+    differ: FxHashMap<Comparison, bool>,
+}
+
+impl Queries {
+    pub fn at_different_places(
+        &mut self,
+        known: &mut Knowledge,
+        accesses: [&Access; 2],
+        overlap: Overlap,
+    ) -> bool {
+        self.always_differ(known, accesses, overlap, accesses.map(|access| access.at.place), false)
+    }
+
+    /// `None` if they cannot race. `things` are the objects that both can touch.
+    pub fn decide(
+        &mut self,
+        known: &mut Knowledge,
+        accesses: [&Access; 2],
+        overlap: Overlap,
+        things: &[ThingId],
+    ) -> Option<Verdict> {
+        let indices = accesses.map(|access| access.location.index);
+        let is_plain = accesses.iter().any(|access| access.locks.is_empty() && access.owner.is_none());
+        if [false, true].into_iter().any(|use_branches| {
+            is_plain && self.always_differ(known, accesses, overlap, indices, use_branches)
+        }) {
+            return None;
+        }
+        let mut detail = Detail::Arithmetic;
+        loop {
+            let mut query = Query::new(known, accesses, overlap, detail);
+            let verdict = query.decide(things)?;
+            match query.encoder.missed {
+                Some(more) if verdict.confidence != Confidence::Certain => detail = more,
+                _ => return Some(verdict),
+            }
+        }
+    }
+
+    /// Most pairs are kept apart by their places or indices alone, and many share those.
+    fn always_differ(
+        &mut self,
+        known: &mut Knowledge,
+        accesses: [&Access; 2],
+        overlap: Overlap,
+        terms: [TermId; 2],
+        use_branches: bool,
+    ) -> bool {
+        let trace = &known.trace;
+        if let [Some(a), Some(b)] = terms.map(|term| trace.terms.as_int(term)) {
+            return a != b;
+        }
+        let describe = |side: usize| {
+            let (at, born) = (accesses[side].at, trace.terms[terms[side]].born);
+            let scope =
+                trace.scopes_around(at.node).find(|&scope| use_branches || trace.nodes[scope].start <= born);
+            (
+                terms[side],
+                scope.unwrap_or(NodeId::ROOT),
+                if use_branches { at.known.branches } else { Conditions::NONE },
+            )
+        };
+        *self.differ.entry(([0, 1].map(describe), overlap.common, overlap.across)).or_insert_with(|| {
+            let mut query = Query::new(known, accesses, overlap, Detail::Arithmetic);
+            let equal = query.equal(terms);
+            query.goals.push(equal);
+            if use_branches {
+                query.add_branches();
+            }
+            query.encoder.solve(&query.goals, QUICK_BUDGET).is_unsatisfiable()
+        })
+    }
+}
+
+struct Query<'e, 'a, 's> {
+    encoder: Encoder<'e, 'a>,
+    sides: [Side<'s>; 2],
+    overlap: Overlap,
+    /// What a run with the race must make true.
+    goals: Vec<FormulaId>,
+}
+
+impl<'e, 'a, 's> Query<'e, 'a, 's> {
+    fn new(
+        known: &'e mut Knowledge<'a>,
+        accesses: [&'s Access; 2],
+        overlap: Overlap,
+        detail: Detail,
+    ) -> Self {
+        let mut encoder = Encoder::new(known, detail);
+        let (sides, in_order) = encoder.sides(accesses, overlap);
+        Self { encoder, sides, overlap, goals: vec![in_order] }
+    }
+
+    fn equal(&mut self, terms: [TermId; 2]) -> FormulaId {
+        let [a, b] = [0, 1].map(|side| self.encoder.value(terms[side], self.sides[side].turn));
+        self.encoder.same(&a, &b)
+    }
+
+    fn branches(&mut self, side: Side) -> FormulaId {
+        self.encoder.all_of(side.access.at.known.branches, Conditions::NONE, BRANCHES, side.turn)
+    }
+
+    fn add_branches(&mut self) {
+        for side in self.sides {
+            let branches = self.branches(side);
+            self.goals.push(branches);
+        }
+    }
+
+    /// The collections, if both accesses are inside one, and else the objects.
+    fn holders(&self) -> [TermId; 2] {
+        match self.sides.map(|side| side.access.owner) {
+            [Some(a), Some(b)] => [a, b],
+            _ => self.sides.map(|side| side.access.location.object),
+        }
+    }
+
+    fn decide(&mut self, things: &[ThingId]) -> Option<Verdict> {
+        let (sides @ [a, b], overlap) = (self.sides, self.overlap);
+        self.encoder.expect(sides);
+        let unordered = [
+            self.encoder.not_in_earlier_phase(a, b, overlap),
+            self.encoder.not_in_earlier_phase(b, a, overlap),
+            self.encoder.no_common_lock(sides),
+        ];
+        if unordered.contains(&FALSE) {
+            return None;
+        }
+        let same_object = self.equal(self.holders());
+        let same_index = self.equal(sides.map(|side| side.access.location.index));
+        let same_place = self.equal(sides.map(|side| side.access.at.place));
+        self.goals.extend([same_index, same_object, same_place].into_iter().chain(unordered));
+        // These hold in any run, and need not be modelled exactly for a race to be certain.
+        let mut given = vec![self.is_among(things)];
+        if self.encoder.solve(&[&self.goals[..], &given].concat(), QUICK_BUDGET).is_unsatisfiable() {
+            return None;
+        }
+
+        self.add_branches();
+        for Side { access, turn, .. } in sides.into_iter().filter(|side| side.access.is_conditional()) {
+            let is_wanted = self.encoder.wants(Detail::Sources);
+            let inner = if is_wanted {
+                self.encoder.all_of(access.all_branches, access.at.known.branches, 3, turn)
+            } else {
+                GUESS
+            };
+            self.goals.push(inner);
+        }
+        if overlap.across {
+            self.goals.push(self.encoder.goes_on(a.parting));
+            given.push(self.encoder.progress_between(a.parting, b.parting));
+        }
+        let mut has_waited = false;
+        for (side, other) in [(a, b), (b, a)] {
+            let knows = self.knowledge_of(side);
+            has_waited |= !self.encoder.formulas.sightings(knows).is_empty();
+            given.insert(0, self.encoder.without_hand_off(knows, other));
+        }
+        for side in sides {
+            given.push(self.facts(side));
+        }
+        let solution = match self.encoder.solve(&[&self.goals[..], &given].concat(), FULL_BUDGET) {
+            Outcome::Unsatisfiable => return None,
+            Outcome::Unknown => None,
+            Outcome::Satisfiable(solution) => Some(solution),
+        };
+
+        let mut exact = FxHashMap::from_iter([(GUESS, FALSE)]);
+        let mut without_guesses = |this: &mut Self, goal| this.encoder.formulas.replace(goal, &mut exact);
+        let [unknown_index, unknown_object] =
+            [same_index, same_object].map(|goal| without_guesses(self, goal) == FALSE);
+        let mut verdict = Verdict {
+            confidence: Confidence::Undecided,
+            witness: Witness::default(),
+            unknown_index,
+            unknown_object,
+        };
+        let Some(mut solution) = solution else { return Some(verdict) };
+        verdict.confidence = Confidence::Possible;
+        let goals: Vec<_> =
+            self.goals.clone().into_iter().map(|goal| without_guesses(self, goal)).chain(given).collect();
+        if let Outcome::Satisfiable(exact) = self.encoder.solve(&goals, QUICK_BUDGET) {
+            solution = exact;
+            if !has_waited && self.is_order_exact() {
+                verdict.confidence = Confidence::Certain;
+            }
+        }
+        verdict.witness = self.witness(&solution);
+        Some(verdict)
+    }
+
+    fn is_among(&mut self, things: &[ThingId]) -> FormulaId {
+        let (side, holder) = (self.sides[0], self.holders()[0]);
+        let value = self.encoder.value(holder, side.turn);
+        if holder != side.access.location.object || things.len() > 8 {
+            return self.encoder.formulas.at_most(1, &value[0]);
+        }
+        let cases: Vec<_> = things.iter().map(|&thing| self.encoder.is_thing(&value, thing)).collect();
+        self.encoder.formulas.any(cases)
+    }
+
+    /// All that the side has read before its access, and on which the access depends.
+    fn knowledge_of(&mut self, side: Side) -> FormulaId {
+        let Access { location, at, .. } = side.access;
+        let mut parts = vec![
+            self.encoder.all_of(at.known.awaited, Conditions::NONE, AWAITED, side.turn),
+            self.branches(side),
+        ];
+        for term in [location.object, side.access.owner.unwrap_or(location.index), location.index] {
+            let value = self.encoder.value(term, side.turn);
+            parts.extend(value.iter().map(|part| self.encoder.formulas.mention(part)));
+        }
+        self.encoder.formulas.all(parts)
+    }
+
+    /// The checks that the side has passed, as far as they bear on its location.
+    fn facts(&mut self, side: Side) -> FormulaId {
+        let (Access { location, at, .. }, terms) = (side.access, &self.encoder.known.trace.terms);
+        let about: Vec<_> = terms
+            .since(at.known.branches, Conditions::NONE)
+            .take(2)
+            .chain([location.index, at.place])
+            .collect();
+        self.encoder.facts_about(at.known.facts, &about, side.turn)
+    }
+
+    /// Whether the formulas account for every way in which the program could order the two.
+    fn is_order_exact(&self) -> bool {
+        let trace = &self.encoder.known.trace;
+        let [a, b] = self.sides.map(|side| side.access);
+        let shared = match self.overlap.across {
+            true => trace.scopes[&self.overlap.common].entry.awaited,
+            false => trace.terms.common_tail(a.at.known.awaited, b.at.known.awaited),
+        };
+        let is_exact = |one: &Access, other: &Access| {
+            let holds_lock = |access: &Access| access.locks.iter().any(|held| held.token.is_none());
+            let shares =
+                |on: &Registration| other.progress.clocks.iter().any(|theirs| theirs.clock == on.clock);
+            one.at.known.awaited == shared
+                && (!holds_lock(one)
+                    || holds_lock(other)
+                    || !other.has_locked
+                    || one.at.node == other.at.node)
+                && one.progress.clocks.iter().all(|on| on.phase == Terms::ZERO || shares(on))
+        };
+        let has_gap = trace.gaps.iter().any(|gap| trace.is_within(gap.node, self.overlap.common));
+        matches!(trace.nodes[self.overlap.spawn].kind, NodeKind::Async { .. })
+            && is_exact(a, b)
+            && is_exact(b, a)
+            && !has_gap
+            && !self.encoder.known.trace.has_unmodelled_order(self.overlap.spawn)
+    }
+
+    fn witness(&mut self, solution: &Solution) -> Witness {
+        let mut witness = Witness::default();
+        for (side, found) in self.sides.into_iter().zip(&mut witness.turns) {
+            for turn in self.encoder.turns_around(side.turn).collect::<Vec<_>>().into_iter().rev() {
+                let scope = self.encoder.turns[turn].scope;
+                let named = self.encoder.loop_variable(turn);
+                found.extend(named.and_then(|(name, value)| {
+                    Some((scope, name, solution.value(&self.encoder.formulas, &value)?))
+                }));
+            }
+        }
+        let Side { access, turn, .. } = self.sides[0];
+        let index = self.encoder.number(access.location.index, turn);
+        let value = |value: &Linear| solution.value(&self.encoder.formulas, value);
+        witness.index = value(&index).filter(|_| matches!(access.location.slot, Slot::Element(_)));
+        witness.inputs = self
+            .encoder
+            .inputs
+            .iter()
+            .filter_map(|(name, input)| Some((name.clone(), value(input)?)))
+            .collect();
+        witness
+    }
+}

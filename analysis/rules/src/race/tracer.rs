@@ -1,0 +1,388 @@
+//! Runs the IR on symbolic values, once, and records a [`Trace`].
+
+mod calls;
+mod control;
+mod heap;
+mod library;
+mod places;
+mod recursion;
+mod state;
+mod sync;
+mod values;
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use xten_ir::{Check, FuncId, Function, Local, PrimaryMap, SiteId, StaticId, Stmt, StmtKind, Ty};
+use xten_source::Name;
+
+use super::term::{Conditions, Location, Op, Slot, Sort, Term, TermId, Terms};
+use super::trace::*;
+use crate::MemoryModel;
+use crate::base::{Base, InstanceId};
+use recursion::{ActiveCall, Recursions};
+use state::{Exit, Layout, State, UNSET};
+
+/// How many statements a program may take for each that it has, and how many besides.
+const STEPS_PER_STATEMENT: u64 = 60;
+const SPARE_STEPS: u64 = 3_000_000;
+
+/// Traces the program until it has learnt which functions recurse, and on which parameters.
+pub fn trace(base: &Base, model: MemoryModel) -> Trace {
+    let mut statements = 0;
+    for stmt in base.program.functions.values().flat_map(|function| &function.body) {
+        stmt.walk(&mut |_| statements += 1);
+    }
+    let mut recursions = Recursions::default();
+    loop {
+        let mut tracer = Tracer::new(base, model, recursions, SPARE_STEPS + STEPS_PER_STATEMENT * statements);
+        for &entry in base.entries() {
+            tracer.entry_point(entry);
+        }
+        recursions = tracer.recursions;
+        if !recursions.take_changed() {
+            return tracer.trace;
+        }
+    }
+}
+
+/// The function that is running.
+struct Activation<'a> {
+    function: &'a Function,
+    instance: InstanceId,
+    frame: FrameId,
+    layout: Rc<Layout>,
+    /// The locals that are assigned once; the others are in the [`State`].
+    values: Vec<TermId>,
+    /// Jumps on their way to their targets.
+    exits: Vec<Exit>,
+    /// The library collection whose method this is, or was called from.
+    owner: Option<library::Owner>,
+}
+
+/// What the regions around a statement decide.
+#[derive(Clone, Copy)]
+struct Context {
+    node: NodeId,
+    place: TermId,
+    atomic: bool,
+    implicit_clock: Option<TermId>,
+    collector: Option<(TermId, TermId)>,
+    in_static: bool,
+    /// In a `finally` that runs because of an exception.
+    unwinding: bool,
+}
+
+impl Context {
+    const START: Self = Self {
+        node: NodeId::ROOT,
+        place: Terms::ZERO,
+        atomic: false,
+        implicit_clock: None,
+        collector: None,
+        in_static: false,
+        unwinding: false,
+    };
+}
+
+/// How often some things have happened so far, to tell whether a region did them.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    synchronized_loads: u32,
+    clock_operations: u32,
+    reads_of_here: u32,
+}
+
+struct Tracer<'a> {
+    base: &'a Base<'a>,
+    model: MemoryModel,
+    trace: Trace,
+    now: Time,
+    steps_left: u64,
+    site: SiteId,
+    state: State,
+    context: Context,
+    activation: Activation<'a>,
+    calls: Vec<ActiveCall>,
+    recursions: Recursions,
+    tally: Tally,
+    layouts: FxHashMap<FuncId, Rc<Layout>>,
+    /// The values of each static, and whether they depend on the place. `None` while it is initialised.
+    statics: FxHashMap<StaticId, Option<(Vec<TermId>, bool)>>,
+    functions: FxHashMap<Name, u32>,
+    /// The accesses since the last synchronization, which need not be recorded again.
+    recent: FxHashSet<(Location, bool, NodeId, Conditions)>,
+    /// The loads of the critical section, which give the same value again.
+    section_loads: FxHashMap<(Location, MemoryId), TermId>,
+    /// The stores made under locks that are still held.
+    unreleased: Vec<StoreId>,
+    /// Every lock that has been given up, in order.
+    released: Vec<TermId>,
+    /// The team whose barriers are counted.
+    team: Option<TermId>,
+    knows_every_clock: bool,
+}
+
+impl<'a> Tracer<'a> {
+    fn new(base: &'a Base<'a>, model: MemoryModel, recursions: Recursions, steps: u64) -> Self {
+        let instance = base.entries()[0];
+        let function = base.function(instance);
+        let mut trace = Trace {
+            terms: Terms::new(),
+            nodes: PrimaryMap::new(),
+            scopes: FxHashMap::default(),
+            frames: PrimaryMap::new(),
+            allocations: PrimaryMap::new(),
+            carried: PrimaryMap::new(),
+            unknowns: PrimaryMap::new(),
+            memories: PrimaryMap::new(),
+            loads: PrimaryMap::new(),
+            stores: PrimaryMap::new(),
+            accesses: PrimaryMap::new(),
+            fixed: FxHashMap::default(),
+            acquisitions: Vec::new(),
+            spawns: Vec::new(),
+            cuts: Vec::new(),
+            unmodelled: Vec::new(),
+            gaps: Vec::new(),
+        };
+        let frame = trace.frames.push(Frame { function: base.instance(instance).function, call: None });
+        let site = base.program.sites.keys().next().expect("a program that spawns has a statement");
+        let root = NodeId::ROOT;
+        trace.nodes.push(Node {
+            kind: NodeKind::Root,
+            parent: root,
+            depth: 0,
+            scope: root,
+            activity: root,
+            start: 0,
+            end: Time::MAX,
+            origin: Origin { frame, site },
+            progress: None,
+            in_team: false,
+        });
+        trace.memories.push(Memory { change: Change::Start, before: MemoryId::START, time: 0, node: root });
+        let layout = Rc::default();
+        let activation = Activation {
+            function,
+            instance,
+            frame,
+            layout,
+            values: Vec::new(),
+            exits: Vec::new(),
+            owner: None,
+        };
+        Self {
+            base,
+            model,
+            trace,
+            now: 0,
+            steps_left: steps,
+            site,
+            state: State::default(),
+            context: Context::START,
+            activation,
+            calls: Vec::new(),
+            recursions,
+            tally: Tally::default(),
+            layouts: FxHashMap::default(),
+            statics: FxHashMap::default(),
+            functions: FxHashMap::default(),
+            recent: FxHashSet::default(),
+            section_loads: FxHashMap::default(),
+            unreleased: Vec::new(),
+            released: Vec::new(),
+            team: None,
+            knows_every_clock: true,
+        }
+    }
+
+    fn entry_point(&mut self, entry: InstanceId) {
+        self.state = State::default();
+        self.context = Context::START;
+        let node = self.open(NodeKind::Entry);
+        let function = self.base.function(entry);
+        let mut args = Vec::new();
+        for &param in &function.params {
+            let sort = sort_of(function.locals[param].ty);
+            let kind = match sort {
+                Sort::Reference => UnknownKind::Among(self.base.points_to(entry, param.into()).to_vec()),
+                _ => UnknownKind::Input,
+            };
+            let value = self.unknown(sort, kind);
+            self.name(value, &function.locals[param].name);
+            args.push(value);
+        }
+        self.invoke(entry, &args, None);
+        self.close(node);
+    }
+
+    fn tick(&mut self) -> Time {
+        self.now += 1;
+        self.now
+    }
+
+    fn origin(&self) -> Origin {
+        Origin { frame: self.activation.frame, site: self.site }
+    }
+
+    fn point(&mut self) -> Point {
+        let Context { node, place, .. } = self.context;
+        Point { node, time: self.tick(), origin: self.origin(), place, known: self.state.known }
+    }
+
+    fn open(&mut self, kind: NodeKind) -> NodeId {
+        let (id, start) = (self.trace.nodes.next_key(), self.tick());
+        let parent = &self.trace.nodes[self.context.node];
+        let is_scope = matches!(kind, NodeKind::Loop | NodeKind::Recursion { .. });
+        let is_activity = matches!(kind, NodeKind::Async { .. } | NodeKind::Entry);
+        let node = Node {
+            kind,
+            parent: self.context.node,
+            depth: parent.depth + 1,
+            scope: if is_scope { id } else { parent.scope },
+            activity: if is_activity { id } else { parent.activity },
+            start,
+            end: Time::MAX,
+            origin: self.origin(),
+            progress: None,
+            in_team: false,
+        };
+        self.context.node = self.trace.nodes.push(node);
+        id
+    }
+
+    fn close(&mut self, node: NodeId) {
+        self.trace.nodes[node].end = self.tick();
+        self.context.node = self.trace.nodes[node].parent;
+    }
+
+    fn unknown(&mut self, sort: Sort, kind: UnknownKind) -> TermId {
+        if sort == Sort::Ignored {
+            return Terms::IGNORED;
+        }
+        let scope = self.trace.nodes[self.context.node].scope;
+        let id = self.trace.unknowns.push(Unknown { scope, kind, name: None });
+        let born = self.tick();
+        self.trace.terms.leaf(Term::Unknown(id), sort, born, &[])
+    }
+
+    /// Any value that the local can have.
+    fn any_value_of(&mut self, local: Local) -> TermId {
+        let sort = sort_of(self.activation.function.locals[local].ty);
+        let kind = match sort {
+            Sort::Reference => {
+                UnknownKind::Among(self.base.points_to(self.activation.instance, local.into()).to_vec())
+            }
+            _ => UnknownKind::Lost,
+        };
+        self.unknown(sort, kind)
+    }
+
+    /// Lets a witness call an input by the first variable that holds it.
+    fn name(&mut self, value: TermId, name: &Option<Name>) {
+        match self.trace.terms.get(value) {
+            Term::Unknown(id) if self.trace.unknowns[id].name.is_none() => {
+                self.trace.unknowns[id].name = name.clone()
+            }
+            Term::Select(_, a, b) => {
+                for part in [a, b] {
+                    if let Term::Unknown(_) = self.trace.terms.get(part) {
+                        self.name(part, name);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn set(&mut self, local: Local, value: TermId) {
+        let name = &self.activation.function.locals[local].name;
+        if name.is_some() {
+            self.name(value, name);
+        }
+        match self.activation.layout.variables[local] {
+            Some(index) => self.state.variables[index as usize] = value,
+            None => self.activation.values[local.as_u32() as usize] = value,
+        }
+    }
+
+    fn get(&mut self, local: Local) -> TermId {
+        let value = match self.activation.layout.variables[local] {
+            Some(index) => self.state.variables[index as usize],
+            None => self.activation.values[local.as_u32() as usize],
+        };
+        if value == UNSET { self.any_value_of(local) } else { value }
+    }
+
+    /// Records what holds from here on because the program has got this far.
+    fn assume(&mut self, fact: TermId) {
+        let known = &mut self.state.known;
+        let list = if self.trace.terms[fact].synchronized { &mut known.awaited } else { &mut known.facts };
+        *list = self.trace.terms.and_also(*list, fact);
+    }
+
+    /// Whether control reaches the end.
+    fn block(&mut self, block: &'a [Stmt]) -> bool {
+        block.iter().all(|stmt| self.statement(stmt))
+    }
+
+    fn statement(&mut self, stmt: &'a Stmt) -> bool {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        self.site = stmt.site;
+        match stmt.kind {
+            StmtKind::Assign(local, ref value) => {
+                let value = self.value(value, self.activation.function.locals[local].ty);
+                self.set(local, value);
+            }
+            StmtKind::StoreField { object, field, value } => {
+                let (location, value) =
+                    (Location::part(self.operand(object), Slot::Field(field)), self.operand(value));
+                self.write(location, value);
+            }
+            StmtKind::StoreElement { rail, index, slot, value, .. } => {
+                let location = Location {
+                    object: self.operand(rail),
+                    slot: Slot::Element(slot),
+                    index: self.operand(index),
+                };
+                let value = self.operand(value);
+                self.write(location, value);
+            }
+            StmtKind::Call { ref results, ref callee, ref args } => {
+                return self.call(stmt, callee, args, results);
+            }
+            StmtKind::Check(Check::InBounds { index, length }) => {
+                let (index, length) = (self.operand(index), self.operand(length));
+                let fact = self.in_bounds(index, length);
+                self.assume(fact);
+            }
+            StmtKind::Check(_) | StmtKind::Barrier(_) => {}
+            StmtKind::Throw(_) => return false,
+            StmtKind::Atomic { ref body } => return self.atomically(&[], None, body),
+            StmtKind::When { ref test, condition, ref body } => {
+                return self.atomically(test, Some(condition), body);
+            }
+            StmtKind::Async(ref region) => self.spawn(region),
+            StmtKind::Finish(ref region) => return self.finish(region),
+            StmtKind::At(ref region) => return self.at(region),
+            _ => return self.control(stmt),
+        }
+        true
+    }
+
+    fn in_bounds(&mut self, index: TermId, length: TermId) -> TermId {
+        let terms = &mut self.trace.terms;
+        let (above, below) = (terms.at_most(Terms::ZERO, index), terms.binary(Op::Less, index, length));
+        terms.binary(Op::And, above, below)
+    }
+}
+
+fn sort_of(ty: Ty) -> Sort {
+    match ty {
+        Ty::Bool => Sort::Truth,
+        Ty::F32 | Ty::F64 => Sort::Ignored,
+        Ty::Ref(_) | Ty::Remote(_) => Sort::Reference,
+        _ => Sort::Number,
+    }
+}

@@ -1,0 +1,186 @@
+//! Recursion, as a scope whose turns are activations.
+//!
+//! Two accesses under a recursive call have a lowest activation in common. One scope stands for that
+//! activation. At each recursive call in it, a second scope stands for every activation from that call
+//! downwards, and its own recursive calls are cut short. The parameters that change are carried from
+//! turn to turn like the variables of a loop, and their invariants are found the same way.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use xten_ir::{ClassId, ClassKind, FuncId};
+
+use super::{Tracer, sort_of};
+use crate::base::{Effects, InstanceId};
+use crate::race::term::{Sort, Term, TermId};
+use crate::race::trace::*;
+
+/// A function and the closures that it is given. A parallel loop in the body of another is no recursion.
+type Key = (FuncId, SmallVec<[ClassId; 2]>);
+
+/// The functions known to recurse, and which of their inputs vary: the parameters, and then the place.
+#[derive(Default)]
+pub struct Recursions {
+    varying: FxHashMap<Key, Vec<bool>>,
+    changed: bool,
+}
+
+impl Recursions {
+    /// Whether the last trace was made on too little knowledge.
+    pub fn take_changed(&mut self) -> bool {
+        std::mem::take(&mut self.changed)
+    }
+
+    fn compare(&mut self, key: &Key, outer: &[TermId], inner: &[TermId]) {
+        self.changed |= !self.varying.contains_key(key);
+        let varying = self.varying.entry(key.clone()).or_insert_with(|| vec![false; outer.len()]);
+        for (varies, _) in varying.iter_mut().zip(outer.iter().zip(inner)).filter(|(_, (a, b))| a != b) {
+            self.changed |= !std::mem::replace(varies, true);
+        }
+    }
+}
+
+pub struct ActiveCall {
+    key: Key,
+    inputs: Vec<TermId>,
+    scope: Option<ActiveScope>,
+}
+
+#[derive(Clone)]
+struct ActiveScope {
+    node: NodeId,
+    /// It stands for all the activations below it too.
+    is_closed: bool,
+    progress: Progress,
+    locks: Vec<Held>,
+    lost_locks: Vec<Held>,
+}
+
+impl Tracer<'_> {
+    /// Traces a call. `None` if it does not return.
+    pub(super) fn invoke(
+        &mut self,
+        instance: InstanceId,
+        args: &[TermId],
+        call: Option<Origin>,
+    ) -> Option<Vec<TermId>> {
+        if !self.base.is_recursive(instance) {
+            return self.inline(instance, args, call);
+        }
+        let classes = args.iter().filter_map(|&arg| self.exact_class(arg));
+        let closures = classes.filter(|&class| self.base.program.classes[class].kind == ClassKind::Closure);
+        let key = (self.base.instance(instance).function, closures.collect());
+        let inputs: Vec<_> = args.iter().copied().chain([self.context.place]).collect();
+        let Some(outer) = self.active_call(&key) else {
+            if self.recursions.varying.contains_key(&key) {
+                let is_sequential = !self.base.effects(instance).intersects(Effects::SPAWNS);
+                return self.activations(key, instance, inputs, call, is_sequential);
+            }
+            self.calls.push(ActiveCall { key, inputs, scope: None });
+            let values = self.inline(instance, args, call);
+            self.calls.pop();
+            return values;
+        };
+        self.recursions.compare(&key, &self.calls[outer].inputs, &inputs);
+        let Some(scope) = self.calls[outer].scope.clone() else { return Some(Vec::new()) };
+        self.note_recursive_call(outer, &scope, &inputs);
+        if scope.is_closed {
+            Some(self.cut(instance, scope.node))
+        } else {
+            self.activations(key, instance, inputs, call, true)
+        }
+    }
+
+    /// The call under way that this one repeats. A closed scope starts afresh with the plain calls.
+    fn active_call(&self, key: &Key) -> Option<usize> {
+        let mut closed = false;
+        self.calls.iter().rposition(|call| {
+            let repeats = call.key == *key && (call.scope.is_some() || !closed);
+            closed |= call.scope.as_ref().is_some_and(|scope| scope.is_closed);
+            repeats
+        })
+    }
+
+    fn note_recursive_call(&mut self, outer: usize, scope: &ActiveScope, inputs: &[TermId]) {
+        self.repeat(scope.node, &scope.progress);
+        for (index, &value) in inputs.iter().enumerate() {
+            let carried = self.calls[outer].inputs[index];
+            if self.is_carried_by(carried, scope.node)
+                && !self.calls[outer].inputs[..index].contains(&carried)
+            {
+                self.hand_on(carried, value);
+            }
+        }
+        if self.trace.detacher(self.context.node, scope.node).is_some() {
+            self.trace.nodes[scope.node].kind = NodeKind::Recursion { detached: true };
+        }
+        if let Some(active) = &mut self.calls[outer].scope {
+            active.lost_locks.extend(scope.locks.iter().filter(|held| !self.state.locks.contains(held)));
+        }
+    }
+
+    fn is_carried_by(&self, value: TermId, scope: NodeId) -> bool {
+        matches!(self.trace.terms.get(value), Term::Carried(id) if self.trace.carried[id].scope == scope)
+    }
+
+    fn activations(
+        &mut self,
+        key: Key,
+        instance: InstanceId,
+        mut inputs: Vec<TermId>,
+        call: Option<Origin>,
+        is_closed: bool,
+    ) -> Option<Vec<TermId>> {
+        let function = self.base.function(instance);
+        let (before, place) = (self.state.clone(), self.context.place);
+        let node = self.open(NodeKind::Recursion { detached: false });
+        self.scope(node).entry = before.known;
+        self.state.memory = self.change_memory(Change::Anything(node), before.memory);
+        for (index, varies) in self.recursions.varying[&key].clone().into_iter().enumerate() {
+            let param = function.params.get(index).map(|&param| &function.locals[param]);
+            if varies {
+                let sort = param.map_or(Sort::Number, |param| sort_of(param.ty));
+                inputs[index] = self.carry(inputs[index], sort, param.and_then(|param| param.name.clone()));
+            }
+        }
+        self.carry_progress();
+        let (progress, locks) = (self.state.progress.clone(), before.locks.clone());
+        let args = inputs[..inputs.len() - 1].to_vec();
+        self.context.place = inputs[args.len()];
+        self.calls.push(ActiveCall {
+            key,
+            inputs,
+            scope: Some(ActiveScope { node, is_closed, progress, locks, lost_locks: Vec::new() }),
+        });
+        let values = self.inline(instance, &args, call);
+        if let Some(scope) = self.calls.pop().and_then(|call| call.scope) {
+            self.forget_locks(node, &scope.lost_locks);
+        }
+        self.close(node);
+        self.context.place = place;
+        self.scope(node).results = values.clone().unwrap_or_default();
+        // What the caller knew says more about the first activation than its general form does.
+        self.state.known = before.known;
+        self.state.memory = self.change_memory(Change::Anything(node), self.state.memory);
+        values
+    }
+
+    /// A call whose activations the enclosing scope already stands for.
+    fn cut(&mut self, instance: InstanceId, scope: NodeId) -> Vec<TermId> {
+        self.state.memory = self.change_memory(Change::Anything(scope), self.state.memory);
+        self.trace.cuts.push((self.now, scope));
+        let effects = self.base.effects(instance);
+        if effects.intersects(Effects::CONCURRENCY) {
+            self.start_segment();
+        }
+        if effects.intersects(Effects::CLOCKS) || self.team.is_some() {
+            self.tally.clock_operations += 1;
+            self.lose_progress();
+        }
+        let results = self.base.function(instance).results.iter().enumerate();
+        let unknown = |(index, &ty)| match sort_of(ty) {
+            Sort::Reference => self.unknown(Sort::Reference, UnknownKind::Returned(scope, index)),
+            sort => self.unknown(sort, UnknownKind::Lost),
+        };
+        results.map(unknown).collect()
+    }
+}

@@ -1,0 +1,391 @@
+//! Activities, and all that synchronizes them.
+
+use xten_ir::{Async, Finish, Operand, Stmt, SyncOp, Ty};
+
+use super::{Tracer, sort_of};
+use crate::MemoryModel;
+use crate::race::term::{Conditions, Location, Op, Slot, Sort, Term, TermId, Terms};
+use crate::race::trace::*;
+
+/// How many clocks an activity's state remembers.
+const REMEMBERED_CLOCKS: usize = 6;
+
+impl<'a> Tracer<'a> {
+    pub(super) fn spawn(&mut self, region: &'a Async) {
+        let clocks: Vec<_> = region.clocks.iter().map(|&clock| self.clock(clock)).collect();
+        let (parent, context) = (self.state.clone(), self.context);
+        let node = self.open(NodeKind::Async { counted: region.counted });
+        self.trace.spawns.push(self.now);
+        self.context.atomic = false;
+        self.state.locks.clear();
+        self.state.guards = 0;
+        let terms = &mut self.trace.terms;
+        for on in &mut self.state.progress.clocks {
+            let is_listed = clocks.iter().fold(Terms::ZERO, |any, &clock| {
+                let same = terms.binary(Op::Same, clock, on.clock);
+                terms.binary(Op::Or, any, same)
+            });
+            on.registered = terms.select(is_listed, on.registered, Terms::ZERO);
+        }
+        self.start_segment();
+        let completes = self.block(&region.body);
+        self.close(node);
+        self.context = context;
+        // In a program without races, the parent sees the heap as if the child had run first.
+        let memory = if completes {
+            self.state.memory
+        } else {
+            self.change_memory(Change::Anything(node), parent.memory)
+        };
+        self.state = super::State { memory, ..parent };
+        self.start_segment();
+    }
+
+    pub(super) fn finish(&mut self, region: &'a Finish) -> bool {
+        let (outer, exits) = (self.context, self.activation.exits.len());
+        let clock = region.clock.map(|clock| self.clock(clock));
+        if let Some(clock) = clock {
+            self.context.implicit_clock = Some(clock);
+            self.register(clock);
+        }
+        if let Some(collector) = region.collector {
+            self.context.collector = Some((self.operand(collector), outer.place));
+        }
+        let node = self.open(NodeKind::Finish);
+        let goes_on = self.block(&region.body);
+        self.close(node);
+        self.context = outer;
+        let leaving = self.activation.exits[exits..].iter_mut().map(|exit| &mut exit.state);
+        for state in leaving.chain([&mut self.state]) {
+            state.progress.clocks.retain(|on| Some(on.clock) != clock);
+        }
+        if goes_on && self.activation.exits.len() == exits {
+            self.trace.nodes[node].progress = Some(Box::new(self.state.progress.clone()));
+        }
+        self.start_segment();
+        goes_on
+    }
+
+    pub(super) fn atomically(
+        &mut self,
+        test: &'a [Stmt],
+        condition: Option<Operand>,
+        body: &'a [Stmt],
+    ) -> bool {
+        let (outer, first_store) = (self.context.atomic, self.unreleased.len());
+        if !outer {
+            self.acquire();
+            self.context.atomic = true;
+            self.order_by_attempt();
+        }
+        let goes_on = self.block(test) && {
+            if let Some(condition) = condition {
+                let condition = self.operand(condition);
+                self.state.known.awaited = self.trace.terms.and_also(self.state.known.awaited, condition);
+            }
+            self.block(body)
+        };
+        self.context.atomic = outer;
+        if !outer {
+            self.release_stores(first_store);
+            self.state.last_atomic = Some((self.context.node, self.now));
+        }
+        goes_on
+    }
+
+    /// A failed `tryLock` orders nothing, but it shows that an `atomic` block which the holder ran before
+    /// its `lock` is earlier than this one. Only the standard model orders blocks for that alone.
+    fn order_by_attempt(&mut self) {
+        let attempt = std::mem::replace(&mut self.state.attempt, Terms::ONE);
+        if self.model == MemoryModel::Standard {
+            self.assume(attempt);
+        }
+    }
+
+    /// Accesses from here on are ordered differently from those before.
+    pub(super) fn start_segment(&mut self) {
+        if !self.recent.is_empty() {
+            self.recent = Default::default();
+        }
+        self.section_loads.clear();
+    }
+
+    pub(super) fn acquire(&mut self) {
+        self.start_segment();
+        let now = self.tick();
+        self.trace.acquisitions.push(now);
+    }
+
+    fn release_stores(&mut self, from: usize) {
+        self.start_segment();
+        let now = self.tick();
+        for id in self.unreleased.drain(from.min(self.unreleased.len())..) {
+            let store = &mut self.trace.stores[id];
+            if store.at.node == self.context.node {
+                store.released = now;
+            }
+        }
+    }
+
+    pub(super) fn synchronize(&mut self, op: SyncOp, args: &[Operand], result: Option<Ty>) -> Option<TermId> {
+        let sort = result.map_or(Sort::Ignored, sort_of);
+        let values: Vec<_> = args.iter().map(|&arg| self.operand(arg)).collect();
+        let object = values.first().copied().unwrap_or(Terms::NULL);
+        match op {
+            SyncOp::GuardEnter | SyncOp::GuardExit => {
+                self.acquire();
+                let guards = &mut self.state.guards;
+                *guards = if op == SyncOp::GuardEnter { *guards + 1 } else { guards.saturating_sub(1) };
+            }
+            SyncOp::Lock => {
+                self.mark_taken(object);
+                self.hold(Held { lock: object, when: Terms::ONE, token: None });
+            }
+            SyncOp::TryLock => {
+                let when = self.unknown(Sort::Truth, UnknownKind::Lost);
+                let taken = self.load(Location::part(object, Slot::Taken), Sort::Truth, true);
+                self.state.attempt = self.trace.terms.binary(Op::Or, when, taken);
+                self.mark_taken(object);
+                self.hold(Held { lock: object, when, token: None });
+                return Some(when);
+            }
+            SyncOp::Unlock => {
+                self.release_stores(0);
+                self.released.push(object);
+                self.give_up(object);
+            }
+            SyncOp::MonitorAwait => {
+                self.release_stores(0);
+                self.acquire();
+                self.trace.unmodelled.push(self.now);
+            }
+            SyncOp::LatchOpen => {
+                self.acquire();
+                self.store(Location::part(object, Slot::Latch), Terms::ONE);
+            }
+            SyncOp::LatchAwait | SyncOp::LatchIsOpen => {
+                self.acquire();
+                let is_open = self.load(Location::part(object, Slot::Latch), Sort::Truth, true);
+                self.start_segment();
+                if op == SyncOp::LatchIsOpen {
+                    return Some(is_open);
+                }
+                self.assume(is_open);
+            }
+            SyncOp::AtomicGet
+            | SyncOp::AtomicSet
+            | SyncOp::AtomicSwap
+            | SyncOp::AtomicAdd
+            | SyncOp::AtomicCompareAndSet => {
+                return self.atomic_variable(op, args[0], &values);
+            }
+            SyncOp::ClockMake => self.register(object),
+            SyncOp::ClockResume | SyncOp::ClockAdvance | SyncOp::ClockDrop => {
+                let clock = self.clock(args[0]);
+                self.use_clocks(op, Some(clock));
+            }
+            SyncOp::ClockResumeAll => self.use_clocks(SyncOp::ClockResume, None),
+            SyncOp::ClockAdvanceAll => self.use_clocks(SyncOp::ClockAdvance, None),
+            SyncOp::ClockPhase | SyncOp::ClockRegistered => {
+                let clock = self.clock(args[0]);
+                let exact = self.state.progress.clocks.iter().find(|on| on.clock == clock).copied();
+                if let Some(on) = exact.filter(|_| op == SyncOp::ClockPhase) {
+                    return Some(self.trace.terms.binary(Op::Add, on.phase, Terms::ONE));
+                }
+            }
+            SyncOp::LatchAwaitFor => {
+                self.acquire();
+                self.trace.unmodelled.push(self.now);
+            }
+            SyncOp::HoldCount | SyncOp::MonitorNotify => {}
+        }
+        result.map(|_| self.unknown(sort, UnknownKind::Lost))
+    }
+
+    fn mark_taken(&mut self, lock: TermId) {
+        let last_atomic = self.state.last_atomic.filter(|&(node, _)| node == self.context.node);
+        if let Some(store) = self.store(Location::part(lock, Slot::Taken), Terms::ONE) {
+            self.trace.stores[store].released = last_atomic.map_or(0, |(_, end)| end);
+        }
+    }
+
+    fn hold(&mut self, held: Held) {
+        self.acquire();
+        self.state.has_locked = true;
+        self.state.locks.push(held);
+    }
+
+    /// Drops the lock that was reached the same way, or else all that may be this one.
+    pub(super) fn give_up(&mut self, lock: TermId) {
+        match self.state.locks.iter().rposition(|held| self.same_shape(held.lock, lock)) {
+            Some(position) => drop(self.state.locks.remove(position)),
+            None => {
+                let terms = &mut self.trace.terms;
+                self.state.locks.retain(|held| {
+                    held.token.is_some() || terms.binary(Op::Same, held.lock, lock) == Terms::ZERO
+                });
+            }
+        }
+    }
+
+    fn atomic_variable(&mut self, op: SyncOp, variable: Operand, values: &[TermId]) -> Option<TermId> {
+        let program = self.base.program;
+        let Ty::Ref(class) = self.activation.function.type_of(variable) else { return None };
+        let &field = program.classes[class].fields.first()?;
+        let (location, sort) =
+            (Location::part(values[0], Slot::Field(field)), sort_of(program.fields[field].ty));
+        self.acquire();
+        let old = if op == SyncOp::AtomicSet { Terms::IGNORED } else { self.load(location, sort, true) };
+        let (known, memory) = (self.state.known, self.state.memory);
+        let mut result = old;
+        if op == SyncOp::AtomicCompareAndSet {
+            result = match sort {
+                Sort::Ignored => self.unknown(Sort::Truth, UnknownKind::Lost),
+                Sort::Reference => self.trace.terms.binary(Op::Same, old, values[1]),
+                _ => self.trace.terms.binary(Op::Equal, old, values[1]),
+            };
+            self.state.known.branches = self.trace.terms.and_also(known.branches, result);
+            // What the activity read before is what it replaces, if it succeeds.
+            self.section_loads.insert((location, MemoryId::START), values[1]);
+        }
+        let new = match op {
+            SyncOp::AtomicGet => Terms::IGNORED,
+            SyncOp::AtomicAdd => self.trace.terms.binary(Op::Add, old, values[1]),
+            _ => values[values.len() - 1],
+        };
+        if let Some(store) = self.store(location, new) {
+            self.note_update(store);
+            self.state.known = known;
+            if op == SyncOp::AtomicCompareAndSet {
+                let join = Change::Join { condition: result, then: self.state.memory, otherwise: memory };
+                self.state.memory = self.change_memory(join, memory);
+            }
+            self.exchange_token(
+                store,
+                old,
+                if op == SyncOp::AtomicCompareAndSet { result } else { Terms::ONE },
+            );
+        }
+        self.state.known = known;
+        self.start_segment();
+        Some(result)
+    }
+
+    /// Follows a variable that is used as a lock: an atomic step changes it to a constant from something
+    /// else, and a later store gives it back. The other stores are checked once they are all known.
+    fn exchange_token(&mut self, store: StoreId, old: TermId, happens: TermId) {
+        let Store { location, value, .. } = self.trace.stores[store];
+        let place_of = |held: &Held| {
+            held.token.map(|token| Location { object: held.lock, slot: token.slot, index: token.index })
+        };
+        let held = self
+            .state
+            .locks
+            .iter()
+            .rposition(|held| place_of(held).is_some_and(|at| self.look_alike(at, location)));
+        if let Some(held) = held.map(|position| self.state.locks.remove(position)) {
+            self.trace.stores[store].by_holder = held.when == Terms::ONE;
+            self.released.push(held.lock);
+        } else if old != Terms::IGNORED && self.trace.terms.as_int(value).is_some() {
+            let terms = &mut self.trace.terms;
+            let was_taken = terms.binary(Op::Equal, old, value);
+            let was_free = terms.not(was_taken);
+            let Known { branches, awaited, .. } = self.state.known;
+            let latest = |list| terms.since(list, Conditions::NONE).take(2);
+            let shows_free = |fact| match terms.get(fact) {
+                Term::Binary(Op::Equal, read, seen) => {
+                    read == old && seen != value && terms.as_int(seen).is_some()
+                }
+                _ => fact == was_free,
+            };
+            let is_free = latest(branches).chain(latest(awaited)).chain([happens]).any(shows_free);
+            let when = if is_free { happens } else { terms.binary(Op::And, happens, was_free) };
+            let token = Some(Token { slot: location.slot, index: location.index, taken: value });
+            self.state.locks.push(Held { lock: location.object, when, token });
+        }
+    }
+
+    /// The same for a store in an `atomic` block that has read its location.
+    pub(super) fn note_token(&mut self, store: StoreId) {
+        if self.context.atomic {
+            let location = self.trace.stores[store].location;
+            let old = self.section_loads.iter().find(|((read, _), _)| *read == location).map(|(_, &old)| old);
+            self.exchange_token(store, old.unwrap_or(Terms::IGNORED), Terms::ONE);
+        }
+    }
+
+    /// The clock that an operand names, whichever copy of it that is.
+    fn clock(&mut self, operand: Operand) -> TermId {
+        let mut clock = self.operand(operand);
+        while let Term::Copy(original, _) = self.trace.terms.get(clock) {
+            clock = original;
+        }
+        clock
+    }
+
+    fn register(&mut self, clock: TermId) {
+        let clocks = &mut self.state.progress.clocks;
+        // A clock that is made in a loop and outlives its turn drops out of the state.
+        self.knows_every_clock &= self.context.implicit_clock == Some(clock)
+            || self.trace.nodes[self.context.node].scope == NodeId::ROOT;
+        clocks.retain(|on| on.clock != clock);
+        if clocks.len() >= REMEMBERED_CLOCKS {
+            self.knows_every_clock = false;
+            clocks.remove(clocks.iter().position(|on| on.registered == Terms::ZERO).unwrap_or(0));
+        }
+        clocks.push(Registration { clock, phase: Terms::ZERO, registered: Terms::ONE, resumed: Terms::ZERO });
+    }
+
+    /// Resumes, advances or drops one clock, or all of them.
+    fn use_clocks(&mut self, op: SyncOp, only: Option<TermId>) {
+        self.acquire();
+        self.tally.clock_operations += 1;
+        let is_known = |clock| self.state.progress.clocks.iter().any(|on| on.clock == clock);
+        if !only.map_or(self.knows_every_clock, is_known) {
+            self.trace.unmodelled.push(self.now);
+        }
+        let terms = &mut self.trace.terms;
+        for on in &mut self.state.progress.clocks {
+            let affected = only.map_or(Terms::ONE, |clock| terms.binary(Op::Same, clock, on.clock));
+            let (changed, value) = match op {
+                SyncOp::ClockDrop => (&mut on.registered, Terms::ZERO),
+                SyncOp::ClockResume => (&mut on.resumed, Terms::ONE),
+                _ => {
+                    let next = terms.binary(Op::Add, on.phase, on.registered);
+                    on.phase = terms.select(affected, next, on.phase);
+                    (&mut on.resumed, Terms::ZERO)
+                }
+            };
+            *changed = terms.select(affected, value, *changed);
+        }
+    }
+
+    /// The activity may have advanced, resumed or dropped its clocks any number of times.
+    pub(super) fn lose_progress(&mut self) {
+        let mut progress = self.state.progress.clone();
+        for on in &mut progress.clocks {
+            on.registered = self.unknown(Sort::Truth, UnknownKind::Lost);
+        }
+        for count in progress.clocks.iter_mut().map(|on| &mut on.phase).chain([&mut progress.barriers]) {
+            let later = self.unknown(Sort::Number, UnknownKind::Lost);
+            let grew = self.trace.terms.binary(Op::Less, *count, later);
+            *count = self.trace.terms.select(grew, later, *count);
+        }
+        self.state.progress = progress;
+    }
+
+    /// A collective that no member of the team leaves before all have entered it.
+    pub(super) fn team_barrier(&mut self, team: TermId) {
+        self.acquire();
+        let counted = *self.team.get_or_insert(team);
+        if self.same_shape(counted, team) {
+            self.tally.clock_operations += 1;
+            let activity = self.trace.nodes[self.context.node].activity;
+            self.trace.nodes[activity].in_team = true;
+            self.state.progress.barriers =
+                self.trace.terms.binary(Op::Add, self.state.progress.barriers, Terms::ONE);
+        } else {
+            self.trace.unmodelled.push(self.now);
+        }
+    }
+}
