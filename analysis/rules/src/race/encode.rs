@@ -26,7 +26,8 @@ pub use order::Side;
 pub use turns::{Turn, TurnId};
 
 /// How many terms one query may look at. The rest are unknown to it.
-const FUEL: u32 = 2_500;
+const FUEL: u32 = 1_200;
+const SPARING_FUEL: u32 = 100;
 
 /// A reference that can be more things than this is not told apart by them.
 const MOST_THINGS: usize = 24;
@@ -63,11 +64,11 @@ enum Key {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Detail {
     Arithmetic,
-    /// The invariants of loops and recursion, and every quotient.
+    /// The invariants of loops and recursion.
     Invariants,
     /// The stores that a load can see.
     Sources,
-    /// And the stores behind those.
+    /// And the stores behind those, and every quotient.
     Everything,
 }
 
@@ -133,8 +134,32 @@ impl<'e, 'a> Encoder<'e, 'a> {
         detail <= self.detail && self.fuel > 0
     }
 
+    /// What is encoded from here on gets little fuel, and gives no reason to try in more detail.
+    pub fn sparingly<T>(&mut self, encode: impl FnOnce(&mut Self) -> T) -> T {
+        let missed = self.missed;
+        let encoded = self.with_fuel(SPARING_FUEL, encode);
+        self.missed = missed;
+        encoded
+    }
+
+    pub fn with_fuel<T>(&mut self, most: u32, encode: impl FnOnce(&mut Self) -> T) -> T {
+        let kept = self.fuel.saturating_sub(most);
+        self.fuel -= kept;
+        let encoded = encode(self);
+        self.fuel += kept;
+        encoded
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.fuel == 0
+    }
+
     pub fn solve(&mut self, goals: &[FormulaId], budget: u32) -> Outcome {
-        solve(&mut self.formulas, &[goals, &self.axioms].concat(), budget)
+        let granted = budget.min(self.known.work);
+        let mut left = granted;
+        let outcome = solve(&mut self.formulas, &[goals, &self.axioms].concat(), &mut left);
+        self.known.work = self.known.work.saturating_sub(granted - left + self.formulas.len() as u32 / 64);
+        outcome
     }
 
     pub fn number(&mut self, term: TermId, turn: TurnId) -> Linear {
@@ -156,12 +181,15 @@ impl<'e, 'a> Encoder<'e, 'a> {
         }
         let sort = self.known.trace.terms[term].sort;
         self.fuel = self.fuel.saturating_sub(1);
-        let value = if self.fuel == 0 && self.known.trace.terms[term].signature != 0 {
-            self.lost(sort, turn)
-        } else {
-            self.evaluate(term, sort, turn)
-        };
-        self.values.insert((term, turn), value.clone());
+        let is_leaf = matches!(
+            self.known.trace.terms.get(term),
+            Term::Int(_) | Term::Null | Term::Text | Term::Counter(_) | Term::New(_)
+        );
+        let value =
+            if self.fuel == 0 && !is_leaf { self.lost(sort, turn) } else { self.evaluate(term, sort, turn) };
+        if self.fuel > 0 {
+            self.values.insert((term, turn), value.clone());
+        }
         value
     }
 
@@ -187,6 +215,17 @@ impl<'e, 'a> Encoder<'e, 'a> {
             // An input with a default can be anything, just as the input can.
             Term::Select(_, a, b) if self.is_defaulted(a, b) => self.value(a, turn),
             Term::Select(_, a, b) if self.is_defaulted(b, a) => self.value(b, turn),
+            Term::Select(condition, a, b) if sort == Sort::Reference => {
+                let (a, b) = (self.value_as(a, turn, sort), self.value_as(b, turn, sort));
+                let [yes, no] = [true, false].map(|wanted| {
+                    if a == b {
+                        TRUE
+                    } else {
+                        self.with_fuel(SPARING_FUEL, |this| this.condition(condition, turn, wanted))
+                    }
+                });
+                self.choose(yes, no, a, b)
+            }
             Term::Select(condition, a, b) => {
                 let [yes, no] = [true, false].map(|wanted| self.condition(condition, turn, wanted));
                 if yes == FALSE || no == FALSE {
@@ -257,7 +296,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
         let probes = probes_of(&self.formulas, &args);
         let value = self.variables(sort, probes);
         for (others, result) in earlier.iter().rev().take(12) {
-            if probes | probes_of(&self.formulas, others) == 0 {
+            if others.len() == args.len() && probes | probes_of(&self.formulas, others) == 0 {
                 self.imply_equal(&args, others, &value, result);
                 if let Key::Serial(_) = key {
                     self.imply_equal(&value, result, &args, others);
@@ -337,10 +376,11 @@ impl<'e, 'a> Encoder<'e, 'a> {
 
     fn unknown(&mut self, id: UnknownId, term: TermId, sort: Sort, turn: TurnId) -> Value {
         let Unknown { scope, kind, name } = self.known.trace.unknowns[id].clone();
-        let own = self.turn_of(turn, scope);
+        let own = self.nearest_turn(turn, scope);
         self.apply(Key::Unknown(id), self.coordinates(own), sort, |this, value| match kind {
             UnknownKind::Input | UnknownKind::Parsed => {
-                this.inputs.extend(name.filter(|_| own == TurnId::ROOT).map(|name| (name, value[0].clone())));
+                this.inputs
+                    .extend(name.filter(|_| scope == NodeId::ROOT).map(|name| (name, value[0].clone())));
                 TRUE
             }
             UnknownKind::Thrown => {

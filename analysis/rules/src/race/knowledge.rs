@@ -18,11 +18,17 @@ use crate::base::Base;
 const LOOK_BACK: u32 = 20_000;
 const FORKS: u32 = 24;
 
+/// The solver's budget for a whole program: so much for each access, and so much besides.
+const WORK_PER_ACCESS: u32 = 100;
+const SPARE_WORK: u32 = 600_000;
+
 pub struct Knowledge<'a> {
     pub base: &'a Base<'a>,
     pub program: &'a Program,
     pub trace: Trace,
     pub objects: Objects,
+    /// What is left of the solver's budget.
+    pub work: u32,
     pub invariants: FxHashMap<CarriedId, Rc<Invariants>>,
     canonical: FxHashMap<TermId, TermId>,
     seen: FxHashMap<(MemoryId, Location, Option<TermId>), TermId>,
@@ -50,6 +56,7 @@ impl<'a> Knowledge<'a> {
         Self {
             base,
             program: base.program,
+            work: WORK_PER_ACCESS.saturating_mul(trace.accesses.len() as u32).saturating_add(SPARE_WORK),
             trace,
             objects,
             invariants: FxHashMap::default(),

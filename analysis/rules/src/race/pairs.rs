@@ -14,9 +14,14 @@ use super::trace::*;
 /// How many more pairs are tried for a cause that is known, to find its other lines or a certain witness.
 const FURTHER_QUERIES: u32 = 12;
 
+/// All that cannot be ruled out under one `async` is one warning. After this many such pairs, only
+/// those that might give an error are tried.
+const MOST_DOUBTS: u32 = 12;
+
 pub struct Race {
     pub accesses: [Access; 2],
     pub overlap: Overlap,
+    pub spawn: SiteId,
     pub thing: ThingId,
     pub verdict: Verdict,
 }
@@ -27,6 +32,8 @@ pub struct Cause {
     pub race: Race,
     /// Every statement of the user's that takes part, and whether it writes.
     pub sites: Vec<(SiteId, bool)>,
+    /// Its `async` has more doubtful accesses than were examined.
+    pub has_more: bool,
     queries: u32,
 }
 
@@ -41,6 +48,8 @@ pub struct Search<'s, 'a> {
     queries: Queries,
     shapes: Shapes,
     asked: FxHashSet<(usize, usize, Overlap)>,
+    /// For each `async`, how many of its races could not be ruled out.
+    doubts: FxHashMap<SiteId, u32>,
     causes: IndexMap<CauseKey, Cause, FxBuildHasher>,
 }
 
@@ -60,12 +69,14 @@ pub fn find(known: &mut Knowledge) -> Vec<Cause> {
         queries: Queries::default(),
         shapes: Shapes::default(),
         asked: FxHashSet::default(),
+        doubts: FxHashMap::default(),
         causes: IndexMap::default(),
     };
     for (group, thing) in search.groups() {
         search.within(&group, thing);
     }
-    search.causes.into_values().collect()
+    let has_more = |key: CauseKey| search.doubts[&key.0] >= MOST_DOUBTS;
+    search.causes.into_iter().map(|(key, cause)| Cause { has_more: has_more(key), ..cause }).collect()
 }
 
 impl Search<'_, '_> {
@@ -146,11 +157,11 @@ impl Search<'_, '_> {
             if things.len() > 1 && !self.asked.insert((first, second, overlap)) {
                 continue;
             }
-            let key = cause_key(known, a, overlap, things[0]);
+            let key = cause_key(known, accesses, overlap, things[0]);
             let sites = accesses.map(|access| (known.user_origin(access.at.origin).site, access.writes));
             if let Some(cause) = self.causes.get(&key) {
                 let has_best_witness = cause.race.verdict.confidence == Confidence::Certain
-                    || cause.queries >= 4
+                    || cause.queries >= 3
                     || a.is_conditional()
                     || b.is_conditional();
                 let is_settled = has_best_witness && sites.iter().all(|site| cause.sites.contains(site));
@@ -158,14 +169,25 @@ impl Search<'_, '_> {
                     continue;
                 }
             }
+            let doubts = self.doubts.get(&key.0).copied().unwrap_or(0);
+            if doubts >= MOST_DOUBTS && !self.queries.could_be_certain(self.known, accesses) {
+                continue;
+            }
             if self.shapes.are_apart(self.known, accesses, overlap) {
                 continue;
             }
             let Some(verdict) = self.queries.decide(self.known, accesses, overlap, &things) else { continue };
-            let race = Race { accesses: accesses.map(Access::clone), overlap, thing: things[0], verdict };
+            *self.doubts.entry(key.0).or_default() += u32::from(verdict.confidence != Confidence::Certain);
+            let race = Race {
+                accesses: accesses.map(Access::clone),
+                overlap,
+                spawn: key.0,
+                thing: things[0],
+                verdict,
+            };
             let cause = match self.causes.entry(key) {
                 indexmap::map::Entry::Vacant(entry) => {
-                    entry.insert(Cause { race, sites: Vec::new(), queries: 0 })
+                    entry.insert(Cause { race, sites: Vec::new(), has_more: false, queries: 0 })
                 }
                 indexmap::map::Entry::Occupied(entry) => {
                     let cause = entry.into_mut();
@@ -185,8 +207,24 @@ impl Search<'_, '_> {
     }
 }
 
-fn cause_key(known: &Knowledge, access: &Access, overlap: Overlap, thing: ThingId) -> CauseKey {
-    let spawn = known.user_origin(known.trace.nodes[overlap.spawn].origin).site;
+/// The `async` to blame: one that nothing waits for, or else the innermost.
+fn culprit(known: &Knowledge, accesses: [&Access; 2], overlap: Overlap) -> SiteId {
+    let trace = &known.trace;
+    let nodes = accesses
+        .iter()
+        .flat_map(|access| trace.ancestors(access.at.node, overlap.common))
+        .map(|node| &trace.nodes[node]);
+    let ranked = nodes.filter_map(|node| match node.kind {
+        NodeKind::Async { counted } => {
+            Some((counted, std::cmp::Reverse(node.depth), known.user_origin(node.origin).site))
+        }
+        _ => None,
+    });
+    ranked.min().map_or_else(|| known.user_origin(trace.nodes[overlap.spawn].origin).site, |(.., site)| site)
+}
+
+fn cause_key(known: &Knowledge, accesses: [&Access; 2], overlap: Overlap, thing: ThingId) -> CauseKey {
+    let (spawn, access) = (culprit(known, accesses, overlap), accesses[0]);
     let owner = access.owner.and_then(|owner| known.things(owner).first().copied());
     let made = match known.objects.things[known.objects.root(owner.unwrap_or(thing))] {
         Thing::Made(id) => Some(known.user_origin(known.trace.allocations[id].origin).site),

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 use xten_omega::Linear;
 use xten_source::Name;
 
-use super::encode::{Detail, Encoder, Side};
-use super::formula::{FALSE, FormulaId, GUESS};
+use super::encode::{Detail, Encoder, Side, TurnId};
+use super::formula::{FALSE, FormulaId, GUESS, TRUE};
 use super::knowledge::Knowledge;
 use super::objects::ThingId;
 use super::solver::{Outcome, Solution};
-use super::term::{Conditions, Slot, TermId, Terms};
+use super::term::{Conditions, Location, Slot, TermId, Terms};
 use super::trace::*;
 
 /// The solver's budget for a question that only saves work, and one that decides.
@@ -54,6 +54,7 @@ type Comparison = ([(TermId, NodeId, Conditions); 2], NodeId, bool);
 #[derive(Default)]
 pub struct Queries {
     differ: FxHashMap<Comparison, bool>,
+    simple: FxHashMap<TermId, bool>,
 }
 
 impl Queries {
@@ -86,10 +87,29 @@ impl Queries {
             let mut query = Query::new(known, accesses, overlap, detail);
             let verdict = query.decide(things)?;
             match query.encoder.missed {
-                Some(more) if verdict.confidence != Confidence::Certain => detail = more,
+                Some(more) if verdict.confidence != Confidence::Certain && !query.encoder.is_exhausted() => {
+                    detail = more
+                }
                 _ => return Some(verdict),
             }
         }
+    }
+
+    /// Whether the locations are simple enough that a race on them might be shown to be certain.
+    pub fn could_be_certain(&mut self, known: &mut Knowledge, accesses: [&Access; 2]) -> bool {
+        accesses.iter().all(|access| {
+            let Location { object, index, .. } = access.location;
+            [object, index].into_iter().all(|term| {
+                *self.simple.entry(term).or_insert_with(|| {
+                    let mut encoder = Encoder::new(known, Detail::Arithmetic);
+                    let turn = encoder.turn_within(access.at.node, TurnId::ROOT);
+                    let value = encoder.sparingly(|encoder| encoder.value(term, turn));
+                    let parts: Vec<_> = value.iter().map(|part| encoder.formulas.mention(part)).collect();
+                    let mut exact = FxHashMap::from_iter([(GUESS, FALSE)]);
+                    parts.into_iter().all(|part| encoder.formulas.replace(part, &mut exact) != FALSE)
+                })
+            })
+        })
     }
 
     /// Most pairs are kept apart by their places or indices alone, and many share those.
@@ -121,6 +141,7 @@ impl Queries {
             query.goals.push(equal);
             if use_branches {
                 query.add_branches();
+                query.add_shared_branches();
             }
             query.encoder.solve(&query.goals, QUICK_BUDGET).is_unsatisfiable()
         })
@@ -131,6 +152,8 @@ struct Query<'e, 'a, 's> {
     encoder: Encoder<'e, 'a>,
     sides: [Side<'s>; 2],
     overlap: Overlap,
+    /// What was known before the two parted.
+    shared: Known,
     /// What a run with the race must make true.
     goals: Vec<FormulaId>,
 }
@@ -144,16 +167,43 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
     ) -> Self {
         let mut encoder = Encoder::new(known, detail);
         let (sides, in_order) = encoder.sides(accesses, overlap);
-        Self { encoder, sides, overlap, goals: vec![in_order] }
+        let (trace, [a, b]) = (&encoder.known.trace, accesses.map(|access| access.at.known));
+        let common = |of: fn(Known) -> Conditions| trace.terms.common_tail(of(a), of(b));
+        let shared = match overlap.across {
+            true => trace.scopes[&overlap.common].entry,
+            false => Known {
+                branches: common(|known| known.branches),
+                facts: common(|known| known.facts),
+                awaited: common(|known| known.awaited),
+            },
+        };
+        Self { encoder, sides, overlap, shared, goals: vec![in_order] }
+    }
+
+    /// Whether the term has one value for both sides.
+    fn is_shared(&self, term: TermId) -> bool {
+        let (trace, Overlap { common, across, .. }) = (&self.encoder.known.trace, self.overlap);
+        let own = |side: Side| {
+            trace
+                .scopes_around(side.access.at.node)
+                .take_while(|&scope| !trace.is_within(common, scope))
+                .last()
+        };
+        let parted = self.sides.into_iter().filter_map(own).chain(across.then_some(common));
+        parted.into_iter().all(|scope| trace.terms[term].born < trace.nodes[scope].start)
     }
 
     fn equal(&mut self, terms: [TermId; 2]) -> FormulaId {
+        let terms = terms.map(|term| self.encoder.known.canonical(term));
+        if terms[0] == terms[1] && self.is_shared(terms[0]) {
+            return TRUE;
+        }
         let [a, b] = [0, 1].map(|side| self.encoder.value(terms[side], self.sides[side].turn));
         self.encoder.same(&a, &b)
     }
 
     fn branches(&mut self, side: Side) -> FormulaId {
-        self.encoder.all_of(side.access.at.known.branches, Conditions::NONE, BRANCHES, side.turn)
+        self.encoder.all_of(side.access.at.known.branches, self.shared.branches, BRANCHES, side.turn)
     }
 
     fn add_branches(&mut self) {
@@ -161,6 +211,14 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
             let branches = self.branches(side);
             self.goals.push(branches);
         }
+    }
+
+    /// These seldom matter, and in a large program there is much behind them, so they come last.
+    fn add_shared_branches(&mut self) {
+        let (branches, turn) = (self.shared.branches, self.sides[0].parting);
+        self.goals.push(
+            self.encoder.sparingly(|encoder| encoder.all_of(branches, Conditions::NONE, BRANCHES, turn)),
+        );
     }
 
     /// The collections, if both accesses are inside one, and else the objects.
@@ -187,7 +245,7 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         let same_place = self.equal(sides.map(|side| side.access.at.place));
         self.goals.extend([same_index, same_object, same_place].into_iter().chain(unordered));
         // These hold in any run, and need not be modelled exactly for a race to be certain.
-        let mut given = vec![self.is_among(things)];
+        let mut given = vec![if same_object == TRUE { TRUE } else { self.is_among(things) }];
         if self.encoder.solve(&[&self.goals[..], &given].concat(), QUICK_BUDGET).is_unsatisfiable() {
             return None;
         }
@@ -215,6 +273,7 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         for side in sides {
             given.push(self.facts(side));
         }
+        self.add_shared_branches();
         let solution = match self.encoder.solve(&[&self.goals[..], &given].concat(), FULL_BUDGET) {
             Outcome::Unsatisfiable => return None,
             Outcome::Unknown => None,
@@ -259,10 +318,17 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
     fn knowledge_of(&mut self, side: Side) -> FormulaId {
         let Access { location, at, .. } = side.access;
         let mut parts = vec![
-            self.encoder.all_of(at.known.awaited, Conditions::NONE, AWAITED, side.turn),
+            self.encoder.all_of(at.known.awaited, self.shared.awaited, AWAITED, side.turn),
             self.branches(side),
         ];
         for term in [location.object, side.access.owner.unwrap_or(location.index), location.index] {
+            let canonical = self.encoder.known.canonical(term);
+            if self.is_shared(canonical)
+                && self.encoder.known.trace.terms[canonical].born
+                    < self.encoder.known.trace.nodes[self.overlap.spawn].start
+            {
+                continue;
+            }
             let value = self.encoder.value(term, side.turn);
             parts.extend(value.iter().map(|part| self.encoder.formulas.mention(part)));
         }
@@ -284,15 +350,11 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
     fn is_order_exact(&self) -> bool {
         let trace = &self.encoder.known.trace;
         let [a, b] = self.sides.map(|side| side.access);
-        let shared = match self.overlap.across {
-            true => trace.scopes[&self.overlap.common].entry.awaited,
-            false => trace.terms.common_tail(a.at.known.awaited, b.at.known.awaited),
-        };
         let is_exact = |one: &Access, other: &Access| {
             let holds_lock = |access: &Access| access.locks.iter().any(|held| held.token.is_none());
             let shares =
                 |on: &Registration| other.progress.clocks.iter().any(|theirs| theirs.clock == on.clock);
-            one.at.known.awaited == shared
+            one.at.known.awaited == self.shared.awaited
                 && (!holds_lock(one)
                     || holds_lock(other)
                     || !other.has_locked

@@ -14,11 +14,14 @@ use super::trace::*;
 /// How many more lines than its two accesses a finding points at.
 const FURTHER_LINES: usize = 8;
 
+/// How many calls of a path are named.
+const LONGEST_PATH: usize = 5;
+
 /// The longest piece of source that is quoted as a name.
 const LONGEST_NAME: usize = 40;
 
 /// Joins words as a sentence does.
-pub fn listed(words: &[String]) -> String {
+fn listed(words: &[String]) -> String {
     match words {
         [] => String::new(),
         [only] => only.clone(),
@@ -32,8 +35,7 @@ pub fn findings(known: &Knowledge, mut causes: Vec<Cause>) -> Vec<Diagnostic> {
     let mut groups: Vec<Vec<&Cause>> = Vec::new();
     let mut positions = rustc_hash::FxHashMap::default();
     for cause in &causes {
-        let Race { accesses, overlap, verdict, .. } = &cause.race;
-        let spawn = known.user_origin(known.trace.nodes[overlap.spawn].origin).site;
+        let Race { ref accesses, spawn, ref verdict, .. } = cause.race;
         let mut sites = accesses.each_ref().map(|access| known.span(access.at.origin));
         sites.sort_unstable();
         let keys = [(None, Some(sites)), (Some(spawn), None)];
@@ -53,7 +55,13 @@ impl Knowledge<'_> {
     }
 
     fn span(&self, origin: Origin) -> Span {
-        self.program.span(self.user_origin(origin).site)
+        self.first_line(self.user_origin(origin).site)
+    }
+
+    fn first_line(&self, site: SiteId) -> Span {
+        let span = self.program.span(site);
+        let line = self.base.sources.text(span).lines().next().unwrap_or_default();
+        Span { end: span.start + line.trim_end().len() as u32, ..span }
     }
 }
 
@@ -77,7 +85,7 @@ impl Subject {
 }
 
 /// The rail in `a(i)`, `a(i)(j) += 1` or `this.a(i)++`.
-pub fn indexed_name(text: &str) -> Option<&str> {
+fn indexed_name(text: &str) -> Option<&str> {
     let text = text.trim_start_matches(['+', '-', ' ']);
     let name = text[..text.find('(')?].trim_end();
     let is_name = name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '.');
@@ -181,8 +189,7 @@ impl Report<'_, '_> {
     /// The first words of a compound statement, up to its body.
     fn head(&self, node: NodeId) -> Span {
         let span = self.known.span(self.known.trace.nodes[node].origin);
-        let text = self.known.base.sources.text(span);
-        let line = text.lines().next().unwrap_or_default();
+        let line = self.known.base.sources.text(span);
         let mut depth = 0;
         let closing = line.char_indices().find(|&(_, c)| {
             depth += i32::from(c == '(') - i32::from(c == ')');
@@ -251,7 +258,7 @@ impl Report<'_, '_> {
             self.race.accesses.iter().map(|access| line(self.known.span(access.at.origin))).collect();
         let sites: Vec<(SiteId, bool)> = group.iter().flat_map(|cause| cause.sites.iter().copied()).collect();
         for (site, writes) in sites {
-            let span = self.known.program.span(site);
+            let span = self.known.first_line(site);
             if !lines.contains(&line(span)) && lines.len() < 2 + FURTHER_LINES {
                 lines.push(line(span));
                 finding = finding.with_related(
@@ -270,9 +277,16 @@ impl Report<'_, '_> {
     fn notes(&self, subject: &Subject, group: &[&Cause]) -> Vec<String> {
         let Race { accesses, verdict, thing, .. } = self.race;
         let mut notes: Vec<_> = self.collision(subject).into_iter().collect();
-        let mut paths: Vec<_> = accesses.iter().filter_map(|access| self.call_path(access)).collect();
-        paths.dedup();
-        notes.extend(paths);
+        let order = if accesses[0].writes { [0, 1] } else { [1, 0] };
+        match order.map(|side| self.call_path(&accesses[side])) {
+            [Some(one), Some(other)] if one == other => notes.push(format!("both get there by {one}")),
+            paths => notes.extend(
+                paths
+                    .into_iter()
+                    .zip(["one", "the other"])
+                    .filter_map(|(path, who)| Some(format!("{who} gets there by {}", path?))),
+            ),
+        }
         let mut others: Vec<_> = group
             .iter()
             .map(|cause| Report { known: self.known, race: &cause.race }.subject().words())
@@ -282,6 +296,9 @@ impl Report<'_, '_> {
         others.dedup();
         if !others.is_empty() {
             notes.push(format!("the same goes for {}", listed(&others)));
+        }
+        if group[0].has_more && verdict.confidence != Confidence::Certain {
+            notes.push("other accesses of this activity may be unordered too; they are examined once these are mended".into());
         }
         let is_foreign = matches!(self.known.objects.things[*thing], Thing::Foreign(_));
         notes.extend(
@@ -357,6 +374,9 @@ impl Report<'_, '_> {
             .collect();
         steps.dedup();
         steps.reverse();
+        if steps.len() > LONGEST_PATH {
+            steps.splice(1..=steps.len() - LONGEST_PATH, ["…".into()]);
+        }
         (steps.len() > 1).then(|| {
             format!(
                 "the {} is reached by {}",

@@ -68,12 +68,12 @@ fn exact_value(formulas: &Formulas, values: &Values, value: &Linear) -> Option<i
 }
 
 /// Looks for a solution of all the goals. A unit of the budget is about one small run of the Omega test.
-pub fn solve(formulas: &mut Formulas, goals: &[FormulaId], budget: u32) -> Outcome {
+pub fn solve(formulas: &mut Formulas, goals: &[FormulaId], budget: &mut u32) -> Outcome {
     if goals.contains(&FALSE) {
         return Outcome::Unsatisfiable;
     }
     let mut conjunction = Conjunction::default();
-    conjunction.work = budget;
+    conjunction.work = *budget;
     let mut search = Search {
         formulas,
         goals,
@@ -84,7 +84,9 @@ pub fn solve(formulas: &mut Formulas, goals: &[FormulaId], budget: u32) -> Outco
     };
     let mut open = Vec::new();
     goals.iter().for_each(|&goal| search.assert(goal, 0, &mut open));
-    match search.branch(open, 0) {
+    let result = search.branch(open, 0);
+    *budget = search.conjunction.work;
+    match result {
         Ok(()) => Outcome::Satisfiable(Solution(search.conjunction.values)),
         Err(Failure::Contradiction(_)) => Outcome::Unsatisfiable,
         Err(Failure::GaveUp) => Outcome::Unknown,
@@ -125,11 +127,12 @@ impl<'a> Evaluation<'a> {
     /// The comparisons that make the formulas hold.
     fn support(&mut self, mut pending: Vec<FormulaId>) -> Vec<Linear> {
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        pending.reverse();
         while let Some(id) = pending.pop() {
             match self.formulas.get(id) {
                 _ if !seen.insert(id) => {}
                 Formula::Zero(value) | Formula::NotNegative(value) => found.push(value.clone()),
-                Formula::All(parts) => pending.extend(parts),
+                Formula::All(parts) => pending.extend(parts.iter().rev()),
                 Formula::Any(parts) => pending.extend(parts.iter().find(|&&part| self.holds(part))),
                 _ => {}
             }
@@ -201,6 +204,7 @@ impl Search<'_> {
                     return Err(Failure::Contradiction(causes));
                 }
                 Err(Failure::Contradiction(causes)) => blamed |= causes & !choice,
+                Err(Failure::GaveUp) if self.conjunction.work == 0 => return Err(Failure::GaveUp),
                 Err(Failure::GaveUp) => gave_up = true,
             }
             self.conjunction.go_back(mark);

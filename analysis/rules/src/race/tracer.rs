@@ -6,6 +6,7 @@ mod heap;
 mod library;
 mod places;
 mod recursion;
+mod sharing;
 mod state;
 mod sync;
 mod values;
@@ -68,6 +69,7 @@ struct Context {
     atomic: bool,
     implicit_clock: Option<TermId>,
     collector: Option<(TermId, TermId)>,
+    anchor: Option<sharing::Anchor>,
     in_static: bool,
     /// In a `finally` that runs because of an exception.
     unwinding: bool,
@@ -80,6 +82,7 @@ impl Context {
         atomic: false,
         implicit_clock: None,
         collector: None,
+        anchor: None,
         in_static: false,
         unwinding: false,
     };
@@ -98,7 +101,9 @@ struct Tracer<'a> {
     model: MemoryModel,
     trace: Trace,
     now: Time,
-    steps_left: u64,
+    steps: u64,
+    step_limit: u64,
+    sharing: sharing::Sharing,
     site: SiteId,
     state: State,
     context: Context,
@@ -177,7 +182,9 @@ impl<'a> Tracer<'a> {
             model,
             trace,
             now: 0,
-            steps_left: steps,
+            steps: 0,
+            step_limit: steps,
+            sharing: sharing::Sharing::new(base),
             site,
             state: State::default(),
             context: Context::START,
@@ -328,7 +335,7 @@ impl<'a> Tracer<'a> {
     }
 
     fn statement(&mut self, stmt: &'a Stmt) -> bool {
-        self.steps_left = self.steps_left.saturating_sub(1);
+        self.steps += 1;
         self.site = stmt.site;
         match stmt.kind {
             StmtKind::Assign(local, ref value) => {
@@ -359,16 +366,31 @@ impl<'a> Tracer<'a> {
             }
             StmtKind::Check(_) | StmtKind::Barrier(_) => {}
             StmtKind::Throw(_) => return false,
-            StmtKind::Atomic { ref body } => return self.atomically(&[], None, body),
-            StmtKind::When { ref test, condition, ref body } => {
-                return self.atomically(test, Some(condition), body);
-            }
-            StmtKind::Async(ref region) => self.spawn(region),
-            StmtKind::Finish(ref region) => return self.finish(region),
-            StmtKind::At(ref region) => return self.at(region),
+            StmtKind::Atomic { .. }
+            | StmtKind::When { .. }
+            | StmtKind::Async(_)
+            | StmtKind::Finish(_)
+            | StmtKind::At(_) => return self.concurrent(stmt),
             _ => return self.control(stmt),
         }
         true
+    }
+
+    fn concurrent(&mut self, stmt: &'a Stmt) -> bool {
+        let anchor = self.context.anchor.take();
+        let goes_on = match stmt.kind {
+            StmtKind::Atomic { ref body } => self.atomically(&[], None, body),
+            StmtKind::When { ref test, condition, ref body } => self.atomically(test, Some(condition), body),
+            StmtKind::Finish(ref region) => self.finish(region),
+            StmtKind::At(ref region) => self.at(region),
+            StmtKind::Async(ref region) => {
+                self.spawn(region);
+                true
+            }
+            _ => unreachable!("not a concurrent region"),
+        };
+        self.context.anchor = anchor;
+        goes_on
     }
 
     fn in_bounds(&mut self, index: TermId, length: TermId) -> TermId {

@@ -39,7 +39,7 @@ impl Encoder<'_, '_> {
             self.keep_order(op, a, b, quotient);
             // To keep the shares `size * w / workers` apart, it is enough that division keeps order.
             if a.terms().iter().any(|term| self.formulas.is_product(term.0))
-                && !self.wants(Detail::Invariants)
+                && !self.wants(Detail::Everything)
             {
                 return GUESS;
             }
@@ -61,7 +61,11 @@ impl Encoder<'_, '_> {
             if op == Op::FloorDiv { vec![case(1, true)] } else { vec![case(1, false), case(-1, false)] };
         let unusual = [formulas.at_most(b, 0), GUESS];
         cases.push(formulas.all(unusual));
-        formulas.any(cases)
+        let mut parts = vec![formulas.any(cases)];
+        if b.as_constant().is_some_and(|divisor| divisor > 0) {
+            parts.extend([formulas.less(&rest, b), formulas.less(-rest, b)]);
+        }
+        formulas.all(parts)
     }
 
     /// Adds the axioms that a greater dividend gives no smaller quotient.

@@ -123,11 +123,9 @@ impl Encoder<'_, '_> {
         let initial = self.value_as(initial, parent, sort);
         let first = [self.formulas.equal(&counter, 0), self.same(value, &initial)];
         let mut later = vec![self.formulas.at_most(1, &counter)];
-        if sort == Sort::Number {
-            for &invariant in &self.invariants(id).clone().always {
-                later.push(self.condition(invariant, turn, true));
-            }
-        }
+        let invariants = if sort == Sort::Number { self.invariants(id) } else { Default::default() };
+        let mut parts: Vec<_> =
+            invariants.always.iter().map(|&invariant| self.condition(invariant, turn, true)).collect();
         let is_loop = self.known.trace.nodes[scope].kind == NodeKind::Loop;
         let steps_back = match sort {
             Sort::Reference => 1 + u32::from(is_loop),
@@ -152,7 +150,8 @@ impl Encoder<'_, '_> {
             later.push(self.any_of(term, value, turn));
         }
         let cases = [self.formulas.all(first), self.formulas.all(later)];
-        self.formulas.any(cases)
+        parts.push(self.formulas.any(cases));
+        self.formulas.all(parts)
     }
 
     /// The variable by which the user knows the turns of a loop, and its value.

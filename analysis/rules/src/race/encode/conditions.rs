@@ -1,6 +1,6 @@
 //! Terms that are true or false.
 
-use super::{Encoder, MOST_THINGS, TurnId, number_of};
+use super::{Detail, Encoder, MOST_THINGS, TurnId, number_of};
 use crate::race::formula::{FALSE, FormulaId, GUESS};
 use crate::race::knowledge::Knowledge;
 use crate::race::objects::Thing;
@@ -56,7 +56,9 @@ impl Encoder<'_, '_> {
                 if wanted { self.formulas.at_most(1, value) } else { self.formulas.at_most(value, 0) }
             }
         };
-        self.conditions.insert((term, turn, wanted), formula);
+        if self.fuel > 0 {
+            self.conditions.insert((term, turn, wanted), formula);
+        }
         formula
     }
 
@@ -128,7 +130,10 @@ impl Encoder<'_, '_> {
             .filter(is_relevant)
             .take(FACTS)
             .collect();
-        let parts: Vec<_> = facts.into_iter().map(|fact| self.condition(fact, turn, true)).collect();
+        let detail = std::mem::replace(&mut self.detail, Detail::Arithmetic);
+        let parts: Vec<_> =
+            self.sparingly(|this| facts.into_iter().map(|fact| this.condition(fact, turn, true)).collect());
+        self.detail = detail;
         self.formulas.all(parts)
     }
 }

@@ -94,7 +94,7 @@ impl Encoder<'_, '_> {
 
     fn prove_invariants(&mut self, id: CarriedId) -> Rc<Invariants> {
         let scope = self.known.trace.carried[id].scope;
-        self.proving = scope;
+        (self.proving, self.fuel) = (scope, 3 * self.fuel);
         let outer = self.turn_within(self.known.trace.nodes[scope].parent, TurnId::ROOT);
         let trial = self.new_turn(scope, outer, TurnKind::Trial);
         let ways = self.ways(scope, trial, id);
@@ -144,6 +144,15 @@ impl Encoder<'_, '_> {
             }
             if alive.len() == count {
                 break;
+            }
+        }
+        // Fewer constraints make every later query cheaper.
+        for position in (0..alive.len()).rev() {
+            let guess = alive.remove(position);
+            let goals =
+                [self.condition(guess.0, trial, false), self.formulas.all(alive.iter().map(|guess| guess.1))];
+            if !self.solve(&goals, BUDGET / 8).is_unsatisfiable() {
+                alive.insert(position, guess);
             }
         }
         let mut invariants =

@@ -107,8 +107,7 @@ impl Encoder<'_, '_> {
         if let Some(value) = sources.as_ref().and_then(|sources| self.common_value(&request, sources)) {
             return value;
         }
-        let own = self.turn_of(turn, self.known.trace.nodes[memory.node].scope);
-        let mut args = self.coordinates(own);
+        let mut args = self.coordinates(self.nearest_turn(turn, memory.node));
         args.extend(self.address(load.location, turn));
         args.push(if self.known.is_per_place(load.location.object) {
             self.number(load.at.place, turn)
@@ -381,7 +380,9 @@ impl Encoder<'_, '_> {
             let index = self.number(store.location.index, turn);
             parts.push(self.formulas.equal(&address[4], index));
         }
-        parts.push(self.in_range(turn, TurnId::ROOT));
+        if request.sort != Sort::Reference || request.synchronized || self.wants(Detail::Everything) {
+            parts.push(self.in_range(turn, TurnId::ROOT));
+        }
         if request.synchronized {
             parts.push(self.sighting(Sighting::Store(id, turn)));
             parts.push(self.all_of(store.at.known.awaited, Conditions::NONE, 3, turn));

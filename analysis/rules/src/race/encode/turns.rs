@@ -93,6 +93,12 @@ impl Encoder<'_, '_> {
         })
     }
 
+    /// The innermost turn that is around both `turn` and the scope. It decides what the scope ended with.
+    pub(super) fn nearest_turn(&self, turn: TurnId, scope: NodeId) -> TurnId {
+        let is_around = |&turn: &TurnId| self.known.trace.is_within(scope, self.turns[turn].scope);
+        self.turns_around(turn).find(is_around).unwrap_or(TurnId::ROOT)
+    }
+
     pub(super) fn probe_bit(&self, parent: TurnId) -> Probes {
         1 << (self.turns[parent].depth % Probes::BITS)
     }

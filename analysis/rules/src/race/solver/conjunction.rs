@@ -57,8 +57,8 @@ pub struct Conjunction {
 
 impl Conjunction {
     pub fn spend(&mut self, work: usize) -> Result<(), Failure> {
-        self.work = self.work.checked_sub(work as u32).ok_or(Failure::GaveUp)?;
-        Ok(())
+        self.work = self.work.saturating_sub(work as u32);
+        if self.work == 0 { Err(Failure::GaveUp) } else { Ok(()) }
     }
 
     pub fn mark(&self) -> Mark {
@@ -159,7 +159,7 @@ impl Conjunction {
         let system: System = rows.iter().filter(|row| row.cause & !choices == 0).map(constraint).collect();
         let size = system.constraints.len();
         self.spend(1 + size * size / 128)?;
-        Ok(system.solve_within(4_000))
+        Ok(system.solve_within(20_000))
     }
 
     fn blame(&mut self, rows: &[Row], thorough: bool) -> Result<Choices, Failure> {

@@ -51,15 +51,14 @@ impl<'a> Tracer<'a> {
     fn call_function(&mut self, function: FuncId, args: &[TermId], results: &[Local]) -> Option<Vec<TermId>> {
         // The shared analysis finds every call that can happen.
         let instance = self.base.callee(self.activation.instance, self.site, function)?;
-        if self.layout(function).always_throws
-            && self.base.sources.is_library(self.base.function(instance).span)
-        {
+        let is_library = self.base.sources.is_library(self.base.function(instance).span);
+        if is_library && self.layout(function).always_throws {
             return None;
         }
         if let Some(values) = self.declared_call(instance, args, results) {
             return Some(values);
         }
-        if self.base.function(instance).opaque.is_some() || self.steps_left == 0 {
+        if self.base.function(instance).opaque.is_some() || self.steps > self.step_limit {
             let effects = self.base.effects(instance);
             if effects.intersects(Effects::READS | Effects::WRITES | Effects::CONCURRENCY | Effects::OPAQUE) {
                 self.trace.gaps.push(Gap {
@@ -70,7 +69,11 @@ impl<'a> Tracer<'a> {
             }
             return Some(Vec::new());
         }
-        self.invoke(instance, args, Some(self.origin()))
+        if is_library {
+            self.invoke(instance, args, Some(self.origin()))
+        } else {
+            self.share_or_invoke(instance, args)
+        }
     }
 
     fn dispatch(
