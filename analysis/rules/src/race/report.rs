@@ -377,13 +377,7 @@ impl Report<'_, '_> {
         if steps.len() > LONGEST_PATH {
             steps.splice(1..=steps.len() - LONGEST_PATH, ["…".into()]);
         }
-        (steps.len() > 1).then(|| {
-            format!(
-                "the {} is reached by {}",
-                if access.writes { "write" } else { "read" },
-                steps.join(" → ")
-            )
-        })
+        (steps.len() > 1).then(|| steps.join(" → "))
     }
 
     /// The atomic type to use, if the field is `@Volatile`.

@@ -168,10 +168,14 @@ impl Encoder<'_, '_> {
     /// For each repeat of the scope, its turn and that it is taken.
     fn ways(&mut self, scope: NodeId, trial: TurnId, id: CarriedId) -> Vec<(TurnId, FormulaId)> {
         let info = self.known.trace.scopes[&scope].clone();
-        let mut ways = Vec::new();
+        let (mut turns, mut ways) = (Vec::new(), Vec::new());
         for (repeat, next) in info.repeats.iter().zip(self.known.trace.carried[id].next.clone()) {
             let turn = self.turn_within(repeat.node, trial);
             self.value(next, turn);
+            turns.push((turn, repeat, next));
+        }
+        // Facts are encoded with less detail, so they come after all that needs more.
+        for (turn, repeat, next) in turns {
             let parts = [
                 self.all_of(repeat.known.branches, Conditions::NONE, 10, turn),
                 self.facts_about(repeat.known.facts, &[next], turn),
