@@ -3,7 +3,7 @@
 use cranelift::codegen::binemit::Reloc;
 use cranelift::codegen::control::ControlPlane;
 use cranelift::codegen::ir::{ExternalName, Signature};
-use cranelift::codegen::{Context, FinalizedRelocTarget};
+use cranelift::codegen::{CodegenResult, CompiledCode, Context, FinalizedRelocTarget};
 use cranelift_module::{DataDescription, FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget};
 use rayon::prelude::*;
 use xten_source::SourceMap;
@@ -11,7 +11,7 @@ use xten_source::SourceMap;
 use crate::data::{Data, Pointer};
 use crate::plan::{Plan, Routine};
 use crate::translate::{self, Symbol, Translated, Unit};
-use crate::{Error, descriptors};
+use crate::{Error, descriptors, polish};
 
 const CODE_ALIGNMENT: u64 = 32;
 
@@ -105,13 +105,30 @@ impl<'a> Image<'a> {
     }
 }
 
+fn machine_code(unit: &Unit, context: &mut Context) -> CodegenResult<CompiledCode> {
+    let control = &mut ControlPlane::default();
+    context.optimize(unit.isa, control)?;
+    if !unit.plan.options.unoptimised {
+        polish::run(context);
+        context.verify_if(unit.isa)?;
+    }
+    let code = unit.isa.compile_function(
+        &context.func,
+        &context.domtree,
+        &mut Default::default(),
+        false,
+        control,
+    )?;
+    Ok(code.apply_params(&context.func.params))
+}
+
 fn compile(unit: &Unit, routine: Routine) -> Result<Code, Error> {
     let Translated { function, symbols } = translate::routine(unit, routine);
     let mut context = Context::for_function(function);
-    if let Err(error) = context.compile(unit.isa, &mut ControlPlane::default()) {
-        return Err(Error::internal(format!("in `{}`: {:?}", unit.plan.name(routine), error.inner)));
-    }
-    let buffer = &context.compiled_code().expect("it has just been compiled").buffer;
+    let compiled = machine_code(unit, &mut context);
+    let compiled =
+        compiled.map_err(|error| Error::internal(format!("in `{}`: {error:?}", unit.plan.name(routine))))?;
+    let buffer = &compiled.buffer;
 
     let mut relocations = Vec::with_capacity(buffer.relocs().len());
     for relocation in buffer.relocs() {

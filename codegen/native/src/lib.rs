@@ -11,6 +11,7 @@ mod image;
 mod jit;
 mod link;
 mod plan;
+mod polish;
 mod target;
 mod translate;
 

@@ -1,7 +1,7 @@
 //! Statements, branches, loops and checks.
 
 use cranelift::codegen::ir::condcodes::IntCC;
-use cranelift::codegen::ir::{self as clif, InstBuilder, InstructionData, Opcode, Value};
+use cranelift::codegen::ir::{self as clif, InstBuilder, Value};
 use xten_ir::{Block, For, Label, Operand, Stmt, StmtKind};
 
 use super::Translator;
@@ -81,12 +81,7 @@ impl Translator<'_> {
         let condition = self.operand(condition);
         let arms = [then, otherwise];
         let starts = arms.map(|arm| if throws(arm) { self.cold_block() } else { self.new_block() });
-        let leaving = [leaves(then) && !leaves(otherwise), leaves(otherwise) && !leaves(then)];
-        match leaving {
-            [true, _] => self.branch_out(condition, true, starts[0], starts[1]),
-            [_, true] => self.branch_out(condition, false, starts[1], starts[0]),
-            _ => drop(self.builder.ins().brif(condition, starts[0], &[], starts[1], &[])),
-        }
+        self.builder.ins().brif(condition, starts[0], &[], starts[1], &[]);
         let (unpaid, mut join) = (self.unpaid_cycles, None);
         for (index, (arm, start)) in arms.into_iter().zip(starts).enumerate() {
             self.enter(start);
@@ -102,26 +97,6 @@ impl Translator<'_> {
             self.fall_into(&mut join);
         }
         join.into_iter().for_each(|join| self.enter(join));
-    }
-
-    /// Goes `out` if the condition is `when`. Such a branch is seldom taken, so it pays to test the parts of
-    /// a compound condition one by one.
-    fn branch_out(&mut self, condition: Value, when: bool, out: clif::Block, stay: clif::Block) {
-        let dfg = &self.builder.func.dfg;
-        let either_is_enough = if when { Opcode::Bor } else { Opcode::Band };
-        let parts = match dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]) {
-            Some(InstructionData::Binary { opcode, args }) if opcode == either_is_enough => args.to_vec(),
-            _ => vec![condition],
-        };
-        for (index, &part) in parts.iter().enumerate() {
-            let next = if index + 1 == parts.len() { stay } else { self.new_block() };
-            // Cranelift lays the first successor out last.
-            let leaves = if when { part } else { self.builder.ins().icmp_imm_u(IntCC::Equal, part, 0) };
-            self.builder.ins().brif(leaves, out, &[], next, &[]);
-            if next != stay {
-                self.enter(next);
-            }
-        }
     }
 
     /// Gives the targets of `Break` and `Continue`, where they were given or needed.
@@ -203,6 +178,7 @@ impl Translator<'_> {
     }
 
     /// Cranelift would take a plain sum apart, or repeat it in each block that uses it, loops included.
+    /// [`crate::polish`] makes it plain again afterwards.
     pub fn computed_once_sum(&mut self, x: Value, y: Value) -> Value {
         self.builder.ins().uadd_overflow(x, y).0
     }
@@ -210,8 +186,4 @@ impl Translator<'_> {
 
 fn throws(block: &Block) -> bool {
     matches!(block.last(), Some(Stmt { kind: StmtKind::Throw(_), .. }))
-}
-
-fn leaves(block: &Block) -> bool {
-    matches!(block.last(), Some(Stmt { kind: StmtKind::Break(_) | StmtKind::Return(_), .. }))
 }
