@@ -3,6 +3,7 @@
 //! The programs reach xten only through its command line, as a user's would.
 
 mod generate;
+mod kernel;
 mod program;
 mod properties;
 mod render;

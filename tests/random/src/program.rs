@@ -94,6 +94,8 @@ impl Kind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Program {
     pub body: Vec<Stmt>,
+    /// The seeds of sequential methods that run after the body. Only the comparison of outputs has them.
+    pub kernels: Vec<u64>,
 }
 
 fn any(block: &[Stmt], test: &dyn Fn(&Stmt) -> bool) -> bool {
@@ -105,9 +107,9 @@ fn size(block: &[Stmt]) -> usize {
 }
 
 impl Program {
-    /// The number of statements.
+    /// The number of statements and kernels.
     pub fn size(&self) -> usize {
-        size(&self.body)
+        size(&self.body) + self.kernels.len()
     }
 
     pub fn places(&self) -> u32 {

@@ -135,7 +135,7 @@ impl Subject {
     /// Runs what is needed to judge these properties.
     pub fn try_only(&self, program: &Program, properties: &[Property]) -> io::Result<Trial> {
         let wanted = |property| properties.contains(&property) || properties.contains(&Property::Accepted);
-        let bench = Bench::new(self, program)?;
+        let bench = Bench::new(self, &Program { kernels: Vec::new(), ..program.clone() })?;
         let mut trial = Trial::default();
 
         let exploration = bench.xten(&["explore", "--format", "json", "--budget", "5"], &[])?;
@@ -157,7 +157,7 @@ impl Subject {
         }
         let is_clean = trial.faults.is_empty() && (trial.fully_explored || trial.proved_clean);
         if properties.contains(&Property::SameOutput) && is_clean && program.is_deterministic() {
-            trial.compare_outputs(&bench, self)?;
+            trial.compare_outputs(&Bench::new(self, program)?, self)?;
         }
         Ok(trial)
     }

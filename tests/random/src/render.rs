@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use crate::kernel::{SUPPORT, kernel};
 use crate::program::{ELEMENTS, FIELDS, FLAGS, Kind, LOCKS, Location, Program, Signal, Stmt};
 
 impl Display for Program {
@@ -15,7 +16,15 @@ impl Display for Program {
         let flags = each(FLAGS, &|n| format!("        var flag{n}:Boolean = false;\n"));
         let values = each(FIELDS, &|n| format!("d.f{n} + \" \" + "))
             + &each(ELEMENTS, &|n| format!("d.a({n}) + \" \" + "));
-        let Writer { text, methods, .. } = writer;
+        let Writer { text, mut methods, .. } = writer;
+        let mut calls = String::new();
+        for (number, &seed) in self.kernels.iter().enumerate() {
+            calls += &format!("        Console.OUT.println(kernel{number}(args.size + 3));\n");
+            methods += &kernel(&format!("kernel{number}"), seed);
+        }
+        if !self.kernels.is_empty() {
+            methods += SUPPORT;
+        }
         write!(
             out,
             r#"import x10.util.concurrent.*;
@@ -29,7 +38,7 @@ public class Generated {{
             Console.OUT.println("thrown");
         }}
         Console.OUT.println({values}s.count.get());
-    }}
+{calls}    }}
 {methods}
     static class Data {{
 {fields}        val a = new Rail[Long]({ELEMENTS});

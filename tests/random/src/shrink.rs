@@ -7,14 +7,22 @@ pub fn shrink(mut program: Program, mut fails: impl FnMut(&Program) -> bool) -> 
     let mut start = 0;
     loop {
         // Going on from the last success saves trying again, each time, the cuts that have just failed.
-        let candidates = smaller(&program.body);
-        let order = (0..candidates.len()).map(|offset| (start + offset) % candidates.len());
-        let mut programs = order.map(|index| (index, Program { body: candidates[index].clone() }));
-        match programs.find(|(_, candidate)| fails(candidate)) {
-            Some(found) => (start, program) = found,
+        let candidates = smaller_programs(&program);
+        let mut order = (0..candidates.len()).map(|offset| (start + offset) % candidates.len());
+        match order.find(|&index| fails(&candidates[index])) {
+            Some(index) => (start, program) = (index, candidates[index].clone()),
             None => return program,
         }
     }
+}
+
+fn smaller_programs(Program { body, kernels }: &Program) -> Vec<Program> {
+    let without = |index: usize| [&kernels[..index], &kernels[index + 1..]].concat();
+    let fewer_kernels =
+        (0..kernels.len()).map(|index| Program { body: body.clone(), kernels: without(index) });
+    fewer_kernels
+        .chain(smaller(body).into_iter().map(|body| Program { body, kernels: kernels.clone() }))
+        .collect()
 }
 
 /// Each block that is one cut smaller, the larger cuts first.
