@@ -23,6 +23,7 @@ public class Resolution {
     static def widened(Double) = "double";
     static def typeOf[T](a:T, b:T) = new Cell[T](a).typeName();
     static def apply(f:(String) => Any) = f == null ? "none" : f("abc");
+    static def applyBounded[F](f:F){F <: (String) => Any} = f("abcd");
     static def sum[T](values:Rail[T], zero:T){T <: Arithmetic[T]} {
         var total:T = zero;
         for (value in values) total += value;
@@ -43,7 +44,7 @@ public class Resolution {
 
         val length = (value:Any) => value.toString().length();
         val nothing:(Any) => Int = null;
-        say(apply(length) + " " + apply((s:String) => s + s) + " " + apply(nothing));
+        say(apply(length) + " " + apply((s:String) => s + s) + " " + apply(nothing) + " " + applyBounded(length));
         say(sum([1.5, 2.5], 0) + " " + sum([1, 2], 0) + " " + factorial(5));
 
         val sparse = new Sparse();

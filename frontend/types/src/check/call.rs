@@ -334,7 +334,14 @@ impl Checker<'_> {
             || flags.is_final
             || flags.visibility == Visibility::Private
             || self.program.class(method.owner).header.flags.is_final;
-        let receiver = receiver.filter(|_| !flags.is_static);
+        // A type argument can meet a bound that is a function type by variance, which takes a conversion.
+        let is_function = self.program.function_parts(choice.callee.owner).is_some();
+        let receiver = receiver.filter(|_| !flags.is_static).map(|receiver| {
+            match is_function && self.program.is_param(receiver.ty) {
+                true => self.upcast(receiver, choice.callee.owner),
+                false => receiver,
+            }
+        });
         let call = Call {
             callee: choice.callee,
             type_args: choice.type_args,

@@ -176,9 +176,10 @@ impl Checker<'_> {
             |op, ty, left, right| fold::binary(op, fold::numeric(left, ty), fold::numeric(right, ty), span);
         match built_in(op) {
             Some(op) if op.is_shift() => {
-                if a.is_integer() && fits_in(b, Long) {
-                    return Ok(fold::binary(op, left, right, span));
-                }
+                return match a.is_integer() && fits_in(b, Long) {
+                    true => Ok(fold::binary(op, left, right, span)),
+                    false => Err(vec![left, right]),
+                };
             }
             Some(BinaryOp::Sub) if (a, b) == (Char, Char) => {
                 return Ok(work_in(BinaryOp::Sub, Int, left, right));
