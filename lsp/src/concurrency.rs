@@ -200,7 +200,9 @@ impl Facts {
         for (instance, site, object, field, is_write) in accesses {
             let field = field.map(|field| &base.program.fields[field]);
             let is_own = |&object: &_| base.object(object).made_at.is_some_and(|place| made.contains(&place));
-            let Some(user_site) = base.user_site(instance, site) else { continue };
+            // The library's own machinery, such as that of `offer`, is not the user's data.
+            let is_machinery = base.function(instance).owner.starts_with("x10.xrx.");
+            let Some(user_site) = base.user_site(instance, site).filter(|_| !is_machinery) else { continue };
             if field.is_some_and(|field| !field.mutable)
                 || base.points_to(instance, object).iter().all(is_own)
             {

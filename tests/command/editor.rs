@@ -153,7 +153,9 @@ fn rename_follows_overrides_and_refuses_harm() {
 
 #[test]
 fn symbols_and_completion() {
-    let mut client = with_shapes("val face = \"😀\"; val square = new Square(); square.\n val later = fa");
+    let mut client = with_shapes(
+        "val face = \"😀\"; val square = new Square(); square.\n val later = fa\n val last = f(true ? Long.\n val end = 1;",
+    );
     let names = |items: &Value, key: &str| -> Vec<String> {
         items.as_array().unwrap().iter().map(|item| item[key].as_str().unwrap().to_owned()).collect()
     };
@@ -171,6 +173,7 @@ fn symbols_and_completion() {
         assert!(wanted.iter().all(has) && !unwanted.iter().any(has), "{around}: {labels:?}");
     };
     offers("square.|\n", &["side", "area", "hashCode"], &["secret", "face", "async"]);
+    offers("Long.|\n", &["parse", "MAX_VALUE"], &["face"]);
     offers("= fa|", &["face", "args", "Square", "Rail", "false"], &["side"]);
 }
 

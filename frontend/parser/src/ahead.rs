@@ -70,7 +70,12 @@ impl<'a> Ahead<'a> {
 
     /// The first of the wanted tokens directly inside this bracket.
     pub fn find_inside(self, wanted: &[Tok]) -> Option<Tok> {
-        let mut inner = self.next();
+        self.next().find(wanted)
+    }
+
+    /// The first of the wanted tokens from here to the end of the enclosing bracket, but not in a deeper one.
+    pub fn find(self, wanted: &[Tok]) -> Option<Tok> {
+        let mut inner = self;
         while !matches!(inner.kind(), RParen | RBracket | RBrace | End) {
             if wanted.contains(&inner.kind()) {
                 return Some(inner.kind());

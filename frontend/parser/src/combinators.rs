@@ -128,7 +128,7 @@ pub fn expect(kind: Tok) -> P<Span> {
     expect_as(kind, Expected::Token(kind))
 }
 
-/// A missing `;` or `)` is reported and then taken as read, where the statement clearly ends.
+/// A missing `;`, `)`, `]` or `:` is reported and then taken as read, where the statement clearly ends.
 fn expect_as(kind: Tok, expected: Expected) -> P<Span> {
     step(move |state, at| {
         let found = state.ahead(at);
@@ -137,7 +137,10 @@ fn expect_as(kind: Tok, expected: Expected) -> P<Span> {
         let can_insert = match kind {
             _ if found.is(kind) => return Some((found.span(), 1)),
             Tok::Semicolon => ends || new_line,
-            Tok::RParen => ends || (new_line && found.kind().starts_statement()),
+            Tok::RParen | Tok::RBracket | Tok::Colon => {
+                ends || (new_line
+                    && (found.kind().starts_statement() || found.find(&[Tok::Semicolon]).is_some()))
+            }
             _ => false,
         };
         if !can_insert {

@@ -93,7 +93,8 @@ pub fn gap(phrase: &'static str) -> P<Span> {
     step(move |state, at| {
         use Tok::*;
         let found = state.ahead(at);
-        let next_statement = found.token().first_on_line && found.kind().starts_statement();
+        let next_statement =
+            found.token().first_on_line && (found.kind().starts_statement() || found.kind().starts_member());
         if !next_statement && !matches!(found.kind(), Semicolon | Comma | RParen | RBracket | RBrace | End) {
             return None;
         }
