@@ -13,6 +13,10 @@ fn choice<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
         .try_map(|word| T::named(&word).ok_or("not a choice"))
 }
 
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&seconds| seconds > 0.0 && seconds <= 1e9).ok_or("it must be a positive number")
+}
+
 /// A linter, native compiler and language server for X10
 #[derive(Parser)]
 #[command(name = "xten", bin_name = "xten", version, args_override_self = true)]
@@ -32,6 +36,8 @@ pub enum Command {
     Build(BuildArgs),
     /// Compile a program and run it at once
     Run(RunArgs),
+    /// Run a program under every schedule that matters, and report its faults
+    Explore(ExploreArgs),
     /// Serve an editor over standard input and output
     Lsp {
         /// Some editors pass this; there is no other transport
@@ -112,6 +118,27 @@ pub struct RunArgs {
     pub args: Vec<OsString>,
     #[command(flatten)]
     code: CodeFlags,
+}
+
+#[derive(Args)]
+pub struct ExploreArgs {
+    /// How to print the findings [default: human]
+    #[arg(long, value_parser = choice::<Format>())]
+    format: Option<Format>,
+    /// How long to search
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    pub budget: f64,
+    /// Write the schedules of the findings to FILE
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
+    /// Run only the schedules in FILE, with the program's output on standard error
+    #[arg(long, value_name = "FILE", conflicts_with = "save")]
+    pub replay: Option<PathBuf>,
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    /// The arguments of the program
+    #[arg(last = true)]
+    pub args: Vec<OsString>,
 }
 
 #[derive(Args)]
@@ -240,6 +267,12 @@ impl BuildArgs {
     pub fn config(&self) -> Config {
         let (output, emit, target) = (self.output.clone(), self.emit, self.target.clone());
         Config { output, emit, target, ..self.code.add_to(self.program.config()) }
+    }
+}
+
+impl ExploreArgs {
+    pub fn config(&self) -> Config {
+        Config { format: self.format, ..self.program.config() }
     }
 }
 

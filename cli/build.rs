@@ -84,7 +84,7 @@ fn optimised(compilation: &mut Compilation) -> Result<Option<Program>, Error> {
     Ok(Some(program))
 }
 
-fn native_options(config: &Config) -> xten_native::Options {
+pub fn native_options(config: &Config) -> xten_native::Options {
     xten_native::Options {
         unoptimised: config.opt_level == Some(OptLevel::None),
         noncoherent: config.memory == Some(Memory::Noncoherent),
@@ -107,6 +107,6 @@ fn check_output(output: &Path) -> Result<(), Error> {
     }
 }
 
-fn from_native(error: xten_native::Error) -> Error {
+pub fn from_native(error: xten_native::Error) -> Error {
     Error::new(error.to_string())
 }

@@ -4,10 +4,12 @@ mod args;
 mod build;
 mod check;
 mod explain;
+mod explore;
 mod manual;
 mod progress;
 mod render;
 mod terminal;
+mod ticker;
 mod x10cpp;
 
 use std::process::ExitCode;
@@ -56,6 +58,7 @@ fn execute(command: Command) -> Result<u8, Error> {
         Command::Check(args) => check::check(args),
         Command::Build(args) => build::build(args),
         Command::Run(args) => build::run(args),
+        Command::Explore(args) => explore::explore(args),
         Command::Lsp { sources, .. } => {
             xten_lsp::serve(sources.config()).map_err(|cause| Error::new(format!("cannot serve: {cause}")))
         }

@@ -4,6 +4,7 @@ mod bad_input;
 mod client;
 mod codegen;
 mod editor;
+mod explore;
 mod fixes;
 mod folders;
 mod formats;

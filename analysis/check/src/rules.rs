@@ -6,6 +6,9 @@ use xten_source::Category;
 
 use crate::Error;
 
+pub const ENDLESS_POLLING: &str = "endless-polling";
+pub const OBSERVED_DEADLOCK: &str = "observed-deadlock";
+pub const UNCAUGHT_EXCEPTION: &str = "uncaught-exception";
 pub const INPUT_LIMIT: &str = "input-limit";
 pub const INTERNAL_ERROR: &str = "internal-error";
 pub const UNUSED_SUPPRESSION: &str = "unused-suppression";
@@ -28,6 +31,24 @@ impl Rule {
 
 /// The rules of the stages that keep no list of their own.
 const OTHERS: &[(&str, Category, &str)] = &[
+    (
+        OBSERVED_DEADLOCK,
+        Category::Deadlock,
+        "A schedule in which no activity can ever run again. `xten explore` reports it, with what each \
+         activity waits for and the steps that led there.",
+    ),
+    (
+        ENDLESS_POLLING,
+        Category::Deadlock,
+        "A loop that seems to wait for something that never happens. `xten explore` reports it when every \
+         activity that can run has repeated its operations 100,000 times, and nothing has been written.",
+    ),
+    (
+        UNCAUGHT_EXCEPTION,
+        Category::Exception,
+        "An exception that ends the program in some schedule. `xten explore` reports it where it was made, \
+         with the steps that led there.",
+    ),
     (
         "syntax-error",
         Category::Syntax,

@@ -89,7 +89,11 @@ pub fn forbid_in_atomic(fiber: &Fiber, operation: &str) -> Outcome {
 #[cold]
 fn illegal_in_atomic(fiber: &Fiber, operation: &str) -> Object {
     let message = format!("{operation} is not allowed inside atomic or when");
-    explore::fault_here(fiber, |stack| Fault::IllegalInAtomic { message: message.clone(), stack });
+    explore::fault_here(fiber, |activity, stack| Fault::IllegalInAtomic {
+        activity,
+        message: message.clone(),
+        stack,
+    });
     program::exception(fiber, Hook::IllegalOperation, &message)
 }
 
@@ -216,8 +220,14 @@ pub fn run(fiber: &Fiber, record: Object) {
 fn end_slowly(fiber: &Fiber, activity: &Activity, outcome: Outcome) {
     fiber.set_caller(NO_CALLER);
     activity.drop_clocks(fiber);
-    let Err(thrown) = outcome else { return };
-    match activity.enclosing_finish() {
+    if let Err(thrown) = outcome {
+        pass_to_finish(fiber, thrown);
+    }
+}
+
+/// It may leave the fiber at the place of the `finish`.
+pub fn pass_to_finish(fiber: &Fiber, thrown: Object) {
+    match fiber.activity().enclosing_finish() {
         Some(finish) if finish.place == fiber.here() => finish.record(fiber, thrown),
         Some(finish) => finish.record(fiber, places::carry_exception(fiber, thrown, finish.place)),
         None => start::report_uncaught(fiber, thrown),

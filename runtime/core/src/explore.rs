@@ -15,19 +15,18 @@ pub use crate::scheduler::{Effect, Subject};
 use crate::scheduler::{Engine, Fiber};
 use crate::spin::SpinLock;
 use crate::trace::{self, Trace};
-use crate::{deadlock, race};
-
-/// Activities are numbered from this in the order in which they are spawned, perhaps with gaps.
-pub const MAIN_ACTIVITY: u32 = 0;
+use crate::{deadlock, race, services};
 
 /// What a paused activity is about to do.
 #[derive(Clone, Copy)]
 pub struct Operation {
+    /// The main one is 0, and others are numbered as they are spawned.
     pub activity: u32,
     pub subject: Option<Subject>,
     pub effect: Effect,
     /// The same each time that an activity is at one point of the program, by the same calls.
     pub location: u64,
+    pub(crate) fiber: &'static Fiber,
 }
 
 /// Innermost first.
@@ -38,10 +37,10 @@ pub struct Frame {
     /// [`xten_abi::SiteDescriptor::origin`]
     pub origin: u32,
     pub is_users: bool,
-    pub function: &'static str,
 }
 
 pub struct RacingAccess {
+    pub activity: u32,
     pub writes: bool,
     pub stack: Stack,
     /// None for the main activity.
@@ -49,7 +48,6 @@ pub struct RacingAccess {
 }
 
 pub struct Stuck {
-    pub activity: u32,
     pub stack: Stack,
     /// Who waits for what.
     pub description: String,
@@ -63,10 +61,12 @@ pub enum Fault {
     },
     Deadlock(Vec<Stuck>),
     ClockUse {
+        activity: u32,
         message: String,
         stack: Stack,
     },
     IllegalInAtomic {
+        activity: u32,
         message: String,
         stack: Stack,
     },
@@ -80,6 +80,7 @@ pub enum Fault {
 pub enum Event {
     Spawned {
         child: u32,
+        stack: Stack,
     },
     /// What the activity has done happens before what follows a later `Acquired` of the channel.
     Released {
@@ -144,14 +145,34 @@ pub(crate) fn event(fiber: &Fiber, event: impl FnOnce() -> Event) {
 /// Adds to the story of the schedule.
 #[inline]
 pub(crate) fn did(fiber: &Fiber, what: &'static str) {
-    if fiber.engine == Engine::Explored && with_director(|director| director.narrates()) == Some(true) {
-        event(fiber, || Event::Did { what, stack: frames(&trace::capture(fiber)) });
+    if fiber.engine == Engine::Explored && narrates() {
+        event(fiber, || Event::Did { what, stack: stack(fiber) });
     }
 }
 
 pub(crate) fn spawned(fiber: &Fiber, child: u32) {
-    event(fiber, || Event::Spawned { child });
-    did(fiber, "spawns");
+    event(fiber, || Event::Spawned { child, stack: if narrates() { stack(fiber) } else { Stack::new() } });
+}
+
+fn narrates() -> bool {
+    with_director(|director| director.narrates()) == Some(true)
+}
+
+fn stack(fiber: &Fiber) -> Stack {
+    frames(&trace::capture(fiber))
+}
+
+pub fn stack_of(operation: &Operation) -> Stack {
+    stack(operation.fiber)
+}
+
+pub fn name_of(activity: u32) -> String {
+    if activity == 0 { "the main activity".into() } else { format!("activity {activity}") }
+}
+
+/// For a director that ends the process.
+pub fn flush_output() {
+    services::flush();
 }
 
 pub(crate) fn released(fiber: &Fiber, channel: impl FnOnce() -> u64) {
@@ -173,7 +194,6 @@ pub(crate) fn frames(trace: &[u32]) -> Stack {
     let frame = |site: &xten_abi::SiteDescriptor| Frame {
         origin: site.origin,
         is_users: site.kind == SiteKind::User,
-        function: text(site.function),
     };
     trace::frames(trace).map(frame).collect()
 }
@@ -183,9 +203,9 @@ pub(crate) fn fault(fault: Fault) {
 }
 
 /// A fault at the running activity's present call.
-pub(crate) fn fault_here(fiber: &Fiber, make: impl FnOnce(Stack) -> Fault) {
+pub(crate) fn fault_here(fiber: &Fiber, make: impl FnOnce(u32, Stack) -> Fault) {
     if is_on() {
-        fault(make(frames(&trace::capture(fiber))));
+        fault(make(race::activity(fiber), stack(fiber)));
     }
 }
 
@@ -215,14 +235,21 @@ pub(crate) fn uncaught(exception: Object) {
             }
         }
     }
-    let stack = captured.get(oldest.0).map(|trace| frames(trace)).unwrap_or_default();
-    fault(Fault::Uncaught { class: object::class_name(oldest.1.class()), stack });
+    let (class, trace) =
+        (object::class_name(oldest.1.class()), captured.get(oldest.0).map_or(&[][..], Vec::as_slice));
+    // The trace starts in the exception's own constructors.
+    let constructors = trace::frames(trace).map_while(|site| text(site.function).strip_suffix(".this"));
+    let own = constructors
+        .enumerate()
+        .filter(|&(_, owner)| owner == class)
+        .last()
+        .map_or(0, |(index, _)| index + 1);
+    fault(Fault::Uncaught { stack: frames(trace).split_off(own), class });
 }
 
 pub(crate) fn deadlocked(all: &[deadlock::Blocked], groups: &[Vec<usize>]) {
     if is_on() {
         let stuck = |group: &Vec<usize>| Stuck {
-            activity: all[group[0]].number,
             stack: frames(&all[group[0]].trace),
             description: deadlock::describe(all, group),
         };

@@ -4,13 +4,13 @@ use std::cell::Cell;
 use std::mem::MaybeUninit;
 use std::ptr;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicIsize, AtomicUsize};
 
 use xten_abi::{Hook, layout};
 
 use crate::activity::{self, forbid_in_atomic};
 use crate::heap::{self, ObjectList};
 use crate::object::{Object, Outcome};
+use crate::primitives::{AtomicIsize, AtomicUsize};
 use crate::program::{self, program};
 use crate::race::{self, Channel};
 use crate::scheduler::{self, Fiber, Wait};
@@ -213,7 +213,7 @@ impl Finish {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_finish_enter(fiber: &Fiber, frame: &mut MaybeUninit<Finish>) -> Outcome {
-    open(fiber, frame, Finish::new(fiber))
+    xten_finish_enter_with(fiber, frame, None, 0, None)
 }
 
 #[unsafe(no_mangle)]
@@ -224,16 +224,13 @@ pub extern "C" fn xten_finish_enter_with(
     clock_id: u64,
     collector: Option<Object>,
 ) -> Outcome {
-    open(fiber, frame, Finish { clock, clock_id, collector, ..Finish::new(fiber) })
-}
-
-#[inline]
-fn open(fiber: &Fiber, frame: &mut MaybeUninit<Finish>, finish: Finish) -> Outcome {
     let activity = fiber.activity();
     if activity.atomic_depth.get() > 0 {
-        return refuse(fiber, finish.clock_id);
+        return refuse(fiber, clock_id);
     }
-    activity.finish.set(frame.write(finish));
+    let finish = frame.write(Finish::new(fiber));
+    (finish.clock, finish.clock_id, finish.collector) = (clock, clock_id, collector);
+    activity.finish.set(finish);
     Ok(())
 }
 

@@ -14,9 +14,12 @@ pub mod explore;
 mod finish;
 mod heap;
 mod intrinsics;
+#[cfg(all(test, feature = "models"))]
+mod models;
 mod object;
 mod os;
 mod places;
+mod primitives;
 mod program;
 mod race;
 mod scheduler;

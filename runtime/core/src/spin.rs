@@ -2,24 +2,23 @@
 
 use std::cell::UnsafeCell;
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use crate::primitives::{AtomicBool, SPINS, spin_loop, thread};
 
 /// Spins for a while, and then gives the processor up, in case the awaited thread needs it.
 #[derive(Default)]
 pub struct Backoff(u32);
 
 impl Backoff {
-    const SPINS: u32 = 128;
-
     #[inline]
     pub fn pause(&mut self) {
         self.0 = self.0.saturating_add(1);
-        if self.0 <= Self::SPINS { std::hint::spin_loop() } else { std::thread::yield_now() }
+        if self.0 <= SPINS { spin_loop() } else { thread::yield_now() }
     }
 
     pub fn yields(&self) -> u32 {
-        self.0.saturating_sub(Self::SPINS)
+        self.0.saturating_sub(SPINS)
     }
 }
 

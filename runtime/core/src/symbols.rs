@@ -29,6 +29,7 @@ fn address(entry: Entry) -> *const u8 {
         Entry::Async => activity::xten_async as _,
         Entry::AsyncWith => activity::xten_async_with as _,
         Entry::At => places::xten_at as _,
+        Entry::AtAsync => places::xten_at_async as _,
         Entry::AtomicEnter => section::xten_atomic_enter as _,
         Entry::AtomicExit => section::xten_atomic_exit as _,
         Entry::WhenEnter => section::xten_when_enter as _,

@@ -106,6 +106,8 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
 
     /** The key's entry, or -1. */
     private def locate(key:K, tagged:Int):Long {
+        // Every insertion writes this field, so the sanitizer sees one that races with a query of any key.
+        if (entriesUsed == 0) return -1;
         val table = slots;
         val mask = table.size - 1;
         for (var slot:Long = tagged as Long; ; slot++) {

@@ -264,7 +264,9 @@ impl Space {
             }
             end = first;
         }
-        self.allowance = (self.live + root_bytes).max(least_allowance());
+        // A small heap can afford to grow threefold, which halves its collections.
+        let scanned = self.live + root_bytes;
+        self.allowance = (scanned + scanned.min(12 << 20)).max(least_allowance());
         self.discard_surplus();
     }
 

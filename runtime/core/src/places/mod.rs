@@ -19,7 +19,7 @@ pub use locals::LocalCache;
 pub use streams::forget_dead_streams;
 use xten_abi::Hook;
 
-use crate::activity::forbid_in_atomic;
+use crate::activity::{self, forbid_in_atomic};
 use crate::heap::{Marker, Roots};
 use crate::object::{Object, Outcome};
 use crate::scheduler::Fiber;
@@ -88,6 +88,26 @@ pub extern "C" fn xten_at(
     record: Object,
     result: &mut MaybeUninit<Option<Object>>,
 ) -> Outcome {
+    visit(fiber, destination, record, result, false)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xten_at_async(
+    fiber: &Fiber,
+    destination: i64,
+    record: Object,
+    result: &mut MaybeUninit<Option<Object>>,
+) -> Outcome {
+    visit(fiber, destination, record, result, true)
+}
+
+fn visit(
+    fiber: &Fiber,
+    destination: i64,
+    record: Object,
+    result: &mut MaybeUninit<Option<Object>>,
+    only_spawns: bool,
+) -> Outcome {
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, "at")?;
     let count = places().len();
@@ -105,7 +125,15 @@ pub extern "C" fn xten_at(
     let body = record.class().run_or_write.expect("the record of an at has a body");
     let mut results = None;
     let copy = message.map_or(Ok(Some(record)), |message| decode::message(fiber, message));
-    match (copy.and_then(|copy| fiber.call(body, copy, &mut results)), results) {
+    let outcome = match copy {
+        Ok(copy) => fiber.call(body, copy, &mut results),
+        Err(thrown) if only_spawns => {
+            activity::pass_to_finish(fiber, thrown);
+            Ok(())
+        }
+        Err(thrown) => Err(thrown),
+    };
+    match (outcome, results) {
         (Err(thrown), _) => return Err(carry_exception(fiber, thrown, home)),
         (Ok(()), Some(results)) => result.write(carry(fiber, results, home)?),
         (Ok(()), None) => {

@@ -54,6 +54,7 @@ pub fn race(address: usize, earlier: &Access, later: &Access) {
     let variable = describe_variable(address);
     if explore::is_on() {
         let accesses = [(0, later), (1, earlier)].map(|(index, access)| RacingAccess {
+            activity: access.strand - 1,
             writes: access.writes,
             stack: explore::frames(&traces[index]),
             spawn: spawns[index].as_deref().map(explore::frames),

@@ -2,9 +2,10 @@
 //! Efficient Work-Stealing for Weak Memory Models*. Unlike crossbeam's, it lets the collector read it.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicIsize, AtomicPtr, AtomicUsize, fence};
+use std::sync::atomic::fence;
 
 use crate::object::Object;
+use crate::primitives::{AtomicIsize, AtomicPtr, AtomicUsize};
 use crate::spin::Padded;
 
 /// Only its owner may push and pop.

@@ -9,12 +9,7 @@ use crate::explore::{self, Event, Operation};
 use crate::spin::SpinLock;
 use crate::{deadlock, race};
 
-struct Paused {
-    operations: Vec<Operation>,
-    fibers: Vec<&'static Fiber>,
-}
-
-static PAUSED: SpinLock<Paused> = SpinLock::new(Paused { operations: Vec::new(), fibers: Vec::new() });
+static PAUSED: SpinLock<Vec<Operation>> = SpinLock::new(Vec::new());
 static TIME: AtomicU64 = AtomicU64::new(0);
 
 pub fn run(main: &'static Fiber) -> ! {
@@ -32,12 +27,11 @@ pub fn run(main: &'static Fiber) -> ! {
 
 fn choose() -> Work {
     let mut paused = PAUSED.lock();
-    if paused.fibers.is_empty() {
+    if paused.is_empty() {
         deadlock::report();
     }
-    let index = explore::choose(&paused.operations);
-    paused.operations.remove(index);
-    Work::Resume(paused.fibers.remove(index))
+    let index = explore::choose(&paused);
+    Work::Resume(paused.remove(index).fiber)
 }
 
 /// Returns when the director has chosen the operation.
@@ -46,12 +40,8 @@ pub fn pause(fiber: &Fiber, subject: Option<Subject>, effect: Effect) {
         return;
     }
     let _entered = fiber.ensure_entered();
-    let operation =
-        Operation { activity: race::activity(fiber), subject, effect, location: race::location(fiber) };
-    let mut paused = PAUSED.lock();
-    paused.operations.push(operation);
-    paused.fibers.push(fiber.forever());
-    drop(paused);
+    let (activity, location) = (race::activity(fiber), race::location(fiber));
+    PAUSED.lock().push(Operation { activity, subject, effect, location, fiber: fiber.forever() });
     fiber.suspend(Suspension::Paused);
     let what = match (subject, effect) {
         (Some(Subject::Section(_)), _) => "asks to enter an atomic block",

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell, UnsafeCell};
 use std::ops::Range;
 use std::ptr;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU8, compiler_fence};
+use std::sync::atomic::{AtomicBool, compiler_fence};
 
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use xten_abi::{Callback, Caller, Context, Ref, flags};
@@ -15,6 +15,7 @@ use crate::activity::{self, Activity, Callout};
 use crate::heap::{LocalHeap, stop};
 use crate::object::{Object, Outcome};
 use crate::places::LocalCache;
+use crate::primitives::AtomicU8;
 use crate::race::{Strand, Watch};
 use crate::{os, program, start};
 

@@ -16,7 +16,6 @@ mod wait;
 mod worker;
 
 use std::collections::VecDeque;
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 pub use fiber::{Fiber, NO_CALLER, Suspension};
@@ -31,6 +30,7 @@ pub use worker::{Worker, current_fiber, current_worker, workers};
 use crate::cluster;
 use crate::heap::{self, Roots};
 use crate::object::Object;
+use crate::primitives::{AtomicUsize, thread};
 use crate::settings::settings;
 use crate::spin::{Padded, SpinLock};
 
@@ -212,7 +212,7 @@ pub fn yield_now(fiber: &Fiber) {
     if has_work(fiber) {
         fiber.suspend(Suspension::Yielded);
     } else if fiber.engine == Engine::Threads && settings().workers > settings().processors {
-        std::thread::yield_now();
+        thread::yield_now();
     }
 }
 

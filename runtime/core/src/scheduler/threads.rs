@@ -3,13 +3,13 @@
 //! New work wakes a sleeper only if nobody is searching, and the last searcher to find work wakes the
 //! next. A thread starts when it is first woken, so a sequential program has one.
 
-use std::sync::atomic::AtomicU64;
+use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Fiber, Work, Worker, is_work_queued, outside, timers, workers};
 use crate::heap::stop;
+use crate::primitives::{AtomicU64, Condvar, IS_MODEL, Mutex, MutexGuard, thread};
 use crate::settings::settings;
 use crate::spin::{Backoff, Padded};
 use crate::{cluster, deadlock};
@@ -124,7 +124,7 @@ fn wake_one() {
         return ALARM.notify_one();
     }
     let worker = &workers()[sleepers.started];
-    let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(move || {
+    let thread = thread::Builder::new().stack_size(256 << 10).spawn(move || {
         worker.mutator.wake(worker);
         serve(worker, search(worker))
     });
@@ -185,7 +185,9 @@ impl Patience {
     fn remains(&mut self) -> bool {
         let settings = settings();
         let limit = if settings.workers <= settings.processors { 500 } else { 50 };
-        (settings.workers > 1 || cluster::is_active())
+        // A model must not depend on the time.
+        !IS_MODEL
+            && (settings.workers > 1 || cluster::is_active())
             && self.since.get_or_insert_with(Instant::now).elapsed().as_micros() < limit
     }
 }

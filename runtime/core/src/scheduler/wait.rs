@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::ptr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use super::threads::{self, Patience};
 use super::{Engine, Fiber, has_work};
@@ -11,6 +10,7 @@ use crate::cluster;
 use crate::explore;
 use crate::finish::Finish;
 use crate::heap::stop;
+use crate::primitives::{AtomicBool, AtomicUsize};
 use crate::spin::Backoff;
 use crate::sync::RawLock;
 

@@ -36,8 +36,13 @@ unsafe impl Sync for Worker {}
 // SAFETY: they are empty until that thread starts.
 unsafe impl Send for Worker {}
 
+#[cfg(not(all(test, feature = "models")))]
 thread_local! {
     static CURRENT: Cell<Option<&'static Worker>> = const { Cell::new(None) };
+}
+#[cfg(all(test, feature = "models"))]
+shuttle::thread_local! {
+    static CURRENT: Cell<Option<&'static Worker>> = Cell::new(None);
 }
 
 pub fn workers() -> &'static [Worker] {
@@ -48,7 +53,7 @@ pub fn workers() -> &'static [Worker] {
 /// Never inlined, since a fiber that moves must not reuse the address of another thread's variable.
 #[inline(never)]
 pub fn current_worker() -> Option<&'static Worker> {
-    CURRENT.get()
+    CURRENT.with(Cell::get)
 }
 
 pub fn current_fiber() -> &'static Fiber {
@@ -128,7 +133,7 @@ impl Worker {
 
     /// Runs a fiber until it suspends.
     pub(super) fn resume(&'static self, fiber: &'static Fiber) -> Suspension {
-        CURRENT.set(Some(self));
+        CURRENT.with(|current| current.set(Some(self)));
         self.running.set(Some(fiber));
         let noncoherent = program::has_flag(flags::NONCOHERENT);
         if noncoherent {

@@ -5,7 +5,6 @@
 
 use std::mem::MaybeUninit;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 
 use xten_abi::Hook;
@@ -14,6 +13,7 @@ use crate::activity::forbid_in_atomic;
 use crate::cluster::{self, wire::ClockOperation};
 use crate::explore::{self, Fault};
 use crate::object::{Object, Outcome};
+use crate::primitives::AtomicU64;
 use crate::program;
 use crate::race::{self, Channel};
 use crate::scheduler::{self, Effect, Fiber, Subject, Wait, WaitList, Waiter};
@@ -165,7 +165,11 @@ fn position(fiber: &Fiber, id: u64) -> Option<usize> {
 
 #[cold]
 pub fn misuse(fiber: &Fiber, message: &str) -> Object {
-    explore::fault_here(fiber, |stack| Fault::ClockUse { message: message.into(), stack });
+    explore::fault_here(fiber, |activity, stack| Fault::ClockUse {
+        activity,
+        message: message.into(),
+        stack,
+    });
     program::exception(fiber, Hook::ClockUse, message)
 }
 

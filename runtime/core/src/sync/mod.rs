@@ -7,11 +7,10 @@ pub mod lock;
 mod raw_lock;
 pub mod section;
 
-use std::sync::atomic::AtomicBool;
-
 pub use raw_lock::RawLock;
 use xten_abi::{Header, layout};
 
+use crate::primitives::AtomicBool;
 use crate::scheduler::WaitList;
 
 /// The start of an object of a `@Synchronizer` class. Zeroes are its first state, and it owns nothing, so

@@ -2,9 +2,9 @@
 
 use std::ptr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64};
 
 use crate::heap::stop;
+use crate::primitives::{AtomicPtr, AtomicU32, AtomicU64};
 use crate::scheduler::{Engine, Fiber, Wait, WaitList, Waiter};
 use crate::settings::settings;
 use crate::spin::Backoff;

@@ -1,0 +1,118 @@
+//! `xten explore`.
+
+use crate::support::{Outcome, Project, run};
+
+/// Explores a `main` with these statements, which start on line 4.
+fn project(statements: &str) -> Project {
+    let source = format!(
+        "import x10.util.concurrent.*;\npublic class Main {{\n    public static def main(args: Rail[String]) {{\n\
+         {statements}\n    }}\n}}\n"
+    );
+    Project::new(&[("Main.x10", &source)])
+}
+
+fn explore(statements: &str) -> Outcome {
+    project(statements).xten("explore Main.x10 --format json --budget 200")
+}
+
+const CROSSED_LOCKS: &str = "\
+        val a = new Lock(); val b = new Lock();
+        Console.OUT.println(\"started\");
+        async { a.lock(); b.lock(); b.unlock(); a.unlock(); }
+        async { b.lock(); a.lock(); a.unlock(); b.unlock(); }";
+
+#[test]
+fn each_order_that_matters_is_tried_once() {
+    let count = |statements: &str, schedules: &str| {
+        let outcome = explore(statements).exits(0).says(&format!("Explored {schedules}: no findings"));
+        assert_eq!(outcome.says("The search was complete").out, "");
+    };
+    count("val n = new Cell[Long](0); for (1..4) async atomic n()++;", "24 schedules");
+    count("val n = new AtomicLong(0); for (1..3) async n.get(); async n.set(1);", "8 schedules");
+    count("for (1..6) async { val own = new Lock(); own.lock(); own.unlock(); }", "1 schedule");
+    count("clocked finish for (1..6) clocked async for (1..6) Clock.advanceAll();", "1 schedule");
+    count("for (i in 1..6) Console.OUT.println(Future.make[Long](() => i).force());", "1 schedule");
+}
+
+#[test]
+fn a_deadlock_comes_with_its_schedule() {
+    let outcome = project(CROSSED_LOCKS).xten("explore Main.x10").exits(1).says("complete");
+    insta::assert_snapshot!(outcome.out);
+}
+
+#[test]
+fn faults_of_one_schedule_in_many_are_found() {
+    let outcome = explore(
+        "val order = new AtomicLong(0); val data = new Cell[Long](0); val clock = Clock.make();
+        for (i in 1..3) async { var old:Long; do old = order.get(); while (!order.compareAndSet(old, 10 * old + i)); }
+        async { val seen = order.get();
+            if (seen == 231) data() = 1;
+            if (seen == 312) try { clock.resume(); } catch (ClockUseException) {}
+            if (seen == 32) atomic async {}
+            if (seen == 213) throw new IllegalArgumentException(); }
+        data() = 2;",
+    );
+    let expected = ["7 data-race", "8 unregistered-clock", "9 blocking-in-atomic", "10 uncaught-exception"];
+    assert_eq!(outcome.exits(1).places(), expected.map(|place| format!("Main.x10:{place}")));
+}
+
+#[test]
+fn waiting_loops_do_not_trap_the_search() {
+    let outcome = explore(
+        "val flag = new AtomicBoolean(false); val lock = new Lock(); val stage = new Cell[Long](0);
+        async { while (!flag.get()) System.sleep(1000); lock.lock(); stage() = 1; lock.unlock(); }
+        async { for (var seen:Long = 0; seen == 0; ) if (lock.tryLock()) { seen = stage(); lock.unlock(); } }
+        flag.set(true);",
+    );
+    outcome.exits(0).says("no findings. The search was complete");
+}
+
+#[test]
+fn a_loop_that_gives_up_is_followed_to_its_end() {
+    let outcome = explore(
+        "val ready = new AtomicBoolean(false);
+        async ready.set(true);
+        var polls:Long = 0; while (polls < 20 && !ready.get()) polls++;
+        if (polls == 13) throw new Exception();",
+    );
+    assert_eq!(outcome.exits(1).places(), ["Main.x10:7 uncaught-exception"]);
+}
+
+#[test]
+fn a_wait_with_no_end_is_named() {
+    let outcome = explore("val never = new AtomicBoolean(false);\nasync while (!never.get()) {}");
+    assert_eq!(outcome.exits(0).says("cut short").places(), ["Main.x10:5 endless-polling"]);
+}
+
+#[test]
+fn the_budget_ends_a_search_and_a_run() {
+    for statements in
+        ["val n = new Cell[Long](0); for (1..30) async atomic n()++;", "while (args.size == 0) {}"]
+    {
+        project(statements)
+            .xten("explore Main.x10 --budget 0.3")
+            .exits(0)
+            .says("cut short: its 0.3 s ran out");
+    }
+}
+
+#[test]
+fn a_saved_schedule_is_replayed() {
+    let project = project(CROSSED_LOCKS);
+    let found = project.xten("explore Main.x10 --save faults.json").exits(1);
+    let replayed = project.xten("explore Main.x10 --replay faults.json").exits(1).says("started");
+    assert_eq!(replayed.says("Replayed 1 schedule: 1 finding").out, found.out);
+
+    project.write("other.json", r#"{"version":1,"program":"Main","schedules":[[7]]}"#);
+    project.xten("explore Main.x10 --replay other.json").exits(2).says("does not follow the saved schedule");
+    project.write("later.json", r#"{"version":2}"#);
+    project.xten("explore Main.x10 --replay later.json").exits(2).says("format version 2");
+    project.xten("explore Main.x10 --replay Main.x10").exits(2).says("holds no schedules");
+}
+
+#[test]
+fn bad_settings_are_refused() {
+    let project = project("");
+    project.xten("explore Main.x10 --budget 0").exits(2).says("positive number");
+    run(project.command("explore Main.x10").env("X10_NPLACES", "many")).exits(2).says("X10_NPLACES must be");
+}
