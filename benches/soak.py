@@ -1,0 +1,48 @@
+"""Runs a program that allocates, spawns and moves between places, and checks that its memory stays flat."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from common import MIB, ROOT, run, xten
+
+PROGRAM: Path = ROOT / "benches" / "programs" / "Soak.x10"
+SAMPLES: int = 100
+# The last quarter's peak may exceed the second's by this much. The first is for warming up.
+MOST_GROWTH: float = 1.1
+
+
+def resident_bytes(process: int) -> int:
+    return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=int, default=40, help="how long to run (default: 40)")
+    seconds: int = parser.parse_args().seconds
+
+    with tempfile.TemporaryDirectory() as scratch:
+        binary = Path(scratch) / "soak"
+        run([xten(), "build", "--no-check", PROGRAM, "-o", binary])
+        env = {**os.environ, "X10_NPLACES": "4", "X10_NTHREADS": os.environ.get("X10_NTHREADS", "1")}
+        with subprocess.Popen([binary, str(seconds + 1)], env=env, stdout=subprocess.PIPE, text=True) as child:
+            sizes: list[int] = []
+            while len(sizes) < SAMPLES and child.poll() is None:
+                sizes.append(resident_bytes(child.pid))
+                time.sleep(seconds / SAMPLES)
+            output = child.communicate()[0].strip()
+    if child.returncode != 0 or len(sizes) < SAMPLES:
+        sys.exit(f"the program ended early, with status {child.returncode}")
+    quarter = SAMPLES // 4
+    peaks = [max(sizes[start : start + quarter]) for start in range(0, SAMPLES, quarter)]
+    print(f"{output} in {seconds} s")
+    print("Peak memory in each quarter: " + ", ".join(f"{peak / MIB:.1f} MiB" for peak in peaks))
+    return 0 if peaks[3] <= MOST_GROWTH * peaks[1] else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
