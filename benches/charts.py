@@ -44,8 +44,10 @@ def text(x: float, y: float, words: str, attributes: str = "") -> str:
 def frame(title: str, subtitle: str, y: Axis, names: Sequence[str], marks: Sequence[str]) -> str:
     to_y = y.scale(BOTTOM, TOP)
     parts = [
-        (f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" width="{WIDTH}" '
-        'font-family="sans-serif" font-size="13" fill="#222">'),
+        (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" width="{WIDTH}" '
+            'font-family="sans-serif" font-size="13" fill="#222">'
+        ),
         f'<rect width="{WIDTH}" height="{HEIGHT}" fill="#fff"/>',
         text(LEFT, 24, title, 'font-weight="bold"'),
         text(LEFT, 42, subtitle, 'fill="#666"'),
@@ -77,7 +79,9 @@ def bars(title: str, subtitle: str, y: Axis, series: Mapping[str, Mapping[str, f
     to_y, groups = y.scale(BOTTOM, TOP), list(next(iter(series.values())))
     span = (RIGHT - LEFT) / len(groups)
     width = span / (len(series) + 1)
-    marks = [text(LEFT + span * (at + 0.5), BOTTOM + 20, name, 'text-anchor="middle"') for at, name in enumerate(groups)]
+    marks = [
+        text(LEFT + span * (at + 0.5), BOTTOM + 20, name, 'text-anchor="middle"') for at, name in enumerate(groups)
+    ]
     for index, values in enumerate(series.values()):
         for at, name in enumerate(groups):
             x, top = LEFT + span * at + width * (index + 0.5), to_y(values[name])

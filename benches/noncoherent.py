@@ -102,7 +102,9 @@ def scaling(bench: Bench) -> None:
 
 
 def traffic(bench: Bench) -> None:
-    counts = {policy: {name: bench.kernel(name, "small", TRAFFIC_CORES, policy) for name in NAMES} for policy in POLICIES}
+    counts = {
+        policy: {name: bench.kernel(name, "small", TRAFFIC_CORES, policy) for name in NAMES} for policy in POLICIES
+    }
     columns = ("writebacks", "bytes_moved", "barrier_stall_cycles", "cycles")
     rows = {
         f"{name}, `{policy}`": [f"{counts[policy][name][column]:,}" for column in columns]

@@ -76,11 +76,12 @@ fn build_archive(package: &Path, runtime: &str, abi: &str) -> PathBuf {
     );
     write_if_changed(&package.join("Cargo.toml"), &manifest);
     write_if_changed(&package.join("lib.rs"), "extern crate xten_runtime;\n");
-    // In a checkout, start from the versions that xten itself is locked to.
+    // Start from the versions that xten is locked to: a packaged crate has its own file, a checkout one for all.
     let lock = package.join("Cargo.lock");
-    if !lock.exists()
-        && let Ok(locked) = fs::read(Path::new(runtime).join("../../Cargo.lock"))
-    {
+    let locked = ["Cargo.lock", "../../Cargo.lock"]
+        .iter()
+        .find_map(|file| fs::read(Path::new(runtime).join(file)).ok());
+    if let Some(locked) = locked.filter(|_| !lock.exists()) {
         fs::write(lock, locked).expect("cannot write to OUT_DIR");
     }
 
