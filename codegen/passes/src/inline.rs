@@ -275,7 +275,9 @@ fn splice(
 fn appears_in_traces(stmt: &Stmt) -> bool {
     match stmt.kind {
         StmtKind::Call { ref callee, .. } => *callee != Callee::Intrinsic(Intrinsic::Constructed),
-        StmtKind::Assign(_, Value::LoadField { .. } | Value::LoadElement { .. }) => true,
+        StmtKind::Assign(_, Value::LoadField { .. } | Value::LoadElement { .. } | Value::NewRail { .. }) => {
+            true
+        }
         StmtKind::Assign(..) | StmtKind::If { .. } | StmtKind::Block { .. } | StmtKind::Break(_) => false,
         _ => true,
     }

@@ -59,12 +59,12 @@ fn scope_of(fiber: &Fiber, finish: &Finish) -> Scope {
 }
 
 /// Runs the record's body at another rank, and gives its results.
-pub fn at(fiber: &Fiber, place: usize, record: Object) -> Result<Option<Object>, Object> {
+pub fn at(fiber: &Fiber, place: usize, record: Object, only_spawns: bool) -> Result<Option<Object>, Object> {
     let record = pack(fiber, record)?;
     let activity = fiber.activity();
     let scope = activity.enclosing_finish().map(|finish| scope_of(fiber, finish));
     let finish = scope.as_ref().map(|scope| scope.finish);
-    let visit = Visit { activity: activity.id(), scope, clocks: clocks::pack(fiber), record };
+    let visit = Visit { activity: activity.id(), scope, clocks: clocks::pack(fiber), record, only_spawns };
 
     output::settle(fiber, place);
     let (ticket, slot) = link().question(place, |ticket| Message::At { ticket, visit });
@@ -99,7 +99,7 @@ pub(super) fn host(fiber: &Fiber, source: usize, ticket: u64, visit: Visit) {
     activity.impersonate(visit.activity);
     clocks::unpack(fiber, &visit.clocks).unwrap_or_else(|fault| refuse(source, fault));
     let Some(scope) = visit.scope else {
-        let (results, thrown) = run(fiber, source, visit.record);
+        let (results, thrown) = run(fiber, source, visit.record, visit.only_spawns);
         let answer = Answer::Back { results, thrown, clocks: clocks::pack(fiber), lingers: false };
         return link::answer(fiber, source, ticket, answer);
     };
@@ -113,7 +113,7 @@ pub(super) fn host(fiber: &Fiber, source: usize, ticket: u64, visit: Visit) {
     let joined = finishes::join(fiber, &deputy);
 
     activity.finish.set(joined.unwrap_or(&deputy));
-    let (results, thrown) = run(fiber, source, visit.record);
+    let (results, thrown) = run(fiber, source, visit.record, visit.only_spawns);
     let retired = joined.is_none() && finishes::try_retire(&deputy);
     let lingers = joined.is_none() && !(retired && deputy.thrown().next().is_none());
     link::answer(
@@ -137,8 +137,13 @@ pub(super) fn host(fiber: &Fiber, source: usize, ticket: u64, visit: Visit) {
 }
 
 /// The body's results, or what it threw.
-fn run(fiber: &Fiber, source: usize, record: Graph) -> (Option<Graph>, Option<Graph>) {
-    let outcome = unpack(fiber, source, record).and_then(|record| {
+fn run(fiber: &Fiber, source: usize, record: Graph, only_spawns: bool) -> (Option<Graph>, Option<Graph>) {
+    let record = unpack(fiber, source, record);
+    if let (Err(thrown), true) = (record, only_spawns) {
+        crate::activity::pass_to_finish(fiber, thrown);
+        return (None, None);
+    }
+    let outcome = record.and_then(|record| {
         let class = record.class();
         let body = class.run_or_write.filter(|_| class.kind == ClassKind::Record);
         let mut results = None;

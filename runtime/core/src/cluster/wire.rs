@@ -163,6 +163,8 @@ records! {
         scope: Option<Scope>,
         clocks: Vec<Hold>,
         record: Graph,
+        /// It is an `at (p) async`, so what the copy throws as it arrives goes to the `finish`.
+        only_spawns: bool,
     }
 
     /// Part of a rail.
@@ -235,7 +237,7 @@ mod tests {
         let clocks = vec![Hold { clock: 1, number: 2, phase: 3, resumed: true }];
         let message = Message::At {
             ticket: 4,
-            visit: Visit { activity: 5, scope: Some(scope), clocks, record: graph },
+            visit: Visit { activity: 5, scope: Some(scope), clocks, record: graph, only_spawns: false },
         };
         let mut bytes = Vec::new();
         message.write(&mut bytes);

@@ -117,7 +117,7 @@ fn visit(
     }
     let home = fiber.here();
     if cluster::is_active() && destination as usize != home {
-        result.write(cluster::at(fiber, destination as usize, record)?);
+        result.write(cluster::at(fiber, destination as usize, record, only_spawns)?);
         return Ok(());
     }
     let message = (!record.class().slots.is_empty()).then(|| encode::message(fiber, record)).transpose()?;
