@@ -176,15 +176,30 @@ pub fn spawn(fiber: &Fiber, record: Object, finish: Option<&Finish>, clocks: Vec
 #[inline]
 pub fn run(fiber: &Fiber, record: Object) {
     // SAFETY: the word was set when the activity was spawned, and it runs once.
-    let Spawn { finish, place, clocks, strand } = unsafe {
+    unsafe {
         match *link(record) {
             plain if plain & 1 == 0 => {
                 let finish = plain as *const Finish;
-                Spawn { finish, place: (*finish).place, clocks: Vec::new(), strand: None }
+                start(
+                    fiber,
+                    record,
+                    Spawn { finish, place: (*finish).place, clocks: Vec::new(), strand: None },
+                );
             }
-            tagged => *Box::from_raw((tagged - 1) as *mut Spawn),
+            tagged => start_boxed(fiber, record, Box::from_raw((tagged - 1) as *mut Spawn)),
         }
-    };
+    }
+}
+
+#[inline(never)]
+#[expect(clippy::boxed_local, reason = "freeing it here keeps that out of the usual path")]
+fn start_boxed(fiber: &Fiber, record: Object, spawn: Box<Spawn>) {
+    start(fiber, record, *spawn);
+}
+
+/// Inlined, so that the usual activity pays nothing for the clocks and the strand that it lacks.
+#[inline(always)]
+fn start(fiber: &Fiber, record: Object, Spawn { finish, place, clocks, strand }: Spawn) {
     let activity = Activity::new(finish, clocks, fiber.caller());
     let host = fiber.set_activity(&activity);
     activity.host.set(host);

@@ -3,7 +3,8 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
-use super::mark::{MarkStack, Roots};
+use super::mark_stack::MarkStack;
+use super::roots::Roots;
 use super::space::SPACE;
 use super::stop;
 use crate::scheduler::{self, Fiber};

@@ -7,6 +7,8 @@ mod collect;
 mod list;
 mod local;
 mod mark;
+mod mark_stack;
+mod roots;
 mod sizes;
 mod space;
 pub mod stop;
@@ -16,7 +18,8 @@ use xten_abi::{ClassDescriptor, layout};
 pub use collect::{collect, forbid_collection};
 pub use list::{ObjectList, new_pair};
 pub use local::LocalHeap;
-pub use mark::{Marker, Roots};
+pub use mark::Marker;
+pub use roots::Roots;
 pub use sizes::BLOCK;
 pub use space::{initialise, offset_of, used_bytes};
 
@@ -76,7 +79,7 @@ pub fn string_from(fiber: &Fiber, text: &str) -> Object {
 /// The object that holds an address.
 pub fn object_around(address: usize) -> Option<Object> {
     // SAFETY: the marker finds only objects.
-    unsafe { Object::at(mark::object_around(&space::SPACE.lock(), address)?) }
+    unsafe { Object::at(roots::object_around(&space::SPACE.lock(), address)?) }
 }
 
 fn out_of_memory(fiber: &Fiber, wanted: usize) -> ! {

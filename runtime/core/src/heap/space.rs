@@ -97,10 +97,15 @@ pub fn start() -> usize {
     START.load(Relaxed)
 }
 
+#[inline]
+pub fn bytes() -> usize {
+    BYTES.load(Relaxed)
+}
+
 /// None for an address outside the heap.
 #[inline]
 pub fn offset_of(address: usize) -> Option<usize> {
-    Some(address.wrapping_sub(start())).filter(|&offset| offset < BYTES.load(Relaxed))
+    Some(address.wrapping_sub(start())).filter(|&offset| offset < bytes())
 }
 
 pub fn block_address(index: usize) -> usize {

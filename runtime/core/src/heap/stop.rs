@@ -8,9 +8,11 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::time::{Duration, Instant};
 
+use super::mark;
+use super::mark_stack::MarkStack;
 use crate::os;
 use crate::scheduler::{self, Worker};
-use crate::spin::{Backoff, Padded};
+use crate::spin::{Backoff, Padded, SpinLock};
 
 /// Ignored by default, and debuggers pass it on without a word.
 const SIGNAL: i32 = libc::SIGURG;
@@ -26,6 +28,8 @@ pub struct Mutator {
     /// False while the thread sleeps or has not started. It then holds no objects.
     awake: AtomicBool,
     stopped_for: AtomicU32,
+    /// For helping to mark.
+    stack: SpinLock<MarkStack>,
 }
 
 impl Mutator {
@@ -69,7 +73,9 @@ pub fn stop_here(worker: &Worker) {
             worker.mutator.stopped_for.store(epoch, SeqCst);
             // Most collections are over sooner than a thread could fall asleep and wake.
             let mut backoff = Backoff::default();
-            while EPOCH.load(Relaxed) == epoch && backoff.yields() < 200 {
+            while EPOCH.load(Relaxed) == epoch
+                && (mark::help(&mut worker.mutator.stack.lock()) || backoff.yields() < 200)
+            {
                 backoff.pause();
             }
             os::wait_while(&EPOCH, epoch);

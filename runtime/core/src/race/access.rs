@@ -274,7 +274,7 @@ fn access(fiber: &Fiber, address: usize, bytes: usize, writes: bool) {
 #[inline(always)]
 fn range(fiber: &Fiber, address: usize, bytes: usize, stride: isize, count: usize, writes: bool) {
     let Some(mut offset) = heap::offset_of(address).filter(|_| count > 0) else { return };
-    let watch = Watch::of(fiber);
+    let (watch, count) = (Watch::of(fiber), if stride == 0 { 1 } else { count });
     let mut word = std::ptr::from_ref(shadow::accesses(offset, bytes));
     let (step, mut left) = (stride >> bytes.trailing_zeros(), count);
     while left > 0 {
