@@ -48,6 +48,13 @@ public class Ordered {
         val bytes = new Rail[Byte](9);
         finish for (i in 0..7) async { bytes(i) = 1y; lock.lock(); bytes(8)++; lock.unlock(); }
 
+        // Loops that are checked as ranges, and whose ranges interleave or just meet.
+        val grid = new Rail[Long](64);
+        val width = values.size / 8;
+        finish for (column in 0..7) async for (row in 0..(width - 1)) grid(row * width + column)++;
+        finish for (odd in 0..1) async for (var i:Long = odd; i < grid.size; i += 2) grid(i)++;
+        finish for (low in [0, 32]) async for (var i:Long = low; i < low + 32; i += 4) grid(i)++;
+
         // Whichever activity initialises the static, the others may read what it wrote.
         val read = new Rail[Long](4);
         finish for (i in 0..3) async read(i) = TABLE(i);

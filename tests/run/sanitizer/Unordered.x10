@@ -9,6 +9,7 @@
 // stderr: data race on the field `copied`
 // stderr: data race on the field `oneOfMany`
 // stderr: data race on element 50 of a `x10.lang.Rail[x10.lang.Double]`
+// stderr: data race on element 9 of a `x10.lang.Rail[x10.lang.Float]`
 // stderr: data race on element 2 of a `x10.lang.Rail[x10.lang.Int]`
 // stderr: at Unordered.escape(
 // stderr: that was spawned
@@ -23,6 +24,11 @@ public class Unordered {
     var oneOfMany:Long;
 
     def escape() { async escaped = 1; }
+
+    static def stride(values:Rail[Float], start:Long, end:Long) {
+        if (start == 0) for (var i:Long = start; i < end; i += 3) values(i) = 1.0f;
+        else for (var i:Long = start; i <= end; i += 2) values(i) = 2.0f;
+    }
 
     public static def main(Rail[String]) {
         var total:Long = 0;
@@ -49,6 +55,8 @@ public class Unordered {
 
         val halves = new Rail[Double](101);
         finish for (half in 0..1) async for (i in (50 * half)..(50 * half + 50)) halves(i) += 1.0;
+        val strides = new Rail[Float](11);
+        finish for (start in [0, 5]) async stride(strides, start, 10);
         val ints = new Rail[Int](4);
         finish { async ints(2) = 1n; Rail.copy(ints, new Rail[Int](4)); }
     }

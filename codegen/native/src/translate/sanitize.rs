@@ -1,10 +1,11 @@
 //! Tells the race sanitizer of each access to a mutable field or an element.
 //!
-//! A counted loop that cannot synchronize or end early reports, before it starts, the whole range of each
+//! A loop that counts, and cannot synchronize or end early reports, before it starts, the whole range of each
 //! access that it makes in every iteration at an evenly moving index.
 
 use std::mem::offset_of;
 
+use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{InstBuilder, Value, types};
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_abi::{Context, Entry};
@@ -14,8 +15,64 @@ use super::locals::Home;
 use super::memory::HeapVariable;
 use super::{TRUSTED, Translator};
 
-/// How far each local of a loop moves in one iteration. None if that is not known.
-type Steps = FxHashMap<Local, Option<i64>>;
+/// How a local changes from one iteration to the next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Motion {
+    Invariant,
+    /// By the same amount each time. It is an `I64`.
+    Linear,
+}
+
+/// Of the locals that a loop assigns. None if it is neither.
+type Motions = FxHashMap<Local, Option<Motion>>;
+
+/// A loop whose `index` grows by `step`, for as long as it passes `test` against a bound.
+struct Sweep<'a> {
+    index: Local,
+    /// What else the loop assigns outside `body`.
+    control: Vec<Local>,
+    test: IntCC,
+    step: i64,
+    body: &'a [Stmt],
+}
+
+impl<'a> Sweep<'a> {
+    /// `for (…; i < n; i += step)`, as the optimiser leaves it; with its first value and its bound.
+    fn of_loop(stmt: &'a Stmt) -> Option<(Self, [Operand; 2])> {
+        use StmtKind::{Assign, Break, If, Loop};
+        use ir::Value::{Binary, Use};
+        let Loop { label, body: all } = &stmt.kind else { return None };
+        let [read, compare, exit, body @ .., advance] = &all[..] else { return None };
+        let (
+            &Assign(index, Use(first @ Operand::Local(counter))),
+            &Assign(goes_on, Binary(op @ (BinaryOp::Lt | BinaryOp::Le), tested, bound)),
+            If { condition, then, otherwise },
+            &Assign(advanced, Use(Operand::Local(next))),
+        ) = (&read.kind, &compare.kind, &exit.kind, &advance.kind)
+        else {
+            return None;
+        };
+        let step = body.iter().find_map(|stmt| match stmt.kind {
+            Assign(sum, Binary(BinaryOp::Add, from, step)) if sum == next && from == index.into() => {
+                step.as_int()
+            }
+            _ => None,
+        })?;
+        let assignments = |local: Local| {
+            let mut count = 0;
+            stmt.walk(&mut |stmt| count += usize::from(stmt.assigned().contains(&&local)));
+            count
+        };
+        let is_plain = (tested, *condition, advanced) == (index.into(), goes_on.into(), counter)
+            && then.is_empty()
+            && matches!(&otherwise[..], [only] if only.kind == Break(*label))
+            && (1..1 << 20).contains(&step)
+            && [index, counter, next].map(assignments) == [1; 3]
+            && bound.as_local().is_none_or(|bound| assignments(bound) == 0);
+        let test = if op == BinaryOp::Lt { IntCC::SignedLessThan } else { IntCC::SignedLessThanOrEqual };
+        is_plain.then(|| (Self { index, control: vec![counter, goes_on], test, step, body }, [first, bound]))
+    }
+}
 
 impl Translator<'_> {
     /// At the start of a routine.
@@ -32,85 +89,98 @@ impl Translator<'_> {
     pub fn report_access(&mut self, stmt: &Stmt) {
         if self.is_watched(stmt) && !self.reported.contains(&std::ptr::from_ref(stmt).addr()) {
             self.if_watched(|this| {
-                let (address, bytes, writes) = this.accessed(stmt);
-                this.call_entry(if writes { Entry::Write } else { Entry::Read }, &[address, bytes]);
+                let (address, bytes) = this.accessed(stmt);
+                this.call_entry(if writes(stmt) { Entry::Write } else { Entry::Read }, &[address, bytes]);
             });
+        } else if self.plan.options.sanitize
+            && let Some((sweep, ends)) = Sweep::of_loop(stmt)
+        {
+            let ends = ends.map(|end| self.operand(end));
+            self.report_sweep(&sweep, ends);
         }
     }
 
     /// Before a loop that is not empty. Tells whether its body is left with nothing to report.
     pub fn report_ranges(&mut self, region: &For, first: Value, last: Value) -> bool {
-        if !self.plan.options.sanitize {
-            return true;
-        }
+        let For { index, ref body, .. } = *region;
+        !self.plan.options.sanitize
+            || self.report_sweep(
+                &Sweep { index, control: Vec::new(), test: IntCC::SignedLessThanOrEqual, step: 1, body },
+                [first, last],
+            )
+    }
+
+    fn report_sweep(&mut self, sweep: &Sweep, [first, bound]: [Value; 2]) -> bool {
         if self.plan.options.unoptimised
-            || self.ty(region.index.into()) != Ty::I64
-            || !runs_through(&region.body)
+            || self.ty(sweep.index.into()) != Ty::I64
+            || !runs_through(sweep.body)
         {
             return false;
         }
-        let mut steps = Steps::default();
-        let mut watched = 0;
-        for stmt in &region.body {
+        let (mut motions, mut watched) = (Motions::default(), 0);
+        for stmt in sweep.body {
             stmt.walk(&mut |stmt| {
-                steps.extend(stmt.assigned().into_iter().map(|&local| (local, None)));
+                motions.extend(stmt.assigned().into_iter().map(|&local| (local, None)));
                 watched += usize::from(self.is_watched(stmt));
             });
         }
-        steps.insert(region.index, Some(1));
-        let (mut arithmetic, mut ranges) = (Vec::new(), Vec::new());
-        for stmt in &region.body {
+        motions.extend(sweep.control.iter().map(|&local| (local, None)));
+        motions.insert(sweep.index, Some(Motion::Linear));
+        let (mut arithmetic, mut accesses) = (Vec::new(), Vec::new());
+        for stmt in sweep.body {
             if self.is_watched(stmt) {
-                ranges.extend(self.stride(&steps, stmt).map(|stride| (stmt, stride)));
+                // The object comes first, and then any index.
+                let place = stmt.operands().len() - usize::from(writes(stmt));
+                if stmt.operands()[..place].iter().all(|&&operand| motion_of(&motions, operand).is_some()) {
+                    accesses.push(stmt);
+                }
             } else if let StmtKind::Assign(local, value) = &stmt.kind
                 && !matches!(self.locals.get(local), Some(Home::Variable(_)))
-                && self.ty((*local).into()) == Ty::I64
-                && let Some(step) = step_of_value(&steps, value)
+                && let Some(motion) = motion_of_value(&motions, value)
             {
-                steps.insert(*local, Some(step));
+                motions.insert(*local, Some(motion));
                 arithmetic.push(stmt);
             }
         }
-        if !ranges.is_empty() {
+        // A write then stands for the read of the same variable.
+        accesses.sort_by_key(|stmt| !writes(stmt));
+        if !accesses.is_empty() {
             let site = self.site;
-            self.if_watched(|this| {
-                this.assign(region.index, first);
-                arithmetic.iter().for_each(|&stmt| this.block(std::slice::from_ref(stmt)));
-                let span = this.builder.ins().isub(last, first);
-                let count = this.builder.ins().iadd_imm_s(span, 1);
-                ranges.iter().for_each(|&(stmt, stride)| this.report_range(stmt, stride, count));
+            let runs = self.builder.ins().icmp(sweep.test, first, bound);
+            self.seldom(runs, |this| {
+                this.if_watched(|this| this.report_each(sweep, [first, bound], &arithmetic, &accesses))
             });
             self.site = site;
         }
-        self.reported.extend(ranges.iter().map(|&(stmt, _)| std::ptr::from_ref(stmt).addr()));
-        ranges.len() == watched
+        self.reported.extend(accesses.iter().map(|&stmt| std::ptr::from_ref(stmt).addr()));
+        accesses.len() == watched
     }
 
-    fn report_range(&mut self, stmt: &Stmt, stride: i64, count: Value) {
-        self.site = Some(stmt.site);
-        let (address, bytes, writes) = self.accessed(stmt);
-        if stride == 0 {
-            self.call_entry(if writes { Entry::Write } else { Entry::Read }, &[address, bytes]);
-        } else {
-            let stride = self.word(stride);
+    fn report_each(
+        &mut self,
+        sweep: &Sweep,
+        [first, bound]: [Value; 2],
+        arithmetic: &[&Stmt],
+        accesses: &[&Stmt],
+    ) {
+        let span = self.builder.ins().isub(bound, first);
+        let span = self.builder.ins().iadd_imm_s(span, -i64::from(sweep.test == IntCC::SignedLessThan));
+        let step = self.word(sweep.step);
+        let steps = self.builder.ins().udiv(span, step);
+        let count = self.builder.ins().iadd_imm_s(steps, 1);
+        let second = self.builder.ins().iadd(first, step);
+        let [starts, seconds] = [first, second].map(|index| {
+            self.assign(sweep.index, index);
+            arithmetic.iter().for_each(|&stmt| self.block(std::slice::from_ref(stmt)));
+            accesses.iter().map(|stmt| self.accessed(stmt)).collect::<Vec<_>>()
+        });
+        for ((stmt, (address, bytes)), (next, _)) in accesses.iter().zip(starts).zip(seconds) {
+            self.site = Some(stmt.site);
+            let stride = self.builder.ins().isub(next, address);
             self.call_entry(
-                if writes { Entry::WriteRange } else { Entry::ReadRange },
+                if writes(stmt) { Entry::WriteRange } else { Entry::ReadRange },
                 &[address, bytes, stride, count],
             );
-        }
-    }
-
-    /// The bytes by which an access moves in one iteration.
-    fn stride(&self, steps: &Steps, stmt: &Stmt) -> Option<i64> {
-        match stmt.kind {
-            StmtKind::Assign(_, ir::Value::LoadField { object, .. })
-            | StmtKind::StoreField { object, .. } => step_of(steps, object),
-            StmtKind::Assign(_, ir::Value::LoadElement { rail, class, index, .. })
-            | StmtKind::StoreElement { rail, class, index, .. } => {
-                step_of(steps, rail)?;
-                step_of(steps, index)?.checked_mul(self.plan.layouts.classes[class].bytes.into())
-            }
-            _ => None,
         }
     }
 
@@ -124,8 +194,8 @@ impl Translator<'_> {
             }
     }
 
-    /// The address and size of the variable, and whether it is written.
-    fn accessed(&mut self, stmt: &Stmt) -> (Value, Value, bool) {
+    /// The address and size of the variable.
+    fn accessed(&mut self, stmt: &Stmt) -> (Value, Value) {
         let variable: HeapVariable = match stmt.kind {
             StmtKind::Assign(_, ir::Value::LoadField { object, field })
             | StmtKind::StoreField { object, field, .. } => self.field(object, field),
@@ -137,7 +207,7 @@ impl Translator<'_> {
         };
         let base = self.base_of(variable);
         let address = self.builder.ins().iadd_imm_s(base, i64::from(variable.offset));
-        (address, self.word(variable.ty.bytes().into()), !matches!(stmt.kind, StmtKind::Assign(..)))
+        (address, self.word(variable.ty.bytes().into()))
     }
 
     fn if_watched(&mut self, report: impl FnOnce(&mut Self)) {
@@ -147,7 +217,7 @@ impl Translator<'_> {
 }
 
 /// Whether the body always runs to its end, with no synchronization.
-fn runs_through(body: &Block) -> bool {
+fn runs_through(body: &[Stmt]) -> bool {
     let (mut labels, mut plain) = (FxHashSet::<Label>::default(), true);
     let mut test = |stmt: &Stmt| {
         plain &= match &stmt.kind {
@@ -166,25 +236,28 @@ fn runs_through(body: &Block) -> bool {
     plain
 }
 
-fn step_of(steps: &Steps, operand: Operand) -> Option<i64> {
-    operand.as_local().and_then(|local| steps.get(&local).copied()).unwrap_or(Some(0))
+fn writes(stmt: &Stmt) -> bool {
+    !matches!(stmt.kind, StmtKind::Assign(..))
 }
 
-fn step_of_value(steps: &Steps, value: &ir::Value) -> Option<i64> {
-    let (op, left, right) = match *value {
-        ir::Value::Use(operand) => return step_of(steps, operand),
-        ir::Value::Binary(op, left, right) => (op, left, right),
-        _ => return None,
-    };
-    match (op, step_of(steps, left)?, step_of(steps, right)?) {
-        (_, 0, 0) => Some(0),
-        (BinaryOp::Add, a, b) => a.checked_add(b),
-        (BinaryOp::Sub, a, b) => a.checked_sub(b),
-        (BinaryOp::Mul, step, 0) => step.checked_mul(right.as_int()?),
-        (BinaryOp::Mul, 0, step) => step.checked_mul(left.as_int()?),
-        (BinaryOp::Shl, step, 0) => {
-            step.checked_mul(1 << right.as_int().filter(|count| (0..32).contains(count))?)
+fn motion_of(motions: &Motions, operand: Operand) -> Option<Motion> {
+    operand.as_local().and_then(|local| motions.get(&local).copied()).unwrap_or(Some(Motion::Invariant))
+}
+
+/// The value is not a watched load, so any field that it reads is immutable.
+fn motion_of_value(motions: &Motions, value: &ir::Value) -> Option<Motion> {
+    use Motion::{Invariant, Linear};
+    use ir::Value::{Binary, Length, LoadField, Unary, Use};
+    let operands: Option<Vec<Motion>> =
+        value.operands().into_iter().map(|&it| motion_of(motions, it)).collect();
+    match (value, &operands?[..]) {
+        (Use(_), &[motion]) => Some(motion),
+        (Unary(..) | Length(_) | LoadField { .. }, [Invariant]) | (Binary(..), [Invariant, Invariant]) => {
+            Some(Invariant)
         }
+        (Binary(BinaryOp::Add | BinaryOp::Sub, ..), _)
+        | (Binary(BinaryOp::Mul | BinaryOp::Shl, ..), [Linear, Invariant])
+        | (Binary(BinaryOp::Mul, ..), [Invariant, Linear]) => Some(Linear),
         _ => None,
     }
 }
