@@ -4,7 +4,7 @@ use cranelift::codegen::ir::{InstBuilder, Value};
 use xten_abi::Entry;
 use xten_abi::cache::Mark;
 use xten_abi::layout::FINISH_BYTES;
-use xten_ir::{Async, At, Block, Finish, Operand, Stmt};
+use xten_ir::{Async, At, Block, Callee, Finish, Operand, Stmt, StmtKind};
 
 use super::{TRUSTED, Translator, WORD, machine_type};
 use crate::data::Address;
@@ -54,7 +54,9 @@ impl Translator<'_> {
     pub fn at(&mut self, stmt: &Stmt, region: &At) {
         let (place, record, result) = (self.operand(region.place), self.captures(stmt), self.stack_space(8));
         self.mark(Mark::Release);
-        let thrown = self.call_entry_unchecked(Entry::At, &[place, record, result]);
+        let entry =
+            if region.results.is_empty() && only_spawns(&region.body) { Entry::AtAsync } else { Entry::At };
+        let thrown = self.call_entry_unchecked(entry, &[place, record, result]);
         self.mark(Mark::Acquire);
         thrown.into_iter().for_each(|thrown| self.throw_unless_null(thrown));
         if !region.results.is_empty() {
@@ -122,4 +124,20 @@ impl Translator<'_> {
         self.mark(Mark::Release);
         self.call_entry(Entry::AtomicExit, &[]);
     }
+}
+
+/// Whether this is the body of an `at (p) async`. Before the spawn, that only finds its clocks.
+fn only_spawns(body: &Block) -> bool {
+    let is_barrier = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Barrier(_));
+    let prepares = |stmt: &&Stmt| {
+        use StmtKind::*;
+        matches!(stmt.kind, Assign(..) | Check(_) | Barrier(_) | Call { callee: Callee::Intrinsic(_), .. })
+    };
+    let mut rest = body.iter().skip_while(prepares);
+    let spawns = match rest.next().map(|stmt| &stmt.kind) {
+        Some(StmtKind::Async(_)) => true,
+        Some(StmtKind::Finally { body, cleanup }) => only_spawns(body) && cleanup.iter().all(is_barrier),
+        _ => false,
+    };
+    spawns && rest.all(is_barrier)
 }
