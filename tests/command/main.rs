@@ -10,6 +10,7 @@ mod folders;
 mod formats;
 mod ir;
 mod noncoherent;
+mod races;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;

@@ -5,7 +5,9 @@ mod carried;
 mod conditions;
 mod invariants;
 mod loads;
+mod locks;
 mod order;
+mod snapshot;
 mod turns;
 mod updates;
 
@@ -28,6 +30,7 @@ pub use turns::{Turn, TurnId};
 /// How many terms one query may look at. The rest are unknown to it.
 const FUEL: u32 = 1_200;
 const SPARING_FUEL: u32 = 100;
+const MOST_FORMULAS: usize = 8_000;
 
 /// A reference that can be more things than this is not told apart by them.
 const MOST_THINGS: usize = 24;
@@ -58,6 +61,7 @@ enum Key {
     Given(Slot),
     Stored(MemoryId, Slot),
     Load(LoadId),
+    Snapshot(Slot),
 }
 
 /// How much an encoder looks into. A query starts with little, and takes more only if it must.
@@ -88,6 +92,7 @@ pub struct Encoder<'e, 'a> {
     /// The variables of loops that have been asked for, with their values.
     carried: Vec<(CarriedId, TurnId, Value)>,
     sightings: Vec<loads::Sighting>,
+    snapshot: snapshot::Snapshot,
     tickets: Vec<updates::Ticket>,
     /// The counters at which to use what holds in every turn of a loop.
     hints: Vec<Linear>,
@@ -116,6 +121,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
             related: FxHashMap::default(),
             carried: Vec::new(),
             sightings: Vec::new(),
+            snapshot: Default::default(),
             tickets: Vec::new(),
             hints: Vec::new(),
             depth: 0,
@@ -131,7 +137,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
         if detail > self.detail {
             self.missed = Some(self.missed.map_or(detail, |missed| missed.min(detail)));
         }
-        detail <= self.detail && self.fuel > 0
+        detail <= self.detail && !self.is_exhausted()
     }
 
     /// What is encoded from here on gets little fuel, and gives no reason to try in more detail.
@@ -151,7 +157,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.fuel == 0
+        self.fuel == 0 || self.formulas.len() > MOST_FORMULAS
     }
 
     pub fn solve(&mut self, goals: &[FormulaId], budget: u32) -> Outcome {
@@ -180,7 +186,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
             return value.clone();
         }
         let sort = self.known.trace.terms[term].sort;
-        self.fuel = self.fuel.saturating_sub(1);
+        self.burn();
         let is_leaf = matches!(
             self.known.trace.terms.get(term),
             Term::Int(_) | Term::Null | Term::Text | Term::Counter(_) | Term::New(_)
@@ -251,6 +257,10 @@ impl<'e, 'a> Encoder<'e, 'a> {
             Term::Load(id) => self.exposed(id, term, turn),
             Term::Stored(load, memory) => self.stored(load, memory, term, turn),
         }
+    }
+
+    fn burn(&mut self) {
+        self.fuel = if self.formulas.len() > MOST_FORMULAS { 0 } else { self.fuel.saturating_sub(1) };
     }
 
     fn is_defaulted(&self, input: TermId, default: TermId) -> bool {

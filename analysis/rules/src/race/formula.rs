@@ -48,6 +48,8 @@ pub struct Formulas {
     ids: FxHashMap<Formula, FormulaId>,
     variables: Vec<Variable>,
     products: FxHashMap<Factors, Var>,
+    /// What each product of two polynomials was made from.
+    factored: FxHashMap<Linear, [Linear; 2]>,
 }
 
 pub const TRUE: FormulaId = FormulaId(0);
@@ -61,6 +63,7 @@ impl Formulas {
             ids: FxHashMap::default(),
             variables: Vec::new(),
             products: FxHashMap::default(),
+            factored: FxHashMap::default(),
         };
         for formula in [Formula::All(Vec::new()), Formula::Any(Vec::new()), Formula::Guess] {
             formulas.intern(formula, 0);
@@ -145,8 +148,24 @@ impl Formulas {
         }
         // Larger numbers mean that the program's own arithmetic wraps.
         let numbers = || product.terms().iter().map(|term| term.1).chain([product.constant_term()]);
-        (!product.has_overflowed() && numbers().all(|number| i64::try_from(number).is_ok()))
-            .then_some(product)
+        if product.has_overflowed() || numbers().any(|number| i64::try_from(number).is_err()) {
+            return None;
+        }
+        if a.as_constant().is_none() && b.as_constant().is_none() {
+            self.factored.insert(product.clone(), [a.clone(), b.clone()]);
+        }
+        Some(product)
+    }
+
+    /// Two values whose product is `a - b`, if those were made with a factor in common or `b` is zero.
+    pub fn common_factor(&self, a: &Linear, b: &Linear) -> Option<(Linear, Linear)> {
+        let mine = self.factored.get(a)?;
+        if b.as_constant() == Some(0) {
+            return Some((mine[0].clone(), mine[1].clone()));
+        }
+        let theirs = self.factored.get(b)?;
+        let (i, j) = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(i, j)| mine[i] == theirs[j])?;
+        Some((mine[i].clone(), mine[1 - i].clone() - &theirs[1 - j]))
     }
 
     /// The definitions of the variables in the value.

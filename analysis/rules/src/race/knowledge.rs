@@ -261,6 +261,7 @@ impl<'a> Knowledge<'a> {
             field.filter(|field| !self.base.sources.is_library(field.span)).map(|field| field.name.clone());
         let (id, term) =
             self.trace.carry(Carried { scope, initial, next: Default::default(), name }, lookup.sort);
+        self.proxies[term] = Some(lookup.term);
         self.seen.insert((turn, lookup.location, lookup.place), term);
         // Until its next values are known, it must not be taken for a constant.
         self.canonical.insert(term, term);

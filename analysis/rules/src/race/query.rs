@@ -82,10 +82,14 @@ impl Queries {
         }) {
             return None;
         }
-        let mut detail = Detail::Arithmetic;
+        let (mut detail, mut witness) = (Detail::Arithmetic, Witness::default());
         loop {
             let mut query = Query::new(known, accesses, overlap, detail);
-            let verdict = query.decide(things)?;
+            let mut verdict = query.decide(things)?;
+            match verdict.confidence {
+                Confidence::Undecided => verdict.witness = witness.clone(),
+                _ => witness = verdict.witness.clone(),
+            }
             match query.encoder.missed {
                 Some(more) if verdict.confidence != Confidence::Certain && !query.encoder.is_exhausted() => {
                     detail = more
@@ -213,6 +217,19 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         }
     }
 
+    /// The first choices that a collection makes on the way to an access, such as whether it must grow.
+    fn add_collection_branches(&mut self) {
+        self.add_branches();
+        for Side { access, turn, .. } in self.sides {
+            let choices: Vec<_> =
+                self.encoder.known.trace.terms.since(access.all_branches, access.at.known.branches).collect();
+            for (position, choice) in choices.into_iter().rev().take(3).enumerate() {
+                let encode = |encoder: &mut Encoder| encoder.condition(choice, turn, true);
+                self.goals.push(if position < 2 { self.encoder.with_fuel(150, encode) } else { GUESS });
+            }
+        }
+    }
+
     /// These seldom matter, and in a large program there is much behind them, so they come last.
     fn add_shared_branches(&mut self) {
         let (branches, turn) = (self.shared.branches, self.sides[0].parting);
@@ -240,6 +257,12 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         if unordered.contains(&FALSE) {
             return None;
         }
+        if sides.iter().any(|side| side.access.is_conditional()) {
+            self.add_collection_branches();
+            if self.encoder.solve(&self.goals, QUICK_BUDGET).is_unsatisfiable() {
+                return None;
+            }
+        }
         let same_object = self.equal(self.holders());
         let same_index = self.equal(sides.map(|side| side.access.location.index));
         let same_place = self.equal(sides.map(|side| side.access.at.place));
@@ -251,15 +274,6 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         }
 
         self.add_branches();
-        for Side { access, turn, .. } in sides.into_iter().filter(|side| side.access.is_conditional()) {
-            let is_wanted = self.encoder.wants(Detail::Sources);
-            let inner = if is_wanted {
-                self.encoder.all_of(access.all_branches, access.at.known.branches, 3, turn)
-            } else {
-                GUESS
-            };
-            self.goals.push(inner);
-        }
         if overlap.across {
             self.goals.push(self.encoder.goes_on(a.parting));
             given.push(self.encoder.progress_between(a.parting, b.parting));

@@ -180,6 +180,7 @@ impl Search<'_> {
 
     fn branch(&mut self, mut open: Vec<Open>, depth: u32) -> Result<(), Failure> {
         let split = loop {
+            self.conjunction.spend(self.formulas.len() / 1024)?;
             self.conjunction.solve(self.failures > CHEAP_FAILURES).inspect_err(|_| self.failures += 1)?;
             let Some(split) = self.narrowest(&open) else {
                 let Some(lemma) = self.refine()? else { return Ok(()) };

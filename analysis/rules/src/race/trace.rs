@@ -53,6 +53,8 @@ pub struct Trace {
     pub fixed: FxHashMap<Location, (TermId, Conditions)>,
     /// When an activity may learn of another's writes, other than at the end of a `finish`; in order.
     pub acquisitions: Vec<Time>,
+    /// When a critical section or a `finish` ends, or an `async` starts; in order.
+    pub releases: Vec<Time>,
     /// When each `async` starts; in order.
     pub spawns: Vec<Time>,
     /// When a recursive call was cut short, and the scope that stands for it; in order.
@@ -260,8 +262,8 @@ pub struct Store {
     /// When other activities can learn of it: the end of its critical section.
     pub released: Time,
     pub role: Role,
-    /// It gives back a [`Held::token`] that the activity holds.
-    pub by_holder: bool,
+    /// The claim on the location that the activity had, and ends by this.
+    pub gives_back: Option<Claim>,
     /// It is in a `finally` that runs because of an exception, and so has a twin on the normal path.
     pub unwinding: bool,
 }
@@ -284,7 +286,7 @@ pub enum Role {
 pub struct Held {
     pub lock: TermId,
     pub when: TermId,
-    /// If so, the lock is a variable that the activity has atomically changed from its free value.
+    /// If so, the lock is a variable, if the rest of the program treats it as one.
     pub token: Option<Token>,
 }
 
@@ -292,7 +294,15 @@ pub struct Held {
 pub struct Token {
     pub slot: Slot,
     pub index: TermId,
-    pub taken: TermId,
+    pub claim: Claim,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Claim {
+    /// The activity atomically changed the variable to this constant.
+    Took(TermId),
+    /// The activity waited for the variable to have this value, and has not set it since.
+    Awaited(TermId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -146,6 +146,7 @@ impl<'a> Tracer<'a> {
             accesses: PrimaryMap::new(),
             fixed: FxHashMap::default(),
             acquisitions: Vec::new(),
+            releases: Vec::new(),
             spawns: Vec::new(),
             cuts: Vec::new(),
             unmodelled: Vec::new(),

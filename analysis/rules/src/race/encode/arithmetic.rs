@@ -3,7 +3,7 @@
 use xten_omega::Linear;
 
 use super::{Detail, Encoder, Key, Value};
-use crate::race::formula::{FormulaId, GUESS, TRUE};
+use crate::race::formula::{FALSE, FormulaId, GUESS, TRUE};
 use crate::race::term::{Function, Op, Sort};
 
 impl Encoder<'_, '_> {
@@ -78,11 +78,22 @@ impl Encoder<'_, '_> {
             .filter(|(args, _)| args[1] == *b)
             .take(8);
         for (args, other) in earlier.chain([&zero]) {
+            let (gap, formulas) = (a.clone() - &args[0], &mut self.formulas);
+            // Where the dividends share a factor, the axioms need no product.
+            let factors = formulas.common_factor(a, &args[0]);
             for sign in [1, -1] {
-                let cases =
-                    [(quotient.clone() - &other[0]) * sign, (args[0].clone() - a) * sign - 1, -b.clone()];
-                let cases = cases.map(|value| self.formulas.bare(value, false));
-                self.axioms.push(self.formulas.any(cases));
+                let is_smaller = match &factors {
+                    Some((factor, rest)) => [1, -1]
+                        .map(|side| {
+                            [factor.clone() * side - 1, rest.clone() * (-side * sign) - 1]
+                                .map(|value| formulas.bare(value, false))
+                        })
+                        .map(|both| formulas.all(both)),
+                    None => [formulas.bare(gap.clone() * -sign - 1, false), FALSE],
+                };
+                let cases = [(quotient.clone() - &other[0]) * sign, -b.clone()]
+                    .map(|value| formulas.bare(value, false));
+                self.axioms.push(formulas.any(cases.into_iter().chain(is_smaller)));
             }
         }
     }

@@ -49,7 +49,12 @@ impl Encoder<'_, '_> {
         let step = self
             .step(id, term, parent)
             .filter(|step| self.formulas.probes_of(step) & self.probe_bit(parent) == 0);
-        if let Some(distance) = step.and_then(|step| self.formulas.multiply(&step, &counter)) {
+        if let Some(distance) = step.as_ref().and_then(|step| self.formulas.multiply(step, &counter)) {
+            if let Some(step) = step.filter(|step| step.as_constant().is_none()) {
+                let cases =
+                    [distance.clone(), -step - 1, -counter - 1].map(|value| self.formulas.bare(value, false));
+                self.axioms.push(self.formulas.any(cases));
+            }
             return Some(smallvec![self.number(self.known.trace.carried[id].initial, parent) + distance]);
         }
         let cycle = self.cycle(term, id, parent)?;
@@ -123,7 +128,7 @@ impl Encoder<'_, '_> {
         let initial = self.value_as(initial, parent, sort);
         let first = [self.formulas.equal(&counter, 0), self.same(value, &initial)];
         let mut later = vec![self.formulas.at_most(1, &counter)];
-        let invariants = if sort == Sort::Number { self.invariants(id) } else { Default::default() };
+        let invariants = if sort == Sort::Truth { Default::default() } else { self.invariants(id) };
         let mut parts: Vec<_> =
             invariants.always.iter().map(|&invariant| self.condition(invariant, turn, true)).collect();
         let is_loop = self.known.trace.nodes[scope].kind == NodeKind::Loop;

@@ -9,6 +9,7 @@ use crate::race::term::{ClassTest, Conditions, Op, Sort, Term, TermId};
 /// How many facts are used, and how many are searched for those.
 const FACTS: usize = 12;
 const FACTS_SEARCHED: usize = 128;
+const FACTS_FUEL: u32 = 300;
 
 impl Encoder<'_, '_> {
     /// That the term is true, or that it is false.
@@ -18,7 +19,7 @@ impl Encoder<'_, '_> {
         if let Some(&formula) = self.conditions.get(&(term, turn, wanted)) {
             return formula;
         }
-        self.fuel = self.fuel.saturating_sub(1);
+        self.burn();
         let formula = match self.known.trace.terms.get(term) {
             _ if self.fuel == 0 => GUESS,
             Term::Not(inner) => self.condition(inner, turn, !wanted),
@@ -63,6 +64,7 @@ impl Encoder<'_, '_> {
     }
 
     fn identical(&mut self, a: TermId, b: TermId, turn: TurnId, wanted: bool) -> FormulaId {
+        let may_be_strings = [a, b].into_iter().any(|side| self.known.things(side).is_empty());
         let (a, b) = (self.value_as(a, turn, Sort::Reference), self.value_as(b, turn, Sort::Reference));
         // Null and strings have only a first part that means anything.
         let is_object = self.formulas.at_most(1, &a[0]);
@@ -75,7 +77,7 @@ impl Encoder<'_, '_> {
         if has_null {
             return first;
         }
-        let is_string = self.formulas.less(&a[0], 0);
+        let is_string = if may_be_strings { self.formulas.less(&a[0], 0) } else { FALSE };
         let strings = self.formulas.all([is_string, GUESS]);
         if wanted {
             let alike = self.formulas.any([rest, is_none]);
@@ -131,8 +133,9 @@ impl Encoder<'_, '_> {
             .take(FACTS)
             .collect();
         let detail = std::mem::replace(&mut self.detail, Detail::Arithmetic);
-        let parts: Vec<_> =
-            self.sparingly(|this| facts.into_iter().map(|fact| this.condition(fact, turn, true)).collect());
+        let parts: Vec<_> = self.with_fuel(FACTS_FUEL, |this| {
+            facts.into_iter().map(|fact| this.sparingly(|this| this.condition(fact, turn, true))).collect()
+        });
         self.detail = detail;
         self.formulas.all(parts)
     }

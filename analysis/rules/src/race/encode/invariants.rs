@@ -1,4 +1,4 @@
-//! Invariants of the numbers that a scope carries, found by guessing many and keeping those that hold
+//! Invariants of the variables that a scope carries, found by guessing many and keeping those that hold
 //! together (*Houdini, an Annotation Assistant for ESC/Java*, Flanagan and Leino).
 //!
 //! Each guess holds in the first turn by its form: it bounds how far variables have moved from their
@@ -33,10 +33,13 @@ enum Guess {
     Moved(Vec<(usize, i64)>, i64),
     /// The variable has not moved, or has not passed the limit upwards or downwards.
     Limited(usize, TermId, bool),
+    /// Two references differ, if they did at first.
+    Apart(usize, usize),
 }
 
 /// The variables that are related.
 struct Group {
+    sort: Sort,
     ids: Vec<CarriedId>,
     terms: Vec<TermId>,
     initial: Vec<TermId>,
@@ -61,6 +64,12 @@ impl Guess {
                 }
                 terms.at_most(Terms::ZERO, sum)
             }
+            Guess::Apart(a, b) => {
+                let [now, at_first] =
+                    [values, &group.initial].map(|values| terms.binary(Op::Same, values[a], values[b]));
+                let apart = terms.not(now);
+                terms.binary(Op::Or, apart, at_first)
+            }
             Guess::Limited(index, limit, upwards) => {
                 let value = values[index];
                 let within = if upwards { terms.at_most(value, limit) } else { terms.at_most(limit, value) };
@@ -74,10 +83,14 @@ impl Guess {
 impl Encoder<'_, '_> {
     pub(super) fn invariants(&mut self, id: CarriedId) -> Rc<Invariants> {
         let (trace, scope) = (&self.known.trace, self.known.trace.carried[id].scope);
+        let is_reference = |&id: &CarriedId| trace.terms[trace.carried[id].initial].sort == Sort::Reference;
+        let is_alone = is_reference(&id)
+            && trace.scopes[&scope].carried.iter().filter(|id| is_reference(id)).count() < 2;
         let is_outside = !trace.is_within(scope, self.proving);
         let scope = &trace.nodes[scope];
         // The library's loops matter for their effects, but its recursion shares out the user's work.
         if self.depth > 0
+            || is_alone
             || is_outside
             || (scope.kind == NodeKind::Loop && self.known.base.is_library(scope.origin.site))
             || !self.wants(Detail::Invariants)
@@ -157,7 +170,9 @@ impl Encoder<'_, '_> {
         }
         let mut invariants =
             Invariants { always: alive.iter().map(|guess| guess.0).collect(), ..Invariants::default() };
-        if let ([way], NodeKind::Loop) = (&ways[..], self.known.trace.nodes[scope].kind) {
+        if let ([way], NodeKind::Loop, Sort::Number) =
+            (&ways[..], self.known.trace.nodes[scope].kind, group.sort)
+        {
             self.find_directions(&group, way, assumed, &mut invariants);
         }
         let invariants = Rc::new(invariants);
@@ -185,7 +200,7 @@ impl Encoder<'_, '_> {
         ways
     }
 
-    /// The variable, and the other numbers of its scope that have no closed form.
+    /// The variable, and the others of its sort and scope that have no closed form.
     fn group(&mut self, id: CarriedId, trial: TurnId) -> Group {
         let scope = self.turns[trial].scope;
         let used = self.carried.iter().filter(|entry| entry.1 == trial).map(|entry| entry.0);
@@ -194,11 +209,13 @@ impl Encoder<'_, '_> {
             .chain(used)
             .chain(self.known.trace.scopes[&scope].carried.iter().copied())
             .collect();
-        let mut group = Group { ids: Vec::new(), terms: Vec::new(), initial: Vec::new() };
+        let term = self.known.trace.terms.compound(Term::Carried(id), Sort::Number, &[]);
+        let sort = self.known.trace.terms[term].sort;
+        let mut group = Group { sort, ids: Vec::new(), terms: Vec::new(), initial: Vec::new() };
         for member in candidates {
             let term = self.known.trace.terms.compound(Term::Carried(member), Sort::Number, &[]);
             let is_open = |this: &mut Self| {
-                this.known.trace.terms[term].sort == Sort::Number
+                this.known.trace.terms[term].sort == sort
                     && this.known.canonical(term) == term
                     && this.closed_form(member, term, trial).is_none()
             };
@@ -213,6 +230,9 @@ impl Encoder<'_, '_> {
     }
 
     fn guesses(&mut self, scope: NodeId, group: &Group) -> Vec<Guess> {
+        if group.sort == Sort::Reference {
+            return (0..group.ids.len()).flat_map(|a| (0..a).map(move |b| Guess::Apart(a, b))).collect();
+        }
         let is_loop = self.known.trace.nodes[scope].kind == NodeKind::Loop;
         let per_turn: &[i64] = if is_loop { &[0, 1, -1] } else { &[0] };
         let mut guesses = Vec::new();

@@ -132,7 +132,13 @@ impl Encoder<'_, '_> {
         if let Some(value) = sources.as_ref().and_then(|sources| self.common_value(&request, sources)) {
             return value;
         }
-        self.apply(Key::Load(id), self.coordinates(turn), request.sort, |this, value| {
+        let common = self.in_snapshot(&load, turn);
+        let is_common = common.is_some();
+        let (key, args) = common.unwrap_or_else(|| (Key::Load(id), self.coordinates(turn)));
+        self.apply(key, args, request.sort, |this, value| {
+            if is_common {
+                this.note_reference(load.location, value);
+            }
             this.note_ticket(id, &value[0], turn);
             let parts = [this.count(id, &value[0], turn), this.comes_from(&request, sources, value)];
             this.formulas.all(parts)

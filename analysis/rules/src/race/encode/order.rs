@@ -1,4 +1,4 @@
-//! That nothing orders two accesses: no lock, no clock, and nothing that either has waited for.
+//! That nothing orders two accesses: no clock, and nothing that either has waited for.
 
 use rustc_hash::FxHashMap;
 
@@ -6,7 +6,7 @@ use super::loads::Sighting;
 use super::turns::TurnKind;
 use super::{Encoder, TurnId};
 use crate::race::formula::{FALSE, Formula, FormulaId, TRUE};
-use crate::race::term::{Location, Sort, TermId};
+use crate::race::term::TermId;
 use crate::race::trace::*;
 
 /// One run of an access.
@@ -21,19 +21,22 @@ pub struct Side<'s> {
 impl Encoder<'_, '_> {
     /// Two runs that overlap as described, and that their turns are in order.
     pub fn sides<'s>(&mut self, accesses: [&'s Access; 2], overlap: Overlap) -> ([Side<'s>; 2], FormulaId) {
-        let first = self.turn_within(overlap.common, TurnId::ROOT);
-        let (mut second, mut in_order) = (first, TRUE);
-        if overlap.across {
-            second = self.new_turn(overlap.common, self.turns[first].parent, TurnKind::Real(0));
-            in_order = self.formulas.less(&self.turns[first].counter, &self.turns[second].counter);
-        }
-        let sides = [(accesses[0], first), (accesses[1], second)];
-        let sides = sides.map(|(access, parting)| Side {
-            access,
-            parting,
-            turn: self.turn_within(access.at.node, parting),
+        let (parting, in_order) = self.parting_turns(overlap);
+        let sides = [0, 1].map(|side| {
+            let (access, parting) = (accesses[side], parting[side]);
+            Side { access, parting, turn: self.turn_within(access.at.node, parting) }
         });
+        self.watch(sides);
         (sides, in_order)
+    }
+
+    pub(super) fn parting_turns(&mut self, overlap: Overlap) -> ([TurnId; 2], FormulaId) {
+        let first = self.turn_within(overlap.common, TurnId::ROOT);
+        if !overlap.across {
+            return ([first; 2], TRUE);
+        }
+        let second = self.new_turn(overlap.common, self.turns[first].parent, TurnKind::Real(0));
+        ([first, second], self.formulas.less(&self.turns[first].counter, &self.turns[second].counter))
     }
 
     /// Whether a number that depends on no inner scope is different in each turn of a loop.
@@ -50,43 +53,6 @@ impl Encoder<'_, '_> {
         let scope = &self.known.trace.scopes[&self.turns[turn].scope];
         let (entry, repeat) = (scope.entry, scope.repeats.first().copied());
         repeat.map_or(FALSE, |repeat| self.all_of(repeat.known.branches, entry.branches, 8, turn))
-    }
-
-    pub fn no_common_lock(&mut self, [a, b]: [Side; 2]) -> FormulaId {
-        let mut parts = Vec::new();
-        for mine in &a.access.locks {
-            for theirs in &b.access.locks {
-                let kinds = [mine, theirs].map(|held| held.token.map(|token| (token.slot, token.taken)));
-                if kinds[0] != kinds[1] || !self.excludes(mine, a.access) || !self.excludes(theirs, b.access)
-                {
-                    continue;
-                }
-                let [one, other] = [(mine, a.turn), (theirs, b.turn)].map(|(held, turn)| {
-                    let mut identity = self.value_as(held.lock, turn, Sort::Reference);
-                    identity.extend(held.token.map(|token| self.number(token.index, turn)));
-                    identity
-                });
-                let cases = [
-                    self.distinct(&one, &other),
-                    self.condition(mine.when, a.turn, false),
-                    self.condition(theirs.when, b.turn, false),
-                ];
-                parts.push(self.formulas.any(cases));
-            }
-        }
-        self.formulas.all(parts)
-    }
-
-    /// A token is a lock if no activity but its holder can make it free.
-    fn excludes(&self, held: &Held, access: &Access) -> bool {
-        let Some(Token { slot, index, taken }) = held.token else { return true };
-        let known = &*self.known;
-        let stores = known.objects.stores_at(Location { object: held.lock, slot, index });
-        stores.into_iter().map(|store| &known.trace.stores[store]).all(|store| {
-            store.by_holder
-                || store.value == taken
-                || known.concurrent(store, &access.at, held.lock).is_none()
-        })
     }
 
     /// That no clock or team makes `second` wait for `first`.

@@ -116,6 +116,14 @@ impl Encoder<'_, '_> {
             let (amount, times) = (self.number(amount, shared), self.most_runs(store, shared)?);
             total = total + self.formulas.multiply(&amount, &times)?;
         }
+        // An update reads the count before it adds its own share.
+        if let Some(Role::Adds(own)) = load
+            .update
+            .filter(|store| additions.contains(store))
+            .map(|store| self.known.trace.stores[store].role)
+        {
+            total = total - self.number(own, shared);
+        }
         let incomplete = self.formulas.less(value.clone() * direction, total * direction);
         Some(Sighting::Total { additions, incomplete, shared })
     }

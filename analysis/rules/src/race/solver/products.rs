@@ -23,6 +23,24 @@ pub fn lemma(formulas: &mut Formulas, comparisons: &[Linear], model: &Values) ->
     products.sort_unstable();
     products.dedup();
 
+    // Two squares are compared by way of the product of their roots.
+    let roots: Vec<_> = products
+        .iter()
+        .filter_map(|&var| {
+            formulas
+                .factors(var)
+                .first_chunk::<2>()
+                .filter(|_| formulas.factors(var).len() == 2)
+                .filter(|[a, b]| a == b)
+                .map(|[a, _]| *a)
+        })
+        .collect();
+    for (position, &a) in roots.iter().enumerate() {
+        for &b in &roots[..position] {
+            products.extend(formulas.multiply(&a.into(), &b.into()).map(|mixed| mixed.terms()[0].0));
+        }
+    }
+
     let mut sums = Vec::new();
     for value in comparisons {
         let products = value.terms().iter().filter(|term| formulas.is_product(term.0));
@@ -32,6 +50,8 @@ pub fn lemma(formulas: &mut Formulas, comparisons: &[Linear], model: &Values) ->
             factors.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]).collect();
         sums.extend(repeated.into_iter().map(|factor| split(formulas, value, factor)));
     }
+    // The factor that the most terms share is the width of a row.
+    sums.sort_by_key(|split| std::cmp::Reverse(split.product.terms().len()));
     for (position, &a) in products.iter().enumerate() {
         for &b in &products[..position] {
             let shared: Vec<_> = formulas

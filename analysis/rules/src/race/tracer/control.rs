@@ -20,6 +20,7 @@ struct Protected {
 impl<'a> Tracer<'a> {
     pub(super) fn control(&mut self, stmt: &'a Stmt) -> bool {
         let (branches, exits, tally) = (self.state.known.branches, self.activation.exits.len(), self.tally);
+        let stores = self.trace.stores.len();
         let goes_on = match stmt.kind {
             StmtKind::If { condition, ref then, ref otherwise } => self.branch(condition, then, otherwise),
             StmtKind::Block { label, ref body } => {
@@ -42,6 +43,12 @@ impl<'a> Tracer<'a> {
             _ => unreachable!("not a statement of control flow"),
         };
         if goes_on && self.activation.exits.len() == exits {
+            if matches!(stmt.kind, StmtKind::Loop { .. })
+                && self.tally.synchronized_loads != tally.synchronized_loads
+            {
+                let awaited = self.trace.terms.beyond(self.state.known.branches, branches);
+                self.claim_turn(awaited, stores);
+            }
             self.settle(branches, tally);
         }
         goes_on

@@ -176,7 +176,7 @@ impl Tracer<'_> {
             at,
             released: at.time,
             role,
-            by_holder: false,
+            gives_back: None,
             unwinding,
         })
     }

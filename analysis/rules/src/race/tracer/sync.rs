@@ -78,13 +78,14 @@ impl<'a> Tracer<'a> {
             self.context.atomic = true;
             self.order_by_attempt();
         }
-        let goes_on = self.block(test) && {
-            if let Some(condition) = condition {
-                let condition = self.operand(condition);
-                self.state.known.awaited = self.trace.terms.and_also(self.state.known.awaited, condition);
-            }
-            self.block(body)
-        };
+        let mut goes_on = self.block(test);
+        let awaited = condition.filter(|_| goes_on).map_or(Terms::ONE, |condition| self.operand(condition));
+        self.state.known.awaited = self.trace.terms.and_also(self.state.known.awaited, awaited);
+        let stores = self.trace.stores.len();
+        goes_on = goes_on && self.block(body);
+        if goes_on {
+            self.claim_turn(awaited, stores);
+        }
         self.context.atomic = outer;
         if !outer {
             self.release_stores(first_store);
@@ -104,6 +105,8 @@ impl<'a> Tracer<'a> {
 
     /// Accesses from here on are ordered differently from those before.
     pub(super) fn start_segment(&mut self) {
+        let now = self.tick();
+        self.trace.releases.push(now);
         if !self.recent.is_empty() {
             self.recent = Default::default();
         }
@@ -283,10 +286,14 @@ impl<'a> Tracer<'a> {
             .locks
             .iter()
             .rposition(|held| place_of(held).is_some_and(|at| self.look_alike(at, location)));
-        if let Some(held) = held.map(|position| self.state.locks.remove(position)) {
-            self.trace.stores[store].by_holder = held.when == Terms::ONE;
+        let held = held.map(|position| self.state.locks.remove(position));
+        if let Some(held) = held {
+            self.trace.stores[store].gives_back =
+                held.token.filter(|_| held.when == Terms::ONE).map(|token| token.claim);
             self.released.push(held.lock);
-        } else if old != Terms::IGNORED && self.trace.terms.as_int(value).is_some() {
+        }
+        let had_taken = matches!(held, Some(Held { token: Some(Token { claim: Claim::Took(_), .. }), .. }));
+        if !had_taken && old != Terms::IGNORED && self.trace.terms.as_int(value).is_some() {
             let terms = &mut self.trace.terms;
             let was_taken = terms.binary(Op::Equal, old, value);
             let was_free = terms.not(was_taken);
@@ -300,12 +307,35 @@ impl<'a> Tracer<'a> {
             };
             let is_free = latest(branches).chain(latest(awaited)).chain([happens]).any(shows_free);
             let when = if is_free { happens } else { terms.binary(Op::And, happens, was_free) };
-            let token = Some(Token { slot: location.slot, index: location.index, taken: value });
+            let token = Some(Token { slot: location.slot, index: location.index, claim: Claim::Took(value) });
             self.state.locks.push(Held { lock: location.object, when, token });
         }
     }
 
-    /// The same for a store in an `atomic` block that has read its location.
+    /// Follows a variable that says whose turn it is, if the activity has just waited for a value of it
+    /// and none of the stores from that number on has changed it.
+    pub(super) fn claim_turn(&mut self, awaited: TermId, stores: usize) {
+        let terms = &self.trace.terms;
+        let candidates = match terms.get(awaited) {
+            Term::Binary(Op::Equal, a, b) => [(a, b), (b, a)],
+            Term::Not(flag) => [(flag, Terms::ZERO); 2],
+            _ => [(awaited, Terms::ONE); 2],
+        };
+        for (read, value) in candidates {
+            let Term::Load(load) = terms.get(read) else { continue };
+            let Load { location, synchronized, .. } = self.trace.loads[load];
+            let is_changed = self.trace.stores.values().as_slice()[stores..]
+                .iter()
+                .any(|store| store.location.slot == location.slot);
+            if synchronized && !is_changed && location.slot != Slot::Latch {
+                let token =
+                    Some(Token { slot: location.slot, index: location.index, claim: Claim::Awaited(value) });
+                return self.state.locks.push(Held { lock: location.object, when: Terms::ONE, token });
+            }
+        }
+    }
+
+    /// Lets a store in an `atomic` block take or give back a token.
     pub(super) fn note_token(&mut self, store: StoreId) {
         if self.context.atomic {
             let location = self.trace.stores[store].location;

@@ -1,0 +1,84 @@
+//! Mutual exclusion: by locks, and by variables that the program uses as locks.
+
+use super::{Detail, Encoder, Side};
+use crate::race::formula::FormulaId;
+use crate::race::term::{Location, Sort, TermId};
+use crate::race::trace::*;
+
+/// How many stores may pass a turn on, and the solver's budget for each pair of them.
+const MOST_PASSES: usize = 6;
+const BUDGET: u32 = 300;
+
+impl Encoder<'_, '_> {
+    pub fn no_common_lock(&mut self, [a, b]: [Side; 2]) -> FormulaId {
+        let mut parts = Vec::new();
+        for mine in &a.access.locks {
+            for theirs in &b.access.locks {
+                let turns = match (mine.token, theirs.token) {
+                    (None, None) => None,
+                    (Some(one), Some(other)) if one.slot == other.slot => match (one.claim, other.claim) {
+                        (Claim::Took(one), Claim::Took(other)) if one == other => None,
+                        (Claim::Awaited(one), Claim::Awaited(other)) => Some((one, other)),
+                        _ => continue,
+                    },
+                    _ => continue,
+                };
+                if !self.excludes(mine, a.access) || !self.excludes(theirs, b.access) {
+                    continue;
+                }
+                let [one, other] = [(mine, a.turn), (theirs, b.turn)].map(|(held, turn)| {
+                    let mut identity = self.value_as(held.lock, turn, Sort::Reference);
+                    identity.extend(held.token.map(|token| self.number(token.index, turn)));
+                    identity
+                });
+                let mut cases = vec![
+                    self.distinct(&one, &other),
+                    self.condition(mine.when, a.turn, false),
+                    self.condition(theirs.when, b.turn, false),
+                ];
+                if let Some((one, other)) = turns {
+                    let (one, other) = (self.number(one, a.turn), self.number(other, b.turn));
+                    cases.push(self.formulas.equal(one, other));
+                }
+                parts.push(self.formulas.any(cases));
+            }
+        }
+        self.formulas.all(parts)
+    }
+
+    /// Whether no other activity can change a token while it is held.
+    fn excludes(&mut self, held: &Held, access: &Access) -> bool {
+        let Some(Token { slot, index, claim }) = held.token else { return true };
+        let known = &*self.known;
+        let stores = known.objects.stores_at(Location { object: held.lock, slot, index });
+        let stores = stores.into_iter().map(|store| known.trace.stores[store]);
+        let mut rivals = stores.filter(|store| known.concurrent(store, &access.at, held.lock).is_some());
+        match claim {
+            Claim::Took(taken) => rivals.all(|store| store.gives_back == Some(claim) || store.value == taken),
+            Claim::Awaited(mine) => {
+                let rivals: Vec<_> = rivals.take(MOST_PASSES + 1).collect();
+                rivals.len() <= MOST_PASSES
+                    && rivals.iter().all(|store| self.is_another_turn(store, &access.at, mine))
+            }
+        }
+    }
+
+    /// Whether the store is made by one who has waited for another value than `mine`.
+    fn is_another_turn(&mut self, store: &Store, at: &Point, mine: TermId) -> bool {
+        let Some(Claim::Awaited(theirs)) = store.gives_back else { return false };
+        [[(at, mine), (&store.at, theirs)], [(&store.at, theirs), (at, mine)]].into_iter().all(|pair| {
+            self.known.trace.overlaps(pair[0].0, pair[1].0).into_iter().all(|overlap| {
+                let mut encoder = Encoder::new(self.known, Detail::Arithmetic);
+                let (parting, in_order) = encoder.parting_turns(overlap);
+                let mut goals = vec![in_order];
+                let [one, other] = [0, 1].map(|side| {
+                    let turn = encoder.turn_within(pair[side].0.node, parting[side]);
+                    goals.push(encoder.in_range(turn, super::TurnId::ROOT));
+                    encoder.number(pair[side].1, turn)
+                });
+                goals.push(encoder.formulas.equal(one, other));
+                encoder.solve(&goals, BUDGET).is_unsatisfiable()
+            })
+        })
+    }
+}
