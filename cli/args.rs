@@ -100,7 +100,7 @@ pub struct BuildArgs {
     /// Write the IR after all passes, Cranelift's IR or an object file, in place of an executable
     #[arg(long, value_parser = choice::<Emit>())]
     emit: Option<Emit>,
-    /// The processor for --emit clif and obj: x86_64 or aarch64 [default: this very one]
+    /// Make code for every x86_64 or aarch64 processor [default: only for this very one]
     #[arg(long, value_name = "ARCH")]
     target: Option<String>,
     #[command(flatten)]
