@@ -12,8 +12,8 @@ from common import MIB, ROOT, run, xten
 
 PROGRAM: Path = ROOT / "benches" / "programs" / "Soak.x10"
 SAMPLES: int = 100
-# The last quarter's peak may exceed the second's by this much. The first is for warming up.
-MOST_GROWTH: float = 1.1
+# The last quarter's peak may exceed the second's by two huge pages. The first is for warming up.
+MOST_GROWTH: int = 5 * MIB
 
 
 def resident_bytes(process: int) -> int:
@@ -41,7 +41,7 @@ def main() -> int:
     peaks = [max(sizes[start : start + quarter]) for start in range(0, SAMPLES, quarter)]
     print(f"{output} in {seconds} s")
     print("Peak memory in each quarter: " + ", ".join(f"{peak / MIB:.1f} MiB" for peak in peaks))
-    return 0 if peaks[3] <= MOST_GROWTH * peaks[1] else 1
+    return 0 if peaks[3] <= peaks[1] + MOST_GROWTH else 1
 
 
 if __name__ == "__main__":

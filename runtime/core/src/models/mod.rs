@@ -39,20 +39,23 @@ fn finish_waits_for_activities_that_outlive_their_parents() {
 }
 
 #[test]
-fn a_sleeping_worker_wakes_for_a_ready_activity() {
+fn a_worker_that_is_falling_asleep_misses_no_ready_activity() {
     check(0, |fiber| {
-        let [started, go] = [(); 2].map(|()| synchronizer(fiber));
+        let gates = [(); 24].map(|()| synchronizer(fiber));
         spawn(fiber, &[], move |fiber| {
-            latch::xten_latch_open(fiber, started);
-            latch::xten_latch_await(fiber, go).unwrap();
-            COUNT.store(1, SeqCst);
+            for gate in gates {
+                latch::xten_latch_await(fiber, gate).unwrap();
+                COUNT.fetch_add(1, SeqCst);
+            }
         });
-        latch::xten_latch_await(fiber, started).unwrap();
-        (0..100).for_each(|_| atomics::spin_loop());
-        latch::xten_latch_open(fiber, go);
-        // This keeps its worker, so only another can run the activity.
-        while COUNT.load(SeqCst) == 0 {
-            atomics::spin_loop();
+        for (round, gate) in gates.into_iter().enumerate() {
+            // Each round finds the other workers a little further on their way to sleep.
+            (0..4 * round).for_each(|_| atomics::spin_loop());
+            latch::xten_latch_open(fiber, gate);
+            // This keeps its worker, so only another can run the activity.
+            while COUNT.load(SeqCst) == round {
+                atomics::spin_loop();
+            }
         }
     });
 }
