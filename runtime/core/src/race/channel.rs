@@ -20,6 +20,8 @@ pub struct Messages {
     /// A crowd that starts with the same knowledge, as on a clock, pays for one join each way.
     last_sent: Knowledge,
     last_received: [Knowledge; 3],
+    /// Something that `knowledge` is known to include.
+    included: Knowledge,
     /// Of a `finish`: the newest strand that has ended.
     ended: u32,
 }
@@ -45,11 +47,18 @@ impl Messages {
 
     /// Tells whether the strand may have learnt something.
     pub fn acquire(&mut self, strand: &mut Strand) -> bool {
+        if self.included.is_same(&strand.knowledge) {
+            return !std::mem::replace(&mut strand.knowledge, self.knowledge.clone())
+                .is_same(&self.knowledge);
+        }
         let [before, offered, after] = &mut self.last_received;
         if !(before.is_same(&strand.knowledge) && offered.is_same(&self.knowledge)) {
             (*before, *offered, *after) =
                 (strand.knowledge.clone(), self.knowledge.clone(), strand.knowledge.clone());
             after.join(offered);
+            if after.is_same(offered) {
+                self.included = before.clone();
+            }
         }
         strand.knowledge = after.clone();
         !before.is_same(after)
