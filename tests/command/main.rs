@@ -11,6 +11,7 @@ mod formats;
 mod ir;
 mod noncoherent;
 mod races;
+mod random;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;

@@ -14,7 +14,7 @@ const KERNELS: usize = 3;
 
 pub fn generate(seed: u64) -> Program {
     let mut rng = Rng::with_seed(seed);
-    let slips = [0.0, 0.08, 0.25][rng.usize(..3)];
+    let slips = [0.0, 0.15, 0.35][rng.usize(..3)];
     let mut generator = Generator { fuel: rng.i32(5..14), activities: 5, slips, signals: 0, rng };
     let fields = (GUARDED_FIELDS..FIELDS).map(Location::Field);
     let owned = fields.chain((0..ELEMENTS).map(Location::Element)).collect();

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Instant;
 
 use clap::Parser;
 use rayon::prelude::*;
@@ -18,6 +19,9 @@ struct Arguments {
     /// The seed of the first; the others follow it
     #[arg(long, default_value_t = 0)]
     seed: u64,
+    /// Start no program after this long
+    #[arg(long)]
+    seconds: Option<u64>,
     /// The xten to test
     #[arg(long, default_value = "target/release/xten")]
     xten: PathBuf,
@@ -72,7 +76,9 @@ fn run(arguments: &Arguments) -> io::Result<bool> {
         }
         Ok(trial)
     };
-    let trials: Vec<Trial> = seeds.into_par_iter().map(trial).collect::<io::Result<_>>()?;
+    let started = Instant::now();
+    let in_time = |_: &u64| arguments.seconds.is_none_or(|seconds| started.elapsed().as_secs() < seconds);
+    let trials: Vec<Trial> = seeds.take_while(in_time).par_bridge().map(trial).collect::<io::Result<_>>()?;
     summarise(&trials);
     Ok(trials.iter().all(|trial| trial.violations.is_empty()))
 }
