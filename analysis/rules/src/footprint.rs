@@ -133,3 +133,32 @@ pub(crate) fn writes(base: &Base, instance: InstanceId, stmt: &Stmt) -> Vec<(Obj
     };
     locations(base, instance, holder, part)
 }
+
+/// The objects, and all that they lead to through the slots that are `followed`.
+pub(crate) fn closure(
+    base: &Base,
+    mut pending: Vec<ObjectId>,
+    followed: impl Fn(ObjectId, Slot) -> bool,
+) -> FxHashSet<ObjectId> {
+    let mut found = FxHashSet::default();
+    while let Some(object) = pending.pop() {
+        if found.insert(object) {
+            let slots = slots(base, object).filter(|&slot| followed(object, slot));
+            pending.extend(slots.flat_map(|slot| contents(base, object, slot)));
+        }
+    }
+    found
+}
+
+/// Whether the slot holds a handle on an object of any place.
+pub(crate) fn is_handle(base: &Base, slot: Slot) -> bool {
+    matches!(slot, Slot::Field(field) if matches!(base.program.fields[field].ty, xten_ir::Ty::Remote(_)))
+}
+
+/// Whether `at` copies what the slot holds along with the object.
+pub(crate) fn is_copied(base: &Base, object: ObjectId, slot: Slot) -> bool {
+    let is_custom =
+        matches!(base.program.classes[base.object(object).class].copying, xten_ir::Copying::Custom { .. });
+    let is_transient = matches!(slot, Slot::Field(field) if base.program.fields[field].transient);
+    !is_custom && !is_transient && !is_handle(base, slot)
+}

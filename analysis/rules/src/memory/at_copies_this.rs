@@ -1,8 +1,9 @@
-use xten_ir::{At, Check, FieldId, Local, Program, Stmt, StmtKind, Ty, Value};
+use xten_ir::{At, Check, ClassKind, FieldId, Local, Stmt, StmtKind, Ty, Value};
 use xten_source::Diagnostic;
 
-use crate::base::{Base, InstanceId};
+use crate::base::{Base, InstanceId, ObjectId};
 use crate::findings::first_line;
+use crate::footprint::{Slot, closure, is_copied, is_handle, slots};
 
 crate::declare_rule! {
     /// An `at` that copies all of `this` in order to read a field.
@@ -70,12 +71,16 @@ pub(super) fn check(base: &Base, instance: InstanceId, stmt: &Stmt, region: &At)
     needed.sort_unstable();
     needed.dedup();
     let is_ballast = |&field: &FieldId| {
-        let is_object = matches!(program.fields[field].ty, Ty::Ref(class) if class != Program::STRING);
-        is_object && !program.fields[field].transient && !needed.contains(&name(field))
+        let holders = base
+            .points_to(instance, this.from)
+            .iter()
+            .filter(|&&holder| is_copied(base, holder, Slot::Field(field)));
+        let held = holders.flat_map(|&holder| base.field(holder, field)).copied().collect();
+        !needed.contains(&name(field)) && is_bulky(base, held)
     };
     let ballast: Vec<FieldId> = program.classes[class].fields.iter().copied().filter(is_ballast).collect();
-    let is_custom = matches!(program.classes[class].copying, xten_ir::Copying::Custom { .. });
-    let (first, _) = (reads.first()?, ballast.first().filter(|_| !is_custom)?);
+
+    let (first, _) = (reads.first()?, ballast.first()?);
     let list = needed.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
     let span = first_line(base.sources, program.span(stmt.site));
     let mut finding = RULE
@@ -90,6 +95,17 @@ pub(super) fn check(base: &Base, instance: InstanceId, stmt: &Stmt, region: &At)
         finding = finding.with_related(span, "copied too, with all that it reaches");
     }
     Some(finding)
+}
+
+/// Whether a copy of the objects is more than strings, or the handles of something distributed.
+fn is_bulky(base: &Base, objects: Vec<ObjectId>) -> bool {
+    let copied = closure(base, objects, |object, slot| is_copied(base, object, slot));
+    let kind = |&object: &ObjectId| &base.program.classes[base.object(object).class].kind;
+    let has_handle = copied.iter().any(|&object| slots(base, object).any(|slot| is_handle(base, slot)));
+    copied
+        .iter()
+        .map(kind)
+        .any(|kind| matches!(kind, ClassKind::Rail(_)) || (*kind != ClassKind::String && !has_handle))
 }
 
 /// The loads of the object's fields, if the body does nothing else with it.

@@ -4,7 +4,9 @@ use xten_source::{Diagnostic, Span};
 
 use crate::base::{Base, Effects, InstanceId, ObjectId};
 use crate::findings::first_line;
-use crate::footprint::{Footprint, Slot, contents, effects, for_each_reachable, slots, writes};
+use crate::footprint::{
+    Footprint, Slot, callees, closure, effects, for_each_reachable, is_copied, is_handle, writes,
+};
 
 crate::declare_rule! {
     /// A write to a copy that `at` made, and then throws away.
@@ -58,9 +60,9 @@ struct Use<'a> {
     /// The outermost loop, and the innermost `async`, of the body that it is in.
     in_loop: Option<Span>,
     in_async: Option<Span>,
-    footprint: Footprint,
-    /// It has no other effect than its writes to the copies.
-    only_writes: bool,
+    reads: FxHashSet<(ObjectId, Slot)>,
+    /// What it writes of the copies, if it has no other effect.
+    written: FxHashSet<(ObjectId, Slot)>,
 }
 
 struct Body<'b, 'a> {
@@ -81,7 +83,7 @@ pub(super) fn check<'a>(
     region: &'a At,
 ) -> Vec<Diagnostic> {
     let locals = &base.function(instance).locals;
-    let is_copied = |local: &Local| match locals[*local].ty {
+    let is_object = |local: &Local| match locals[*local].ty {
         Ty::Ref(class) => class != Program::STRING && base.program.classes[class].kind != ClassKind::Variable,
         _ => false,
     };
@@ -89,7 +91,7 @@ pub(super) fn check<'a>(
         .captures
         .iter()
         .map(|capture| capture.to)
-        .filter(is_copied)
+        .filter(is_object)
         .map(|local| (local, local))
         .collect();
     let mut body = Body {
@@ -163,12 +165,19 @@ impl<'a> Body<'_, 'a> {
         // What is put into, or done together with, another object may live on in that.
         let others: Vec<Operand> =
             objects.iter().copied().filter(|&operand| self.capture_of(operand).is_none()).collect();
-        let foreign = self.reachable(others.iter().copied());
+        let mut foreign = self.reachable(self.targets(others.iter().copied()));
+        if !footprint.writes.is_empty() {
+            let copied = self.copied(self.targets(objects.iter().copied()));
+            foreign.extend(self.reachable(copied.iter().copied().collect()).difference(&copied));
+        }
         let changes_other = footprint.writes.iter().any(|write| foreign.contains(&write.0));
         if passes_on || changes_other {
             objects.iter().for_each(|&operand| self.keep(operand));
         }
         let gives_part = match &stmt.kind {
+            StmtKind::Assign(_, Value::LoadField { object, field }) => {
+                self.targets([*object]).into_iter().all(|holder| is_copied(base, holder, Slot::Field(*field)))
+            }
             StmtKind::Assign(_, value) => !matches!(value, Value::Select { .. }),
             _ => !passes_on && others.is_empty() && footprint.writes.is_empty(),
         };
@@ -177,12 +186,12 @@ impl<'a> Body<'_, 'a> {
         }
         let is_visible = Effects::EXTERNAL | Effects::CLOCKS | Effects::LATCHES | Effects::WHEN;
         // The result of `a(i) = v` is `v`.
-        let is_setter = crate::footprint::callees(base, self.instance, stmt)
-            .iter()
-            .any(|&c| base.function(c).name.ends_with('='));
+        let is_setter =
+            callees(base, self.instance, stmt).iter().any(|&c| base.function(c).name.ends_with('='));
         let is_used = !is_setter && stmt.assigned().into_iter().any(|local| self.read_locals.contains(local));
         let only_writes = !passes_on && !changes_other && !is_used && !effects.intersects(is_visible);
-        self.uses.push(Use { stmt, capture, in_loop, in_async, footprint, only_writes });
+        let written = if only_writes { self.written_copies(stmt, &footprint) } else { Default::default() };
+        self.uses.push(Use { stmt, capture, in_loop, in_async, reads: footprint.reads, written });
     }
 
     /// Whether it, or something that it calls, can get to objects that were not copied, or publish a copy.
@@ -204,57 +213,50 @@ impl<'a> Body<'_, 'a> {
                 _ => {}
             }
         });
-        abroad || !self.closure(statics).is_disjoint(&written)
+        abroad || !self.reachable(statics).is_disjoint(&written)
     }
 
     fn keep(&mut self, operand: Operand) {
-        self.kept.extend(self.reachable([operand]));
+        self.kept.extend(self.reachable(self.targets([operand])));
     }
 
-    fn reachable(&self, operands: impl IntoIterator<Item = Operand>) -> FxHashSet<ObjectId> {
+    fn targets(&self, operands: impl IntoIterator<Item = Operand>) -> Vec<ObjectId> {
         let function = self.base.function(self.instance);
         let objects = operands.into_iter().filter(|&operand| matches!(function.type_of(operand), Ty::Ref(_)));
-        self.closure(
-            objects.flat_map(|operand| self.base.points_to(self.instance, operand)).copied().collect(),
-        )
+        objects.flat_map(|operand| self.base.points_to(self.instance, operand)).copied().collect()
     }
 
-    /// What a deep copy of the objects takes along.
-    fn closure(&self, mut pending: Vec<ObjectId>) -> FxHashSet<ObjectId> {
-        let (base, mut found) = (self.base, FxHashSet::default());
-        let is_handle = |slot: &Slot| matches!(slot, Slot::Field(field) if matches!(base.program.fields[*field].ty, Ty::Remote(_)));
-        while let Some(object) = pending.pop() {
-            if found.insert(object) {
-                pending.extend(
-                    slots(base, object)
-                        .filter(|slot| !is_handle(slot))
-                        .flat_map(|slot| contents(base, object, slot)),
-                );
-            }
-        }
-        found
+    /// What the objects lead to at this place.
+    fn reachable(&self, objects: Vec<ObjectId>) -> FxHashSet<ObjectId> {
+        closure(self.base, objects, |_, slot| !is_handle(self.base, slot))
     }
 
-    fn is_lost(&self, position: usize) -> bool {
-        let (base, write) = (self.base, &self.uses[position]);
-        if !write.only_writes || write.footprint.writes.is_empty() {
-            return false;
-        }
-        let holders =
-            write.stmt.operands().into_iter().copied().filter(|&operand| self.capture_of(operand).is_some());
-        let copied = match write.stmt.kind {
-            StmtKind::StoreField { object: holder, .. } | StmtKind::StoreElement { rail: holder, .. } => {
-                self.reachable([holder])
-            }
-            _ => self.reachable(holders),
+    /// The part of that which was copied with them. A `DistArray`, for one, leads to the place's own elements.
+    fn copied(&self, objects: Vec<ObjectId>) -> FxHashSet<ObjectId> {
+        closure(self.base, objects, |object, slot| is_copied(self.base, object, slot))
+    }
+
+    fn written_copies(&self, stmt: &Stmt, footprint: &Footprint) -> FxHashSet<(ObjectId, Slot)> {
+        let (base, holders) = (self.base, stmt.operands());
+        let holders = match stmt.kind {
+            StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => &holders[..1],
+            _ => &holders[..],
         };
+        let copies =
+            holders.iter().map(|&&holder| holder).filter(|&holder| self.capture_of(holder).is_some());
+        let copied = self.copied(self.targets(copies));
         let is_copy = |(object, slot): &(ObjectId, Slot)| {
             let is_mutable = !matches!(slot, Slot::Field(field) if !base.program.fields[*field].mutable);
             is_mutable
                 && copied.contains(object)
                 && base.program.classes[base.object(*object).class].kind != ClassKind::Variable
         };
-        let written: FxHashSet<_> = write.footprint.writes.iter().copied().filter(is_copy).collect();
+        footprint.writes.iter().copied().filter(is_copy).collect()
+    }
+
+    fn is_lost(&self, position: usize) -> bool {
+        let (base, write) = (self.base, &self.uses[position]);
+        let written = &write.written;
         let line = |stmt: &Stmt| {
             let span = base.program.span(stmt.site);
             base.sources.file(span.file).line(span.start)
@@ -268,9 +270,7 @@ impl<'a> Body<'_, 'a> {
                 || (at != position && effects(base, self.instance, other.stmt).intersects(Effects::SPAWNS));
             at > position || repeats || is_parallel
         };
-        let is_read = |(at, other): (usize, &Use)| {
-            !other.footprint.reads.is_disjoint(&written) && can_follow(at, other)
-        };
+        let is_read = |(at, other): (usize, &Use)| !other.reads.is_disjoint(written) && can_follow(at, other);
         !written.is_empty()
             && !written.iter().any(|(o, _)| self.kept.contains(o))
             && !self.uses.iter().enumerate().any(is_read)

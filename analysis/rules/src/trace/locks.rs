@@ -22,7 +22,7 @@ impl Tracer<'_> {
             self.scope.atomic = self.refuse_in_atomic(stmt);
             return None;
         }
-        if super::models::is_left_out(self.frame.function) {
+        if self.relevance.left_out.contains(&self.frame.instance) {
             return None;
         }
         let target = args.first().map(|&target| self.operand(target)).unwrap_or_default();

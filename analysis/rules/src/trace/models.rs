@@ -13,7 +13,7 @@ const ENDLESS: i128 = 1 << 60;
 
 /// Whether it is better not to follow the method, although it is small.
 pub(super) fn gives_unknowns(function: &Function) -> bool {
-    function.owner == "x10.util.Random"
+    function.owner == "x10.util.Random" || is_left_out(function)
 }
 
 /// A `Team` is a barrier of places. Its waits are not modelled.

@@ -8,7 +8,7 @@ use xten_ir::{
 use super::Operation;
 use super::models::{gives_unknowns, is_left_out};
 use crate::base::{Base, Effects, InstanceId, ObjectId};
-use crate::footprint::{Slot, callees, contents, for_each_reachable, reads, slots, writes};
+use crate::footprint::{Slot, callees, closure, contents, for_each_reachable, reads, slots, writes};
 
 /// Code of at most this weight is followed even if it is not relevant, for the numbers that it computes.
 const LIGHT: u32 = 150;
@@ -48,12 +48,14 @@ pub(super) struct Relevance {
     /// What the conditions of `when`s read.
     pub watched: FxHashSet<(ObjectId, Slot)>,
     pub objects: FxHashSet<ObjectId>,
-    /// Those of the objects that the callers of a library can get to.
+    /// The objects that the callers of a library can get to.
     pub exposed: FxHashSet<ObjectId>,
     /// Whether a lock is taken inside `atomic`, so that entering one can be part of a deadlock.
     pub atomics_wait: bool,
     pub summaries: SecondaryMap<InstanceId, Summary>,
     pub statements: u64,
+    /// Library code whose waits are not modelled.
+    pub left_out: FxHashSet<InstanceId>,
     /// Operations that are illegal in `atomic`, and that the call graph can reach from one.
     hazards: FxHashSet<(InstanceId, SiteId)>,
 }
@@ -75,14 +77,29 @@ impl Relevance {
         if !waits(effects) && relevance.hazards.is_empty() {
             return None;
         }
+        let roots = base.instances().filter(|&instance| is_left_out(base.function(instance)));
+        relevance.leave_out(base, roots.collect());
         // First only what synchronizes is relevant. That tells the objects, and those tell the rest.
         relevance.summarise(base);
+        base.instances().find(|&instance| relevance.summaries[instance].relevant)?;
         relevance.find_objects(base);
         if base.program.is_library {
             relevance.find_exposed(base);
         }
         relevance.summarise(base);
         Some(relevance)
+    }
+
+    fn leave_out(&mut self, base: &Base, mut pending: Vec<InstanceId>) {
+        while let Some(instance) = pending.pop() {
+            let function = base.function(instance);
+            if base.sources.is_library(function.span) && self.left_out.insert(instance) {
+                function
+                    .body
+                    .iter()
+                    .for_each(|stmt| stmt.walk(&mut |stmt| pending.extend(callees(base, instance, stmt))));
+            }
+        }
     }
 
     fn read_atomic_regions(&mut self, base: &Base) {
@@ -127,7 +144,7 @@ impl Relevance {
                         pending.extend(targets(args[0]));
                     }
                 }
-                _ if waits(Effects::of(base.program, stmt)) => {
+                _ if waits(Effects::of(base.program, stmt)) && !self.left_out.contains(&instance) => {
                     pending.extend(
                         stmt.operands().into_iter().take(synchronizers(stmt)).flat_map(|&o| targets(o)),
                     );
@@ -160,11 +177,7 @@ impl Relevance {
                 pending.extend(results.iter().flat_map(|&result| base.points_to(instance, result)));
             }
         });
-        while let Some(object) = pending.pop() {
-            if self.objects.contains(&object) && self.exposed.insert(object) {
-                pending.extend(slots(base, object).flat_map(|slot| contents(base, object, slot)));
-            }
-        }
+        self.exposed = closure(base, pending, |_, _| true);
     }
 
     fn summarise(&mut self, base: &Base) {
@@ -220,7 +233,7 @@ impl Relevance {
 
     /// Whether the statement itself is relevant, apart from its regions and callees.
     fn matters(&self, base: &Base, instance: InstanceId, stmt: &Stmt) -> bool {
-        if is_left_out(base.function(instance)) {
+        if self.left_out.contains(&instance) {
             return self.hazards.contains(&(instance, stmt.site));
         }
         let relevant = |operand: Operand| self.points_to_relevant(base, instance, operand);
