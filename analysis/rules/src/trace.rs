@@ -9,6 +9,8 @@
 //!   activities share it. Such a field is *blurred*: its reads give unknowns, and the trace starts again.
 //! - A loop is followed for one iteration `k` that stands for all; see [`loops`].
 //! - Bottom-up summaries say which calls and loops cannot matter. Those are skipped.
+//! - If the steps run out, the trace starts again *coarsely*: it unrolls nothing, skips more, and gives each
+//!   condition a name in place of its parts.
 
 mod activities;
 mod arithmetic;
@@ -17,6 +19,7 @@ mod clocks;
 mod copies;
 mod discipline;
 mod events;
+mod exceptions;
 mod heap;
 mod induction;
 mod locks;
@@ -43,8 +46,9 @@ use statements::Exit;
 
 /// How often the trace may start again, having learnt of more sharing.
 const MOST_PASSES: usize = 8;
-const BASE_STEPS: u64 = 2_000_000;
-const STEPS_PER_STATEMENT: u64 = 400;
+const BASE_STEPS: u64 = 500_000;
+const SEARCH_STEPS: u64 = 2_000_000;
+const STEPS_PER_STATEMENT: u64 = 100;
 
 /// `None` if the program does nothing that could go wrong in these ways.
 pub(crate) fn trace(base: &Base, options: &Options) -> Option<(Trace, Logic)> {
@@ -55,12 +59,16 @@ pub(crate) fn trace(base: &Base, options: &Options) -> Option<(Trace, Logic)> {
         let mut tracer = Tracer::new(base, &relevance, &mut knowledge, options.clocks == ClockRules::Strict);
         tracer.logic.allow(budget);
         tracer.run_program();
+        if tracer.logic.is_exhausted() && !tracer.knowledge.is_coarse {
+            knowledge = Knowledge::coarse();
+            continue;
+        }
         let settled = tracer.end_pass();
-        if settled || pass == MOST_PASSES {
+        if settled || pass >= MOST_PASSES || tracer.logic.is_exhausted() {
             if !settled {
                 tracer.abandon();
             }
-            tracer.logic.allow(budget);
+            tracer.logic.allow(SEARCH_STEPS + budget);
             return Some((tracer.trace, tracer.logic));
         }
     }
@@ -86,8 +94,10 @@ struct Scope {
     place: Linear,
     /// The outermost `atomic` or `when`.
     atomic: Option<SpotId>,
-    /// What the user's handlers of this activity catch.
+    /// What the user's handlers catch, inside the innermost activity or `finish`.
     catches: Vec<ClassId>,
+    /// Where the exits of the innermost such handler's body start.
+    first_guarded_exit: usize,
 }
 
 struct Tracer<'a> {
@@ -194,7 +204,7 @@ impl<'a> Tracer<'a> {
     fn abandon(&mut self) {
         let spot = self.trace.add_spot(self.base.function(self.base.entries()[0]).span, None);
         self.trace.truncate(&Default::default());
-        self.trace.stopped_at = Some(spot);
+        self.trace.stopped_at.get_or_insert(spot);
     }
 }
 

@@ -132,6 +132,16 @@ impl Logic {
         var.into()
     }
 
+    /// The same condition, as one atom whose meaning is a fact.
+    pub fn abbreviate(&mut self, guard: Guard) -> Guard {
+        if self.node(guard).is_none_or(|node| self.node(node.low).or(self.node(node.high)).is_none()) {
+            return guard;
+        }
+        let truth = self.boolean(guard);
+        let name = self.collapse(&truth);
+        self.less(0, name)
+    }
+
     /// The value where `path` holds. The last case that is left also takes all other paths.
     pub fn restrict(&mut self, value: &Value, path: Guard) -> Value {
         if value.single().is_some() {

@@ -83,6 +83,8 @@ impl<'a> Tracer<'a> {
         let outer_clock = self.scope.implicit_clock.clone();
         self.scope.implicit_clock = clock.clone().or_else(|| outer_clock.clone());
 
+        // What it throws is wrapped, so a handler outside does not provide for it.
+        let catches = std::mem::take(&mut self.scope.catches);
         let (first, waits) = (self.exits.len(), self.trace.waits.len());
         self.block(&region.body);
         let (normal, thrown) =
@@ -104,6 +106,7 @@ impl<'a> Tracer<'a> {
                 tracer.throw_new(throws, class);
             }
         });
+        self.scope.catches = catches;
         let now = self.tick();
         self.trace.finishes[id].end.get_or_insert(now);
         (self.scope.finish, self.scope.implicit_clock, self.scope.atomic) = (parent, outer_clock, atomic);

@@ -327,7 +327,7 @@ impl<'a> Tracer<'a> {
         Situation(stmt.into(), callee, objects, self.scope.atomic.is_some())
     }
 
-    fn held_state(&self) -> Vec<Value> {
+    pub(super) fn held_state(&self) -> Vec<Value> {
         let of =
             |own| self.store.held(self.activity, own).into_iter().map(move |object| self.own(own, object));
         of(Own::Status).chain(of(Own::Holds)).map(|cell| self.store.get(cell)).collect()

@@ -32,6 +32,8 @@ pub(crate) struct Trace {
     pub gaps: Vec<Gap>,
     /// For the counter of each loop, its value in the iteration that leaves the loop.
     pub last_iterations: FxHashMap<Var, Linear>,
+    /// Where each lock, latch and monitor is made.
+    pub births: FxHashMap<Object, Point>,
     /// Objects that come from outside the program.
     pub given: FxHashSet<Object>,
     /// Those, and all others that code outside the program can get to.

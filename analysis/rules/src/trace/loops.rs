@@ -51,10 +51,10 @@ impl<'a> Tracer<'a> {
         let summarise = || self.relevance.of_statement(self.base, instance, stmt);
         let summary =
             self.loop_facts.summaries.entry((instance, stmt.into())).or_insert_with(summarise).clone();
-        if !summary.is_worth_following() {
+        if !summary.is_worth_following() || (self.knowledge.is_coarse && !summary.relevant) {
             return self.skip_loop(stmt, shape.label, &summary);
         }
-        if !summary.relevant || !self.unroll(&shape) {
+        if !summary.relevant || self.knowledge.is_coarse || !self.unroll(&shape) {
             self.within(Step::EveryIteration(stmt.into()), |tracer| tracer.follow_every_iteration(&shape));
         }
     }
@@ -219,7 +219,7 @@ impl<'a> Tracer<'a> {
         while let Some(exit) = self.exits.get(first) {
             ends.extend(self.take(first, exit.target));
         }
-        let own = Exit { target: Target::Break(label), guard: self.path, values: Vec::new() };
+        let own = Exit { target: Target::Break(label), guard: self.path, values: Vec::new(), held: 0 };
         ends.extend((own.guard != Guard::FALSE).then_some(own));
         ends
     }

@@ -74,6 +74,14 @@ pub(super) struct Knowledge {
     pub written_unseen: FxHashSet<(ObjectId, Slot)>,
     /// The functions whose writes are in that set.
     pub skipped: FxHashSet<InstanceId>,
+    /// A pass has run out of steps.
+    pub is_coarse: bool,
+}
+
+impl Knowledge {
+    pub fn coarse() -> Self {
+        Self { is_coarse: true, ..Self::default() }
+    }
 }
 
 impl Tracer<'_> {

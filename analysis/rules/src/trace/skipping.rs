@@ -30,21 +30,22 @@ impl<'a> Tracer<'a> {
     }
 
     pub(super) fn may_throw_like(&mut self, stmt: &Stmt, callee: InstanceId) {
-        let has_checks = self.base.effects(callee).intersects(Effects::THROWS | Effects::OPAQUE);
+        let (effects, function) = (self.base.effects(callee), self.base.function(callee));
+        let is_output = self.base.sources.is_library(function.span) && function.owner == "x10.io.Printer";
+        let has_checks = effects.intersects(Effects::THROWS | Effects::OPAQUE) && !is_output;
         self.may_throw(stmt, &self.relevance.summaries[callee].thrown, has_checks);
     }
 
     /// If the code has checks, it may also throw whatever the user is ready to catch.
     fn may_throw(&mut self, stmt: &Stmt, written: &[ClassId], has_checks: bool) {
         let mut classes = written.to_vec();
-        classes.extend(self.scope.catches.iter().filter(|_| has_checks));
+        if has_checks && self.follows_failure() {
+            classes.extend(&self.scope.catches);
+        }
         if !classes.is_empty() {
             self.note_throw(stmt);
         }
-        for class in classes {
-            let throws = self.logic.coin(&self.loops);
-            self.throw_new(throws, class);
-        }
+        self.may_throw_any(classes);
     }
 
     /// The call leaves its activity's clocks and locks as they were, but for the phases.

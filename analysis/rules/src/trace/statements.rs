@@ -1,12 +1,12 @@
 //! Statements, jumps and exceptions.
 
-use xten_ir::{Callee, Check, ClassId, Label, Local, Operand, Program, Stmt, StmtKind};
+use xten_ir::{ClassId, Label, Local, Operand, Stmt, StmtKind};
 use xten_omega::Linear;
 
 use super::arithmetic::{Function, number_of};
 use super::heap::Expected;
 use super::objects::Origin;
-use super::relevance::{caught_classes, is_written_throw};
+use super::relevance::is_written_throw;
 use super::{Location, Slot, Tracer};
 use crate::logic::{Guard, Leaf, Value};
 
@@ -25,6 +25,8 @@ pub(super) struct Exit {
     pub guard: Guard,
     /// The results, or the exception.
     pub values: Vec<Value>,
+    /// For an exception: the fingerprint of what its activity held.
+    pub held: u64,
 }
 
 impl<'a> Tracer<'a> {
@@ -48,7 +50,10 @@ impl<'a> Tracer<'a> {
     fn statement(&mut self, stmt: &'a Stmt) {
         match &stmt.kind {
             StmtKind::Assign(local, value) => {
-                let value = self.evaluate(stmt, *local, value);
+                let mut value = self.evaluate(stmt, *local, value);
+                if self.knowledge.is_coarse && self.frame.function.locals[*local].ty.is_integer() {
+                    value = Value::number(self.logic.collapse(&value));
+                }
                 self.assign(*local, value);
             }
             StmtKind::StoreField { object, field, value } => {
@@ -151,6 +156,10 @@ impl<'a> Tracer<'a> {
                 let here = crate::base::Object { class, made_at: Some((self.frame.instance, stmt.site)) };
                 let source = self.expected(to).targets.iter().copied().find(|&o| self.base.object(o) == here);
                 let made = self.allocate(Origin::Made(stmt.into()), class, source, 0);
+                if self.program.classes[class].synchronizer {
+                    let point = self.point(stmt);
+                    self.trace.births.insert(made.object, point);
+                }
                 if let NewRail { length, .. } = *value {
                     let length = self.operand(length);
                     self.store_at(stmt, &Location::of(&made, Slot::Length, None), &length);
@@ -203,16 +212,22 @@ impl<'a> Tracer<'a> {
     }
 
     fn branch(&mut self, condition: Operand, then: &'a [Stmt], otherwise: &'a [Stmt]) {
-        let (before, condition) = (self.path, self.truth(condition));
-        let mut paths = [self.logic.and(before, condition), self.logic.unless(before, condition)];
-        // The checks of the language and the library are taken to pass, unless the user provides for failure.
-        if !paths.contains(&Guard::FALSE) && self.scope.catches.is_empty() && self.frame.handlers == 0 {
-            if self.is_failed_check(then, 1) {
-                paths = [Guard::FALSE, before];
-            } else if self.is_failed_check(otherwise, 1) {
-                paths = [before, Guard::FALSE];
+        let mut condition = self.truth(condition);
+        let may_be_either = [self.logic.and(self.path, condition), self.logic.unless(self.path, condition)]
+            .iter()
+            .all(|&path| path != Guard::FALSE);
+        if may_be_either {
+            let failing = [then, otherwise]
+                .iter()
+                .position(|block| self.frame.handlers == 0 && self.is_failed_check(block, 1));
+            match failing {
+                Some(failing) if !self.follows_failure() => condition = Guard::of(failing == 1),
+                _ if self.knowledge.is_coarse => condition = self.logic.abbreviate(condition),
+                _ => {}
             }
         }
+        let before = self.path;
+        let paths = [self.logic.and(before, condition), self.logic.unless(before, condition)];
         self.path = paths[0];
         self.block(then);
         let after_then = std::mem::replace(&mut self.path, paths[1]);
@@ -221,87 +236,12 @@ impl<'a> Tracer<'a> {
             if [after_then, self.path] == paths { before } else { self.logic.or(after_then, self.path) };
     }
 
-    /// Whether the block does nothing but throw, in a way that the user did not write.
-    fn is_failed_check(&self, block: &[Stmt], calls: u32) -> bool {
-        for stmt in block {
-            match stmt.kind {
-                StmtKind::Throw(_) => return !is_written_throw(self.base, stmt),
-                StmtKind::Call { callee: Callee::Direct(callee), .. }
-                    if calls > 0 && self.is_failed_check(&self.program.functions[callee].body, calls - 1) =>
-                {
-                    return true;
-                }
-                _ if is_plain(stmt) => {}
-                StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => {}
-                // A choice of message.
-                StmtKind::If { ref then, ref otherwise, .. }
-                    if then.iter().chain(otherwise).all(is_plain) => {}
-                _ => return false,
-            }
-        }
-        false
-    }
-
-    fn check(&mut self, check: Check) {
-        let (fails, exception) = match check {
-            Check::NotNull(operand) => {
-                let value = self.operand(operand);
-                let (narrowed, is_null) = self.without_null(&value);
-                self.fail_check(is_null, "x10.lang.NullPointerException");
-                if let Some(local) =
-                    operand.as_local().filter(|_| is_null != Guard::FALSE && self.is_reached())
-                {
-                    self.assign(local, narrowed);
-                }
-                return;
-            }
-            Check::InBounds { index, length } => {
-                let (index, length) = (self.number(index), self.number(length));
-                let sides = [self.logic.less(&index, 0), self.logic.at_most(length, index)];
-                (self.logic.any(sides), "x10.lang.ArrayIndexOutOfBoundsException")
-            }
-            Check::NonZero(operand) => {
-                let value = self.operand(operand);
-                (self.logic.is(&value, 0), "x10.lang.ArithmeticException")
-            }
-        };
-        self.fail_check(fails, exception);
-    }
-
-    fn fail_check(&mut self, fails: Guard, exception: &'static str) {
-        if fails == Guard::TRUE {
-            let class = self.class_named(exception);
-            self.throw_new(fails, class);
-        } else {
-            self.throw_if_caught(fails, exception);
-        }
-    }
-
-    /// Throws where `fails` holds, if the user has a handler for it. Otherwise the trace goes on.
-    pub(super) fn throw_if_caught(&mut self, fails: Guard, exception: &'static str) {
-        if fails != Guard::FALSE && !self.scope.catches.is_empty() {
-            let class = self.class_named(exception);
-            if self.scope.catches.iter().any(|&caught| self.program.is_subclass(class, caught)) {
-                self.throw_new(fails, class);
-            }
-        }
-    }
-
-    pub(super) fn class_named(&mut self, name: &'static str) -> ClassId {
-        let find = || self.program.classes.iter().find(|(_, class)| class.declared_name == name);
-        *self.calls.classes.entry(name).or_insert_with(|| find().map_or(Program::THROWABLE, |found| found.0))
-    }
-
-    pub(super) fn throw_new(&mut self, condition: Guard, class: ClassId) {
-        let exception = self.allocate(Origin::Thrown(class), class, None, 0);
-        self.jump(condition, Target::Throw, vec![exception.into()]);
-    }
-
     /// Sends the paths on which `condition` holds to the target.
     pub(super) fn jump(&mut self, condition: Guard, target: Target, values: Vec<Value>) {
         let guard = self.logic.and(self.path, condition);
         if guard != Guard::FALSE {
-            self.exits.push(Exit { target, guard, values });
+            let held = if target == Target::Throw { self.fingerprint() } else { 0 };
+            self.exits.push(Exit { target, guard, values, held });
             self.path = self.logic.unless(self.path, condition);
         }
     }
@@ -340,25 +280,4 @@ impl<'a> Tracer<'a> {
         }
         self.path = self.logic.and(normal, completed);
     }
-
-    fn attempt(&mut self, stmt: &Stmt, body: &'a [Stmt], exception: Local, handler: &'a [Stmt]) {
-        let (first, outer) = (self.exits.len(), self.scope.catches.len());
-        if !self.base.is_library(stmt.site) {
-            self.scope.catches.extend(caught_classes(exception, handler));
-        }
-        self.block(body);
-        self.scope.catches.truncate(outer);
-        if let Some(mut thrown) = self.take(first, Target::Throw) {
-            let normal = std::mem::replace(&mut self.path, thrown.guard);
-            self.assign(exception, thrown.values.swap_remove(0));
-            self.frame.handlers += 1;
-            self.block(handler);
-            self.frame.handlers -= 1;
-            self.path = self.logic.or(normal, self.path);
-        }
-    }
-}
-
-fn is_plain(stmt: &Stmt) -> bool {
-    matches!(stmt.kind, StmtKind::Assign(..) | StmtKind::Call { .. } | StmtKind::Check(_))
 }

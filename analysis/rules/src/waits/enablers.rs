@@ -134,7 +134,12 @@ impl<'t> Graph<'t, '_> {
                 let guard = waiter.wait.point.guard;
                 let misses =
                     matches!(waiter.wait.kind, WaitKind::Monitor(_)) && self.logic.surely(guard) == guard;
-                self.enablers(waiter).iter().fold(Guard::FALSE, |so_far, enabler| {
+                // An unknown reference is taken to be any of its candidates, also one that does not exist yet.
+                let is_unborn = trace.births.get(&target.object).map_or(Guard::FALSE, |birth| {
+                    let birth = Moment::new(birth, waiter.moment.index(self.logic, &target.index));
+                    self.behind(&birth, std::slice::from_ref(waiter))
+                });
+                self.enablers(waiter).iter().fold(is_unborn, |so_far, enabler| {
                     let missed = if misses && enabler.open.is_empty() {
                         self.before(&enabler.first, &waiter.moment)
                     } else {

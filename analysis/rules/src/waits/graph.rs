@@ -1,11 +1,11 @@
 //! The graph of waits, and the pruning of those that cannot be stuck.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::enablers::Reach;
 use super::{Member, Moment};
 use crate::logic::{Logic, Object};
-use crate::trace::{FinishId, Point, Signal, Slot, Trace, WaitKind, Write};
+use crate::trace::{ActivityId, FinishId, Point, Signal, Slot, Trace, WaitKind, Write};
 
 /// How often the two kinds of pruning take turns.
 const MOST_ROUNDS: usize = 4;
@@ -104,10 +104,66 @@ impl<'t, 'l> Graph<'t, 'l> {
                 }
             }
             if !changed {
-                return;
+                break;
             }
         }
         self.prune_unwithheld();
+        self.prune_unwanted();
+    }
+
+    /// A wait is in no smallest deadlock if nothing that may be stuck waits for its activity, unless what it
+    /// needs is a lock that was never given back.
+    fn prune_unwanted(&mut self) {
+        let live: Vec<usize> = (0..self.live.len()).filter(|&id| self.live[id]).collect();
+        let is_end = |id: usize| matches!(self.trace.waits[id].kind, WaitKind::End);
+        let leaked: FxHashSet<Resource> =
+            live.iter().filter(|&&id| is_end(id)).flat_map(|&id| self.withheld(id)).collect();
+        let enabling = self.enabling_activities(&live);
+        let mut waiters = FxHashMap::<Resource, usize>::default();
+        live.iter()
+            .filter_map(|&id| self.needed(id))
+            .for_each(|resource| *waiters.entry(resource).or_default() += 1);
+        let mut pending = live;
+        while let Some(id) = pending.pop() {
+            let Some(needed) = self.needed(id).filter(|_| self.live[id]) else { continue };
+            let is_wanted = self.withheld(id).iter().any(|resource| waiters.contains_key(resource));
+            if !is_wanted
+                && !leaked.contains(&needed)
+                && !enabling.contains(&self.trace.waits[id].point.activity)
+            {
+                self.live[id] = false;
+                waiters.entry(needed).and_modify(|count| *count -= 1);
+                if waiters[&needed] == 0 {
+                    waiters.remove(&needed);
+                    pending.extend(self.holders.get(&needed).into_iter().flatten());
+                }
+            }
+        }
+    }
+
+    /// The activities that could end one of the waits by a signal or a write, and their ancestors.
+    fn enabling_activities(&self, waits: &[usize]) -> FxHashSet<ActivityId> {
+        let (mut targets, mut locations) = (FxHashSet::default(), FxHashSet::default());
+        for &id in waits {
+            match &self.trace.waits[id].kind {
+                WaitKind::Latch(target) | WaitKind::Monitor(target) => _ = targets.insert(target.object),
+                WaitKind::When { reads, .. } => {
+                    locations.extend(reads.iter().map(|read| (read.0.object, read.0.slot)))
+                }
+                _ => {}
+            }
+        }
+        let signals = targets
+            .iter()
+            .filter_map(|target| self.signals.get(target))
+            .flatten()
+            .map(|signal| &signal.point);
+        let writes = locations
+            .iter()
+            .filter_map(|location| self.writes.get(location))
+            .flatten()
+            .map(|write| &write.point);
+        signals.chain(writes).flat_map(|point| self.lineage(point)).map(|point| point.activity).collect()
     }
 
     /// A wait ends if nothing that may be stuck withholds what it needs.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::enablers::Reach;
-use super::graph::{Graph, Resource};
+use super::graph::Graph;
 use super::{Deadlock, Link, Member, Moment, Outcome};
 use crate::logic::{Guard, Object, Verdict};
 use crate::trace::WaitKind;
@@ -80,22 +80,10 @@ impl<'t> Graph<'t, '_> {
     }
 
     fn starts(&self) -> Vec<usize> {
-        let live: Vec<usize> = (0..self.live.len()).filter(|&id| self.live[id]).collect();
-        let needed: FxHashSet<Resource> = live.iter().filter_map(|&id| self.needed(id)).collect();
-        let is_end = |id: usize| matches!(self.trace.waits[id].kind, WaitKind::End);
-        let leaked: FxHashSet<Resource> =
-            live.iter().filter(|&&id| is_end(id)).flat_map(|&id| self.withheld(id)).collect();
-        let has_disjunctive = live.iter().any(|&id| self.is_disjunctive(id));
         // If all advance their clocks together, `advanceAll` only ever waits for one that has done fewer.
         let in_step =
             !self.trace.waits.iter().any(|wait| matches!(wait.kind, WaitKind::Advance { all: false, .. }));
-        let can_start = |&id: &usize| {
-            let is_waited_for =
-                has_disjunctive || self.withheld(id).iter().any(|resource| needed.contains(resource));
-            let wants_leaked = self.needed(id).is_some_and(|resource| leaked.contains(&resource));
-            self.rank(id).0 < 2 - u8::from(in_step) && (is_waited_for || wants_leaked)
-        };
-        live.iter().copied().filter(can_start).collect()
+        (0..self.live.len()).filter(|&id| self.live[id] && self.rank(id).0 < 2 - u8::from(in_step)).collect()
     }
 
     /// The candidate with one more member, for which `waiter` waits, if they can all be under way at once.

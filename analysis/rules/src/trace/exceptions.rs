@@ -1,0 +1,148 @@
+//! Which checks are taken to fail, and handlers.
+//!
+//! Nearly every statement can throw, and nobody guards each lock against that. So the checks of the language
+//! and the library are taken to pass, unless they always fail or the user provides for their failure.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+use xten_ir::{Callee, Check, ClassId, Local, Program, Stmt, StmtKind};
+
+use super::Tracer;
+use super::objects::Origin;
+use super::relevance::{caught_classes, is_written_throw};
+use super::statements::Target;
+use crate::logic::Guard;
+
+/// Under one handler and with the same clocks and locks, this many checks fail on their own conditions.
+const MOST_FAILURES: usize = 3;
+
+impl<'a> Tracer<'a> {
+    /// Tells apart what an activity can hold.
+    pub(super) fn fingerprint(&self) -> u64 {
+        FxBuildHasher.hash_one(self.held_state())
+    }
+
+    /// Whether the next check is to be followed into failure. After the first few, one failure with no
+    /// condition stands for all, as the conditions would pile up on the path.
+    pub(super) fn follows_failure(&mut self) -> bool {
+        if self.scope.catches.is_empty() {
+            return false;
+        }
+        let (held, pending) = (self.fingerprint(), self.exits.iter().skip(self.scope.first_guarded_exit));
+        let failures = pending.filter(|exit| exit.target == Target::Throw && exit.held == held).count();
+        if failures == MOST_FAILURES {
+            self.may_throw_any(self.scope.catches.clone());
+        }
+        failures < MOST_FAILURES
+    }
+
+    pub(super) fn may_throw_any(&mut self, classes: Vec<ClassId>) {
+        for class in classes {
+            let throws = self.logic.coin(&self.loops);
+            self.throw_new(throws, class);
+        }
+    }
+
+    /// Whether the block does nothing but throw, in a way that the user did not write.
+    pub(super) fn is_failed_check(&self, block: &[Stmt], calls: u32) -> bool {
+        for stmt in block {
+            match stmt.kind {
+                StmtKind::Throw(_) => return !is_written_throw(self.base, stmt),
+                StmtKind::Call { callee: Callee::Direct(callee), .. }
+                    if calls > 0 && self.is_failed_check(&self.program.functions[callee].body, calls - 1) =>
+                {
+                    return true;
+                }
+                _ if is_plain(stmt) => {}
+                StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => {}
+                // A choice of message.
+                StmtKind::If { ref then, ref otherwise, .. }
+                    if then.iter().chain(otherwise).all(is_plain) => {}
+                _ => return false,
+            }
+        }
+        false
+    }
+
+    pub(super) fn check(&mut self, check: Check) {
+        let (fails, exception) = match check {
+            Check::NotNull(operand) => {
+                let value = self.operand(operand);
+                let (narrowed, is_null) = self.without_null(&value);
+                self.fail_check(is_null, "x10.lang.NullPointerException");
+                if let Some(local) =
+                    operand.as_local().filter(|_| is_null != Guard::FALSE && self.is_reached())
+                {
+                    self.assign(local, narrowed);
+                }
+                return;
+            }
+            Check::InBounds { index, length } => {
+                let (index, length) = (self.number(index), self.number(length));
+                let sides = [self.logic.less(&index, 0), self.logic.at_most(length, index)];
+                (self.logic.any(sides), "x10.lang.ArrayIndexOutOfBoundsException")
+            }
+            Check::NonZero(operand) => {
+                let value = self.operand(operand);
+                (self.logic.is(&value, 0), "x10.lang.ArithmeticException")
+            }
+        };
+        self.fail_check(fails, exception);
+    }
+
+    fn fail_check(&mut self, fails: Guard, exception: &'static str) {
+        if fails == Guard::TRUE {
+            let class = self.class_named(exception);
+            self.throw_new(fails, class);
+        } else {
+            self.throw_if_caught(fails, exception);
+        }
+    }
+
+    /// Throws where `fails` holds, if the user has a handler for it. Otherwise the trace goes on.
+    pub(super) fn throw_if_caught(&mut self, fails: Guard, exception: &'static str) {
+        if fails != Guard::FALSE && !self.scope.catches.is_empty() {
+            let class = self.class_named(exception);
+            if self.scope.catches.iter().any(|&caught| self.program.is_subclass(class, caught))
+                && self.follows_failure()
+            {
+                self.throw_new(fails, class);
+            }
+        }
+    }
+
+    pub(super) fn class_named(&mut self, name: &'static str) -> ClassId {
+        let find = || self.program.classes.iter().find(|(_, class)| class.declared_name == name);
+        *self.calls.classes.entry(name).or_insert_with(|| find().map_or(Program::THROWABLE, |found| found.0))
+    }
+
+    pub(super) fn throw_new(&mut self, condition: Guard, class: ClassId) {
+        let exception = self.allocate(Origin::Thrown(class), class, None, 0);
+        self.jump(condition, Target::Throw, vec![exception.into()]);
+    }
+
+    pub(super) fn attempt(&mut self, stmt: &Stmt, body: &'a [Stmt], exception: Local, handler: &'a [Stmt]) {
+        let (first, outer) = (self.exits.len(), self.scope.catches.len());
+        let guarded = self.scope.first_guarded_exit;
+        if !self.base.is_library(stmt.site) {
+            self.scope.first_guarded_exit = first;
+            self.scope.catches.extend(caught_classes(exception, handler));
+        }
+        self.block(body);
+        self.scope.catches.truncate(outer);
+        self.scope.first_guarded_exit = guarded;
+        if let Some(mut thrown) = self.take(first, Target::Throw) {
+            let normal = std::mem::replace(&mut self.path, thrown.guard);
+            self.assign(exception, thrown.values.swap_remove(0));
+            self.frame.handlers += 1;
+            self.block(handler);
+            self.frame.handlers -= 1;
+            self.path = self.logic.or(normal, self.path);
+        }
+    }
+}
+
+fn is_plain(stmt: &Stmt) -> bool {
+    matches!(stmt.kind, StmtKind::Assign(..) | StmtKind::Call { .. } | StmtKind::Check(_))
+}
