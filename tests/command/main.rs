@@ -12,6 +12,7 @@ mod ir;
 mod noncoherent;
 mod races;
 mod random;
+mod repairs;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;

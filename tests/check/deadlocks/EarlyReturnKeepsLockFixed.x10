@@ -1,0 +1,19 @@
+// flags: --allow race
+// Clean: both ways out unlock.
+import x10.util.concurrent.Lock;
+
+public class EarlyReturnKeepsLockFixed {
+    static def visit(guard:Lock, i:Long) {
+        guard.lock();
+        if (i == 70) {
+            guard.unlock();
+            return;
+        }
+        guard.unlock();
+    }
+
+    public static def main(args:Rail[String]) {
+        val guard = new Lock();
+        finish for (i in 1..100) async visit(guard, i);
+    }
+}

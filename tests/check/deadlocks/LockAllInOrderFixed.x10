@@ -1,0 +1,14 @@
+// flags: --allow race
+// Clean: both sweeps go up.
+import x10.util.concurrent.Lock;
+
+public class LockAllInOrderFixed {
+    public static def main(args:Rail[String]) {
+        val n = args.size + 20;
+        val locks = new Rail[Lock](n, (i:Long) => new Lock());
+        finish for (w in 0..1) async {
+            for (i in 0..(n - 1)) locks(i).lock();
+            for (i in 0..(n - 1)) locks(i).unlock();
+        }
+    }
+}
