@@ -9,8 +9,12 @@ use crate::support::Project;
 
 /// The lines that each finding about races points at.
 fn racing_lines(name: &str, source: &str, flags: &str) -> Vec<u64> {
-    let findings = Project::new(&[(name, source)]).xten(&format!("check --format json {flags}{name}")).findings();
-    assert!(findings.iter().all(|finding| finding["category"] != "type" && finding["category"] != "syntax"), "{findings:#?}");
+    let findings =
+        Project::new(&[(name, source)]).xten(&format!("check --format json {flags}{name}")).findings();
+    assert!(
+        findings.iter().all(|finding| finding["category"] != "type" && finding["category"] != "syntax"),
+        "{findings:#?}"
+    );
     let races = findings.iter().filter(|finding| finding["category"] == "race");
     let labels = races.flat_map(|race| race["related"].as_array().unwrap().iter().chain([race]));
     labels.map(|label| label["line"].as_u64().unwrap()).collect()
@@ -24,7 +28,8 @@ fn check_pairs(first: usize) {
     let mut wrong = Vec::new();
     for path in paths.iter().skip(first).step_by(4) {
         let (name, clean) = (path.file_name().unwrap().to_str().unwrap(), fs::read_to_string(path).unwrap());
-        let racy: Vec<_> = clean.lines().map(|line| line.split_once("//~ racy:").map_or(line, |(_, new)| new)).collect();
+        let racy: Vec<_> =
+            clean.lines().map(|line| line.split_once("//~ racy:").map_or(line, |(_, new)| new)).collect();
         let is_marked = |line: u64| clean.lines().nth(line as usize - 1).unwrap().contains("//~ rac");
         if !racing_lines(name, &racy.join("\n"), "").into_iter().any(is_marked) {
             wrong.push(format!("missed the race in {name}"));
@@ -74,7 +79,8 @@ fn the_models_differ_on_atomic_blocks_that_share_no_location() {
 
 #[test]
 fn calls_that_multiply_do_not_multiply_the_work() {
-    let doubling: String = (1..=40).map(|n| format!("static def f{n}(c:Cell[Long]) {{ f{0}(c); f{0}(c); }}\n", n - 1)).collect();
+    let doubling: String =
+        (1..=40).map(|n| format!("static def f{n}(c:Cell[Long]) {{ f{0}(c); f{0}(c); }}\n", n - 1)).collect();
     let program = |second: &str| {
         format!(
             "public class Main {{ static def f0(c:Cell[Long]) {{ c() += 1; }}\n{doubling}

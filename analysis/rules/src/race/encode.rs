@@ -28,7 +28,7 @@ pub use order::Side;
 pub use turns::{Turn, TurnId};
 
 /// How many terms one query may look at. The rest are unknown to it.
-const FUEL: u32 = 1_200;
+const FUEL: u32 = 1_600;
 const SPARING_FUEL: u32 = 100;
 const MOST_FORMULAS: usize = 8_000;
 
@@ -158,6 +158,23 @@ impl<'e, 'a> Encoder<'e, 'a> {
 
     pub fn is_exhausted(&self) -> bool {
         self.fuel == 0 || self.formulas.len() > MOST_FORMULAS
+    }
+
+    /// Like [`Self::solve`], but if that gives up it tries small inputs, which make most products linear.
+    pub fn search(&mut self, goals: &[FormulaId], budget: u32) -> Outcome {
+        let outcome = self.solve(goals, budget);
+        let inputs: Vec<_> =
+            self.inputs.iter().flat_map(|(_, input)| input.terms()).map(|term| term.0).collect();
+        for size in
+            [4, 2, 16].into_iter().filter(|_| matches!(outcome, Outcome::Unknown) && !inputs.is_empty())
+        {
+            let mut pinned: Vec<_> = inputs.iter().map(|&input| self.formulas.pin(input, size)).collect();
+            pinned.extend(goals);
+            if let found @ Outcome::Satisfiable(_) = self.solve(&pinned, budget / 4) {
+                return found;
+            }
+        }
+        outcome
     }
 
     pub fn solve(&mut self, goals: &[FormulaId], budget: u32) -> Outcome {

@@ -168,6 +168,20 @@ impl Formulas {
         Some((mine[i].clone(), mine[1 - i].clone() - &theirs[1 - j]))
     }
 
+    /// That a variable has this value, and what that makes of the products with it.
+    pub fn pin(&mut self, var: Var, value: i128) -> FormulaId {
+        let mut parts = vec![self.bare(Linear::var(var) - value, true)];
+        for product in (0..self.variables.len() as u32).map(Var) {
+            let mut factors = self.variables[product.0 as usize].factors.clone();
+            if let Some(position) = factors.iter().position(|&factor| factor == var) {
+                factors.remove(position);
+                let rest = self.monomial(factors);
+                parts.push(self.bare(Linear::var(product).plus_multiple(&rest, -value), true));
+            }
+        }
+        self.all(parts)
+    }
+
     /// The definitions of the variables in the value.
     pub fn mention(&mut self, value: &Linear) -> FormulaId {
         let vars = value.terms().iter().flat_map(|&(var, _)| self.factors(var));

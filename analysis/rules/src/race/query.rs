@@ -288,7 +288,7 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
             given.push(self.facts(side));
         }
         self.add_shared_branches();
-        let solution = match self.encoder.solve(&[&self.goals[..], &given].concat(), FULL_BUDGET) {
+        let solution = match self.encoder.search(&[&self.goals[..], &given].concat(), FULL_BUDGET) {
             Outcome::Unsatisfiable => return None,
             Outcome::Unknown => None,
             Outcome::Satisfiable(solution) => Some(solution),
@@ -306,9 +306,12 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         };
         let Some(mut solution) = solution else { return Some(verdict) };
         verdict.confidence = Confidence::Possible;
+        for side in sides {
+            self.goals.push(self.encoder.sparingly(|encoder| encoder.surely_reaches(side)));
+        }
         let goals: Vec<_> =
             self.goals.clone().into_iter().map(|goal| without_guesses(self, goal)).chain(given).collect();
-        if let Outcome::Satisfiable(exact) = self.encoder.solve(&goals, QUICK_BUDGET) {
+        if let Outcome::Satisfiable(exact) = self.encoder.search(&goals, 2 * QUICK_BUDGET) {
             solution = exact;
             if !has_waited && self.is_order_exact() {
                 verdict.confidence = Confidence::Certain;
@@ -366,8 +369,14 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         let [a, b] = self.sides.map(|side| side.access);
         let is_exact = |one: &Access, other: &Access| {
             let holds_lock = |access: &Access| access.locks.iter().any(|held| held.token.is_none());
-            let shares =
-                |on: &Registration| other.progress.clocks.iter().any(|theirs| theirs.clock == on.clock);
+            // A third activity can pass the order on from one clock to another.
+            let is_clocked = other.progress.clocks.iter().any(|on| on.registered != Terms::ZERO);
+            let shares = |on: &Registration| {
+                let is_twin = |theirs: &Registration| {
+                    theirs.clock == on.clock && (theirs.registered != Terms::ZERO || !is_clocked)
+                };
+                other.progress.clocks.iter().any(is_twin)
+            };
             one.at.known.awaited == self.shared.awaited
                 && (!holds_lock(one)
                     || holds_lock(other)

@@ -38,8 +38,9 @@ pub fn findings(known: &Knowledge, mut causes: Vec<Cause>) -> Vec<Diagnostic> {
         let Race { ref accesses, spawn, ref verdict, .. } = cause.race;
         let mut sites = accesses.each_ref().map(|access| known.span(access.at.origin));
         sites.sort_unstable();
-        let keys = [(None, Some(sites)), (Some(spawn), None)];
-        let keys = &keys[..if verdict.confidence == Confidence::Certain { 1 } else { 2 }];
+        let written = known.span(accesses[usize::from(!accesses[0].writes)].at.origin);
+        let keys = [(None, Some(sites)), (Some(spawn), None), (None, Some([written; 2]))];
+        let keys = &keys[..if verdict.confidence == Confidence::Certain { 1 } else { 3 }];
         let position = keys.iter().find_map(|key| positions.get(key).copied()).unwrap_or(groups.len());
         positions.extend(keys.iter().map(|&key| (key, position)));
         groups.resize_with(groups.len().max(position + 1), Vec::new);
@@ -87,8 +88,10 @@ impl Subject {
 /// The rail in `a(i)`, `a(i)(j) += 1` or `this.a(i)++`.
 fn indexed_name(text: &str) -> Option<&str> {
     let text = text.trim_start_matches(['+', '-', ' ']);
-    let name = text[..text.find('(')?].trim_end();
-    let is_name = name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '.');
+    // The empty parentheses of a `GlobalRef` or a `PlaceLocalHandle` are part of the name.
+    let (end, _) = text.match_indices('(').find(|&(at, _)| !text[at..].starts_with("()"))?;
+    let name = text[..end].trim_end();
+    let is_name = name.chars().all(|c| c.is_alphanumeric() || "_.()".contains(c));
     let is_method = name
         .rsplit_once('.')
         .is_some_and(|(_, last)| ["copy", "asyncCopy", "uncountedCopy", "fill", "clear"].contains(&last));
@@ -341,12 +344,7 @@ impl Report<'_, '_> {
             (false, false) if one != other => note += &format!(", one with {one} and the other with {other}"),
             _ => note += &format!(" with {}", if one.is_empty() { other } else { one }),
         }
-        let mut inputs: Vec<_> = witness
-            .inputs
-            .iter()
-            .filter(|(_, value)| *value != 0)
-            .map(|(name, value)| bind(name, *value))
-            .collect();
+        let mut inputs: Vec<_> = witness.inputs.iter().map(|(name, value)| bind(name, *value)).collect();
         inputs.dedup();
         if !inputs.is_empty() {
             note += &format!(", if {}", listed(&inputs));

@@ -133,6 +133,8 @@ pub struct Scope {
     pub carried: Vec<CarriedId>,
     /// The ways in which one turn leads to another.
     pub repeats: Vec<Repeat>,
+    /// How far the activity of a loop has come at the end of a turn.
+    pub progress: Option<Progress>,
     /// The results of an activation.
     pub results: Vec<TermId>,
 }

@@ -128,7 +128,7 @@ impl Encoder<'_, '_> {
             synchronized: load.synchronized,
             ..self.request(load.location, term, turn, Some(load.at))
         };
-        let sources = self.sources(&request);
+        let sources = self.sources(&request).map(|sources| self.since_reset(sources, &load));
         if let Some(value) = sources.as_ref().and_then(|sources| self.common_value(&request, sources)) {
             return value;
         }
@@ -143,6 +143,43 @@ impl Encoder<'_, '_> {
             let parts = [this.count(id, &value[0], turn), this.comes_from(&request, sources, value)];
             this.formulas.all(parts)
         })
+    }
+
+    /// Leaves out the stores of earlier rounds, if one store surely sets the location back before this one.
+    fn since_reset(&self, mut sources: Sources, load: &Load) -> Sources {
+        let trace = &self.known.trace;
+        let Some(round) = trace.horizon(load.at.node).or_else(|| {
+            sources.stores.iter().find_map(|source| trace.horizon(trace.stores[source.0].at.node))
+        }) else {
+            return sources;
+        };
+        let (start, end) = (trace.nodes[round].start, trace.nodes[round].end);
+        let is_reset = |store: &&Store| {
+            store.location == load.location
+                && store.at.time < start
+                && trace.is_within(round, store.at.node)
+                && trace.terms.common_tail(store.at.known.branches, load.at.known.branches)
+                    == store.at.known.branches
+        };
+        let stores = || sources.stores.iter().map(|source| &trace.stores[source.0]);
+        let is_contained = |store: &Store| {
+            trace.horizon(store.at.node).is_none_or(|horizon| trace.nodes[horizon].kind == NodeKind::Finish)
+        };
+        let reset = stores().filter(is_reset).map(|store| store.at).max_by_key(|at| at.time);
+        let is_closed = trace.is_within(load.at.node, round)
+            && sources.stores.iter().all(|source| source.1 == Route::Direct)
+            && stores().all(is_contained);
+        let is_outside_finishes = |reset: &Point| {
+            trace.ancestors(reset.node, NodeId::ROOT).all(|node| {
+                matches!(trace.nodes[node].kind, NodeKind::Entry | NodeKind::Loop | NodeKind::Plain)
+            })
+        };
+        if let Some(reset) = reset.filter(|reset| is_closed && is_outside_finishes(reset)) {
+            sources.stores.retain(|source| (reset.time..end).contains(&trace.stores[source.0].at.time));
+            sources.stores.iter_mut().for_each(|source| source.2 = reset.node);
+            sources.may_be_default = false;
+        }
+        sources
     }
 
     /// `None` if they are too many, or not all known.
@@ -360,8 +397,15 @@ impl Encoder<'_, '_> {
             .turn_of_maker(store.location.object, &address[1])
             .filter(|_| !matches!(route, Route::Moved(_)))
         {
-            Some(maker) => self.turn_within(store.at.node, maker),
-            None => self.some_turn(store.at.node, request.turn, home),
+            Some(maker)
+                if self
+                    .known
+                    .trace
+                    .is_within(self.turns[maker].scope, self.known.trace.nodes[home].scope) =>
+            {
+                self.turn_within(store.at.node, maker)
+            }
+            _ => self.some_turn(store.at.node, request.turn, home),
         };
         let mut parts = Vec::new();
         if let Role::Adds(_) = store.role {

@@ -6,7 +6,7 @@ use super::loads::Sighting;
 use super::turns::TurnKind;
 use super::{Encoder, TurnId};
 use crate::race::formula::{FALSE, Formula, FormulaId, TRUE};
-use crate::race::term::TermId;
+use crate::race::term::{Op, Term, TermId};
 use crate::race::trace::*;
 
 /// One run of an access.
@@ -16,6 +16,8 @@ pub struct Side<'s> {
     pub turn: TurnId,
     /// The turn of the scope in which the two sides part.
     pub parting: TurnId,
+    /// Its activity is started before the other side runs.
+    pub is_earlier: bool,
 }
 
 impl Encoder<'_, '_> {
@@ -24,7 +26,7 @@ impl Encoder<'_, '_> {
         let (parting, in_order) = self.parting_turns(overlap);
         let sides = [0, 1].map(|side| {
             let (access, parting) = (accesses[side], parting[side]);
-            Side { access, parting, turn: self.turn_within(access.at.node, parting) }
+            Side { access, parting, is_earlier: side == 0, turn: self.turn_within(access.at.node, parting) }
         });
         self.watch(sides);
         (sides, in_order)
@@ -55,8 +57,38 @@ impl Encoder<'_, '_> {
         repeat.map_or(FALSE, |repeat| self.all_of(repeat.known.branches, entry.branches, 8, turn))
     }
 
+    /// That no jump surely ends a loop before the side's turn. A bound that holds in the first turn and in
+    /// this one holds in those between; of any other condition, only the first turn is known.
+    pub fn surely_reaches(&mut self, side: Side) -> FormulaId {
+        let mut parts = Vec::new();
+        for turn in self.turns_around(side.turn).collect::<Vec<_>>() {
+            let super::Turn { scope, parent, counter, .. } = self.turns[turn].clone();
+            let (info, terms) = (&self.known.trace.scopes[&scope], &self.known.trace.terms);
+            let Some(repeat) = info.repeats.first().filter(|_| info.breaks) else { continue };
+            let is_bound = |condition| {
+                let inner = if let Term::Not(inner) = terms.get(condition) { inner } else { condition };
+                matches!(terms.get(inner), Term::Binary(Op::Less, ..))
+            };
+            let only_bounds = terms.since(repeat.known.branches, info.entry.branches).all(is_bound);
+            let first = self.add_turn(scope, parent, Default::default(), TurnKind::Real(0));
+            let previous = if only_bounds { self.turn_before(turn) } else { first };
+            let later = [
+                self.goes_on(first),
+                self.goes_on(previous),
+                self.formulas.at_most(&counter, self.turns[previous].counter.clone() + 1),
+            ];
+            let cases = [self.formulas.equal(&counter, 0), self.formulas.all(later)];
+            parts.push(self.formulas.any(cases));
+        }
+        self.formulas.all(parts)
+    }
+
     /// That no clock or team makes `second` wait for `first`.
     pub fn not_in_earlier_phase(&mut self, first: Side, second: Side, overlap: Overlap) -> FormulaId {
+        let mut witnesses = vec![(second.access.progress.clone(), second.turn)];
+        if first.is_earlier {
+            witnesses.extend(self.ends_of_turns(first, overlap));
+        }
         // An activity holds its clocks back for all that it waits for at the end of a `finish`.
         let trace = &self.known.trace;
         let mut bounds = vec![(first.access.progress.clone(), first.access.at.node)];
@@ -76,23 +108,52 @@ impl Encoder<'_, '_> {
                 );
                 parts.push(self.formulas.at_most(theirs, mine));
             }
-            for mine in &bound.clocks {
-                let Some(theirs) = second.access.progress.clocks.iter().find(|on| on.clock == mine.clock)
-                else {
-                    continue;
-                };
-                let due = self.number(mine.phase, turn) + self.number(mine.resumed, turn);
-                let passed = self.number(theirs.phase, second.turn);
-                let (one, other) = (self.value(mine.clock, turn), self.value(theirs.clock, second.turn));
-                let cases = [
-                    self.formulas.at_most(passed, due),
-                    self.condition(mine.registered, turn, false),
-                    self.distinct(&one, &other),
-                ];
-                parts.push(self.formulas.any(cases));
+            for (progress, later) in &witnesses {
+                parts.push(self.not_passed(&bound, turn, progress, *later));
             }
         }
         self.formulas.all(parts)
+    }
+
+    /// That an activity with progress `later` need not have waited for one with progress `earlier`.
+    fn not_passed(
+        &mut self,
+        earlier: &Progress,
+        turn: TurnId,
+        later: &Progress,
+        later_turn: TurnId,
+    ) -> FormulaId {
+        let mut parts = Vec::new();
+        for mine in &earlier.clocks {
+            let Some(theirs) = later.clocks.iter().find(|on| on.clock == mine.clock) else { continue };
+            let due = self.number(mine.phase, turn) + self.number(mine.resumed, turn);
+            let passed = self.number(theirs.phase, later_turn);
+            let (one, other) = (self.value(mine.clock, turn), self.value(theirs.clock, later_turn));
+            let cases = [
+                self.formulas.at_most(passed, due),
+                self.condition(mine.registered, turn, false),
+                self.distinct(&one, &other),
+            ];
+            parts.push(self.formulas.any(cases));
+        }
+        self.formulas.all(parts)
+    }
+
+    /// The progress at the end of each turn around the earlier access that the later one follows.
+    fn ends_of_turns(&mut self, first: Side, overlap: Overlap) -> Vec<(Progress, TurnId)> {
+        let trace = &self.known.trace;
+        let ended = |turn: TurnId| {
+            let (node, common) = (self.turns[turn].scope, overlap.common);
+            let scope = &trace.scopes[&node];
+            let is_followed = match node == common {
+                true => overlap.across,
+                false => {
+                    trace.is_within(node, common) && !scope.breaks && trace.detacher(node, common).is_none()
+                }
+            };
+            Some((scope.progress.clone().filter(|_| is_followed)?, turn))
+        };
+        self.turns_around(first.turn).filter_map(ended).collect()
     }
 
     /// Lets conditions on every turn of a loop speak of the turns that match the sides' own.

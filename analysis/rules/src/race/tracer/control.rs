@@ -169,6 +169,7 @@ impl<'a> Tracer<'a> {
         let mut lost = Vec::new();
         if self.resume_from(again) {
             self.repeat(node, &start.progress);
+            self.scope(node).progress = Some(self.state.progress.clone());
             for &(_, at) in &variables {
                 self.hand_on(start.variables[at], self.state.variables[at]);
             }

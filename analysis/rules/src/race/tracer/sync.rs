@@ -371,7 +371,7 @@ impl<'a> Tracer<'a> {
         self.acquire();
         self.tally.clock_operations += 1;
         let is_known = |clock| self.state.progress.clocks.iter().any(|on| on.clock == clock);
-        if !only.map_or(self.knows_every_clock, is_known) {
+        if !self.knows_every_clock || !only.is_none_or(is_known) {
             self.trace.unmodelled.push(self.now);
         }
         let terms = &mut self.trace.terms;
