@@ -1,4 +1,4 @@
-// skip: stress
+// skip: stress noncoherent
 import x10.compiler.NoInline;
 
 /** Vectorised loops agree with loops that go an element at a time, at every length and overlap. */
