@@ -55,6 +55,9 @@ public class Ordered {
         finish for (odd in 0..1) async for (var i:Long = odd; i < grid.size; i += 2) grid(i)++;
         finish for (low in [0, 32]) async for (var i:Long = low; i < low + 32; i += 4) grid(i)++;
 
+        val matrix = new x10.array.Array_2[Long](8, 8);
+        finish for (row in 0..7) async for (column in 0..(matrix.numElems_2 - 1)) matrix(row, column)++;
+
         // Whichever activity initialises the static, the others may read what it wrote.
         val read = new Rail[Long](4);
         finish for (i in 0..3) async read(i) = TABLE(i);

@@ -134,7 +134,9 @@ impl Translator<'_> {
                 if stmt.operands()[..place].iter().all(|&&operand| motion_of(&motions, operand).is_some()) {
                     accesses.push(stmt);
                 }
-            } else if let StmtKind::Assign(local, value) = &stmt.kind
+            }
+            if let StmtKind::Assign(local, value) = &stmt.kind
+                && !may_change(sweep.body, value)
                 && !matches!(self.locals.get(local), Some(Home::Variable(_)))
                 && let Some(motion) = motion_of_value(&motions, value)
             {
@@ -144,6 +146,7 @@ impl Translator<'_> {
         }
         // A write then stands for the read of the same variable.
         accesses.sort_by_key(|stmt| !writes(stmt));
+        self.reported.extend(accesses.iter().map(|&stmt| std::ptr::from_ref(stmt).addr()));
         if !accesses.is_empty() {
             let site = self.site;
             let runs = self.builder.ins().icmp(sweep.test, first, bound);
@@ -152,7 +155,6 @@ impl Translator<'_> {
             });
             self.site = site;
         }
-        self.reported.extend(accesses.iter().map(|&stmt| std::ptr::from_ref(stmt).addr()));
         accesses.len() == watched
     }
 
@@ -240,21 +242,40 @@ fn writes(stmt: &Stmt) -> bool {
     !matches!(stmt.kind, StmtKind::Assign(..))
 }
 
+/// Whether the body stores to the field, or to any rail of the class, that the value loads.
+fn may_change(body: &[Stmt], value: &ir::Value) -> bool {
+    let mut found = false;
+    let mut test = |stmt: &Stmt| {
+        found |= match (&stmt.kind, value) {
+            (StmtKind::StoreField { field: stored, .. }, ir::Value::LoadField { field, .. }) => {
+                stored == field
+            }
+            (StmtKind::StoreElement { class: stored, .. }, ir::Value::LoadElement { class, .. }) => {
+                stored == class
+            }
+            _ => false,
+        };
+    };
+    if matches!(value, ir::Value::LoadField { .. } | ir::Value::LoadElement { .. }) {
+        body.iter().for_each(|stmt| stmt.walk(&mut test));
+    }
+    found
+}
+
 fn motion_of(motions: &Motions, operand: Operand) -> Option<Motion> {
     operand.as_local().and_then(|local| motions.get(&local).copied()).unwrap_or(Some(Motion::Invariant))
 }
 
-/// The value is not a watched load, so any field that it reads is immutable.
+/// The loop does not change what the value loads. If another activity does, that race is reported.
 fn motion_of_value(motions: &Motions, value: &ir::Value) -> Option<Motion> {
     use Motion::{Invariant, Linear};
-    use ir::Value::{Binary, Length, LoadField, Unary, Use};
+    use ir::Value::{Binary, Length, LoadElement, LoadField, Unary, Use};
     let operands: Option<Vec<Motion>> =
         value.operands().into_iter().map(|&it| motion_of(motions, it)).collect();
     match (value, &operands?[..]) {
         (Use(_), &[motion]) => Some(motion),
-        (Unary(..) | Length(_) | LoadField { .. }, [Invariant]) | (Binary(..), [Invariant, Invariant]) => {
-            Some(Invariant)
-        }
+        (Unary(..) | Length(_) | LoadField { .. }, [Invariant])
+        | (Binary(..) | LoadElement { .. }, [Invariant, Invariant]) => Some(Invariant),
         (Binary(BinaryOp::Add | BinaryOp::Sub, ..), _)
         | (Binary(BinaryOp::Mul | BinaryOp::Shl, ..), [Linear, Invariant])
         | (Binary(BinaryOp::Mul, ..), [Invariant, Linear]) => Some(Linear),
