@@ -5,16 +5,20 @@ public final class DenseIterationSpace_2 extends IterationSpace(2){rect} {
     /** No points. */
     public static val EMPTY:DenseIterationSpace_2 = new DenseIterationSpace_2(0, 0, -1, -1);
 
+    /** The least index on axis 0. */
     public val min0:Long;
-    public val min1:Long;
+    /** The greatest index on axis 0. */
     public val max0:Long;
+    /** The least index on axis 1. */
+    public val min1:Long;
+    /** The greatest index on axis 1. */
     public val max1:Long;
 
     public def this(min0:Long, min1:Long, max0:Long, max1:Long) {
         super(2, true);
         this.min0 = min0;
-        this.min1 = min1;
         this.max0 = max0;
+        this.min1 = min1;
         this.max1 = max1;
     }
 

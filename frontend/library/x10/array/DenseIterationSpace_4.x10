@@ -5,24 +5,32 @@ public final class DenseIterationSpace_4 extends IterationSpace(4){rect} {
     /** No points. */
     public static val EMPTY:DenseIterationSpace_4 = new DenseIterationSpace_4(0, 0, 0, 0, -1, -1, -1, -1);
 
+    /** The least index on axis 0. */
     public val min0:Long;
-    public val min1:Long;
-    public val min2:Long;
-    public val min3:Long;
+    /** The greatest index on axis 0. */
     public val max0:Long;
+    /** The least index on axis 1. */
+    public val min1:Long;
+    /** The greatest index on axis 1. */
     public val max1:Long;
+    /** The least index on axis 2. */
+    public val min2:Long;
+    /** The greatest index on axis 2. */
     public val max2:Long;
+    /** The least index on axis 3. */
+    public val min3:Long;
+    /** The greatest index on axis 3. */
     public val max3:Long;
 
     public def this(min0:Long, min1:Long, min2:Long, min3:Long, max0:Long, max1:Long, max2:Long, max3:Long) {
         super(4, true);
         this.min0 = min0;
-        this.min1 = min1;
-        this.min2 = min2;
-        this.min3 = min3;
         this.max0 = max0;
+        this.min1 = min1;
         this.max1 = max1;
+        this.min2 = min2;
         this.max2 = max2;
+        this.min3 = min3;
         this.max3 = max3;
     }
 

@@ -36,7 +36,7 @@ public struct Byte implements Comparable[Byte], Arithmetic[Byte], Bitwise[Byte],
     /** The bits in the opposite order. */
     public def reverse():Byte = (Numbers.reverseBits(this as Long) >>> 56) as Byte;
 
-    /** -1, 0 or 1, as this is less than, equal to or greater than `that`. */
+    /** -1 if this is below `that`, 1 if it is above, and otherwise 0. */
     public def compareTo(that:Byte):Int = this < that ? -1n : this > that ? 1n : 0n;
     /** Whether `that` is the same value. */
     public def equals(that:Byte):Boolean = this == that;

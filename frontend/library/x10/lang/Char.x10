@@ -50,7 +50,7 @@ public struct Char implements Comparable[Char], Ordered[Char] {
         return digraph.isTitleCase() && digraph.toUpperCase() == upper ? digraph : upper;
     }
 
-    /** -1, 0 or 1, as this code is less than, equal to or greater than that of `that`. */
+    /** -1 if this code is below that of `that`, 1 if it is above, and otherwise 0. */
     public def compareTo(that:Char):Int = ord().compareTo(that.ord());
     /** Whether `that` is the same value. */
     public def equals(that:Char):Boolean = this == that;

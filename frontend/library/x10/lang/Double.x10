@@ -39,7 +39,7 @@ public struct Double implements Comparable[Double], Arithmetic[Double], Ordered[
     /** Whether this is one of the two infinities. */
     public def isInfinite():Boolean = Intrinsics.abs[Double](this) > MAX_VALUE;
 
-    /** -1, 0 or 1, as this is less than, equal to or greater than `that`. NaN is the greatest. */
+    /** -1 if this is below `that`, 1 if it is above, and otherwise 0. NaN is the greatest. */
     public def compareTo(that:Double):Int {
         if (this < that) return -1n;
         if (this > that) return 1n;

@@ -7,24 +7,24 @@ public interface Reducible[T] {
     /** The result when nothing is offered. */
     def zero():T;
     /** Combines two values. */
-    operator this(a:T, b:T):T;
+    operator this(soFar:T, offered:T):T;
 
     /** Whether every value is true. */
     public static struct AndReducer implements Reducible[Boolean] {
         public def zero():Boolean = true;
-        public operator this(a:Boolean, b:Boolean):Boolean = a && b;
+        public operator this(soFar:Boolean, offered:Boolean):Boolean = soFar && offered;
     }
 
     /** Whether any value is true. */
     public static struct OrReducer implements Reducible[Boolean] {
         public def zero():Boolean = false;
-        public operator this(a:Boolean, b:Boolean):Boolean = a || b;
+        public operator this(soFar:Boolean, offered:Boolean):Boolean = soFar || offered;
     }
 
     /** The sum of the values. */
     public static struct SumReducer[T]{T <: Arithmetic[T], T haszero} implements Reducible[T] {
         public def zero():T = Zero.get[T]();
-        public operator this(a:T, b:T):T = a + b;
+        public operator this(soFar:T, offered:T):T = soFar + offered;
     }
 
     /** The least of the values and `maxValue`. */
@@ -33,7 +33,7 @@ public interface Reducible[T] {
 
         public def this(maxValue:T) { ceiling = maxValue; }
         public def zero():T = ceiling;
-        public operator this(a:T, b:T):T = b < a ? b : a;
+        public operator this(soFar:T, offered:T):T = offered < soFar ? offered : soFar;
     }
 
     /** The greatest of the values and `minValue`. */
@@ -42,6 +42,6 @@ public interface Reducible[T] {
 
         public def this(minValue:T) { floor = minValue; }
         public def zero():T = floor;
-        public operator this(a:T, b:T):T = b > a ? b : a;
+        public operator this(soFar:T, offered:T):T = offered > soFar ? offered : soFar;
     }
 }

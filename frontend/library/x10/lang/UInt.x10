@@ -53,7 +53,7 @@ public struct UInt implements Comparable[UInt], Arithmetic[UInt], Bitwise[UInt],
     /** Shifts right; the bits that fall off come back on the left. */
     public def rotateRight(distance:Int):UInt = (this >>> distance) | (this << -distance);
 
-    /** -1, 0 or 1, as this is less than, equal to or greater than `that`. */
+    /** -1 if this is below `that`, 1 if it is above, and otherwise 0. */
     public def compareTo(that:UInt):Int = this < that ? -1n : this > that ? 1n : 0n;
     /** Whether `that` is the same value. */
     public def equals(that:UInt):Boolean = this == that;

@@ -38,7 +38,7 @@ public struct UShort implements Comparable[UShort], Arithmetic[UShort], Bitwise[
     /** The bytes in the opposite order. */
     public def reverseBytes():UShort = (Numbers.reverseBytes(this as Long) >>> 48) as UShort;
 
-    /** -1, 0 or 1, as this is less than, equal to or greater than `that`. */
+    /** -1 if this is below `that`, 1 if it is above, and otherwise 0. */
     public def compareTo(that:UShort):Int = this < that ? -1n : this > that ? 1n : 0n;
     /** Whether `that` is the same value. */
     public def equals(that:UShort):Boolean = this == that;
