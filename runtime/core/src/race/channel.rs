@@ -29,7 +29,7 @@ pub struct Messages {
 impl Messages {
     fn absorb(&mut self, strand: &Strand) {
         if !self.last_sent.is_same(&strand.knowledge) {
-            self.knowledge.join(&strand.knowledge);
+            self.knowledge.join_news(&strand.knowledge, &self.last_sent);
             self.last_sent = strand.knowledge.clone();
         }
     }

@@ -84,29 +84,41 @@ impl Knowledge {
     }
 
     pub fn join(&mut self, other: &Knowledge) {
-        if other.is_empty() || self.is_same(other) {
+        self.join_news(other, &Knowledge::default());
+    }
+
+    /// The same, skipping what `other` shares with `old`, which this already includes.
+    pub fn join_news(&mut self, other: &Knowledge, old: &Knowledge) {
+        if other.is_empty() || self.is_same(other) || old.is_same(other) {
             return;
         }
-        let mut other = other.clone();
-        (self.height..other.height).for_each(|_| self.grow());
-        (other.height..self.height).for_each(|_| other.grow());
-        self.root = join(&self.root, &other.root);
+        let (mut other, mut old) = (other.clone(), old.clone());
+        let height = self.height.max(other.height).max(old.height);
+        for tree in [&mut *self, &mut other, &mut old] {
+            (tree.height..height).for_each(|_| tree.grow());
+        }
+        self.root = join(&self.root, &other.root, old.root.as_ref());
     }
 }
 
 /// Reuses a side that already has it all, and the right one if both do.
-fn join(left: &Option<Arc<Node>>, right: &Option<Arc<Node>>) -> Option<Arc<Node>> {
+fn join(left: &Option<Arc<Node>>, right: &Option<Arc<Node>>, old: Option<&Arc<Node>>) -> Option<Arc<Node>> {
     let (Some(ours), Some(theirs)) = (left, right) else { return right.as_ref().or(left.as_ref()).cloned() };
-    if Arc::ptr_eq(ours, theirs) {
-        return right.clone();
+    if Arc::ptr_eq(ours, theirs) || old.is_some_and(|old| Arc::ptr_eq(old, theirs)) {
+        return left.clone();
     }
+    let old_child = |index: usize| match &**old? {
+        Node::Branch(children) => children[index].as_ref(),
+        Node::Times(_) => None,
+    };
     let (joined, is_ours, is_theirs) = match (&**ours, &**theirs) {
         (Node::Times(a), Node::Times(b)) => {
             let times = std::array::from_fn(|index| a[index].max(b[index]));
             (Node::Times(times), times == *a, times == *b)
         }
         (Node::Branch(a), Node::Branch(b)) => {
-            let children: [_; WIDTH] = std::array::from_fn(|index| join(&a[index], &b[index]));
+            let children: [_; WIDTH] =
+                std::array::from_fn(|index| join(&a[index], &b[index], old_child(index)));
             let address = |child: &Option<Arc<Node>>| child.as_ref().map(Arc::as_ptr);
             let equals =
                 |side: &[Option<Arc<Node>>; WIDTH]| side.iter().map(address).eq(children.iter().map(address));
@@ -137,7 +149,10 @@ mod tests {
             let (other, other_model) = clocks[random.usize(..6)].clone();
             let (clock, model) = &mut clocks[random.usize(..6)];
             let additions = if random.bool() {
-                clock.join(&other);
+                let old = clock.clone();
+                clock.raise(strands[0], 1);
+                model.entry(strands[0]).or_insert(1);
+                clock.join_news(&other, &old);
                 other_model
             } else {
                 let (strand, time) = (strands[random.usize(..40)], random.u32(1..1000));
