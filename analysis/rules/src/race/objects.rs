@@ -12,7 +12,8 @@ use crate::base::{self, Base, indices};
 indices! {
     /// A [`Thing`].
     ThingId;
-    /// A sorted set of things.
+    /// A sorted set of things. The default is the empty one.
+    #[derive(Default)]
     SetId;
 }
 
@@ -23,12 +24,6 @@ pub enum Thing {
     Foreign(base::ObjectId),
     /// The first is no copy itself.
     Copy(ThingId, NodeId),
-}
-
-impl Default for SetId {
-    fn default() -> Self {
-        Self(0)
-    }
 }
 
 #[derive(Default)]

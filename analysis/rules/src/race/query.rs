@@ -279,6 +279,11 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
             given.push(self.encoder.progress_between(a.parting, b.parting));
         }
         let mut has_waited = false;
+        if let Some(awaited) = self.awaited_between_turns() {
+            has_waited = true;
+            let knows = self.encoder.all_of(awaited, self.shared.awaited, AWAITED, a.parting);
+            given.push(self.encoder.without_hand_off(knows, a));
+        }
         for (side, other) in [(a, b), (b, a)] {
             let knows = self.knowledge_of(side);
             has_waited |= !self.encoder.formulas.sightings(knows).is_empty();
@@ -329,6 +334,13 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         }
         let cases: Vec<_> = things.iter().map(|&thing| self.encoder.is_thing(&value, thing)).collect();
         self.encoder.formulas.any(cases)
+    }
+
+    /// What the loop has waited for by the end of the earlier side's turn, if it waits at all.
+    fn awaited_between_turns(&self) -> Option<Conditions> {
+        let scope =
+            self.encoder.known.trace.scopes.get(&self.overlap.common).filter(|_| self.overlap.across)?;
+        Some(scope.repeats.first()?.known.awaited).filter(|&awaited| awaited != scope.entry.awaited)
     }
 
     /// All that the side has read before its access, and on which the access depends.

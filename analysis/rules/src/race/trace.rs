@@ -264,7 +264,7 @@ pub struct Store {
     /// When other activities can learn of it: the end of its critical section.
     pub released: Time,
     pub role: Role,
-    /// The claim on the location that the activity had, and ends by this.
+    /// The claim on the location that the activity had, and ends by this; or the permit that this takes.
     pub gives_back: Option<Claim>,
     /// It is in a `finally` that runs because of an exception, and so has a twin on the normal path.
     pub unwinding: bool,
@@ -305,6 +305,8 @@ pub enum Claim {
     Took(TermId),
     /// The activity waited for the variable to have this value, and has not set it since.
     Awaited(TermId),
+    /// The activity waited for the variable to be positive, and took one from it.
+    Permit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -17,7 +17,7 @@ impl Encoder<'_, '_> {
                 let turns = match (mine.token, theirs.token) {
                     (None, None) => None,
                     (Some(one), Some(other)) if one.slot == other.slot => match (one.claim, other.claim) {
-                        (Claim::Took(one), Claim::Took(other)) if one == other => None,
+                        (Claim::Took(_) | Claim::Permit, other) if one.claim == other => None,
                         (Claim::Awaited(one), Claim::Awaited(other)) => Some((one, other)),
                         _ => continue,
                     },
@@ -54,6 +54,19 @@ impl Encoder<'_, '_> {
         let stores = stores.into_iter().map(|store| known.trace.stores[store]);
         let mut rivals = stores.filter(|store| known.concurrent(store, &access.at, held.lock).is_some());
         match claim {
+            Claim::Permit => {
+                known.objects.stores_at(Location { object: held.lock, slot, index }).into_iter().all(
+                    |store| {
+                        let store = &known.trace.stores[store];
+                        let is_at_most_one =
+                            |term| known.trace.terms.as_int(term).is_some_and(|value| value <= 1);
+                        match store.role {
+                            Role::Adds(amount) => store.gives_back == Some(claim) && is_at_most_one(amount),
+                            role => role == Role::Initialises && is_at_most_one(store.value),
+                        }
+                    },
+                )
+            }
             Claim::Took(taken) => rivals.all(|store| store.gives_back == Some(claim) || store.value == taken),
             Claim::Awaited(mine) => {
                 let rivals: Vec<_> = rivals.take(MOST_PASSES + 1).collect();

@@ -4,10 +4,11 @@ use xten_ir::{ClassKind, Function, FunctionKind, Local, Program, Ty};
 
 use super::{Tracer, sort_of};
 use crate::base::{Effects, InstanceId};
-use crate::race::term::{Sort, Term, TermId, Terms};
+use crate::race::term::{Location, Op, Slot, Sort, Term, TermId, Terms};
 use crate::race::trace::{Known, UnknownKind};
 
 const TEAM: &str = "x10.util.Team";
+const SPMD_BARRIER: &str = "x10.util.concurrent.SPMDBarrier";
 const WORKER_LOCAL: &str = "x10.compiler.WorkerLocal";
 
 /// A method of a library collection that is under way.
@@ -40,6 +41,10 @@ impl Tracer<'_> {
             self.team_barrier(args[0]);
             return Some(Vec::new());
         }
+        if function.owner == SPMD_BARRIER && function.name == "advance" && self.is_met_by_all(args[0]) {
+            self.team_barrier(args[0]);
+            return Some(Vec::new());
+        }
         let is_integer = |ty: Ty| matches!(sort_of(ty), Sort::Number | Sort::Truth);
         let is_arithmetic = function.results.iter().all(|&ty| is_integer(ty))
             && function.params.iter().all(|&param| is_integer(function.locals[param].ty))
@@ -62,6 +67,33 @@ impl Tracer<'_> {
             _ => self.any_value_of(result),
         };
         Some(results.iter().map(result).collect())
+    }
+
+    /// Whether an `SPMDBarrier` counts as many activities as the loop around this one starts, and serves no others.
+    fn is_met_by_all(&mut self, barrier: TermId) -> bool {
+        let (program, nodes) = (self.base.program, &self.trace.nodes);
+        let activity = nodes[self.context.node].activity;
+        let (spawner, terms) = (nodes[activity].parent, &mut self.trace.terms);
+        let (Term::New(id), Some((first, last))) =
+            (terms.get(barrier), self.trace.scopes.get(&spawner).and_then(|scope| scope.bounds))
+        else {
+            return false;
+        };
+        let made = self.trace.allocations[id];
+        let field =
+            program.classes[made.class].fields.iter().find(|&&field| program.fields[field].name == "count");
+        let Some(&(count, _)) =
+            field.and_then(|&field| self.trace.fixed.get(&Location::part(barrier, Slot::Field(field))))
+        else {
+            return false;
+        };
+        let before_first = terms.binary(Op::Sub, first, Terms::ONE);
+        let counts_all =
+            [terms.binary(Op::Add, count, before_first), terms.binary(Op::Sub, count, Terms::ONE)];
+        let is_alone = self.team.is_none() || nodes[activity].in_team;
+        is_alone
+            && nodes[made.node].scope == nodes[nodes[spawner].parent].scope
+            && (last == counts_all[0] || (first == Terms::ZERO && last == counts_all[1]))
     }
 
     /// Whether nothing that the program can race on is reached through the object.

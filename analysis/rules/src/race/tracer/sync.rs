@@ -292,8 +292,15 @@ impl<'a> Tracer<'a> {
                 held.token.filter(|_| held.when == Terms::ONE).map(|token| token.claim);
             self.released.push(held.lock);
         }
-        let had_taken = matches!(held, Some(Held { token: Some(Token { claim: Claim::Took(_), .. }), .. }));
-        if !had_taken && old != Terms::IGNORED && self.trace.terms.as_int(value).is_some() {
+        let had_taken = matches!(
+            held,
+            Some(Held { token: Some(Token { claim: Claim::Took(_) | Claim::Permit, .. }), .. })
+        );
+        if !had_taken && self.takes_permit(store, old) {
+            self.trace.stores[store].gives_back = Some(Claim::Permit);
+            let token = Some(Token { slot: location.slot, index: location.index, claim: Claim::Permit });
+            self.state.locks.push(Held { lock: location.object, when: Terms::ONE, token });
+        } else if !had_taken && old != Terms::IGNORED && self.trace.terms.as_int(value).is_some() {
             let terms = &mut self.trace.terms;
             let was_taken = terms.binary(Op::Equal, old, value);
             let was_free = terms.not(was_taken);
@@ -310,6 +317,14 @@ impl<'a> Tracer<'a> {
             let token = Some(Token { slot: location.slot, index: location.index, claim: Claim::Took(value) });
             self.state.locks.push(Held { lock: location.object, when, token });
         }
+    }
+
+    /// Whether the store is the `n--` of `when (n > 0) n--`.
+    fn takes_permit(&self, store: StoreId, old: TermId) -> bool {
+        let terms = &self.trace.terms;
+        let awaited = terms.since(self.state.known.awaited, Conditions::NONE).next();
+        matches!(self.trace.stores[store].role, Role::Adds(amount) if terms.as_int(amount) == Some(-1))
+            && awaited.is_some_and(|awaited| terms.get(awaited) == Term::Binary(Op::Less, Terms::ZERO, old))
     }
 
     /// Follows a variable that says whose turn it is, if the activity has just waited for a value of it
