@@ -8,7 +8,7 @@ use xten_ir::Program;
 use xten_native::Backend;
 
 use crate::args::{BuildArgs, RunArgs};
-use crate::{FAULT_FOUND, render, terminal};
+use crate::{FAULT_FOUND, paths, render, terminal};
 
 pub fn build(args: BuildArgs) -> Result<u8, Error> {
     let mut compilation = compile(&args.program.files, &args.config())?;
@@ -21,7 +21,7 @@ pub fn build(args: BuildArgs) -> Result<u8, Error> {
         Some(Emit::Object) => ".o",
     };
     let output = config.output.clone().unwrap_or_else(|| format!("{name}{extension}").into());
-    check_output(&output)?;
+    paths::check_output(&output, "-o")?;
     let backend = || Backend::new(&program, sources, &native_options(config)).map_err(from_native);
     let bytes = match config.emit {
         None => return backend()?.build(&output).map(|()| 0).map_err(from_native),
@@ -34,6 +34,7 @@ pub fn build(args: BuildArgs) -> Result<u8, Error> {
 }
 
 pub fn run(args: RunArgs) -> Result<u8, Error> {
+    paths::check_no_arguments(&args.program.files)?;
     let mut compilation = compile(&args.program.files, &args.config())?;
     let Some(program) = optimised(&mut compilation)? else { return Ok(FAULT_FOUND) };
     let options = xten_native::Options { target: None, ..native_options(&compilation.config) };
@@ -46,6 +47,7 @@ pub fn run(args: RunArgs) -> Result<u8, Error> {
 /// Prints the findings to standard error.
 fn compile(files: &[PathBuf], flags: &Config) -> Result<Compilation, Error> {
     let compilation = xten_check::compile(files, flags)?;
+    paths::warn_of_missing_folders(&compilation.config);
     let color = terminal::wants_color(compilation.config.color, &std::io::stderr());
     terminal::print_aside(&render::render(&compilation.report, Format::Human, color));
     let is_valid = !compilation.report.diagnostics.iter().any(|diagnostic| diagnostic.stops_compilation());
@@ -91,19 +93,6 @@ pub fn native_options(config: &Config) -> xten_native::Options {
         sanitize: config.sanitize.is_some(),
         transactional: config.memory_model == Some(MemoryModel::Transactional),
         target: config.target.clone(),
-    }
-}
-
-fn check_output(output: &Path) -> Result<(), Error> {
-    let refuse = |what: &str| {
-        Err(Error::new(format!("the output `{}` {what}", output.display()))
-            .with_help("name another with `-o`"))
-    };
-    let real = output.canonicalize().unwrap_or_else(|_| output.to_owned());
-    match real.extension() {
-        _ if real.is_dir() => refuse("is a folder"),
-        Some(extension) if extension == "x10" => refuse("would be taken for X10 source, or replace some"),
-        _ => Ok(()),
     }
 }
 

@@ -9,7 +9,7 @@ use xten_source::Severity;
 use crate::args::CheckArgs;
 use crate::progress::Progress;
 use crate::terminal::{self, count, say};
-use crate::{FAULT_FOUND, render};
+use crate::{FAULT_FOUND, paths, render};
 
 pub fn check(args: CheckArgs) -> Result<u8, Error> {
     let flags = args.config();
@@ -17,10 +17,12 @@ pub fn check(args: CheckArgs) -> Result<u8, Error> {
         return conclude(&xten_check::check_library(), &flags);
     }
     let mut workspace = Workspace::open(Arc::default(), &args.paths, &flags)?;
+    paths::warn_of_missing_folders(&workspace.config);
     if workspace.is_empty() {
         say("warning: there is no `.x10` file to check");
     }
     if let Some(path) = &args.write_baseline {
+        paths::check_output(path, "--write-baseline")?;
         workspace.ignore_baselines();
         let report = workspace.check(&Progress::new())?;
         Baseline::write(path, &report)?;

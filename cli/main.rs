@@ -6,6 +6,7 @@ mod check;
 mod explain;
 mod explore;
 mod manual;
+mod paths;
 mod progress;
 mod render;
 mod terminal;
@@ -58,7 +59,11 @@ fn execute(command: Command) -> Result<u8, Error> {
         Command::Check(args) => check::check(args),
         Command::Build(args) => build::build(args),
         Command::Run(args) => build::run(args),
-        Command::Explore(args) => explore::explore(args),
+        Command::Explore(args) => {
+            paths::check_no_arguments(&args.program.files)?;
+            args.save.iter().try_for_each(|file| paths::check_output(file, "--save"))?;
+            explore::explore(args)
+        }
         Command::Lsp { sources, .. } => {
             xten_lsp::serve(sources.config()).map_err(|cause| Error::new(format!("cannot serve: {cause}")))
         }

@@ -74,6 +74,8 @@ fn long_is_not_deep() {
 fn what_is_missing_is_named_with_a_remedy() {
     let project = Project::new(&[("Main.x10", &in_main("")), ("Helper.x10", "class Helper {}")]);
     project.xten("build Mian.x10").exits(2).says("did you mean `Main.x10`?");
+    project.xten("run Main.x10 100").exits(2).says("after `--`");
+    project.xten("check -I nowhere").exits(0).says("`nowhere`");
     project.xten("run Main").exits(2).says("did you mean `Main.x10`?");
     project.xten("run Helper.x10").exits(2).says("add `public static def main(args: Rail[String])`");
     run(project.command("build Main.x10").env("PATH", project.path("nothing")).env_remove("CC"))
@@ -88,5 +90,7 @@ fn a_failed_build_leaves_the_earlier_output() {
     run(project.command("build Main.x10 -o out").env("CC", "false")).exits(2);
     assert_eq!(project.read("out"), b"earlier");
     project.xten("build Main.x10 -o Broken.x10").exits(2).says("name another");
+    project.xten("check --write-baseline Broken.x10").exits(2).says("name another");
+    project.xten("explore Main.x10 --save Broken.x10").exits(2).says("name another");
     assert_eq!(project.read("Broken.x10"), b"class {");
 }
