@@ -61,9 +61,9 @@ pub(super) fn check(findings: &mut Findings, misuse: &Misuse, rules: ClockRules)
     let message = match (&misuse.cause, certain) {
         (Unregistered::NoImplicitClock, _) => "`clocked async` runs outside any `clocked finish`".into(),
         (Unregistered::Dropped(_), true) => format!("an activity {action} after dropping it"),
-        (Unregistered::Dropped(_), false) => format!("an activity {action} that it may have dropped"),
+        (Unregistered::Dropped(_), false) => format!("an activity {action}, which it may have dropped"),
         (Unregistered::Never, true) => format!("an activity {action} without being registered on it"),
-        (Unregistered::Never, false) => format!("an activity {action} that it may not be registered on"),
+        (Unregistered::Never, false) => format!("an activity {action}, which it may not be registered on"),
     };
     let mut finding = RULE
         .finding(certain || rules == ClockRules::Strict, findings.span(point.spot), message)

@@ -60,7 +60,13 @@ impl Logic {
         if !self.may_hold(guards) {
             return Verdict::Impossible;
         }
-        let surely: Vec<Guard> = guards.iter().map(|&guard| self.surely(guard)).collect();
+        let whatever_fails = |&guard: &Guard| {
+            let refuted = self.not(guard);
+            let refuted =
+                self.forget(refuted, &mut |logic, atom| !logic.is_exact(atom) || logic.is_hostile(atom));
+            self.not(refuted)
+        };
+        let surely: Vec<Guard> = guards.iter().map(whatever_fails).collect();
         if self.witness(&surely).is_some() { Verdict::Certain } else { Verdict::Possible }
     }
 

@@ -14,6 +14,8 @@ pub(crate) enum Precision {
     Exact,
     /// Something that the analysis does not follow.
     Inexact,
+    /// Whether something fails that the user has a handler for. It is never certain, and never ignored.
+    Hostile,
     /// Its facts determine it, so it is as exact as what they mention.
     Derived,
 }
@@ -238,7 +240,18 @@ impl Logic {
                 self.set_precision(var, Precision::Inexact);
             }
         }
-        self.definition(var).precision == Precision::Exact
+        self.definition(var).precision != Precision::Inexact
+    }
+
+    /// Whether the guard is known to depend on something inexact. It can be asked at any time.
+    pub fn is_vague(&mut self, guard: Guard) -> bool {
+        let vars = self.support(guard, &mut FxHashSet::default());
+        self.spend(vars.len());
+        vars.into_iter().any(|var| self.definition(var).precision == Precision::Inexact)
+    }
+
+    pub(super) fn is_hostile(&mut self, atom: &Linear) -> bool {
+        atom.terms().iter().any(|term| self.definition(term.0).precision == Precision::Hostile)
     }
 
     /// Whether the guard holds if all that is inexact turns out in its favour.

@@ -101,8 +101,8 @@ pub(super) fn replace(source: &SourceFile, span: Span, replacement: &str) -> Edi
     let mut rest = &source.text()[span.range()];
     while let Some(start) = [rest.find("/*"), rest.find("//")].into_iter().flatten().min() {
         rest = &rest[start..];
-        let end = if rest.starts_with("/*") {
-            rest[2..].find("*/").map(|end| end + 4)
+        let end = if let Some(comment) = rest.strip_prefix("/*") {
+            comment.find("*/").map(|end| end + 4)
         } else {
             rest.find(['\n', '\r']).map(|end| end + line_end_length(&rest[end..]))
         };

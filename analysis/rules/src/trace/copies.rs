@@ -69,12 +69,11 @@ impl<'a> Tracer<'a> {
         {
             return None;
         }
-        if !graph.copies.contains_key(&object) {
-            let copy = self.allocate(Origin::Copy(object), class, source, dimensions);
-            graph.copies.insert(object, copy);
+        let allocate = || {
             graph.unfilled.push(object);
-        }
-        graph.copies.get(&object).cloned()
+            self.allocate(Origin::Copy(object), class, source, dimensions)
+        };
+        Some(graph.copies.entry(object).or_insert_with(allocate).clone())
     }
 
     fn fill_copy(&mut self, stmt: &Stmt, object: Object, graph: &mut Graph) {

@@ -12,7 +12,7 @@ use super::Tracer;
 use super::objects::Origin;
 use super::relevance::{caught_classes, is_written_throw};
 use super::statements::Target;
-use crate::logic::Guard;
+use crate::logic::{Guard, Precision};
 
 /// Under one handler and with the same clocks and locks, this many checks fail on their own conditions.
 const MOST_FAILURES: usize = 3;
@@ -37,9 +37,17 @@ impl<'a> Tracer<'a> {
         failures < MOST_FAILURES
     }
 
+    /// Whether a check fails, of which the trace knows only that the user provides for that.
+    pub(super) fn expected_failure(&mut self) -> Guard {
+        let fails = self.logic.fresh(&self.loops, Precision::Hostile);
+        self.logic.less(0, fails)
+    }
+
     pub(super) fn may_throw_any(&mut self, classes: Vec<ClassId>) {
         for class in classes {
-            let throws = self.logic.coin(&self.loops);
+            let is_expected =
+                self.scope.catches.iter().any(|&caught| self.program.is_subclass(class, caught));
+            let throws = if is_expected { self.expected_failure() } else { self.logic.coin(&self.loops) };
             self.throw_new(throws, class);
         }
     }

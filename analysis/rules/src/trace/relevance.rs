@@ -139,10 +139,10 @@ impl Relevance {
                         holders.entry(value).or_default().extend(targets(args[0]));
                     }
                 }
-                StmtKind::Call { callee: Callee::Virtual(_), args, .. } => {
-                    if base.callees(instance, stmt).iter().any(|&callee| self.summaries[callee].relevant) {
-                        pending.extend(targets(args[0]));
-                    }
+                StmtKind::Call { callee: Callee::Virtual(_), args, .. }
+                    if base.callees(instance, stmt).iter().any(|&callee| self.summaries[callee].relevant) =>
+                {
+                    pending.extend(targets(args[0]));
                 }
                 _ if waits(Effects::of(base.program, stmt)) && !self.left_out.contains(&instance) => {
                     pending.extend(

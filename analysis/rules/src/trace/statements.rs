@@ -222,6 +222,7 @@ impl<'a> Tracer<'a> {
                 .position(|block| self.frame.handlers == 0 && self.is_failed_check(block, 1));
             match failing {
                 Some(failing) if !self.follows_failure() => condition = Guard::of(failing == 1),
+                Some(_) if self.logic.is_vague(condition) => condition = self.expected_failure(),
                 _ if self.knowledge.is_coarse => condition = self.logic.abbreviate(condition),
                 _ => {}
             }
