@@ -20,7 +20,7 @@ public class Numbers {
         both(ULong.MAX_VALUE as Double, hide(ULong.MAX_VALUE) as Double);
         both(300 as Byte, hide(300) as Byte);
         both(300.0 as Byte, hide(300.0) as Byte);
-        both(-1.5 as UShort, hide(-1.5) as UShort);
+        both((-1.5) as UShort, hide(-1.5) as UShort);
         both(1e30 as Int, hide(1e30) as Int);
         both((0.0 / 0.0) as Long, hide(0.0 / 0.0) as Long);
         both(5.5 % 2.0, hide(5.5) % 2.0);
