@@ -11,6 +11,7 @@ from pathlib import Path
 
 ROOT: Path = Path(__file__).resolve().parent.parent
 KERNELS: Path = ROOT / "benches" / "kernels"
+TIME: Path = Path("/usr/bin/time")
 MIB: int = 1 << 20
 
 
@@ -31,15 +32,15 @@ def xten() -> Path:
 
 def run(argv: Sequence[str | Path], env: Mapping[str, str] | None = None, status: int = 0) -> Run:
     """Runs a command to its end, and stops the benchmark unless it exits with `status`."""
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+    # A child of this process would start with Python's own peak of memory, so GNU time measures it.
+    if not TIME.is_file():
+        sys.exit(f"the benchmarks need GNU time at {TIME}; Debian's package is `time`")
+    with tempfile.NamedTemporaryFile("r") as peak:
+        timed: list[str | Path] = [TIME, "--quiet", "--format=%M", "--output", peak.name, *argv]
         start = time.perf_counter()
-        child = subprocess.Popen(argv, stdout=output, stderr=errors, env={**os.environ, **(env or {})})
-        _, wait_status, usage = os.wait4(child.pid, 0)
+        child = subprocess.run(timed, capture_output=True, text=True, env={**os.environ, **(env or {})}, check=False)
         seconds = time.perf_counter() - start
-        child.returncode = os.waitstatus_to_exitcode(wait_status)
-        output.seek(0)
-        errors.seek(0)
         if child.returncode != status:
             command = " ".join(map(str, argv))
-            sys.exit(f"`{command}` exited with {child.returncode}:\n{output.read()}{errors.read()}")
-        return Run(seconds, usage.ru_maxrss * 1024, output.read())
+            sys.exit(f"`{command}` exited with {child.returncode}:\n{child.stdout}{child.stderr}")
+        return Run(seconds, int(peak.read()) * 1024, child.stdout)
