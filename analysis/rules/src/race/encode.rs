@@ -103,6 +103,8 @@ pub struct Encoder<'e, 'a> {
     pub missed: Option<Detail>,
     /// The scope whose invariants are being proved.
     proving: NodeId,
+    /// Nothing is said of a choice between numbers that is made before this.
+    pub opaque_before: Time,
     fuel: u32,
 }
 
@@ -128,6 +130,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
             detail,
             missed: None,
             proving: NodeId::ROOT,
+            opaque_before: 0,
             fuel: FUEL,
         }
     }
@@ -234,6 +237,11 @@ impl<'e, 'a> Encoder<'e, 'a> {
             Term::Binary(..) | Term::Not(_) | Term::Is(..) | Term::EveryTurn(..) => {
                 let [yes, no] = [true, false].map(|wanted| self.condition(term, turn, wanted));
                 self.choose(yes, no, smallvec![Linear::constant(1)], smallvec![Linear::default()])
+            }
+            Term::Select(..)
+                if sort == Sort::Number && self.known.trace.terms[term].born < self.opaque_before =>
+            {
+                self.lost(sort, turn)
             }
             // An input with a default can be anything, just as the input can.
             Term::Select(_, a, b) if self.is_defaulted(a, b) => self.value(a, turn),

@@ -84,16 +84,22 @@ impl Queries {
         }
         let (mut detail, mut witness) = (Detail::Arithmetic, Witness::default());
         loop {
-            let mut query = Query::new(known, accesses, overlap, detail);
+            let mut query = Query::new(Encoder::new(known, detail), accesses, overlap);
             let mut verdict = query.decide(things)?;
+            let (missed, is_exhausted) = (query.encoder.missed, query.encoder.is_exhausted());
+            if verdict.confidence == Confidence::Undecided {
+                // How the bounds that both sides share were chosen seldom matters, and can swamp the solver.
+                let parting = known.trace.nodes[overlap.common].start;
+                let mut coarse = Encoder::new(known, detail);
+                coarse.opaque_before = parting;
+                Query::new(coarse, accesses, overlap).decide(things)?;
+            }
             match verdict.confidence {
                 Confidence::Undecided => verdict.witness = witness.clone(),
                 _ => witness = verdict.witness.clone(),
             }
-            match query.encoder.missed {
-                Some(more) if verdict.confidence != Confidence::Certain && !query.encoder.is_exhausted() => {
-                    detail = more
-                }
+            match missed {
+                Some(more) if verdict.confidence != Confidence::Certain && !is_exhausted => detail = more,
                 _ => return Some(verdict),
             }
         }
@@ -140,7 +146,7 @@ impl Queries {
             )
         };
         *self.differ.entry(([0, 1].map(describe), overlap.common, overlap.across)).or_insert_with(|| {
-            let mut query = Query::new(known, accesses, overlap, Detail::Arithmetic);
+            let mut query = Query::new(Encoder::new(known, Detail::Arithmetic), accesses, overlap);
             let equal = query.equal(terms);
             query.goals.push(equal);
             if use_branches {
@@ -163,13 +169,7 @@ struct Query<'e, 'a, 's> {
 }
 
 impl<'e, 'a, 's> Query<'e, 'a, 's> {
-    fn new(
-        known: &'e mut Knowledge<'a>,
-        accesses: [&'s Access; 2],
-        overlap: Overlap,
-        detail: Detail,
-    ) -> Self {
-        let mut encoder = Encoder::new(known, detail);
+    fn new(mut encoder: Encoder<'e, 'a>, accesses: [&'s Access; 2], overlap: Overlap) -> Self {
         let (sides, in_order) = encoder.sides(accesses, overlap);
         let (trace, [a, b]) = (&encoder.known.trace, accesses.map(|access| access.at.known));
         let common = |of: fn(Known) -> Conditions| trace.terms.common_tail(of(a), of(b));
