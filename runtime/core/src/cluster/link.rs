@@ -74,7 +74,8 @@ struct Transfer {
 pub struct Link {
     pub mpi: Mpi,
     inbox: Box<[u8]>,
-    arrival: Request,
+    /// After an arrival it is renewed by the next poll, when nothing is waiting for that.
+    arrival: Option<Request>,
     /// The buffer of the next short message.
     spare: Vec<u8>,
     transfers: Vec<Transfer>,
@@ -92,10 +93,8 @@ static LINK: OnceLock<Mutex<Link>> = OnceLock::new();
 /// Set when a worker polls, so that the watch can tell that it need not.
 pub static POLLED: AtomicBool = AtomicBool::new(false);
 
-pub fn open(mut mpi: Mpi) {
-    let mut inbox = vec![0; SHORT_BYTES].into_boxed_slice();
-    // SAFETY: the link keeps the buffer, and reads it only after an arrival.
-    let arrival = unsafe { mpi.receive(&raw mut *inbox, None, SHORT) };
+pub fn open(mpi: Mpi) {
+    let (inbox, arrival) = (vec![0; SHORT_BYTES].into_boxed_slice(), None);
     let tally = Tally { idle: false, sent: 0, received: 0, collectives_started: 0, collectives_ended: 0 };
     let (spare, transfers, slots, destinations) = Default::default();
     let link = Link {
@@ -235,10 +234,12 @@ impl Link {
     /// Tells whether anything happened, or gives a malformed message's sender.
     pub fn progress(&mut self) -> Result<bool, (usize, Malformed)> {
         let mut happened = false;
-        if let Some((source, length)) = self.mpi.arrival(&mut self.arrival) {
+        // SAFETY: the link keeps the buffer, and reads it only after an arrival.
+        let receive = || unsafe { self.mpi.receive(&raw mut *self.inbox, None, SHORT) };
+        let request = self.arrival.get_or_insert_with(receive);
+        if let Some((source, length)) = self.mpi.arrival(request) {
+            self.arrival = None;
             let message = wire::decode(&self.inbox[..length]);
-            // SAFETY: the link keeps the buffer, and reads it only after an arrival.
-            self.arrival = unsafe { self.mpi.receive(&raw mut *self.inbox, None, SHORT) };
             message.and_then(|message| self.dispatch(source, message)).map_err(|fault| (source, fault))?;
             happened = true;
         }
@@ -327,7 +328,9 @@ impl Link {
     }
 
     pub fn stop_receiving(&mut self) {
-        self.mpi.cancel(&mut self.arrival);
+        if let Some(mut request) = self.arrival.take() {
+            self.mpi.cancel(&mut request);
+        }
     }
 }
 

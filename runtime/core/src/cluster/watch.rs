@@ -120,7 +120,7 @@ fn keep_watch() -> ! {
             returned = Instant::now();
         }
         if POLLED.swap(false, Relaxed) {
-            thread::park_timeout(LONGEST_NAP / 4);
+            thread::park_timeout(LONGEST_NAP);
             nap = SHORTEST_NAP;
             continue;
         }

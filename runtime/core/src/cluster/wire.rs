@@ -1,6 +1,6 @@
 //! The messages between ranks, as bytes. Reading trusts no length or tag in them.
 //!
-//! A number is eight bytes, little-endian; a list is its length and then its items; a choice is one byte
+//! A number is in LEB128, as short as it can be; a list is its length and then its items; a choice is one byte
 //! and then its fields. Both sides run the same binary, so the format has no version.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,11 +23,27 @@ fn take<'a>(input: &mut &'a [u8], count: u64) -> Result<&'a [u8], Malformed> {
 
 impl Wire for u64 {
     fn write(&self, out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.to_le_bytes());
+        let mut rest = *self;
+        while rest >= 0x80 {
+            out.push(rest as u8 | 0x80);
+            rest >>= 7;
+        }
+        out.push(rest as u8);
     }
 
     fn read(input: &mut &[u8]) -> Result<Self, Malformed> {
-        Ok(u64::from_le_bytes(take(input, 8)?.try_into().expect("eight bytes were taken")))
+        let mut number = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = take(input, 1)?[0];
+            if (shift > 0 && byte == 0) || (shift == 63 && byte > 1) {
+                break;
+            }
+            number |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok(number);
+            }
+        }
+        Err(Malformed("a number is too long"))
     }
 }
 

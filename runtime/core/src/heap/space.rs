@@ -89,7 +89,7 @@ pub fn initialise() {
 }
 
 fn least_allowance() -> usize {
-    (4 << 20) + settings().workers.min(settings().processors) * (1 << 20)
+    (8 << 20) + settings().workers.min(settings().processors) * (1 << 20)
 }
 
 #[inline]
