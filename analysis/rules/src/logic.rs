@@ -23,12 +23,25 @@ pub(crate) struct Logic {
     diagrams: guard::Diagrams,
     variables: variables::Variables,
     steps_left: u64,
+    /// How many of those may not be spent yet.
+    withheld: u64,
 }
 
 impl Logic {
     /// Once the steps are spent, every result is meaningless until this is called again.
     pub fn allow(&mut self, steps: u64) {
-        self.steps_left = steps;
+        (self.steps_left, self.withheld) = (steps, 0);
+    }
+
+    pub fn withhold(&mut self, steps: u64) {
+        self.withheld = steps;
+    }
+
+    /// Frees some of the withheld steps, unless it is too late.
+    pub fn hand_out(&mut self, steps: u64) {
+        if !self.is_exhausted() {
+            self.withheld = self.withheld.saturating_sub(steps);
+        }
     }
 
     pub fn steps_left(&self) -> u64 {
@@ -40,6 +53,6 @@ impl Logic {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.steps_left == 0
+        self.steps_left <= self.withheld
     }
 }

@@ -58,6 +58,10 @@ pub(crate) fn trace(base: &Base, options: &Options) -> Option<(Trace, Logic)> {
     for pass in 1.. {
         let mut tracer = Tracer::new(base, &relevance, &mut knowledge, options.clocks == ClockRules::Strict);
         tracer.logic.allow(budget);
+        // The exact pass earns its steps by following statements, so it gives way soon if its guards explode.
+        if !tracer.knowledge.is_coarse {
+            tracer.logic.withhold(budget - BASE_STEPS);
+        }
         tracer.run_program();
         if tracer.logic.is_exhausted() && !tracer.knowledge.is_coarse {
             knowledge = Knowledge::coarse();
