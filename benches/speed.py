@@ -93,7 +93,7 @@ def growth(names: Sequence[str], scratch: Path, pairs: int) -> None:
         small, large = (compare(*programs, [str(size)], pairs) for size in GROWTH[name])
         print(
             f"| {name} | {large.seconds / small.seconds:.1f}x | {large.twin_seconds / small.twin_seconds:.1f}x "
-            f"| {(large.peak - small.peak) / MIB:.0f} | {(large.twin_peak - small.twin_peak) / MIB:.0f} |",
+            f"| {round((large.peak - small.peak) / MIB)} | {round((large.twin_peak - small.twin_peak) / MIB)} |",
             flush=True,
         )
 
