@@ -83,3 +83,25 @@ fn a_baseline_hides_only_old_findings() {
     project.write("known.json", r#"{"version": 2, "findings": {}}"#);
     project.xten("check --baseline known.json").exits(2).says("version 2");
 }
+
+#[test]
+fn a_named_file_with_a_main_outranks_the_key() {
+    let program = |name: &str| in_main(&format!("Console.OUT.println(\"{name}\");")).replace("Main", name);
+    let project = Project::new(&[
+        ("xten.toml", "main = \"Counter\"\nsource-path = \"src\""),
+        ("src/Counter.x10", &program("Counter")),
+        ("src/Helper.x10", "class Helper {}"),
+        ("Check.x10", &program("Check")),
+    ]);
+    for (paths, runs) in [
+        ("Check.x10", "Check\n"),
+        ("src Check.x10", "Check\n"),
+        ("Check.x10 --main Counter", "Counter\n"),
+        (".", "Counter\n"),
+        ("src/Helper.x10", "Counter\n"),
+        // As a shell expands `*.x10`.
+        ("Check.x10 src/Counter.x10", "Counter\n"),
+    ] {
+        assert_eq!(project.xten(&format!("run --no-check {paths}")).exits(0).out, runs, "{paths}");
+    }
+}

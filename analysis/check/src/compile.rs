@@ -39,7 +39,7 @@ pub fn compile(paths: &[PathBuf], flags: &Config) -> Result<Compilation, Error> 
 
     let (mut program, mut name) = (None, String::new());
     if !checked.has_errors() {
-        let (class, main) = choose_main(&mut checked, config.main.as_deref(), first)?;
+        let (class, main) = choose_main(&mut checked, &workspace, flags, first)?;
         name = checked.types.class(class).header.name.to_string();
         program = checked.lower(Entry::Main(main), &config);
     }
@@ -64,12 +64,23 @@ pub fn compile(paths: &[PathBuf], flags: &Config) -> Result<Compilation, Error> 
     Ok(Compilation { report, program, sources, name, config })
 }
 
+/// `--main` decides. Next come the files that the user has named, among which the key `main` only chooses.
 fn choose_main(
     checked: &mut Checked,
-    wanted: Option<&str>,
+    workspace: &Workspace,
+    flags: &Config,
     first: &Path,
 ) -> Result<(ClassId, MethodId), Error> {
-    let mains = checked.mains();
+    let mut mains = checked.mains();
+    let inputs = workspace.inputs.iter().zip(&checked.given);
+    let named_files: Vec<_> = inputs.filter(|(input, _)| input.is_named).map(|(_, &file)| file).collect();
+    let is_in_named_file = |&(class, _): &(ClassId, MethodId)| {
+        named_files.contains(&checked.types.class(class).header.span.file)
+    };
+    let named_file_decides = flags.main.is_none() && mains.iter().any(is_in_named_file);
+    if named_file_decides {
+        mains.retain(is_in_named_file);
+    }
     let types = &mut checked.types;
     let names: Vec<String> =
         mains.iter().map(|&(class, _)| types.class(class).full_name.to_string()).collect();
@@ -81,7 +92,8 @@ fn choose_main(
             .map(|at| mains[at])
     };
     let add_one = format!("add `{SIGNATURE}` to a class");
-    if let Some(wanted) = wanted {
+    let wanted = workspace.config.main.as_deref();
+    if let Some(wanted) = wanted.filter(|wanted| !named_file_decides || named(wanted).is_some()) {
         let (package, name) = wanted.rsplit_once('.').unwrap_or(("", wanted));
         let on_source_path = || {
             let class = types.find_class(package, name)?;
