@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_analysis::base::{Base, InstanceId};
-use xten_ir::{self as ir, Callee, ClassKind, Intrinsic, Operand, SiteId, Stmt, StmtKind, Ty, Value};
+use xten_ir::{self as ir, Area, Callee, ClassKind, Operand, SiteId, Stmt, StmtKind, Ty, Value};
 use xten_source::Span;
 use xten_syntax as ast;
 use xten_syntax::visit::{Node, walk};
@@ -153,31 +153,18 @@ impl Facts {
         let (mut accesses, mut made) = (Vec::new(), FxHashSet::<(InstanceId, SiteId)>::default());
         while let Some((instance, block)) = pending.pop() {
             each_stmt(block, &mut |stmt| {
-                let mut access = |object: Operand, field, is_write| {
-                    accesses.push((instance, stmt.site, object, field, is_write))
-                };
+                for access in stmt.accesses(base.function(instance)) {
+                    let field = match access.area {
+                        Area::Field(field) => Some(field),
+                        Area::Element { .. } | Area::Elements { .. } | Area::AnyElements => None,
+                        // These cannot race, or are shown by hovering over the `at`.
+                        Area::AtomicValue | Area::PlaceLocal | Area::Graph | Area::Stream => continue,
+                    };
+                    accesses.push((instance, stmt.site, access.holder, field, access.writes));
+                }
                 match &stmt.kind {
                     StmtKind::Assign(_, Value::New(_) | Value::NewRail { .. }) => {
                         made.extend([(instance, stmt.site)])
-                    }
-                    &StmtKind::Assign(_, Value::LoadField { object, field }) => {
-                        access(object, Some(field), false)
-                    }
-                    &StmtKind::Assign(_, Value::LoadElement { rail, .. }) => access(rail, None, false),
-                    &StmtKind::StoreField { object, field, .. } => access(object, Some(field), true),
-                    &StmtKind::StoreElement { rail, .. } => access(rail, None, true),
-                    StmtKind::Call {
-                        callee: Callee::Intrinsic(Intrinsic::RailCopy | Intrinsic::RailClear),
-                        args,
-                        ..
-                    } => {
-                        let function = base.function(instance);
-                        let rails: Vec<_> =
-                            args.iter().filter(|&&arg| matches!(function.type_of(arg), Ty::Ref(_))).collect();
-                        rails
-                            .iter()
-                            .enumerate()
-                            .for_each(|(index, &&rail)| access(rail, None, index + 1 == rails.len()));
                     }
                     StmtKind::Call { callee: Callee::Direct(_) | Callee::Virtual(_), .. } => {
                         let unseen =

@@ -1,6 +1,7 @@
 //! Whether a statement can read or write the cache of the activity that runs it.
 
-use xten_ir::{Block, Callee, FuncId, Intrinsic, Program, SecondaryMap, SelectorId, Stmt, StmtKind, Value};
+use xten_ir::effects::Part;
+use xten_ir::{Block, Callee, FuncId, Program, SecondaryMap, SelectorId, Stmt, StmtKind, Value};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Effect {
@@ -65,9 +66,12 @@ impl<'a> Effects<'a> {
                 Callee::Virtual(selector) => return self.selectors[selector],
                 // An initialiser ends in a writeback.
                 Callee::Static(id) => (self.functions[self.program.statics[id].initialiser].loads, false),
-                Callee::Intrinsic(Intrinsic::RailCopy) => (true, true),
-                Callee::Intrinsic(Intrinsic::RailClear) => (false, true),
-                _ => (false, false),
+                Callee::Intrinsic(_) | Callee::Sync(_) | Callee::Service { .. } => {
+                    // Only the elements of a range pass through the cache.
+                    let is_cached =
+                        |parts: &[Part]| parts.iter().any(|part| matches!(part, Part::Elements { .. }));
+                    callee.effects().map_or((true, true), |row| (is_cached(row.reads), is_cached(row.writes)))
+                }
             },
             _ => (false, false),
         };

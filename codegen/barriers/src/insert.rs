@@ -5,8 +5,8 @@ use std::mem::take;
 use smallvec::smallvec;
 use xten_ir::sync::{Event, When};
 use xten_ir::{
-    Barrier, BinaryOp, Block, Callee, Copying, EntitySet, FuncId, Function, Intrinsic, Operand, Program,
-    SiteId, Stmt, StmtKind, SyncOp, Ty, Value,
+    Barrier, BinaryOp, Block, Callee, Copying, EntitySet, FuncId, Function, Operand, Program, SiteId, Stmt,
+    StmtKind, SyncOp, Ty, Value,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,10 +82,7 @@ impl Inserter<'_> {
                 out.extend(followed_by(vec![stmt], after, site));
             }
             // These are the two halves of the copy that `at` makes.
-            StmtKind::Call {
-                callee: Callee::Intrinsic(Intrinsic::Serialize | Intrinsic::Deserialize),
-                ..
-            } => {
+            StmtKind::Call { callee, .. } if callee.effects().is_some_and(|row| row.copies_objects()) => {
                 out.extend(self.release(Event::AtDeparture, site));
                 out.extend(followed_by(vec![stmt], self.acquire(Event::AtArrival, site), site));
             }

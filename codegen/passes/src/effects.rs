@@ -1,8 +1,9 @@
 //! What code may write, and whether it may synchronize.
 
+use xten_ir::effects::{Nature, Part};
 use xten_ir::{
-    Callee, ClassId, EntityRef, EntitySet, FieldId, FuncId, Function, Intrinsic, PrimaryMap, SecondaryMap,
-    SelectorId, Stmt, StmtKind, Value,
+    Callee, ClassId, EntityRef, EntitySet, FieldId, FuncId, Function, PrimaryMap, SecondaryMap, SelectorId,
+    Stmt, StmtKind, Value,
 };
 
 use crate::{Context, shape};
@@ -99,16 +100,27 @@ impl Effects {
     pub fn of_call(context: &Context, callee: &Callee) -> Self {
         let summaries = context.summaries;
         match callee {
-            _ if shape::is_pure(callee) => Self::NONE,
             Callee::Direct(function) => summaries.functions[*function],
             Callee::Static(id) => summaries.functions[context.program.statics[*id].initialiser],
             Callee::Virtual(selector) => summaries.selectors[*selector],
-            Callee::Intrinsic(Intrinsic::RailCopy | Intrinsic::RailClear) => Self::WRITES_RAILS,
-            Callee::Intrinsic(
-                Intrinsic::Constructed | Intrinsic::StringFromRail | Intrinsic::CaptureStack,
-            ) => Self::NONE,
-            _ => Self::ALL,
+            Callee::Intrinsic(_) | Callee::Sync(_) | Callee::Service { .. } => {
+                callee.effects().map_or(Self::ALL, Self::of_built_in)
+            }
         }
+    }
+
+    fn of_built_in(row: xten_ir::effects::Effects) -> Self {
+        let mut effects = match row.nature {
+            Nature::Pure | Nature::MachineSize | Nature::ShortCut | Nature::Ordinary => Self::NONE,
+            Nature::Scoped | Nature::External | Nature::Synchronizes(_) => Self::ALL,
+        };
+        for part in row.writes {
+            effects.add(match part {
+                Part::Elements { .. } => Self::WRITES_RAILS,
+                Part::AtomicValue(_) | Part::PlaceLocal(_) | Part::Graph(_) | Part::Stream(_) => Self::ALL,
+            });
+        }
+        effects
     }
 }
 

@@ -61,11 +61,7 @@ pub fn is_removable(stmt: &Stmt) -> bool {
 }
 
 pub fn is_pure(callee: &Callee) -> bool {
-    match callee {
-        Callee::Intrinsic(intrinsic) => intrinsic.is_pure(),
-        Callee::Service { pure, .. } => *pure,
-        _ => false,
-    }
+    callee.effects().is_some_and(|row| row.is_pure())
 }
 
 /// Whether the value can be computed anywhere: it reads no memory and cannot trap.

@@ -1,7 +1,8 @@
 //! The operations that the library cannot write in X10.
 //!
 //! The library declares one as `@Intrinsic("name") native static def`. Besides these and the
-//! [`SyncOp`](crate::SyncOp)s, lowering knows some names that become plain statements.
+//! [`SyncOp`](crate::SyncOp)s, lowering knows some names that become plain statements. Each has a row in the
+//! table of [`effects`](crate::effects).
 
 /// Declares an enum of operations together with the names that the library and the text form use.
 macro_rules! named_operations {
@@ -99,33 +100,5 @@ named_operations! {
         DeserializeFrom = "deserialize_from",
         /// `(Deserializer) -> object or null`: the next graph. It may throw.
         Deserialize = "deserialize",
-    }
-}
-
-impl Intrinsic {
-    pub fn may_throw(self) -> bool {
-        matches!(self, Self::ImplicitClock | Self::Serialize | Self::Deserialize)
-    }
-
-    /// Whether it has no effect, and its result depends on its arguments and its place alone.
-    pub fn is_pure(self) -> bool {
-        use Intrinsic::*;
-        matches!(
-            self,
-            Sqrt | Abs
-                | Floor
-                | Ceil
-                | Nearest
-                | CountOnes
-                | LeadingZeros
-                | TrailingZeros
-                | StringUnit
-                | TypeName
-                | IdentityHash
-                | SameValue
-                | Here
-                | Export
-                | Import
-        )
     }
 }

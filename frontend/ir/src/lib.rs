@@ -9,10 +9,14 @@
 //! - **Control flow is nested regions**; see [`StmtKind`]. Loop and block exits name their label.
 //! - **Memory is explicit.** Each access is a load or a store, and each check is a [`Check`] before it.
 //! - **Synchronization is explicit**, and [`sync`] is the one table of what each operation orders.
+//! - **Built-in operations are described once**, in the table of [`effects`].
 
+mod access;
 mod body;
+pub mod effects;
 mod fold;
 mod intrinsic;
+mod model;
 mod program;
 pub mod sync;
 mod text;
@@ -20,9 +24,11 @@ mod value;
 mod verify;
 mod visit;
 
+pub use access::*;
 pub use body::*;
 pub use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 pub use intrinsic::*;
+pub use model::Model;
 pub use program::*;
 pub use sync::SyncOp;
 pub use value::*;

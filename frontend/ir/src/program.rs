@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use xten_source::{Name, Span};
 
 use crate::{
-    Block, ClassId, Const, FieldId, FuncId, Label, Local, Operand, PrimaryMap, SelectorId, SiteId, StaticId,
-    StringId, Ty,
+    Block, ClassId, Const, FieldId, FuncId, Label, Local, Model, Operand, PrimaryMap, SelectorId, SiteId,
+    StaticId, StringId, Ty,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -27,6 +27,8 @@ pub struct Program {
     /// Each `For` whose source goes on past `last` if that is the greatest integer. None is left by the
     /// time of code generation.
     pub wrapping_loops: BTreeSet<SiteId>,
+    /// Each `Throw` that is a `throw` in the source, and not that of a cast, an assertion or a handler.
+    pub written_throws: BTreeSet<SiteId>,
 }
 
 impl Program {
@@ -77,6 +79,7 @@ pub struct Class {
     /// The class, or one above it, is `@Synchronizer`: the runtime keeps its own state in each object.
     pub synchronizer: bool,
     pub copying: Copying,
+    pub model: Option<Model>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -160,6 +163,7 @@ pub struct Function {
     /// Control reaches its end only if there are no results. Empty in an opaque function.
     pub body: Block,
     pub opaque: Option<Opaque>,
+    pub model: Option<Model>,
 }
 
 impl Function {

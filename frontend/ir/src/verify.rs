@@ -1,7 +1,7 @@
 //! The invariants of the IR, as checks.
 //!
 //! - Operands, results and arguments have the types that their operation asks for. Any two `Ref`
-//!   types agree, as do any two `Remote` types.
+//!   types agree, as do any two `Remote` types. Of a service, only the number of results is checked.
 //! - A local that is read is assigned somewhere.
 //! - A jump names a region around it, no two regions share a label, and neither a jump nor a
 //!   `Return` leaves an `Async` or an `At`.
@@ -11,6 +11,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::effects::Shape;
 use crate::{
     BinaryOp, Block, Callee, Check, ClassId, ClassKind, Const, FuncId, Function, Label, Local, Operand,
     Program, Stmt, StmtKind, Ty, UnaryOp, Value,
@@ -203,10 +204,28 @@ impl Verifier<'_> {
             Callee::Direct(id) => (param_types(&program.functions[id]), &program.functions[id].results),
             Callee::Virtual(id) => (program.selectors[id].params.clone(), &program.selectors[id].results),
             Callee::Static(id) => (Vec::new(), &program.functions[program.statics[id].initialiser].results),
-            Callee::Intrinsic(_) | Callee::Sync(_) | Callee::Service { .. } => return results.len() <= 1,
+            Callee::Intrinsic(_) | Callee::Sync(_) | Callee::Service { .. } => {
+                return self.built_in_fits(results, callee, args);
+            }
         };
         let given: Vec<Ty> = results.iter().map(|&local| self.function.locals[local].ty).collect();
         self.all_fit(args, &params) && all_agree(&given, wanted)
+    }
+
+    fn built_in_fits(&self, results: &[Local], callee: &Callee, args: &[Operand]) -> bool {
+        let Some(signature) = callee.effects().and_then(|effects| effects.signature) else {
+            return results.len() <= 1;
+        };
+        let takes = |(shape, &arg): (&Shape, &Operand)| {
+            shape.admits(self.function.type_of(arg)) || (arg == Operand::NULL && *shape == Shape::Handle)
+        };
+        let gives = |&result: &Local| {
+            signature.result.is_some_and(|shape| shape.admits(self.function.locals[result].ty))
+        };
+        signature.params.len() == args.len()
+            && signature.params.iter().zip(args).all(takes)
+            && results.len() <= 1
+            && results.iter().all(gives)
     }
 
     fn is_well_typed(&self, stmt: &Stmt) -> bool {

@@ -215,12 +215,23 @@ impl Lowering<'_> {
         let span = declaration.map_or(self.cause, |class| class.header.span);
         let synchronizer = declaration.is_some_and(|class| class.header.annotation("Synchronizer").is_some())
             && self.source.sources.is_library(span);
+        let model = declaration.and_then(|class| self.model(&class.header));
         let id = self.new_class(name, span, kind);
         let class = &mut self.program.classes[id];
-        (class.declared_name, class.synchronizer) = (declared_name, synchronizer);
+        (class.declared_name, class.synchronizer, class.model) = (declared_name, synchronizer, model);
         self.classes.ids.insert(ty, id);
         self.classes.types.insert(id, ty);
         id
+    }
+
+    /// Only the library can say how it is to be modelled.
+    pub(crate) fn model(&self, header: &xten_types::Header) -> Option<ir::Model> {
+        let name = header
+            .annotation("Model")
+            .filter(|_| self.source.sources.is_library(header.span))?
+            .args
+            .first()?;
+        Some(ir::Model::from_name(name).unwrap_or_else(|| panic!("the library names no model by `{name}`")))
     }
 
     fn link_class(&mut self, id: ir::ClassId, ty: Type) {
@@ -251,6 +262,7 @@ impl Lowering<'_> {
             instantiated: false,
             synchronizer: false,
             copying: ir::Copying::Fields { after: None },
+            model: None,
         })
     }
 

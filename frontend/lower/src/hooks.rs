@@ -1,7 +1,7 @@
 //! The code that no call names: the hooks, and what a deep copy runs. A program gets each only if
 //! one of its operations can need it.
 
-use xten_ir::{self as ir, Callee, Check, Copying, Hook, Intrinsic, StmtKind, SyncOp};
+use xten_ir::{self as ir, Callee, Check, Copying, Hook, StmtKind};
 use xten_types::tree::FieldRef;
 use xten_types::{MethodRef, Type};
 
@@ -53,22 +53,13 @@ impl Lowering<'_> {
                 self.need(Hook::BadPlace);
                 self.copies.happen = true;
             }
-            StmtKind::Call { callee, .. } => match callee {
-                Callee::Static(_) => self.need(Hook::InitialiserFailed),
-                Callee::Sync(SyncOp::Unlock | SyncOp::MonitorAwait | SyncOp::MonitorNotify) => {
-                    self.need(Hook::IllegalOperation);
+            StmtKind::Call { callee: Callee::Static(_), .. } => self.need(Hook::InitialiserFailed),
+            StmtKind::Call { callee, .. } => {
+                if let Some(effects) = callee.effects() {
+                    effects.throws.iter().for_each(|&hook| self.need(hook));
+                    self.copies.happen |= effects.copies_objects();
                 }
-                Callee::Sync(
-                    SyncOp::ClockResume | SyncOp::ClockAdvance | SyncOp::ClockDrop | SyncOp::ClockPhase,
-                )
-                | Callee::Intrinsic(Intrinsic::ImplicitClock) => self.need(Hook::ClockUse),
-                Callee::Intrinsic(Intrinsic::Serialize | Intrinsic::Deserialize) => {
-                    self.need(Hook::IllegalOperation);
-                    self.need(Hook::SerializationFailed);
-                    self.copies.happen = true;
-                }
-                _ => {}
-            },
+            }
             _ => {}
         }
     }

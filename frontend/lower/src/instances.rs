@@ -116,6 +116,7 @@ impl Lowering<'_> {
     fn declare_member(&mut self, owner: Type, name: Name, type_args: &[Type], result: Type) -> ir::Function {
         let all_args = [self.source.types.args(owner), type_args].concat();
         let class = self.source.class_of(owner).map(|class| self.source.class(class));
+        let model = class.and_then(|class| self.model(&class.header));
         let (owner, span) =
             class.map(|class| (class.full_name.clone(), class.header.span)).unwrap_or_default();
         ir::Function {
@@ -131,6 +132,7 @@ impl Lowering<'_> {
             labels: Default::default(),
             body: Vec::new(),
             opaque: None,
+            model,
         }
     }
 
@@ -152,6 +154,7 @@ impl Lowering<'_> {
             _ if is_static => FunctionKind::Static,
             _ => FunctionKind::Method,
         };
+        function.model = self.model(header).or(function.model);
         if header.annotation("NoInline").is_some() {
             function.inlining = ir::Inlining::Never;
         } else if header.annotation("Inline").is_some() {

@@ -16,7 +16,10 @@ impl<'a> Node<'a> {
         match self {
             Node::Stmt(stmt) => match &stmt.kind {
                 StmtKind::Let(_, value) | StmtKind::Return(value) => exprs.extend(value),
-                StmtKind::Expr(value) | StmtKind::Throw(value) | StmtKind::Offer(value) => exprs.push(value),
+                StmtKind::Expr(value)
+                | StmtKind::Throw(value)
+                | StmtKind::Fail(value)
+                | StmtKind::Offer(value) => exprs.push(value),
                 StmtKind::Construct { args, .. } => exprs.extend(args),
                 StmtKind::Block(body) | StmtKind::Finish { body, .. } | StmtKind::Atomic(body) => {
                     blocks.push(body);

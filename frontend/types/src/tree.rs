@@ -75,6 +75,8 @@ pub enum StmtKind {
     Return(Option<Expr>),
     /// The value may be null.
     Throw(Expr),
+    /// The `throw` of a check that has failed, such as an assertion.
+    Fail(Expr),
     Try {
         body: Block,
         catches: Vec<Catch>,

@@ -1,5 +1,6 @@
 package x10.compiler;
 
+import x10.xrx.Model;
 import x10.xrx.Runtime;
 
 /**
@@ -14,6 +15,7 @@ public final class WorkerLocal[T]{T isref, T haszero} implements ()=>T, (T)=>voi
     public def this(init:()=>T) { this.init = init; }
 
     /** This worker's object. */
+    @Model("worker_slot")
     public operator this():T {
         val existing = slots(Runtime.workerId() as Long);
         if (existing != null || init == null) return existing;
@@ -23,6 +25,7 @@ public final class WorkerLocal[T]{T isref, T haszero} implements ()=>T, (T)=>voi
     }
 
     /** Replaces this worker's object. */
+    @Model("worker_slot")
     public operator this(value:T):void { slots(Runtime.workerId() as Long) = value; }
 
     /** Forgets every object, and has `init` make the new ones. */

@@ -1,8 +1,10 @@
 package x10.lang;
 
 import x10.xrx.Intrinsic;
+import x10.xrx.Model;
 
 /** A barrier that activities join when they are spawned, and can leave. */
+@Model("clock")
 public final class Clock {
     /** The runtime writes the clock's identity here. It must stay the first field. */
     private var identity:Long;

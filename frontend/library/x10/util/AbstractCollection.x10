@@ -1,6 +1,9 @@
 package x10.util;
 
+import x10.xrx.Model;
+
 /** What every collection can work out from `add` and `remove`. */
+@Model("collection")
 public abstract class AbstractCollection[T] extends AbstractContainer[T] implements Collection[T] {
     public abstract def add(value:T):Boolean;
     public abstract def remove(value:T):Boolean;

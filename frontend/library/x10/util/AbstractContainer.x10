@@ -1,6 +1,9 @@
 package x10.util;
 
+import x10.xrx.Model;
+
 /** What every container can work out from `size` and `contains`. */
+@Model("collection")
 public abstract class AbstractContainer[T] implements Container[T] {
     public abstract def size():Long;
     public abstract def contains(value:T):Boolean;

@@ -1,6 +1,9 @@
 package x10.util;
 
+import x10.xrx.Model;
+
 /** A list in one growing rail. Indexing and appending take constant time. */
+@Model("collection")
 public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
     private val elements:GrowableRail[T];
 

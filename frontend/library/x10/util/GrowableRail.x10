@@ -3,14 +3,18 @@ package x10.util;
 import x10.compiler.NoInline;
 import x10.xrx.Intrinsics;
 import x10.xrx.Listing;
+import x10.xrx.Model;
 
 /** Elements indexed from 0, with room that grows as they are added. */
+@Model("collection")
 public final class GrowableRail[T] {
     var items:Rail[T];
     var count:Long = 0;
 
+    @Model("growable")
     public def this() { this(0); }
     /** Starts empty, with room for `capacity` elements. */
+    @Model("growable")
     public def this(capacity:Long) { items = Unsafe.allocRailZeroed[T](capacity); }
 
     /** How many elements there are. */
@@ -18,6 +22,7 @@ public final class GrowableRail[T] {
     /** Whether there are none. */
     public def isEmpty():Boolean = count == 0;
     /** How many elements there is room for. */
+    @Model("room")
     public def capacity():Long = items.size;
 
     /** The element at an index. */
@@ -84,11 +89,13 @@ public final class GrowableRail[T] {
     public def toString():String = Listing.of[T](items, count, Listing.LIMIT);
 
     /** Makes room for at least `capacity` elements. */
+    @Model("room")
     public def grow(capacity:Long):void {
         if (capacity > items.size) items = moved[T](items, count, Math.max(capacity, Math.max(8, 2 * items.size)));
     }
 
     /** Gives back the room beyond `capacity` elements, but keeps every element. */
+    @Model("room")
     public def shrink(capacity:Long):void {
         if (capacity < items.size) items = moved[T](items, count, Math.max(capacity, count));
     }

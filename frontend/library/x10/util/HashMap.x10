@@ -5,8 +5,10 @@ import x10.io.CustomSerialization;
 import x10.io.Deserializer;
 import x10.io.Serializer;
 import x10.xrx.Intrinsics;
+import x10.xrx.Model;
 
 /** A map that finds a key by its `hashCode`. It iterates in the order in which the keys were added. */
+@Model("collection")
 public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization {
     private static val MIN_CAPACITY:Long = 4;
 

@@ -1,6 +1,9 @@
 package x10.util;
 
+import x10.xrx.Model;
+
 /** A set that finds an element by its `hashCode`. It iterates in the order in which the elements were added. */
+@Model("collection")
 public class HashSet[T] extends MapSet[T] {
     public def this() { super(new HashMap[T, Boolean]()); }
     /** Starts empty, with room for `capacity` elements. */

@@ -1,6 +1,9 @@
 package x10.util;
 
+import x10.xrx.Model;
+
 /** A set whose elements are the keys of a map. */
+@Model("collection")
 public abstract class MapSet[T] extends AbstractCollection[T] implements Set[T] {
     private val members:Map[T, Boolean];
 

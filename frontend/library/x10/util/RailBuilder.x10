@@ -1,6 +1,9 @@
 package x10.util;
 
+import x10.xrx.Model;
+
 /** Gathers elements into a rail. */
+@Model("collection")
 public class RailBuilder[T] implements Builder[T, Rail[T]] {
     private val elements:GrowableRail[T];
 

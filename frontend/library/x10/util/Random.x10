@@ -1,11 +1,13 @@
 package x10.util;
 
 import x10.util.concurrent.AtomicLong;
+import x10.xrx.Model;
 
 /**
  * Pseudorandom numbers, by the generator of Steele, Lea and Flood, *Fast Splittable Pseudorandom Number
  * Generators*: a counter with an odd step, whose every value is scrambled. Give each activity its own.
  */
+@Model("generator")
 public final class Random {
     /** 2^64 over the golden ratio. */
     private static val DEFAULT_STEP:Long = 0x9e3779b97f4a7c15;

@@ -1,6 +1,9 @@
 package x10.util;
 
+import x10.xrx.Model;
+
 /** A list that is used from its end, the top. */
+@Model("collection")
 public class Stack[T] extends ArrayList[T] {
     public def this() { super(); }
 

@@ -1,8 +1,10 @@
 package x10.util;
 
 import x10.xrx.Intrinsics;
+import x10.xrx.Model;
 
 /** Text that grows. Each `add` and `insert` gives this builder. */
+@Model("collection")
 public class StringBuilder implements Builder[Any, String] {
     private var units:Rail[Char] = Intrinsics.railNew[Char](16);
     private var used:Long = 0;

@@ -3,11 +3,13 @@ package x10.util;
 import x10.util.concurrent.AtomicInteger;
 import x10.xrx.Cluster;
 import x10.xrx.Intrinsics;
+import x10.xrx.Model;
 
 /**
  * Places that do collective operations together. One activity at each member makes the same calls in the
  * same order, and each call waits for all members. A member's *role* is its index in the group.
  */
+@Model("team")
 public struct Team {
     /** Every place. */
     public static val WORLD:Team = Team(0n, Place.places(), null);
@@ -187,6 +189,7 @@ public struct Team {
     public def hashCode():Int = number;
 
     /** Every operation that MPI does not do is one of these. At the hub, `combine` runs once, and `share` picks each member's result. */
+    @Model("meeting")
     private def meet[C, R, S](contribution:C, combine:(Rail[C])=>R, share:(R)=>S):S {
         val role = roleOf(here);
         val ref = hub;

@@ -4,11 +4,13 @@ import x10.compiler.Pure;
 
 /** Text and bit operations that the numeric types share. */
 public final class Numbers {
+    @Model("parse")
     public static def parseSigned(text:String, radix:Int, min:Long, max:Long):Long {
         if (text == null || !spellsInteger(text, radix, min, max as ULong)) throw malformed(text);
         return integerOf(text, radix);
     }
 
+    @Model("parse")
     public static def parseUnsigned(text:String, radix:Int, max:ULong):ULong {
         if (text == null || !spellsInteger(text, radix, 0, max)) throw malformed(text);
         return integerOf(text, radix) as ULong;

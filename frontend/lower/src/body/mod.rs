@@ -211,6 +211,7 @@ impl Builder<'_, '_> {
             labels: Default::default(),
             body: Vec::new(),
             opaque: None,
+            model: None,
         };
         let id = self.cx.program.functions.push(function);
         let mut inner = Builder::new(self.cx, id);

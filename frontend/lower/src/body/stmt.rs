@@ -86,10 +86,14 @@ impl Builder<'_, '_> {
                 let values = value.as_ref().map(|value| self.expr(value)).unwrap_or_default();
                 self.exit(values);
             }
-            StmtKind::Throw(value) => {
+            StmtKind::Throw(value) | StmtKind::Fail(value) => {
                 let exception = self.scalar(value);
                 self.check_not_null(exception);
-                self.push(ir::StmtKind::Throw(exception));
+                let throw = self.stmt_here(ir::StmtKind::Throw(exception));
+                if let StmtKind::Throw(_) = stmt.kind {
+                    self.cx.program.written_throws.insert(throw.site);
+                }
+                self.block.push(throw);
             }
             StmtKind::Try { body, catches, finally: None } => self.try_catch(body, catches),
             StmtKind::Try { body, catches, finally: Some(cleanup) } => {

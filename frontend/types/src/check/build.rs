@@ -134,7 +134,7 @@ impl Checker<'_> {
         span: Span,
     ) -> Stmt {
         let ty = self.lang_type(exception, &[], span);
-        let then = vec![StmtKind::Throw(self.instantiate(ty, args, span)).at(span)];
+        let then = vec![StmtKind::Fail(self.instantiate(ty, args, span)).at(span)];
         StmtKind::If { condition: condition.negated(), then, otherwise: Vec::new() }.at(span)
     }
 }

@@ -66,7 +66,7 @@ impl Exceptions<'_> {
 impl Visitor for Exceptions<'_> {
     fn stmt(&mut self, stmt: &mut Stmt) {
         match &mut stmt.kind {
-            StmtKind::Throw(value) => self.throw(value.ty, stmt.span),
+            StmtKind::Throw(value) | StmtKind::Fail(value) => self.throw(value.ty, stmt.span),
             StmtKind::Construct { constructor, .. } => self.call(*constructor, &[], stmt.span),
             StmtKind::Try { body, catches, finally } => {
                 let caught = catches.iter().map(|catch| self.locals[catch.local.index()].ty);

@@ -378,7 +378,7 @@ impl Visitor for Flow<'_> {
                 self.exprs(value.as_mut_slice());
                 self.leave(Exit::Return);
             }
-            StmtKind::Throw(value) => {
+            StmtKind::Throw(value) | StmtKind::Fail(value) => {
                 self.expr(value);
                 self.state = State::default();
             }

@@ -21,7 +21,9 @@ pub(crate) trait Visitor {
 pub(crate) fn stmt_children(visitor: &mut dyn Visitor, stmt: &mut Stmt) {
     match &mut stmt.kind {
         StmtKind::Let(_, value) | StmtKind::Return(value) => visitor.exprs(value.as_mut_slice()),
-        StmtKind::Expr(value) | StmtKind::Throw(value) | StmtKind::Offer(value) => visitor.expr(value),
+        StmtKind::Expr(value) | StmtKind::Throw(value) | StmtKind::Fail(value) | StmtKind::Offer(value) => {
+            visitor.expr(value)
+        }
         StmtKind::Construct { args, .. } => visitor.exprs(args),
         StmtKind::Block(body) | StmtKind::Finish { body, .. } | StmtKind::Atomic(body) => visitor.block(body),
         StmtKind::If { condition, then, otherwise } => {

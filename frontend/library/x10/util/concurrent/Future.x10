@@ -1,6 +1,7 @@
 package x10.util.concurrent;
 
 import x10.xrx.Intrinsics;
+import x10.xrx.Model;
 
 /** A value that another activity computes. A copy that `at` makes stands for the original. */
 public class Future[T] implements ()=>T {
@@ -51,6 +52,7 @@ public class Future[T] implements ()=>T {
             done.release();
         }
 
+        @Model("relay")
         def await():V {
             done.await();
             if (failure instanceof Error) throw failure as Error;

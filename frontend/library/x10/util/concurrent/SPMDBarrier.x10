@@ -1,5 +1,7 @@
 package x10.util.concurrent;
 
+import x10.xrx.Model;
+
 /** A barrier for a fixed number of activities of one place. */
 public final class SPMDBarrier(count:Int) {
     private val monitor:Monitor = new Monitor();
@@ -12,6 +14,7 @@ public final class SPMDBarrier(count:Int) {
     public def register():void {}
 
     /** Waits until `count` activities have called this. */
+    @Model("counted_barrier")
     public def advance():void {
         monitor.lock();
         val current = phase;
