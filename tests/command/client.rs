@@ -150,10 +150,10 @@ impl Client {
     }
 
     fn findings_of_version(&mut self, version: i64) -> Vec<Value> {
-        self.await_message(|message| message["params"]["version"] == version)["params"]["diagnostics"]
-            .as_array()
-            .unwrap()
-            .clone()
+        let message = self.await_message(|message| message["params"]["version"] == version);
+        let findings = message["params"]["diagnostics"].as_array().unwrap();
+        assert!(!rules(findings).contains(&"internal-error"), "{findings:#?}");
+        findings.clone()
     }
 
     /// Waits until the latest findings in the file are of these rules.

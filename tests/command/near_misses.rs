@@ -10,11 +10,7 @@ fn severities(members: &str, main: &str) -> Vec<String> {
 fn severities_in_class(members: &str) -> Vec<String> {
     let source =
         format!("import x10.util.*; import x10.util.concurrent.*;\npublic class Main {{ {members} }}");
-    let findings = Project::new(&[("Main.x10", &source)]).xten("check --format json").findings();
-    assert!(
-        findings.iter().all(|it| it["category"] != "type" && it["category"] != "syntax"),
-        "{findings:#?}"
-    );
+    let findings = Project::new(&[("Main.x10", &source)]).xten("check --format json").analysed();
     let races = findings.iter().filter(|finding| finding["rule"] == "data-race");
     races.map(|race| race["severity"].as_str().unwrap().into()).collect()
 }

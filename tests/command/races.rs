@@ -10,11 +10,7 @@ use crate::support::Project;
 /// The lines that each finding about races points at.
 fn racing_lines(name: &str, source: &str, flags: &str) -> Vec<u64> {
     let findings =
-        Project::new(&[(name, source)]).xten(&format!("check --format json {flags}{name}")).findings();
-    assert!(
-        findings.iter().all(|finding| finding["category"] != "type" && finding["category"] != "syntax"),
-        "{findings:#?}"
-    );
+        Project::new(&[(name, source)]).xten(&format!("check --format json {flags}{name}")).analysed();
     let races = findings.iter().filter(|finding| finding["category"] == "race");
     let labels = races.flat_map(|race| race["related"].as_array().unwrap().iter().chain([race]));
     labels.map(|label| label["line"].as_u64().unwrap()).collect()
@@ -101,7 +97,7 @@ fn a_race_is_an_error_only_if_no_throw_has_to_come_first() {
             "val boom = () => {{ throw new Exception(); }}; val cell = new Cell[Long](0);
             {before} finish for (i in 0..1) {{ async cell() = i; {after} }}"
         ));
-        let findings = Project::new(&[("Main.x10", &source)]).xten("check --format json").findings();
+        let findings = Project::new(&[("Main.x10", &source)]).xten("check --format json").analysed();
         findings.iter().find(|finding| finding["rule"] == "data-race").map(|race| race["severity"].clone())
     };
     for (before, after) in [

@@ -80,9 +80,26 @@ impl Outcome {
         self
     }
 
-    /// The lines of `--format json`.
+    /// The lines of `--format json`. Panics after a crash, whose silence is no verdict.
+    #[track_caller]
     pub fn findings(&self) -> Vec<serde_json::Value> {
-        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        let findings: Vec<serde_json::Value> =
+            self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        let has_panicked = findings.iter().any(|finding| finding["rule"] == "internal-error");
+        let has_verdict = self.status == Some(0) || (self.status == Some(1) && !findings.is_empty());
+        assert!(has_verdict && !has_panicked, "{self:#?}");
+        findings
+    }
+
+    /// The findings on a program that xten must accept, since it does not analyse what it refuses.
+    #[track_caller]
+    pub fn analysed(&self) -> Vec<serde_json::Value> {
+        let findings = self.findings();
+        let is_refusal = |finding: &serde_json::Value| {
+            ["syntax", "type", "unsupported", "limit"].iter().any(|category| finding["category"] == *category)
+        };
+        assert!(!findings.iter().any(is_refusal), "{findings:#?}");
+        findings
     }
 
     /// Each line of `--format json` as `file:line rule`.
