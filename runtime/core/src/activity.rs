@@ -10,7 +10,7 @@ use xten_abi::{Caller, Hook, Table, layout};
 use crate::explore::Fault;
 use crate::finish::Finish;
 use crate::object::{Object, Outcome};
-use crate::race::{self, Strand};
+use crate::sanitizer::{self, Strand};
 use crate::scheduler::{self, Fiber, NO_CALLER};
 use crate::sync::clock::{self, Registration};
 use crate::{cluster, explore, places, program, start};
@@ -164,7 +164,7 @@ pub fn detach(record: Object, place: usize) {
 #[inline(never)]
 pub fn spawn(fiber: &Fiber, record: Object, finish: Option<&Finish>, clocks: Vec<Registration>) {
     finish.inspect(|finish| finish.count_spawn(fiber));
-    let strand = fiber.is_sanitized.then(|| race::spawn(fiber, finish.map(|finish| &finish.ends)));
+    let strand = fiber.is_sanitized.then(|| sanitizer::spawn(fiber, finish.map(|finish| &finish.ends)));
     let finish = finish.map_or(ptr::null(), ptr::from_ref);
     let spawn = Box::new(Spawn { finish, place: fiber.here(), clocks, strand });
     // SAFETY: the record is new, and this word of it is the runtime's.
@@ -207,7 +207,7 @@ fn start(fiber: &Fiber, record: Object, Spawn { finish, place, clocks, strand }:
     if place != host_place || host.is_null() {
         places::move_to(fiber, place);
     }
-    let host_strand = strand.map(|strand| race::switch(fiber, Some(strand)));
+    let host_strand = strand.map(|strand| sanitizer::switch(fiber, Some(strand)));
 
     let body = record.class().run_or_write.expect("the record of an async has a body");
     let outcome = fiber.call_body(body, Some(record), ptr::null_mut());
@@ -216,7 +216,7 @@ fn start(fiber: &Fiber, record: Object, Spawn { finish, place, clocks, strand }:
     }
 
     if host_strand.is_some() {
-        race::end(fiber, activity.enclosing_finish().map(|finish| &finish.ends));
+        sanitizer::end(fiber, activity.enclosing_finish().map(|finish| &finish.ends));
     }
     if fiber.here() != host_place {
         places::move_to(fiber, host_place);
@@ -226,7 +226,7 @@ fn start(fiber: &Fiber, record: Object, Spawn { finish, place, clocks, strand }:
         finish.count_end(fiber);
     }
     if let Some(host_strand) = host_strand {
-        race::switch(fiber, host_strand);
+        sanitizer::switch(fiber, host_strand);
     }
     fiber.set_activity(host);
 }

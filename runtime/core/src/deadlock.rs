@@ -12,7 +12,7 @@ use crate::scheduler::{self, Wait};
 use crate::settings::settings;
 use crate::sync::RawLock;
 use crate::trace::{self, Trace};
-use crate::{exit, explore, object, race};
+use crate::{exit, explore, object, sanitizer};
 
 const MAX_GROUPS: usize = 32;
 const MAX_NAMES: usize = 4;
@@ -49,7 +49,7 @@ pub fn blocked_activities() -> Vec<Blocked> {
         }
         all[first..].reverse();
         for (index, blocked) in all.iter_mut().enumerate().skip(first) {
-            blocked.number = if explore::is_on() { race::activity(fiber) } else { index as u32 };
+            blocked.number = if explore::is_on() { sanitizer::activity(fiber) } else { index as u32 };
         }
     }
     all

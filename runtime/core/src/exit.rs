@@ -9,7 +9,7 @@ use xten_abi::status;
 
 use crate::scheduler::{self, Fiber};
 use crate::settings::describe_size;
-use crate::{cache, cluster, explore, heap, race, services, trace};
+use crate::{cache, cluster, explore, heap, sanitizer, services, trace};
 
 static EXIT_CODE: AtomicI32 = AtomicI32::new(0);
 
@@ -35,7 +35,7 @@ pub fn report(status: i32, message: &str) -> ! {
         }
     }
     explore::end(status, message);
-    let status = if race::found_any() { status::RACE } else { status };
+    let status = if sanitizer::conclude() { status::RACE } else { status };
     services::flush();
     cache::write_stats(&scheduler::statistics());
     // With standard error closed there is nobody left to tell.

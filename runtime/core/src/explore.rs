@@ -15,7 +15,7 @@ pub use crate::scheduler::{Effect, Subject};
 use crate::scheduler::{Engine, Fiber};
 use crate::spin::SpinLock;
 use crate::trace::{self, Trace};
-use crate::{deadlock, race, services};
+use crate::{deadlock, sanitizer, services};
 
 /// What a paused activity is about to do.
 #[derive(Clone, Copy)]
@@ -137,7 +137,7 @@ pub(crate) fn choose(operations: &[Operation]) -> usize {
 #[inline]
 pub(crate) fn event(fiber: &Fiber, event: impl FnOnce() -> Event) {
     if fiber.engine == Engine::Explored {
-        let (activity, event) = (race::activity(fiber), event());
+        let (activity, event) = (sanitizer::activity(fiber), event());
         with_director(|director| director.event(activity, event));
     }
 }
@@ -209,7 +209,7 @@ pub(crate) fn fault(fault: Fault) {
 /// A fault at the running activity's present call.
 pub(crate) fn fault_here(fiber: &Fiber, make: impl FnOnce(u32, Stack) -> Fault) {
     if is_on() {
-        fault(make(race::activity(fiber), stack(fiber)));
+        fault(make(sanitizer::activity(fiber), stack(fiber)));
     }
 }
 

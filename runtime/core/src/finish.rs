@@ -12,7 +12,7 @@ use crate::heap::{self, ObjectList};
 use crate::object::{Object, Outcome};
 use crate::primitives::{AtomicIsize, AtomicUsize};
 use crate::program::{self, program};
-use crate::race::{self, Channel};
+use crate::sanitizer::{self, Channel};
 use crate::scheduler::{self, Fiber, Wait};
 use crate::settings::settings;
 use crate::sync::clock;
@@ -141,7 +141,7 @@ impl Finish {
                 }
             }
         }
-        race::join(fiber, &self.ends);
+        sanitizer::join(fiber, &self.ends);
     }
 
     /// Leaves the activities to fresh stacks, unless so many are half full that the recursion seems endless.

@@ -2,7 +2,7 @@
 
 use crate::object::{self, Object};
 use crate::scheduler::Fiber;
-use crate::{heap, race};
+use crate::{heap, sanitizer};
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_rail_copy(
@@ -14,8 +14,8 @@ pub extern "C" fn xten_rail_copy(
     count: usize,
 ) {
     let class = from.class();
-    race::elements(fiber, from, from_index, count, false);
-    race::elements(fiber, to, to_index, count, true);
+    sanitizer::elements(fiber, from, from_index, count, false);
+    sanitizer::elements(fiber, to, to_index, count, true);
     // The collector must not see a pointer that is half copied.
     let _entered = (class.pointer_slots > 0).then(|| fiber.enter());
     // SAFETY: compiled code has checked both ranges, and the rails have one class.
@@ -27,7 +27,7 @@ pub extern "C" fn xten_rail_copy(
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_rail_clear(fiber: &Fiber, rail: Object, index: usize, count: usize) {
     let class = rail.class();
-    race::elements(fiber, rail, index, count, true);
+    sanitizer::elements(fiber, rail, index, count, true);
     let _entered = (class.pointer_slots > 0).then(|| fiber.enter());
     // SAFETY: compiled code has checked the range.
     unsafe { rail.element(index).write_bytes(0, count * class.bytes as usize) }
@@ -37,7 +37,7 @@ pub extern "C" fn xten_rail_clear(fiber: &Fiber, rail: Object, index: usize, cou
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_string_from_rail(fiber: &Fiber, rail: Object, index: usize, count: usize) -> Object {
     let _entered = fiber.enter();
-    race::elements(fiber, rail, index, count, false);
+    sanitizer::elements(fiber, rail, index, count, false);
     heap::new_string(fiber, count, |units| units.copy_from_slice(&rail.units()[index..index + count]))
 }
 

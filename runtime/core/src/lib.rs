@@ -13,15 +13,15 @@ mod exit;
 pub mod explore;
 mod finish;
 mod heap;
-mod intrinsics;
 #[cfg(all(test, feature = "models"))]
-mod models;
+mod interleaving_tests;
+mod intrinsics;
 mod object;
 mod os;
 mod places;
 mod primitives;
 mod program;
-mod race;
+mod sanitizer;
 mod scheduler;
 mod services;
 mod settings;
@@ -31,5 +31,6 @@ mod symbols;
 mod sync;
 mod trace;
 
+use sanitizer as race;
 pub use start::xten_main;
 pub use symbols::symbol;

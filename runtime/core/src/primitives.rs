@@ -11,7 +11,7 @@ pub use std::{
 
 #[cfg(all(test, feature = "models"))]
 pub use {
-    crate::models::atomics::*,
+    crate::interleaving_tests::atomics::*,
     shuttle::sync::{Condvar, Mutex, MutexGuard},
     shuttle::thread,
 };

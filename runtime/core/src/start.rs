@@ -7,9 +7,9 @@ use xten_abi::{Hook, ProgramDescriptor, flags, status};
 use crate::activity::Activity;
 use crate::finish::Finish;
 use crate::program::{self, program};
-use crate::race::Strand;
+use crate::sanitizer::Strand;
 use crate::scheduler::{self, Fiber, NO_CALLER};
-use crate::{cache, cluster, exit, explore, heap, places, race, settings};
+use crate::{cache, cluster, exit, explore, heap, places, sanitizer, settings};
 
 static ARGUMENTS: std::sync::OnceLock<Vec<String>> = std::sync::OnceLock::new();
 
@@ -37,7 +37,7 @@ pub unsafe extern "C" fn xten_main(
     }
     heap::initialise();
     if program::has_flag(flags::SANITIZED) {
-        race::initialise();
+        sanitizer::initialise();
     }
     places::initialise();
     scheduler::run()
@@ -49,7 +49,7 @@ pub fn main_activity(fiber: &Fiber) -> ! {
     let activity = Activity::main();
     fiber.set_activity(&activity);
     if fiber.is_sanitized {
-        race::switch(fiber, Some(Strand::main(fiber)));
+        sanitizer::switch(fiber, Some(Strand::main(fiber)));
     }
     let finish = Finish::new(fiber);
     activity.finish.set(&finish);

@@ -3,7 +3,7 @@
 use xten_abi::{Entry, MAIN_SYMBOL};
 
 use crate::places::{self, locals, statics, streams};
-use crate::race::access;
+use crate::sanitizer::access;
 use crate::sync::{atomic, clock, latch, lock, section};
 use crate::{activity, cache, exit, finish, heap, intrinsics, program, services, start, trace};
 

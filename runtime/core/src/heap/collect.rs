@@ -9,7 +9,7 @@ use super::space::SPACE;
 use super::stop;
 use crate::scheduler::{self, Fiber};
 use crate::spin::SpinLock;
-use crate::{cache, cluster, os, places, race};
+use crate::{cache, cluster, os, places, sanitizer};
 
 static FORBIDDEN: AtomicBool = AtomicBool::new(false);
 
@@ -50,7 +50,7 @@ fn mark_and_reclaim() {
     let mut roots = Roots { space: &mut space, stack: &mut stack, bytes: 0 };
     scheduler::visit_roots(&mut roots);
     places::visit_roots(&mut roots);
-    race::visit_roots(&mut roots);
+    sanitizer::visit_roots(&mut roots);
     cache::roots(&mut |words| words.iter().for_each(|&word| roots.word(word)));
     let root_bytes = roots.bytes;
     places::visit_attachments(&mut roots.into_marker());

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::sizes::{self, BLOCK, CLASSES, GRANULE};
 use crate::settings::{self, describe_size, settings};
 use crate::spin::SpinLock;
-use crate::{os, race};
+use crate::{os, sanitizer};
 
 const HUGE_PAGE: usize = 2 << 20;
 const NO_BLOCK: u32 = u32::MAX;
@@ -181,7 +181,7 @@ pub fn take_large(bytes: usize, force: bool) -> Option<usize> {
 
 /// Readies memory for new objects. Only its first `dirty` bytes can be other than zero.
 fn recycle(address: usize, bytes: usize, dirty: usize) {
-    race::forget(address, bytes);
+    sanitizer::forget(address, bytes);
     // SAFETY: callers pass memory of the heap that holds no live object.
     unsafe { (address as *mut u8).write_bytes(0, dirty) }
 }

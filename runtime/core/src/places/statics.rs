@@ -9,7 +9,7 @@ use xten_abi::{Hook, layout};
 use crate::heap::Roots;
 use crate::object::{Object, Outcome};
 use crate::program::{self, program};
-use crate::race::{self, Channel};
+use crate::sanitizer::{self, Channel};
 use crate::scheduler::{self, Effect, Fiber, Subject, Wait};
 use crate::spin::SpinLock;
 use crate::sync::RawLock;
@@ -67,7 +67,7 @@ impl Statics {
         }
         let leaves = state.as_ptr().wrapping_byte_add(layout::STATIC_LEAVES as usize);
         let initialiser = || fiber.call(program().statics[index].initialiser, None, leaves.cast());
-        let (outcome, is_watched) = race::initialise_static(fiber, &progress.order, initialiser);
+        let (outcome, is_watched) = sanitizer::initialise_static(fiber, &progress.order, initialiser);
         match outcome {
             Ok(()) if is_watched => progress.is_watched.store(true, Release),
             Ok(()) => state.store(layout::STATIC_READY, Release),
@@ -92,6 +92,6 @@ pub extern "C" fn xten_static_initialise(fiber: &Fiber, index: usize) -> Outcome
         scheduler::synchronize(fiber, subject, Effect::Commutes);
         progress.lock.release(fiber);
     }
-    race::read_static(fiber, &progress.order);
+    sanitizer::read_static(fiber, &progress.order);
     outcome.map_err(|failure| program::exception_of(fiber, Hook::InitialiserFailed, failure))
 }

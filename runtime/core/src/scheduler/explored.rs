@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::{Effect, Fiber, READY, Subject, Suspension, Work, current_worker, workers};
 use crate::explore::{self, Event, Operation};
 use crate::spin::SpinLock;
-use crate::{deadlock, race};
+use crate::{deadlock, sanitizer};
 
 static PAUSED: SpinLock<Vec<Operation>> = SpinLock::new(Vec::new());
 static TIME: AtomicU64 = AtomicU64::new(0);
@@ -36,11 +36,11 @@ fn choose() -> Work {
 
 /// Returns when the director has chosen the operation.
 pub fn pause(fiber: &Fiber, subject: Option<Subject>, effect: Effect) {
-    if effect == Effect::Commutes || (race::is_alone(fiber) && !seems_to_poll(fiber)) {
+    if effect == Effect::Commutes || (sanitizer::is_alone(fiber) && !seems_to_poll(fiber)) {
         return;
     }
     let _entered = fiber.ensure_entered();
-    let (activity, location) = (race::activity(fiber), race::location(fiber));
+    let (activity, location) = (sanitizer::activity(fiber), sanitizer::location(fiber));
     PAUSED.lock().push(Operation { activity, subject, effect, location, fiber: fiber.forever() });
     fiber.suspend(Suspension::Paused);
     let what = match (subject, effect) {
@@ -68,13 +68,13 @@ fn seems_to_poll(fiber: &Fiber) -> bool {
         OPERATIONS.store(0, Relaxed);
     }
     let operations = OPERATIONS.fetch_add(1, Relaxed);
-    race::watch_alone(fiber, operations >= WATCHED_AFTER);
+    sanitizer::watch_alone(fiber, operations >= WATCHED_AFTER);
     operations >= SHOWN_AFTER
 }
 
 pub fn make_ready(fiber: &'static Fiber) {
     if let Some(waker) = current_worker().and_then(|worker| worker.running()) {
-        explore::event(waker, || Event::Woke { other: race::activity(fiber) });
+        explore::event(waker, || Event::Woke { other: sanitizer::activity(fiber) });
     }
     READY.push(Work::Resume(fiber));
 }

@@ -16,7 +16,7 @@ use crate::heap::{LocalHeap, stop};
 use crate::object::{Object, Outcome};
 use crate::places::LocalCache;
 use crate::primitives::AtomicU8;
-use crate::race::{Strand, Watch};
+use crate::sanitizer::{Strand, Watch};
 use crate::{os, program, start};
 
 /// Below the limit there is room for the runtime, services, leaf functions and a signal's frame.

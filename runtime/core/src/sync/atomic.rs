@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
 use crate::scheduler::{self, Effect, Fiber, Subject};
-use crate::{explore, race};
+use crate::{explore, sanitizer};
 
 /// Evaluates the operation with `$cell` as the variable, at its own width.
 macro_rules! at_width {
@@ -42,7 +42,7 @@ fn operate(
     if !fiber.is_watched() {
         return operation();
     }
-    race::atomically(fiber, address, || {
+    sanitizer::atomically(fiber, address, || {
         let (before, result) = (load(address, bytes), operation());
         if load(address, bytes) != before {
             explore::changed(fiber);

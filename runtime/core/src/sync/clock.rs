@@ -15,7 +15,7 @@ use crate::explore::{self, Fault};
 use crate::object::{Object, Outcome};
 use crate::primitives::AtomicU64;
 use crate::program;
-use crate::race::{self, Channel};
+use crate::sanitizer::{self, Channel};
 use crate::scheduler::{self, Effect, Fiber, Subject, Wait, WaitList, Waiter};
 
 // The fields of `Clock::state`.
@@ -117,7 +117,7 @@ impl Registration {
         scheduler::synchronize(fiber, Subject::Clock(self.id), Effect::Commutes);
         explore::did(fiber, "resumes a clock");
         explore::changed(fiber);
-        race::release(fiber, self.arrivals(self.phase));
+        sanitizer::release(fiber, self.arrivals(self.phase));
         if self.clock.state.fetch_sub(ONE_PENDING, AcqRel) & COUNT == 1 {
             self.clock.start_next_phase();
         }
@@ -129,7 +129,7 @@ impl Registration {
         }
         scheduler::synchronize(fiber, Subject::Clock(self.id), Effect::Commutes);
         explore::did(fiber, "drops a clock");
-        race::release(fiber, self.arrivals(self.phase + u64::from(self.resumed)));
+        sanitizer::release(fiber, self.arrivals(self.phase + u64::from(self.resumed)));
         let update = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state - self.share(state)));
         if update.is_ok_and(|before| self.share(before) & COUNT == 1 && before & COUNT == 1) {
             self.clock.start_next_phase();
@@ -187,7 +187,7 @@ fn advance(fiber: &Fiber, index: usize) {
     // Only a shared borrow is held while blocked, so that the report of a deadlock can read the list.
     clocks.borrow()[index].await_next_phase(fiber);
     let registration = &mut clocks.borrow_mut()[index];
-    race::acquire(fiber, registration.arrivals(registration.phase));
+    sanitizer::acquire(fiber, registration.arrivals(registration.phase));
     registration.enter_next_phase();
 }
 

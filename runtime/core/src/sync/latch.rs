@@ -6,7 +6,7 @@ use super::Synchronizer;
 use crate::activity::forbid_in_atomic;
 use crate::object::Outcome;
 use crate::scheduler::{self, Effect, Engine, Fiber, Subject, Timer, Wait, Waiter};
-use crate::{explore, race};
+use crate::{explore, sanitizer};
 
 const AWAITING: &str = "waiting for a latch, a condition or a future";
 
@@ -14,11 +14,11 @@ fn announce(fiber: &Fiber, latch: &Synchronizer, effect: Effect) {
     scheduler::synchronize(fiber, Subject::Object(latch.latch_address()), effect);
 }
 
-/// Like a read of an atomic variable, this only acquires; see [`race::atomically`].
+/// Like a read of an atomic variable, this only acquires; see [`sanitizer::atomically`].
 fn observe(fiber: &Fiber, latch: &Synchronizer) -> bool {
     let is_open = latch.open.load(SeqCst);
     if is_open {
-        race::acquire_at(fiber, latch.latch_address());
+        sanitizer::acquire_at(fiber, latch.latch_address());
     }
     is_open
 }
@@ -42,10 +42,10 @@ pub extern "C" fn xten_latch_open(fiber: &Fiber, latch: &Synchronizer) {
     let _entered = fiber.enter();
     announce(fiber, latch, Effect::Writes);
     observe(fiber, latch);
-    race::release_at(fiber, latch.latch_address());
+    sanitizer::release_at(fiber, latch.latch_address());
     if !latch.open.swap(true, SeqCst) {
         explore::changed(fiber);
-        explore::released(fiber, race::opening(latch.latch_address()));
+        explore::released(fiber, sanitizer::opening(latch.latch_address()));
     }
     latch.latch_waiters.wake_all();
 }
@@ -61,7 +61,7 @@ pub extern "C" fn xten_latch_await(fiber: &Fiber, latch: &Synchronizer) -> Outco
         waiter.wait(Wait::Latch);
     }
     if fiber.engine == Engine::Explored {
-        explore::acquired(fiber, race::opening(latch.latch_address()));
+        explore::acquired(fiber, sanitizer::opening(latch.latch_address()));
         announce(fiber, latch, Effect::Passes);
     }
     observe(fiber, latch);

@@ -6,7 +6,7 @@ use super::Synchronizer;
 use crate::activity::forbid_in_atomic;
 use crate::object::{Object, Outcome};
 use crate::scheduler::{self, Effect, Fiber, Subject, Wait, Waiter};
-use crate::{program, race};
+use crate::{program, sanitizer};
 
 fn announce(fiber: &Fiber, object: &Synchronizer, effect: Effect) {
     scheduler::synchronize(fiber, Subject::Object(object.lock_address()), effect);
@@ -15,12 +15,12 @@ fn announce(fiber: &Fiber, object: &Synchronizer, effect: Effect) {
 fn acquire(fiber: &Fiber, object: &Synchronizer, holds: u32) {
     announce(fiber, object, Effect::Locks);
     object.lock.acquire(fiber, holds, Wait::Lock(&object.lock));
-    race::acquire_at(fiber, object.lock_address());
+    sanitizer::acquire_at(fiber, object.lock_address());
 }
 
 /// It must have been announced.
 fn release(fiber: &Fiber, object: &Synchronizer) {
-    race::release_at(fiber, object.lock_address());
+    sanitizer::release_at(fiber, object.lock_address());
     object.lock.release(fiber);
 }
 
@@ -54,7 +54,7 @@ pub extern "C" fn xten_try_lock(fiber: &Fiber, object: &Synchronizer) -> u64 {
     announce(fiber, object, Effect::TriesLock);
     let taken = object.lock.try_acquire(fiber, 1);
     if taken {
-        race::acquire_at(fiber, object.lock_address());
+        sanitizer::acquire_at(fiber, object.lock_address());
     }
     taken.into()
 }
@@ -104,13 +104,13 @@ pub extern "C" fn xten_guard_enter(fiber: &Fiber, object: &Synchronizer) {
         announce(fiber, object, Effect::Commutes);
         object.lock.acquire(fiber, 1, Wait::Lock(&object.lock));
     }
-    race::count_guard(fiber, 1);
+    sanitizer::count_guard(fiber, 1);
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_guard_exit(fiber: &Fiber, object: &Synchronizer) {
     let _entered = fiber.enter();
-    race::count_guard(fiber, -1);
+    sanitizer::count_guard(fiber, -1);
     if !object.lock.unwind() {
         announce(fiber, object, Effect::Commutes);
         object.lock.release(fiber);

@@ -4,7 +4,7 @@ use super::RawLock;
 use crate::activity::forbid_in_atomic;
 use crate::object::Outcome;
 use crate::places;
-use crate::race::{self, Channel};
+use crate::sanitizer::{self, Channel};
 use crate::scheduler::{self, Effect, Fiber, Subject, Wait, WaitList, Waiter};
 
 #[derive(Default)]
@@ -23,13 +23,13 @@ fn acquire(fiber: &Fiber) {
     let lock = &section(fiber).lock;
     scheduler::synchronize(fiber, Subject::Section(fiber.here()), Effect::Locks);
     lock.acquire(fiber, 1, Wait::Section(lock));
-    race::enter_section(fiber, &section(fiber).order);
+    sanitizer::enter_section(fiber, &section(fiber).order);
 }
 
 /// Comes before the lock is released.
 fn announce_exit(fiber: &Fiber) {
     scheduler::synchronize(fiber, Subject::Section(fiber.here()), Effect::Commutes);
-    race::leave_section(fiber, &section(fiber).order);
+    sanitizer::leave_section(fiber, &section(fiber).order);
 }
 
 #[unsafe(no_mangle)]

@@ -22,7 +22,7 @@ mod transaction;
 pub use access::{Watch, copy_reads, elements};
 pub use calls::location;
 pub use channel::Channel;
-pub use report::found_any;
+pub use report::conclude;
 pub use shadow::{forget, initialise};
 pub use strand::Strand;
 use strand::protection;

@@ -31,7 +31,8 @@ static REPORTED: SpinLock<Reported> = SpinLock::new(Reported {
 });
 static FOUND: AtomicBool = AtomicBool::new(false);
 
-pub fn found_any() -> bool {
+/// The program is ending. Tells whether it had a race.
+pub fn conclude() -> bool {
     FOUND.load(Relaxed)
 }
 
