@@ -182,10 +182,32 @@ impl Program {
         {
             found.extend(self.own_member_types(prelude, &name.name));
         }
+        if found.is_empty() {
+            found = self.type_defs_beside_imports(&syntax, &name.name);
+        }
         if !found.is_empty() {
             self.files[&file].meanings.insert(name.name.clone(), found.clone());
         }
         found
+    }
+
+    /// IBM's compiler finds a top-level type definition without its import, if a class of its package is imported.
+    fn type_defs_beside_imports(&mut self, syntax: &ast::File, name: &str) -> Vec<TypeName> {
+        for import in syntax.imports.iter().filter(|import| !import.wildcard) {
+            let Some(class) = self.imported_types(&import.path).iter().find_map(TypeName::class) else {
+                continue;
+            };
+            if self.sources.is_library(self.class(class).header.span) {
+                continue;
+            }
+            let package = self.class_info(class).package.clone();
+            let mut found = self.package_types(&package, name);
+            found.retain(|meaning| meaning.class().is_none());
+            if !found.is_empty() {
+                return found;
+            }
+        }
+        Vec::new()
     }
 
     /// The meanings of a simple name, nearest first, up to the first that `suffices`.

@@ -17,6 +17,9 @@ pub(crate) const MAX_TYPE_DEPTH: u32 = 64;
 /// How many type arguments it may have in all. Type definitions can double that at each level.
 const MAX_TYPE_SIZE: u32 = 1000;
 
+/// The first segment of a type such as `this.T`.
+const THIS: &str = "this";
+
 /// The arguments with which the name of a type is used.
 #[derive(Clone, Copy)]
 pub(crate) struct Usage<'a> {
@@ -123,6 +126,13 @@ impl Program {
         arg_types: &[Type],
     ) -> Option<(TypeName, Vec<Type>)> {
         let (last, prefix) = segments.split_last()?;
+        // Of `this.T`, where `T` is a parameter of the class, only the `T` counts.
+        let prefix = match (prefix, self.innermost_class(scope)) {
+            ([only], Some(class)) if only.name.name == THIS && self.has_own_param(class, &last.name.name) => {
+                &[]
+            }
+            _ => prefix,
+        };
         let qualifier = self.resolve_prefix(scope, prefix)?;
         let usage = Usage { arg_types, ..Usage::of(last, false) };
         let found = self.find_type_name(scope, qualifier.as_ref(), &last.name, usage);
@@ -136,6 +146,10 @@ impl Program {
         }
     }
 
+    fn has_own_param(&self, class: ClassId, name: &str) -> bool {
+        self.class(class).own_params().iter().any(|&param| self.type_param(param).name == name)
+    }
+
     /// What the segments before the last one stand for, if there are any. `None` has been reported.
     pub(crate) fn resolve_prefix(
         &mut self,
@@ -144,6 +158,10 @@ impl Program {
     ) -> Option<Option<Qualifier>> {
         let mut qualifier = None;
         for segment in prefix {
+            if let Some(class) = self.innermost_class(scope).filter(|_| segment.name.name == THIS) {
+                qualifier = Some(Qualifier::Type(self.self_type(class)));
+                continue;
+            }
             let usage = Usage::of(segment, true);
             qualifier = Some(match self.find_type_name(scope, qualifier.as_ref(), &segment.name, usage) {
                 Ok(name) => {

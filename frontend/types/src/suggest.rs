@@ -24,9 +24,8 @@ const LEFT_OUT_PACKAGES: &[(&str, &str)] = &[
     ("java", "Java interoperation"),
     ("javax", "Java interoperation"),
     ("x10.interop", "Java interoperation"),
-    ("x10.glb", "global load balancing"),
     ("x10.resilient", "Resilient X10"),
-    ("x10.util.resilient", "Resilient X10"),
+    ("x10.util.resilient.managed", "Java interoperation"),
     ("x10.matrix", "the Global Matrix Library"),
     ("x10.compiler.ws", "the work-stealing transformation"),
 ];
@@ -37,6 +36,7 @@ fn left_out_feature(package: &str, name: &str) -> Option<&'static str> {
     let by_package = LEFT_OUT_PACKAGES.iter().find(|(root, _)| is_within(root)).map(|&(_, feature)| feature);
     by_package
         .or(name.starts_with("CUDA").then_some("CUDA"))
+        .or(is_within("x10.util.resilient").then_some("this part of Resilient X10"))
         .or((package == "x10.xrx").then_some("this part of IBM's runtime"))
 }
 
@@ -96,7 +96,10 @@ impl Program {
                 with_nearest(Fault::UnknownName.at(name.span, message), text, self.member_names(&[], owner))
             }
             Some(Qualifier::Package(package)) => {
-                if let Some(feature) = left_out_feature(package, text) {
+                // The user may have supplied the package, as with the matrix library.
+                let is_supplied =
+                    !self.loader.library_packages().contains(package) && self.package_exists(package);
+                if let Some(feature) = left_out_feature(package, text).filter(|_| !is_supplied) {
                     Fault::Unsupported
                         .at(name.span, format!("xten does not support {feature} (`{package}.{text}`)"))
                 } else if self.package_exists(package) {
@@ -127,7 +130,10 @@ impl Program {
     fn has_excuse(&mut self, scope: Scope, name: &ast::Ident) -> bool {
         let syntax = self.files[&name.span.file].syntax.clone();
         let by_import = syntax.imports.iter().any(|import| match import.wildcard {
-            true => left_out_feature(&import.path.dotted(), "").is_some(),
+            true => {
+                let package = import.path.dotted();
+                left_out_feature(&package, "").is_some() && !self.package_exists(&package)
+            }
             false => import.path.last().name == name.name,
         });
         by_import

@@ -1,8 +1,8 @@
-import x10.glb.*;
+import x10.compiler.ws.*;
 import x10.interop.Java;
 
 public class Unsupported {
-    def resilient() { System.killHere(); }
+    def cancel() { x10.xrx.Runtime.cancelAll(); }
 
     def constrainedCatch() {
         try {} catch (e:Exception{self != null}) {}

@@ -35,7 +35,7 @@ public class BlockingUtils {
     /** Tile `index` of `parts` tiles, in as square a grid as `parts` allows. The first axis counts fastest. */
     public static def partitionBlockBlock(min0:Long, min1:Long, max0:Long, max1:Long, parts:Long,
             index:Long):DenseIterationSpace_2 {
-        val rows = firstAxisParts(parts);
+        val rows = rowsOfTiles(min0 == max0, min1 == max1, parts);
         return (min0..max0).block(index % rows, rows) * (min1..max1).block(index / rows, parts / rows);
     }
 
@@ -50,7 +50,7 @@ public class BlockingUtils {
     /** The tile that holds `(i, j)`, or -1. */
     public static def mapIndexToBlockBlockPartition(min0:Long, min1:Long, max0:Long, max1:Long, parts:Long,
             i:Long, j:Long):Long {
-        val rows = firstAxisParts(parts);
+        val rows = rowsOfTiles(min0 == max0, min1 == max1, parts);
         val row = mapIndexToBlockPartition(min0, max0, rows, i);
         val column = mapIndexToBlockPartition(min1, max1, parts / rows, j);
         return row < 0 || column < 0 ? -1 : column * rows + row;
@@ -59,6 +59,10 @@ public class BlockingUtils {
     /** The tile that holds `(i, j)`, or -1. */
     public static def mapIndexToBlockBlockPartition(space:IterationSpace(2), parts:Long, i:Long, j:Long):Long =
         mapIndexToBlockBlockPartition(space.min(0), space.min(1), space.max(0), space.max(1), parts, i, j);
+
+    /** A single row or column is cut only along its length. */
+    private static def rowsOfTiles(isRow:Boolean, isColumn:Boolean, parts:Long):Long =
+        isRow ? 1 : isColumn ? parts : firstAxisParts(parts);
 
     /** How many of `parts` tiles lie along the first axis: the least divisor that is not below the square root. */
     public static def firstAxisParts(parts:Long):Long {

@@ -8,6 +8,15 @@ public class InputStreamReader extends Reader implements Unserializable {
 
     def this(handle:Long) { this.handle = handle; }
 
+    /** What `Runtime.execForRead` gives. */
+    public static def ofCommand(command:String):InputStreamReader =
+        new InputStreamReader(Streams.startCommand(command, true)) {
+            public def close():void {
+                super.close();
+                Streams.awaitCommand(handle);
+            }
+        };
+
     public def read():Byte = Streams.check(Streams.readByte(handle)) as Byte;
 
     /** Stops early at the end of the input, and throws `EOFException` only if no byte was left. */

@@ -4,9 +4,18 @@ import x10.xrx.Utf8;
 
 /** Writes to an open file, through a buffer. A failure is an `IOException`. */
 public class OutputStreamWriter extends Writer implements Unserializable {
-    private val handle:Long;
+    val handle:Long;
 
     def this(handle:Long) { this.handle = handle; }
+
+    /** What `Runtime.execForWrite` gives. */
+    public static def ofCommand(command:String):OutputStreamWriter =
+        new OutputStreamWriter(Streams.startCommand(command, false)) {
+            public def close():void {
+                super.close();
+                Streams.awaitCommand(handle);
+            }
+        };
 
     public def write(value:Byte):void { Streams.check(Streams.writeByte(handle, value as Int)); }
     public def write(text:String):void { Streams.check(Streams.write(handle, text.toString())); }

@@ -1,8 +1,16 @@
 package x10.io;
 
-/** Writes values as text. Each call is one write, so its text stays together. */
+/** Writes values as text. Any activity may print: each call is one write, and its writer gets one at a time. */
 public class Printer extends FilterWriter {
-    public def this(destination:Writer) { super(destination); }
+    public def this(destination:Writer) { super(new LockedWriter(destination)); }
+    // These two exclude concurrent writes by themselves.
+    def this(console:ConsoleWriter) { super(console); }
+    def this(file:FileWriter) { super(file); }
+
+    protected def inner():Writer {
+        val writer = super.inner();
+        return writer instanceof LockedWriter ? (writer as LockedWriter).destination : writer;
+    }
 
     /** Writes the text, or `null`. */
     public final def print(text:String):void { write(text == null ? "null" : text); }

@@ -4,6 +4,9 @@ import x10.util.GrowableRail;
 
 /** Where bytes come from. Numbers have their most significant byte first. The end is an `EOFException`. */
 public abstract class Reader {
+    /** The second half of a character whose first half `readChar` has given, or 0. */
+    private var lowSurrogate:Int = 0n;
+
     /** Reads one byte. */
     public abstract def read():Byte;
     /** Reads `length` bytes into the rail, from `offset`. */
@@ -23,8 +26,6 @@ public abstract class Reader {
 
     /** Reads one byte: whether it is not 0. */
     public def readBoolean():Boolean = read() != 0y;
-    /** Reads one byte, as a character code. */
-    public def readChar():Char = Char.chr(readBigEndian(1) as Int);
     /** Reads one byte. */
     public def readByte():Byte = read();
     /** Reads one byte. */
@@ -45,6 +46,21 @@ public abstract class Reader {
     public def readFloat():Float = Float.fromIntBits(readInt());
     /** Reads the eight bytes of a bit pattern. */
     public def readDouble():Double = Double.fromLongBits(readLong());
+
+    /** Reads a character of UTF-8. One beyond U+FFFF takes two calls. A byte that can start none stands for itself. */
+    public def readChar():Char {
+        val pending = lowSurrogate;
+        if (pending != 0n) {
+            lowSurrogate = 0n;
+            return Char.chr(pending);
+        }
+        val first = readBigEndian(1) as Int;
+        if (first < 0xc2 || first > 0xf4) return Char.chr(first);
+        val bytes = new Rail[Byte](first < 0xe0 ? 2 : first < 0xf0 ? 3 : 4, (i:Long) => i == 0 ? first as Byte : read());
+        val units = new String(bytes);
+        if (units.length() == 2n) lowSurrogate = units(1n).ord();
+        return units(0n);
+    }
 
     /** Reads a line of UTF-8, and gives it without its end. The last line needs no end. */
     public def readLine():String {
@@ -70,7 +86,7 @@ public abstract class Reader {
 
     /** The remaining lines. */
     public def lines():ReaderIterator[String] = new ReaderIterator[String](Marshal.LINE, this);
-    /** The remaining bytes, as characters. */
+    /** The remaining characters. */
     public def chars():ReaderIterator[Char] = new ReaderIterator[Char](Marshal.CHAR, this);
     /** The remaining bytes. */
     public def bytes():ReaderIterator[Byte] = new ReaderIterator[Byte](Marshal.BYTE, this);

@@ -1,6 +1,7 @@
 package x10.io;
 
 import x10.xrx.Intrinsic;
+import x10.xrx.Service;
 import x10.xrx.Utf8;
 
 /** Turns object graphs into bytes that a `Deserializer` of the same program can read. */
@@ -23,6 +24,8 @@ public final class Serializer implements Unserializable {
         }
     }
 
+    /** Forgets what was written: an object that is reached again is written again, and read as another object. */
+    public def newObjectGraph():void { forgetWritten(this); }
     /** The bytes so far. */
     public def toRail():Rail[Byte] = Utf8.unpack(packed());
     /** How many bytes there are so far. */
@@ -32,6 +35,7 @@ public final class Serializer implements Unserializable {
 
     def packed():String = bytesOf(this);
 
+    @Service("forget_serialized") private static native def forgetWritten(serializer:Serializer):void;
     @Intrinsic("serialize") private static native def append(serializer:Serializer, value:Any):void;
     @Intrinsic("serialized_bytes") private static native def bytesOf(serializer:Serializer):String;
 }

@@ -16,6 +16,8 @@ final class Streams {
         return handle;
     }
 
+    static def startCommand(command:String, readsOutput:Boolean):Long = check(start(command.toString(), readsOutput));
+
     static def check(result:Long):Long {
         if (result == END) throw new EOFException();
         if (result < END) throw new IOException(describe(result));
@@ -38,6 +40,9 @@ final class Streams {
     @Service("stream_mark") static native def mark(handle:Long, limit:Long):Long;
     @Service("stream_reset") static native def reset(handle:Long):Long;
 
+    @Service("subprocess_wait") static native def awaitCommand(handle:Long):void;
+
+    @Service("subprocess_start") private static native def start(command:String, readsOutput:Boolean):Long;
     @Service("stream_open") private static native def openPath(path:String, mode:Int):Long;
     @Service("stream_describe_failure") @Pure private static native def describe(result:Long):String;
 }

@@ -20,8 +20,8 @@ public abstract class Writer {
 
     /** Writes one byte: 1 or 0. */
     public def writeBoolean(value:Boolean):void { writeBigEndian(value ? 1 : 0, 1); }
-    /** Writes the low byte of the code. */
-    public def writeChar(value:Char):void { writeBigEndian(value.ord() as Long, 1); }
+    /** Writes a character, as UTF-8. */
+    public def writeChar(value:Char):void { if (value.ord() < 128) write(value.ord() as Byte); else write(value.toString()); }
     /** Writes one byte. */
     public def writeByte(value:Byte):void { write(value); }
     /** Writes one byte. */

@@ -23,8 +23,8 @@ public struct Char implements Comparable[Char], Ordered[Char] {
     public def isUpperCase():Boolean = upperCase(ord());
     /** Whether this is a title-case letter, which is a digraph with a capital first half. */
     public def isTitleCase():Boolean = !isUpperCase() && !isLowerCase() && toLowerCase() != this;
-    /** Whether this is one of `0` to `9`. */
-    public def isDigit():Boolean = this >= '0' && this <= '9';
+    /** Whether this is a decimal digit of some script. */
+    public def isDigit():Boolean = (this >= '0' && this <= '9') || (ord() > 127n && digit(ord()));
     /** Whether this is a letter of any script. */
     public def isLetter():Boolean = letter(ord());
     /** Whether this is a letter or a digit. */
@@ -68,6 +68,7 @@ public struct Char implements Comparable[Char], Ordered[Char] {
     @Service("char_to_string") @Pure private static native def text(code:Int):String;
     @Service("char_is_lower") @Pure private static native def lowerCase(code:Int):Boolean;
     @Service("char_is_upper") @Pure private static native def upperCase(code:Int):Boolean;
+    @Service("char_is_digit") @Pure private static native def digit(code:Int):Boolean;
     @Service("char_is_letter") @Pure private static native def letter(code:Int):Boolean;
     @Service("char_is_space") @Pure private static native def space(code:Int):Boolean;
     @Service("char_to_lower") @Pure private static native def lowered(code:Int):Int;

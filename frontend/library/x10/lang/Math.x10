@@ -67,8 +67,9 @@ public final class Math {
     public static def floor(x:Double):Double = Intrinsics.floor[Double](x);
     /** The nearest whole number; a tie goes to the even one. */
     public static def rint(x:Double):Double = Intrinsics.nearest[Double](x);
-    /** The nearest whole number; a tie goes up. */
-    public static def round(x:Double):Double = x - floor(x) >= 0.5 ? floor(x) + 1.0 : floor(x) + 0.0;
+    /** The nearest whole number; a tie goes up, and NaN gives 0. */
+    public static def round(x:Double):Double =
+        x != x ? 0.0 : x - floor(x) >= 0.5 ? floor(x) + 1.0 : floor(x) + 0.0;
     /** The nearest whole number; a tie goes up. */
     public static def round(x:Float):Float = round(x as Double) as Float;
     /** What is left of `x` after the nearest multiple of `y`. */

@@ -38,6 +38,19 @@ public class System {
         return variables;
     }
 
+    /** Ends the program with status 1: no program outlives a place. */
+    public static def killHere():void { endProcess(1n); }
+    /** Starts `killHere` at another place. */
+    public static def killThere(victim:Place):void { at (victim) @x10.compiler.Uncounted async killHere(); }
+    /** Adds no place, and gives 0. */
+    public static def addPlaces(count:Long):Long = 0;
+    /** Adds no place, and gives 0. */
+    public static def addPlacesAndWait(count:Long, timeoutMillis:Long):Long = 0;
+    /** The handler is never called: places are not added. */
+    public static def registerPlaceAddedHandler(handler:(Place)=>void):void {}
+    /** The handler is never called: no program outlives a place. */
+    public static def registerPlaceRemovedHandler(handler:(Place)=>void):void {}
+
     /** Does nothing: properties belong to a Java virtual machine. */
     public static def setProperty(name:String, value:String):void {}
 
@@ -50,6 +63,7 @@ public class System {
     /** `a == b`, whatever their `equals` is. */
     public static def identityEquals(a:Any, b:Any):Boolean = a == b;
 
+    @Service("exit") private static native def endProcess(status:Int):void;
     @Service("sleep") private static native def pause(millis:Long):void;
     @Service("env_variable") private static native def variable(name:String):String;
     /** Each name is followed by `=`, which no name holds. */

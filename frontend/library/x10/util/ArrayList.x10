@@ -31,8 +31,7 @@ public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
 
     /** Replaces the element at an index, and gives the value. An index just past the end appends. */
     public def set(value:T, index:Long):T {
-        if (index == elements.size()) elements.add(value);
-        else elements(index) = value;
+        elements(index) = value;
         return value;
     }
 
@@ -50,7 +49,7 @@ public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
 
     public def addBefore(index:Long, value:T):void {
         elements.openGap(index, 1);
-        elements(index) = value;
+        elements.replace(index, value);
     }
 
     public def remove(value:T):Boolean {
@@ -111,8 +110,8 @@ public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
         val last = elements.size() - 1;
         for (i in 0..(elements.size() / 2 - 1)) {
             val front = elements(i);
-            elements(i) = elements(last - i);
-            elements(last - i) = front;
+            elements.replace(i, elements(last - i));
+            elements.replace(last - i, front);
         }
     }
 
@@ -168,7 +167,7 @@ public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
         public def hasPrevious():Boolean = position > 0;
         public def nextIndex():Long = position;
         public def previousIndex():Long = position - 1;
-        public def set(value:E):void { elements(given) = value; }
+        public def set(value:E):void { elements.replace(given, value); }
 
         public def next():E {
             given = position;
@@ -182,7 +181,7 @@ public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
 
         public def add(value:E):void {
             elements.openGap(position, 1);
-            elements(position++) = value;
+            elements.replace(position++, value);
             given = -1;
         }
 

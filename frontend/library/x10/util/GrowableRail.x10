@@ -31,8 +31,13 @@ public final class GrowableRail[T] {
         return items(index);
     }
 
-    /** Replaces the element at an index. */
+    /** Replaces the element at an index. An index just past the end appends. */
     public operator this(index:Long)=(value:T):void {
+        if (index == count) add(value);
+        else replace(index, value);
+    }
+
+    def replace(index:Long, value:T):void {
         Intrinsics.checkBounds(index, count);
         items(index) = value;
     }
@@ -94,10 +99,11 @@ public final class GrowableRail[T] {
         if (capacity > items.size) items = moved[T](items, count, Math.max(capacity, Math.max(8, 2 * items.size)));
     }
 
-    /** Gives back the room beyond `capacity` elements, but keeps every element. */
-    @Model("room")
+    /** Gives back the room beyond `capacity` elements, and drops the elements that were there. */
     public def shrink(capacity:Long):void {
-        if (capacity < items.size) items = moved[T](items, count, Math.max(capacity, count));
+        if (capacity >= items.size) return;
+        items = moved[T](items, Math.min(count, capacity), capacity);
+        count = Math.min(count, capacity);
     }
 
     def openGap(index:Long, length:Long):void {

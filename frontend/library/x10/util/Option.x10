@@ -7,9 +7,9 @@ public struct Option {
     /** An option that no command line can give. */
     public static val BAD:Option = Option("", "", "", 0n, true, true);
 
-    /** `-k`, or null. */
+    /** `-k`, or empty. */
     public val shortForm:String;
-    /** `--key`, or null. */
+    /** `--key`, or empty. */
     public val longForm:String;
     /** What the usage says about it. */
     public val description:String;
@@ -56,20 +56,20 @@ public struct Option {
     public def asFlag():Option = Option(shortForm, longForm, description, 0n, false, required, onTheFly);
     /** The same option with exactly one value. */
     public def asSimpleParm():Option = Option(shortForm, longForm, description, 1n, false, required, onTheFly);
-    /** The long form of the short, and the reverse; null for another key. */
+    /** The long form of the short, and the reverse; empty for another key. */
     public def otherForm(key:String):String =
-        key.equals(shortForm) ? longForm : key.equals(longForm) ? shortForm : null;
+        key.equals(shortForm) ? longForm : key.equals(longForm) ? shortForm : "";
     /** The same as `usage`. */
     public def toString():String = usage();
 
     /** Its line in the usage: `-n or --num (1 value): how many`. */
     public def usage():String {
-        val keys = shortForm == null ? longForm : longForm == null ? shortForm : shortForm + " or " + longForm;
+        val keys = shortForm + (shortForm.equals("") || longForm.equals("") ? "" : " or ") + longForm;
         val values = " (" + minFollow + (arbFollow ? " or more values)" : minFollow == 1n ? " value)" : " values)");
         return keys + (minFollow > 0n || arbFollow ? values : "") + ": " + description
             + (required ? " (required)" : "");
     }
 
     private static def dashed(dashes:String, key:String):String =
-        key == null || key.length() == 0n ? null : key.startsWith("-") ? key : dashes + key;
+        key == null || key.length() == 0n ? "" : key.startsWith("-") ? key : dashes + key;
 }

@@ -3,7 +3,8 @@ package x10.util;
 /**
  * Reads a command line. A word that starts with `-` and is no number is a key, and the words after it are its
  * values. `--key=value` is `--key value`, and `-abc` is `-a -b -c` if those are flags. The *tail* starts after
- * `--`, or at the first word that no key takes. A key may be asked for with or without its dashes.
+ * `--`, or at the first word after a key that no key takes; words before the first key are put in front of it.
+ * A key may be asked for with or without its dashes.
  */
 public class OptionsParser {
     /** The command line, or a request for a value, is wrong. */
@@ -24,7 +25,7 @@ public class OptionsParser {
     /** From an unknown key and the known ones: `IGNORE` or `START_TAIL`. */
     public static type UnknownKeyHandler = (String, HashMap[String, Option])=>Int;
 
-    /** Takes an unknown key as a flag, and goes on. */
+    /** Passes over an unknown key. */
     public static val IGNORE:Int = 0n;
     /** Starts the tail at an unknown key. */
     public static val START_TAIL:Int = 1n;
@@ -49,27 +50,53 @@ public class OptionsParser {
     public var onDuplicate:DupHandler = null;
     /** If null, asking for the one value of a key that has several is an `Err`. */
     public var onMoreThanOne:MoreThanOneHandler = null;
-    /** If null, an unknown key is a flag that `filteredArgs` lists. */
+    /** If null, an unknown key takes the words up to the next key, if there is one, and `filteredArgs` lists it. */
     public var onUnknownKey:UnknownKeyHandler = null;
 
-    private val declared:GrowableRail[Option] = new GrowableRail[Option]();
-    private val known:HashMap[String, Option] = new HashMap[String, Option]();
-    private val given:OptionsMap = new HashMap[String, Rail[String]]();
+    /** The options that were declared. */
+    protected var options:Rail[Option];
+    /** The option of each key, with its dashes. */
+    protected var keyMap:HashMap[String, Option] = new HashMap[String, Option]();
+    /** The values of each key that was given. A flag has the value `true`. */
+    protected var properties:OptionsMap = new HashMap[String, Rail[String]]();
+    /** The words, with `key=value` and groups of flags taken apart. */
+    protected var args:Rail[String] = null;
+    /** The index in `args` at which reading stopped. */
+    protected var tailStart:Int = 0n;
+    /** The options that must be given. */
+    protected var required:HashSet[Option] = new HashSet[Option]();
+    /** The flags that may be grouped. */
+    protected var oneCharFlags:HashSet[String] = new HashSet[String]();
+
     private val unexpected:GrowableRail[String] = new GrowableRail[String]();
     private val tail:GrowableRail[String] = new GrowableRail[String]();
 
     /** Takes every key, with any number of values. */
-    public def this(args:Rail[String]) { this(args, everyKey(args)); }
+    public def this(args:Rail[String]) { this(args, makeOptionArray(args)); }
     /** Takes these options. */
     public def this(args:Rail[String], options:Rail[Option]) { this(args, options, new Rail[Any](0)); }
 
     /** Takes `flags`, which have no value, and `parameters`, which have one. Either rail may be null. */
     public def this(args:Rail[String], flags:Rail[Option], parameters:Rail[Option]) {
-        this(args, merged(flags, parameters));
+        this(args, merge(flags, parameters));
     }
 
     /** Takes these options, with handlers of any of the five types. */
     public def this(args:Rail[String], options:Rail[Option], handlers:Rail[Any]) {
+        this.options = new Rail[Option](options);
+        setHandlers(handlers);
+        learn(HELP);
+        for (option in options) learn(option);
+        parse(args);
+        if (properties.containsKey("-?") || properties.containsKey("--help")) return;
+        for (option in required) {
+            val key = option.shortForm.equals("") ? option.longForm : option.shortForm;
+            if (!properties.containsKey(key)) throw new Err("option " + key + " is required");
+        }
+    }
+
+    /** Installs handlers of any of the five types. */
+    protected final def setHandlers(handlers:Rail[Any]):void {
         for (handler in handlers) {
             if (handler instanceof TooFewHandler) onTooFew = handler as TooFewHandler;
             else if (handler instanceof TooManyHandler) onTooMany = handler as TooManyHandler;
@@ -77,25 +104,14 @@ public class OptionsParser {
             else if (handler instanceof MoreThanOneHandler) onMoreThanOne = handler as MoreThanOneHandler;
             else onUnknownKey = handler as UnknownKeyHandler;
         }
-        learn(HELP);
-        for (option in options) {
-            declared.add(option);
-            learn(option);
-        }
-        parse(args);
-        if (given.containsKey("-?") || given.containsKey("--help")) return;
-        for (option in options) {
-            val key = option.shortForm != null ? option.shortForm : option.longForm;
-            if (option.required && !given.containsKey(key)) throw new Err("option " + key + " is required");
-        }
     }
 
     /** Whether the key was given. */
-    public final operator this(key:String):Boolean = given.containsKey(spelling(key));
+    public final operator this(key:String):Boolean = properties.containsKey(spelling(key));
 
     /** The key's values, which are none if it was not given; null if it is unknown. */
     public final def get(key:String):Rail[String] =
-        known.containsKey(spelling(key)) ? given.getOrElse(spelling(key), new Rail[String](0)) : null;
+        keyMap.containsKey(spelling(key)) ? properties.getOrElse(spelling(key), new Rail[String](0)) : null;
 
     /** The key's values, or `otherwise` if it has none. */
     public final def getOrElse(key:String, otherwise:Rail[String]):Rail[String] =
@@ -173,7 +189,7 @@ public class OptionsParser {
     public def usage(heading:String):String {
         val text = new StringBuilder().add(heading);
         if (heading.length() > 0n && !heading.endsWith("\n")) text.add('\n');
-        for (option in declared.toRail()) text.add("   " + option.usage() + "\n");
+        for (option in options) text.add("   " + option.usage() + "\n");
         return text.result();
     }
 
@@ -192,7 +208,7 @@ public class OptionsParser {
     private def read[T](key:String, otherwise:T, convert:(String)=>T):T {
         val text = this(key, null as String);
         try {
-            return text == null ? otherwise : convert(text);
+            return text == null || text.equals("") ? otherwise : convert(text);
         } catch (wrong:IllegalArgumentException) {
             throw new Err("option " + key + " needs a " + x10.xrx.Intrinsics.typeNameOf[T]()
                 + ", not \"" + text + "\"");
@@ -200,11 +216,13 @@ public class OptionsParser {
     }
 
     private def spelling(key:String):String =
-        key.startsWith("-") ? key : known.containsKey("-" + key) ? "-" + key : "--" + key;
+        key.startsWith("-") ? key : keyMap.containsKey("-" + key) ? "-" + key : "--" + key;
 
     private def learn(option:Option):void {
-        if (option.shortForm != null) known.put(option.shortForm, option);
-        if (option.longForm != null) known.put(option.longForm, option);
+        if (!option.shortForm.equals("")) keyMap.put(option.shortForm, option);
+        if (!option.longForm.equals("")) keyMap.put(option.longForm, option);
+        if (option.required) required.add(option);
+        if (option.shortForm.length() == 2n && option.minFollow == 0n) oneCharFlags.add(option.shortForm);
     }
 
     /** The words with `key=value` and groups of flags taken apart. `origins` gets each one's index in `args`. */
@@ -214,7 +232,7 @@ public class OptionsParser {
         for (origin in 0..(args.size - 1)) {
             val word = args(origin);
             inTail = inTail || word.equals("--");
-            if (inTail || !isKey(word) || known.containsKey(word)) {
+            if (inTail || !isKey(word) || keyMap.containsKey(word)) {
                 words.add(word);
             } else if (word.indexOf('=') > 0n) {
                 words.add(word.substring(0n, word.indexOf('=')));
@@ -231,7 +249,7 @@ public class OptionsParser {
 
     private def isGroupOfFlags(word:String):Boolean {
         for (i in 1n..(word.length() - 1n)) {
-            if (!known.containsKey("-" + word(i)) || known.getOrThrow("-" + word(i)).minFollow > 0n) return false;
+            if (!oneCharFlags.contains("-" + word(i))) return false;
         }
         return true;
     }
@@ -243,20 +261,25 @@ public class OptionsParser {
         val attached = new Rail[Boolean](words.size, (i:Long) =>
             i > 0 && origins(i) == origins(i - 1) && args(origins(i)).indexOf('=') > 0n);
         val keys = new Rail[Boolean](words.size, (i:Long) => isKey(words(i)) && !attached(i));
+        this.args = words;
         var next:Int = 0n;
+        while (next < words.size && !keys(next)) tail.add(words(next++));
         while (next < words.size && keys(next)) {
             val key = words(next);
             if (key.equals("--")) {
                 next++;
                 break;
             }
-            if (!known.containsKey(key)) {
-                if (onUnknownKey != null && onUnknownKey(key, known) == START_TAIL) break;
+            if (!keyMap.containsKey(key)) {
+                if (onUnknownKey != null && onUnknownKey(key, keyMap) == START_TAIL) break;
                 unexpected.add(key);
-                learn(Option(key, null, "", 0n, false, false, true));
+                var isLast:Boolean = true;
+                for (later in (next + 1)..(words.size - 1)) isLast = isLast && !keys(later);
+                learn(Option(key, null, "", 0n, !isLast, false, true));
             }
             next += 1n + takeValues(key, words, keys, next + 1n);
         }
+        tailStart = next;
         if (next < words.size && attached(next)) tail.add(words(next++));
         // The tail is for someone else, so it stays as it was typed.
         val first = next < words.size ? origins(next) : args.size;
@@ -265,7 +288,7 @@ public class OptionsParser {
 
     /** Gives how many words the key has taken. */
     private def takeValues(key:String, words:Rail[String], keys:Rail[Boolean], start:Int):Int {
-        val option = known.getOrThrow(key);
+        val option = keyMap.getOrThrow(key);
         var following:Int = 0n;
         while (start + following < words.size && !keys(start + following)) following++;
         var taken:Int = option.arbFollow ? following : Math.min(following, option.minFollow);
@@ -274,20 +297,23 @@ public class OptionsParser {
             if (onTooFew == null) {
                 throw new Err("option " + key + " needs " + option.minFollow + " values, and has " + following);
             }
-            given.put(key, onTooFew(key, option.minFollow, following));
-        } else if (given.containsKey(key) && onDuplicate != null) {
-            onDuplicate(key, given, words, start, taken);
+            properties.put(key, onTooFew(key, option.minFollow, following));
+        } else if (properties.containsKey(key) && onDuplicate != null) {
+            onDuplicate(key, properties, words, start, taken);
+        } else if (taken == 0n && !option.arbFollow) {
+            properties.put(key, new Rail[String](1, "true"));
         } else {
-            given.put(key, Rail.section[String](words, start as Long, taken as Long));
+            properties.put(key, Rail.section[String](words, start as Long, taken as Long));
         }
-        if (option.otherForm(key) != null) given.put(option.otherForm(key), given.get(key));
+        if (!option.otherForm(key).equals("")) properties.put(option.otherForm(key), properties.get(key));
         return taken;
     }
 
     private static def isKey(word:String):Boolean =
         word.length() > 1n && word(0n) == '-' && !word(1n).isDigit() && word(1n) != '.';
 
-    private static def everyKey(args:Rail[String]):Rail[Option] {
+    /** An option with any number of values for each key among the words. */
+    protected static def makeOptionArray(args:Rail[String]):Rail[Option] {
         val options = new GrowableRail[Option]();
         for (word in args) {
             if (word.equals("--")) break;
@@ -296,7 +322,8 @@ public class OptionsParser {
         return options.toRail();
     }
 
-    private static def merged(flags:Rail[Option], parameters:Rail[Option]):Rail[Option] {
+    /** The flags without values, and the parameters with one each. Either rail may be null. */
+    protected static def merge(flags:Rail[Option], parameters:Rail[Option]):Rail[Option] {
         val options = new GrowableRail[Option]();
         if (flags != null) for (flag in flags) options.add(flag.asFlag());
         if (parameters != null) for (parameter in parameters) options.add(parameter.asSimpleParm());

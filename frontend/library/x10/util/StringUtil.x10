@@ -38,10 +38,10 @@ public class StringUtil {
     /** Reads `true`, `yes`, `on` or `1`, or one of their opposites, or throws `IllegalArgumentException`. */
     public static def checkBoolean(text:String):Boolean {
         val word = text.trim().toLowerCase();
-        for (yes in ["true", "t", "yes", "on", "ok", "1"]) {
+        for (yes in ["true", "t", "yes", "on", "ok", "okay", "1", "yea", "si", "sim", "oui", "ja"]) {
             if (word.equals(yes)) return true;
         }
-        for (no in ["false", "f", "no", "off", "0"]) {
+        for (no in ["false", "f", "no", "off", "0", "nay", "non", "nao", "nein"]) {
             if (word.equals(no)) return false;
         }
         throw new IllegalArgumentException("\"" + text + "\" is neither true nor false");

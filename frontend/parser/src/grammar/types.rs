@@ -13,10 +13,12 @@ impl Grammar {
         let constraint = if in_header { self.header_constraint() } else { self.constraint() };
         let segment = group((name(), self.type_args(), or_empty(self.arguments()), optional(constraint)))
             .node(|(name, type_args, args, constraint), _| TypeSegment { name, type_args, args, constraint });
-        let named = before(Tok::Ident)
-            .ignore_then(segment.separated_by(eat(Tok::Dot)).at_least(1).collect())
+        let this = guarded(|ahead| ahead.next().is(Tok::Dot), eat(Tok::This)).then_ignore(eat(Tok::Dot));
+        let named = optional(this.node(|span, _| plain(Ident { name: "this".into(), span })))
+            .then_ignore(before(Tok::Ident))
+            .then(segment.separated_by(eat(Tok::Dot)).at_least(1).collect::<Vec<_>>())
             .then_ignore(optional(old_syntax::place_type()))
-            .node(|segments, _| TypeKind::Named(segments));
+            .node(|(this, segments), _| TypeKind::Named(this.into_iter().chain(segments).collect()));
 
         let function = group((
             guarded(|ahead| matches!(ahead.kind(), Tok::LParen | Tok::LBracket), type_params()),
@@ -84,9 +86,12 @@ pub(super) fn type_params() -> P<Vec<Ident>> {
     or_empty(list(Tok::LBracket, param, Tok::RBracket))
 }
 
+fn plain(name: Ident) -> TypeSegment {
+    TypeSegment { name, type_args: Vec::new(), args: Vec::new(), constraint: None }
+}
+
 /// Reads as a type what was parsed as an expression, such as the left side of `a.B[T] <: C`.
 pub(super) fn segments_of(expr: Expr) -> Option<Vec<TypeSegment>> {
-    let plain = |name| TypeSegment { name, type_args: Vec::new(), args: Vec::new(), constraint: None };
     match expr.kind {
         ExprKind::Name(name) => Some(vec![plain(name)]),
         ExprKind::Field { target, name } => {

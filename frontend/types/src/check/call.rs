@@ -4,7 +4,7 @@ use xten_source::Span;
 use xten_syntax as ast;
 
 use super::Checker;
-use super::names::Meaning;
+use super::names::{Found, Meaning};
 use super::overload::{Candidate, Choice, Failure};
 use crate::declare::APPLY;
 
@@ -161,6 +161,10 @@ impl Checker<'_> {
             let ty = self.program.self_type(class);
             let candidates = self.methods(ty, &name.name);
             if let Some(choice) = self.attempt(candidates, &mut site) {
+                let is_out_of_reach = !self.is_static(&choice) && !self.has_instance(class);
+                if is_out_of_reach && variable.is_some_and(|found| self.can_apply(found, &site)) {
+                    break;
+                }
                 let receiver =
                     (!self.is_static(&choice)).then(|| self.instance(class, &name.name, name.span));
                 return self.finish(choice, receiver, site);
@@ -189,6 +193,12 @@ impl Checker<'_> {
             }
             _ => self.reject(site),
         }
+    }
+
+    fn can_apply(&mut self, found: Found, site: &Site) -> bool {
+        let ty = self.type_of_found(found);
+        let candidates = self.methods(ty, APPLY);
+        self.choose(&candidates, &site.type_args, &site.arg_types()).is_ok()
     }
 
     /// `Type(args)`: a struct's constructor, or a static `operator this`.
@@ -386,7 +396,27 @@ impl Checker<'_> {
         let name = ast::Ident { name: call.operator.to_string().into(), span: call.operator_span };
         let target = call.target.as_ref().map(|target| self.meaning(target));
         let mut site = self.site(&call.type_args, &call.args, span);
+        let is_built_in = |ty: Type| ty.primitive().is_some() || ty == Type::STRING;
         match (target, &call.converts_to) {
+            (Some(Meaning::Value(value)), None) if is_built_in(value.ty) => {
+                match (call.operator, site.args.len()) {
+                    (ast::Operator::Prefix(op), 0) => self.unary(op, value, span),
+                    (ast::Operator::Binary(op), 1) => {
+                        self.binary(op, value, site.args.remove(0), name.span, span)
+                    }
+                    _ => self.call_member(Meaning::Value(value), &name, site),
+                }
+            }
+            (Some(Meaning::Type(owner)), None)
+                if is_built_in(owner)
+                    && let (ast::Operator::Binary(op), 2) = (call.operator, site.args.len()) =>
+            {
+                let (right, left) = (site.args.remove(1), site.args.remove(0));
+                self.binary(op, left, right, name.span, span)
+            }
+            (Some(Meaning::Type(owner)), Some(_)) if owner.primitive().is_some() && site.args.len() == 1 => {
+                self.cast(site.args.remove(0), owner, span)
+            }
             (Some(Meaning::Type(owner)), Some(goal)) => {
                 let goal = Some(self.value_type(goal));
                 let candidates =

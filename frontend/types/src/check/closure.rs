@@ -11,36 +11,38 @@ use crate::*;
 
 impl Checker<'_> {
     pub(super) fn closure(&mut self, closure: &ast::Closure, span: Span) -> Expr {
-        let ((params, mut body, bound), code) =
-            self.within(Code { kind: CodeKind::Closure, is_detached: true, ..Code::default() }, |checker| {
-                checker.redeclaration_limit = checker.scope;
-                let types: Vec<_> = closure
-                    .params
-                    .iter()
-                    .map(|param| checker.program.resolve_param(checker.scope, param))
-                    .collect();
-                let mut body = Vec::new();
-                let params = checker.bind_params(&closure.params, &types, &mut body);
-                checker.validate_params(&closure.params);
-                checker.claim_params(&closure.params, &params);
-                if let Some(guard) = &closure.guard {
-                    if !checker.program.resolve_guard(checker.scope, Some(guard)).is_empty() {
-                        checker.report(
-                            Fault::Constraint.at(guard.span, "the guard of a closure cannot constrain types"),
-                        );
-                    }
-                    checker.validate_guard(guard);
+        // An `offer` goes to the `finish` under which the closure is called, presumably the one around it.
+        let offers = self.code.offers;
+        let code = Code { kind: CodeKind::Closure, is_detached: true, offers, ..Code::default() };
+        let ((params, mut body, bound), code) = self.within(code, |checker| {
+            checker.redeclaration_limit = checker.scope;
+            let types: Vec<_> = closure
+                .params
+                .iter()
+                .map(|param| checker.program.resolve_param(checker.scope, param))
+                .collect();
+            let mut body = Vec::new();
+            let params = checker.bind_params(&closure.params, &types, &mut body);
+            checker.validate_params(&closure.params);
+            checker.claim_params(&closure.params, &params);
+            if let Some(guard) = &closure.guard {
+                if !checker.program.resolve_guard(checker.scope, Some(guard)).is_empty() {
+                    checker.report(
+                        Fault::Constraint.at(guard.span, "the guard of a closure cannot constrain types"),
+                    );
                 }
-                let declared = closure.result.as_ref().map(|declared| {
-                    checker.validate_type(&declared.ty, None);
-                    checker.program.resolve_type(checker.scope, &declared.ty)
-                });
-                checker.code.result = declared.filter(|_| exact(&closure.result).is_some());
-                checker.code.offers = closure.offers.as_ref().map(|ty| checker.value_type(ty));
-                checker.program.note_scope(span, checker.scope);
-                body.extend(checker.closure_body(&closure.body));
-                (params, body, declared)
+                checker.validate_guard(guard);
+            }
+            let declared = closure.result.as_ref().map(|declared| {
+                checker.validate_type(&declared.ty, None);
+                checker.program.resolve_type(checker.scope, &declared.ty)
             });
+            checker.code.result = declared.filter(|_| exact(&closure.result).is_some());
+            checker.code.offers = closure.offers.as_ref().map(|ty| checker.value_type(ty)).or(offers);
+            checker.program.note_scope(span, checker.scope);
+            body.extend(checker.closure_body(&closure.body));
+            (params, body, declared)
+        });
         let result = self.settle_result(&code, &mut body);
         self.require_bound(result, bound, span);
         let types: Vec<_> = params.iter().map(|param| self.locals[param.index()].ty).collect();

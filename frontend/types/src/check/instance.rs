@@ -18,6 +18,12 @@ impl Checker<'_> {
         self.fail(Fault::Inaccessible.at(span, message))
     }
 
+    /// Whether this code can reach an instance of an enclosing class.
+    pub(super) fn has_instance(&self, class: ClassId) -> bool {
+        let mut inside = self.program.nest(self.class).into_iter().take_while(|&inner| inner != class);
+        self.this.is_some() && inside.all(|inner| self.program.class_info(inner).outer.is_some())
+    }
+
     /// The instance of an enclosing class, which the member `name` needs.
     pub(super) fn instance(&mut self, class: ClassId, name: &str, span: Span) -> Expr {
         let (Some(this), Some(mut current)) = (self.this, self.class) else {

@@ -74,23 +74,6 @@ impl Checker<'_> {
     fn absent_member(&mut self, ty: Type, name: &ast::Ident, what: &str) -> Option<xten_source::Diagnostic> {
         let class = self.program.class(self.program.class_id(ty)?);
         let (replacement, is_safe) = match (class.full_name.as_str(), name.name.as_str(), what) {
-            (
-                "x10.lang.System",
-                "killHere"
-                | "killThere"
-                | "addPlaces"
-                | "addPlacesAndWait"
-                | "registerPlaceAddedHandler"
-                | "registerPlaceRemovedHandler",
-                _,
-            ) => {
-                return Some(
-                    Fault::Unsupported.at(
-                        name.span,
-                        format!("xten does not support Resilient X10 (`System.{}`)", name.name),
-                    ),
-                );
-            }
             ("x10.xrx.Runtime", ..) => {
                 return Some(Fault::Unsupported.at(
                     name.span,

@@ -196,7 +196,10 @@ impl Program {
         if let Some(clause) = self.stronger_clause(method.method, inherited.method) {
             return Some(format!("its guard `{clause}` asks for more"));
         }
-        if new.visibility < old.visibility {
+        // IBM's compiler does not hold a class to `Any`, and programs rely on that.
+        if new.visibility < old.visibility
+            && (inherited.owner != Type::ANY || new.visibility == Visibility::Private)
+        {
             let needed = match old.visibility {
                 Visibility::Public => "`public`",
                 Visibility::Protected => "`protected` or `public`",

@@ -32,9 +32,12 @@ pub struct Message {
 }
 
 /// The slots of an object that are still to be copied. Graphs can be too deep to recurse over.
+///
+/// Numbers come before references, so that a hash table which refers back to the object can hash on them.
 pub struct Cursor {
     pub object: Object,
-    slots: &'static [Slot],
+    numbers: &'static [Slot],
+    references: &'static [Slot],
     /// Of the object, or of the current element.
     base: usize,
     elements: usize,
@@ -48,7 +51,8 @@ impl Cursor {
             true => (object.element(0) as usize, object.length()),
             false => (object.address(), 1),
         };
-        Self { object, slots: &class.slots, base, elements, next: 0 }
+        let (references, numbers) = class.slots.split_at(class.pointer_slots as usize);
+        Self { object, numbers, references, base, elements, next: 0 }
     }
 }
 
@@ -57,7 +61,9 @@ impl Iterator for Cursor {
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.elements > 0 {
-            let Some(slot) = self.slots.get(self.next) else {
+            let slot =
+                self.numbers.get(self.next).or_else(|| self.references.get(self.next - self.numbers.len()));
+            let Some(slot) = slot else {
                 (self.elements, self.next) = (self.elements - 1, 0);
                 self.base += self.object.class().bytes as usize;
                 continue;
@@ -126,6 +132,11 @@ impl Encoder {
 
     pub fn bytes(&self) -> std::cell::Ref<'_, Vec<u8>> {
         self.bytes.borrow()
+    }
+
+    /// An object that is reached again from now on is written again, as a new one.
+    pub fn forget_written(&self) {
+        self.numbers.borrow_mut().clear();
     }
 
     pub fn roots(&self) -> [Option<Object>; 2] {

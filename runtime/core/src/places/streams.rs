@@ -79,6 +79,10 @@ fn with_encoder<T>(serializer: Object, action: impl FnOnce(&Encoder) -> T) -> T 
     result
 }
 
+pub fn forget_written(serializer: Object) {
+    with_encoder(serializer, Encoder::forget_written);
+}
+
 fn attach_decoder(deserializer: Object, bytes: Vec<u8>) -> *const Decoder {
     let message = Message { bytes, handles: Handles::Exported };
     let decoder = Box::into_raw(Box::new(Decoder::new(message, Some(deserializer))));

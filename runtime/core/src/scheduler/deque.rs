@@ -40,6 +40,11 @@ impl Deque {
         unsafe { Object::at(self.ring()?.slot(index).load(Relaxed)) }
     }
 
+    /// Thieves may have made it fewer by now.
+    pub fn len(&self) -> usize {
+        (self.bottom.load(Relaxed) - self.top.load(Relaxed)).max(0) as usize
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.bottom.load(SeqCst) <= self.top.load(SeqCst)

@@ -61,6 +61,10 @@ pub fn current_fiber() -> &'static Fiber {
 }
 
 impl Worker {
+    pub fn queued_activities(&self) -> usize {
+        self.deque.len()
+    }
+
     fn new(index: usize) -> Self {
         Self {
             index,

@@ -34,6 +34,7 @@ mod numbers;
 mod process;
 mod streams;
 mod strings;
+mod subprocess;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -54,6 +55,7 @@ pub fn symbol(name: &str) -> Option<*const u8> {
         process::symbol,
         streams::symbol,
         strings::symbol,
+        subprocess::symbol,
     ];
     modules.iter().find_map(|symbol| symbol(name))
 }

@@ -5,6 +5,8 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::optional;
 use crate::api::{self, Str};
+use crate::object::Object;
+use crate::places;
 
 pub(super) fn millis_since_epoch(time: SystemTime) -> i64 {
     time.duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as i64)
@@ -34,6 +36,10 @@ services! {
     fn nano_time() -> i64 { api::monotonic_nanos() }
     fn current_millis() -> i64 { millis_since_epoch(SystemTime::now()) }
     fn set_exit_code(code: i32) { api::set_exit_code(code) }
+    fn exit(status: i32) { api::exit(status) }
+    fn activity_id() -> i64 { api::in_runtime(|fiber| fiber.activity().id() as i64) }
+    fn queued_activities() -> i32 { api::in_runtime(|fiber| fiber.worker().queued_activities() as i32) }
+    fn forget_serialized(serializer: Object) { api::in_runtime(|_| places::streams::forget_written(serializer)) }
     fn heap_size() -> i64 { api::heap_bytes() }
     fn collect_garbage() { api::collect_garbage() }
 

@@ -154,7 +154,7 @@ fn failure(errno: i32) -> io::Error {
     io::Error::from_raw_os_error(errno)
 }
 
-fn status(result: io::Result<i64>) -> i64 {
+pub(super) fn status(result: io::Result<i64>) -> i64 {
     result.unwrap_or_else(|error| END - i64::from(error.raw_os_error().unwrap_or(libc::EINVAL)))
 }
 
@@ -186,20 +186,28 @@ fn with_output(handle: i64, action: impl FnOnce(&mut BufWriter<File>) -> io::Res
 
 /// The mode is 0 to read, 1 to write and 2 to append.
 fn open(path: &str, mode: i32) -> io::Result<i64> {
-    let stream = if mode == 0 {
+    let file = if mode == 0 {
         let file = File::open(path)?;
         if file.metadata()?.is_dir() {
             return Err(failure(libc::EISDIR));
         }
+        file
+    } else {
+        OpenOptions::new().create(true).write(true).truncate(mode == 1).append(mode == 2).open(path)?
+    };
+    Ok(adopt(file, mode == 0))
+}
+
+/// Gives an open file a handle.
+pub(super) fn adopt(file: File, is_input: bool) -> i64 {
+    let stream = if is_input {
         Stream::Input(Input::new(file))
     } else {
-        let file =
-            OpenOptions::new().create(true).write(true).truncate(mode == 1).append(mode == 2).open(path)?;
         Stream::Output(Mutex::new(BufWriter::new(file)))
     };
     let handle = NEXT_HANDLE.fetch_add(1, Ordering::Relaxed);
     lock(&OPEN).insert(handle, Arc::new(stream));
-    Ok(handle)
+    handle
 }
 
 fn flush(stream: &Stream) -> io::Result<()> {
@@ -227,8 +235,9 @@ services! {
         status(stream.map_or(Ok(()), |stream| flush(&stream)).map(|()| 0))
     }
 
+    /// A closed stream has nothing to flush.
     fn stream_flush(handle: i64) -> i64 {
-        with_output(handle, Write::flush)
+        if find(handle).is_ok() { with_output(handle, Write::flush) } else { 0 }
     }
 
     fn stream_write(handle: i64, text: Str) -> i64 {

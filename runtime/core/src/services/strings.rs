@@ -53,6 +53,17 @@ fn same_units(left: &[u16], right: &[u16]) -> bool {
         }
 }
 
+/// Unicode encodes each script's decimal digits as a run of ten. These are the zeros that one unit can hold.
+const DIGIT_ZEROS: [i32; 37] = [
+    0x30, 0x660, 0x6f0, 0x7c0, 0x966, 0x9e6, 0xa66, 0xae6, 0xb66, 0xbe6, 0xc66, 0xce6, 0xd66, 0xde6, 0xe50,
+    0xed0, 0xf20, 0x1040, 0x1090, 0x17e0, 0x1810, 0x1946, 0x19d0, 0x1a80, 0x1a90, 0x1b50, 0x1bb0, 0x1c40,
+    0x1c50, 0xa620, 0xa8d0, 0xa900, 0xa9d0, 0xa9f0, 0xaa50, 0xabf0, 0xff10,
+];
+
+fn is_decimal_digit(code: i32) -> bool {
+    DIGIT_ZEROS.iter().any(|zero| (0..10).contains(&(code - zero)))
+}
+
 services! {
     fn string_concat(left: Str, right: Str) -> Str {
         let split = units_or_null(&left).len();
@@ -136,6 +147,7 @@ services! {
     fn char_is_lower(code: i32) -> bool { is(code, char::is_lowercase) }
     fn char_is_upper(code: i32) -> bool { is(code, char::is_uppercase) }
     fn char_is_letter(code: i32) -> bool { is(code, char::is_alphabetic) }
+    fn char_is_digit(code: i32) -> bool { is_decimal_digit(code) }
     fn char_is_space(code: i32) -> bool { is(code, char::is_whitespace) }
     fn char_to_lower(code: i32) -> i32 { recase(code, char::to_lowercase) }
     fn char_to_upper(code: i32) -> i32 { recase(code, char::to_uppercase) }

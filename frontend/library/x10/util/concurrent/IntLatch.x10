@@ -7,9 +7,9 @@ public class IntLatch extends Monitor implements ()=>Int {
     public def this() { super(); }
 
     /** Sets the number. */
-    public def set(value:Int):void { latch.set(value); }
+    public def set(value:Int):void { latch.overwrite(value); }
     /** Sets the number. */
-    public operator this()=(value:Int):void { latch.set(value); }
+    public operator this()=(value:Int):void { latch.overwrite(value); }
     /** Waits until the gate is open. */
     public def await():void { latch.await(); }
     /** The number. */

@@ -7,13 +7,19 @@ public class SimpleIntLatch extends Lock {
 
     public def this() { super(); }
 
-    /** Sets the number. */
+    /** Sets the number, if it is still 0. */
     public def set(value:Int):void {
+        number.compareAndSet(0n, value);
+        if (value != 0n) opened.release();
+    }
+
+    /** Sets the number, whatever it is. */
+    def overwrite(value:Int):void {
         number.set(value);
         if (value != 0n) opened.release();
     }
 
-    /** Sets the number. */
+    /** The same as `set`. */
     public operator this()=(value:Int):void { set(value); }
     /** Waits until the gate is open. */
     public def await():void { opened.await(); }

@@ -1,0 +1,14 @@
+// `this.T` is a type parameter or a member type, and a type definition comes with the classes of its package.
+// output: 4 1.5 2.0
+import units.Length;
+
+public class TypesOfThis[T] {
+    static type Ratio = Double;
+    def same(value:this.T):this.T = value;
+    def half(n:Long):this.Ratio = n / 2.0;
+
+    public static def main(args:Rail[String]) {
+        val types = new TypesOfThis[Long]();
+        Console.OUT.println(types.same(4) + " " + types.half(3) + " " + (2 * Length.one()) as Metres);
+    }
+}

@@ -1,0 +1,4 @@
+package units;
+
+public type Metres = Double;
+public class Length { public static def one():Metres = 1.0; }
