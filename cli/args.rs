@@ -201,6 +201,9 @@ struct CodeFlags {
     /// -O0 turns the optimiser off [default: 2]
     #[arg(short = 'O', long, value_name = "LEVEL", value_parser = choice::<OptLevel>())]
     opt_level: Option<OptLevel>,
+    /// Put DWARF in the executable, for gdb and perf; with -O0 it has the variables too
+    #[arg(short = 'g', long)]
+    debug_info: bool,
     /// Do not check indices against the bounds of rails and arrays
     #[arg(long)]
     unchecked_bounds: bool,
@@ -234,11 +237,20 @@ impl FindingFlags {
 
 impl CodeFlags {
     fn add_to(&self, config: Config) -> Config {
-        let Self { no_check, opt_level, unchecked_bounds, sanitize, memory, omit_barriers, keep_barriers } =
-            *self;
+        let Self {
+            no_check,
+            opt_level,
+            debug_info,
+            unchecked_bounds,
+            sanitize,
+            memory,
+            omit_barriers,
+            keep_barriers,
+        } = *self;
         Config {
             no_check,
             opt_level,
+            debug_info,
             unchecked_bounds,
             sanitize,
             memory,

@@ -37,7 +37,11 @@ pub fn run(args: RunArgs) -> Result<u8, Error> {
     paths::check_no_arguments(&args.program.files)?;
     let mut compilation = compile(&args.program.files, &args.config())?;
     let Some(program) = optimised(&mut compilation)? else { return Ok(FAULT_FOUND) };
-    let options = xten_native::Options { target: None, ..native_options(&compilation.config) };
+    if args.config().debug_info {
+        terminal::say("note: `-g` is ignored: a debugger needs an executable, which `xten build -g` makes");
+    }
+    let options =
+        xten_native::Options { target: None, debug_info: false, ..native_options(&compilation.config) };
     let backend = Backend::new(&program, &compilation.sources, &options).map_err(from_native)?;
     // From here on a panic is the runtime's, and nothing catches it.
     drop(std::panic::take_hook());
@@ -89,6 +93,7 @@ fn optimised(compilation: &mut Compilation) -> Result<Option<Program>, Error> {
 pub fn native_options(config: &Config) -> xten_native::Options {
     xten_native::Options {
         unoptimised: config.opt_level == Some(OptLevel::None),
+        debug_info: config.debug_info,
         noncoherent: config.memory == Some(Memory::Noncoherent),
         sanitize: config.sanitize.is_some(),
         transactional: config.memory_model == Some(MemoryModel::Transactional),

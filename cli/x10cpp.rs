@@ -20,8 +20,6 @@ const IGNORED: &[(&str, bool, &str)] = &[
     ("-classpath", true, "xten reads only source; give its folders with `-sourcepath`"),
     ("-x10lib", true, "xten reads only source; give its folders with `-sourcepath`"),
     ("-report", true, "xten has no such reports"),
-    ("-g", false, "xten writes no debugging information; stack traces have files and lines anyway"),
-    ("-DEBUG", false, "xten writes no debugging information; stack traces have files and lines anyway"),
 ];
 
 /// Flags that ask for what xten does anyway.
@@ -51,6 +49,7 @@ pub fn translate(words: Vec<OsString>) -> (Vec<OsString>, Vec<String>) {
                     translated.extend(["--source-path".into(), Path::new(".").join(folder).into()]);
                 }
             }
+            "-DEBUG" => translated.extend(is_on.then(|| "-g".into())),
             "-define" => translated.push("--define".into()),
             "-MAIN_CLASS" => translated.push(format!("--main={setting}").into()),
             "-NO_CHECKS" => translated.extend(is_on.then(|| "--unchecked-bounds".into())),

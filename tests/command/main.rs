@@ -3,6 +3,7 @@
 mod bad_input;
 mod client;
 mod codegen;
+mod debugging;
 mod editor;
 mod explore;
 mod fixes;

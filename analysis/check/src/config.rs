@@ -159,6 +159,7 @@ settings! {
     memory_model: Option<MemoryModel>,
     no_check: bool,
     opt_level: Option<OptLevel>,
+    debug_info: bool,
     unchecked_bounds: bool,
     output: Option<PathBuf>,
     emit: Option<Emit>,

@@ -4,8 +4,8 @@ use std::mem::offset_of;
 
 use xten_abi::layout::{ELEMENTS, LENGTH};
 use xten_abi::{
-    self as abi, CallDescriptor, ClassDescriptor, CodeDescriptor, ProgramDescriptor, SiteDescriptor,
-    SiteKind, Slot, SlotKind, StaticDescriptor,
+    self as abi, CallDescriptor, ClassDescriptor, CodeDescriptor, LoopDescriptor, ProgramDescriptor,
+    SiteDescriptor, SiteKind, Slot, SlotKind, StaticDescriptor,
 };
 use xten_ir::{ClassId, ClassKind, Copying, EntityRef, FieldId, FuncId, FunctionKind, Program, Ty};
 use xten_source::SourceMap;
@@ -21,7 +21,7 @@ pub fn write(plan: &Plan, sources: &SourceMap, code: &[Code]) -> Data {
     writer.classes();
     writer.objects();
     writer.statics();
-    writer.code(code);
+    writer.code(code, sources);
     writer.sites(sources);
     let Writer { mut data, texts, root, .. } = writer;
     if let Some(start) = data.table::<u8>(root, offset_of!(ProgramDescriptor, text), texts.bytes.len()).next()
@@ -204,17 +204,42 @@ impl Writer<'_> {
         }
     }
 
-    fn code(&mut self, code: &[Code]) {
+    fn code(&mut self, code: &[Code], sources: &SourceMap) {
         let data = &mut self.data;
         let largest_frame = code.iter().map(|code| code.frame_bytes).max().unwrap_or(0);
         data.write_u64(self.root, offset_of!(ProgramDescriptor, largest_frame), largest_frame.into());
         let table = data.table::<CodeDescriptor>(self.root, offset_of!(ProgramDescriptor, code), code.len());
-        let mut calls = Vec::<(u32, u32)>::new();
+        let (mut calls, mut loops) = (Vec::<(u32, u32)>::new(), Vec::<(u32, u32)>::new());
         for ((at, code), &routine) in table.zip(code).zip(&self.plan.reach.routines) {
             data.point(at, offset_of!(CodeDescriptor, start), Pointer::Code(routine));
-            data.write_u32(at, offset_of!(CodeDescriptor, first_call), calls.len() as u32);
-            data.write_u32(at, offset_of!(CodeDescriptor, call_count), code.calls.len() as u32);
+            let spawned_at = match routine {
+                Routine::Region(region) => {
+                    self.plan.reach.site_index(self.plan.reach.regions[region].stmt.site)
+                }
+                _ => abi::NO_SITE,
+            };
+            for (offset, value) in [
+                (offset_of!(CodeDescriptor, bytes), code.bytes.len() as u32),
+                (
+                    offset_of!(CodeDescriptor, name),
+                    self.texts.intern(&self.plan.display_name(routine, sources)),
+                ),
+                (offset_of!(CodeDescriptor, spawned_at), spawned_at),
+                (offset_of!(CodeDescriptor, first_call), calls.len() as u32),
+                (offset_of!(CodeDescriptor, call_count), code.calls.len() as u32),
+                (offset_of!(CodeDescriptor, first_loop), loops.len() as u32),
+                (offset_of!(CodeDescriptor, loop_count), code.loops.len() as u32),
+            ] {
+                data.write_u32(at, offset, value);
+            }
             calls.extend(&code.calls);
+            loops.extend(&code.loops);
+        }
+        let table =
+            data.table::<LoopDescriptor>(self.root, offset_of!(ProgramDescriptor, loops), loops.len());
+        for (at, (offset, site)) in table.zip(loops) {
+            data.write_u32(at, offset_of!(LoopDescriptor, offset), offset);
+            data.write_u32(at, offset_of!(LoopDescriptor, site), site);
         }
         let table =
             data.table::<CallDescriptor>(self.root, offset_of!(ProgramDescriptor, calls), calls.len());

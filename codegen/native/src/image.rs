@@ -2,15 +2,18 @@
 
 use cranelift::codegen::binemit::Reloc;
 use cranelift::codegen::control::ControlPlane;
-use cranelift::codegen::ir::{ExternalName, Signature};
+use cranelift::codegen::ir::{ExternalName, Signature, SourceLoc};
 use cranelift::codegen::{CodegenResult, CompiledCode, Context, FinalizedRelocTarget};
 use cranelift_module::{DataDescription, FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget};
 use rayon::prelude::*;
+use xten_abi::NO_SITE;
+use xten_ir::SecondaryMap;
 use xten_source::SourceMap;
 
 use crate::data::{Data, Pointer};
+use crate::dwarf::{self, DebugInfo};
 use crate::plan::{Plan, Routine};
-use crate::translate::{self, Symbol, Translated, Unit};
+use crate::translate::{self, Location, Symbol, Translated, Unit};
 use crate::{Error, aliases, descriptors, polish};
 
 const CODE_ALIGNMENT: u64 = 32;
@@ -23,11 +26,14 @@ pub struct Image<'a> {
 }
 
 pub struct Code {
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     relocations: Vec<Relocation>,
     /// The return offset and the site of each call of X10 code.
     pub calls: Vec<(u32, u32)>,
+    /// The offsets at which the innermost loop changes, and its site from there on.
+    pub loops: Vec<(u32, u32)>,
     pub frame_bytes: u32,
+    debug_info: Option<DebugInfo>,
 }
 
 struct Relocation {
@@ -60,8 +66,19 @@ impl<'a> Image<'a> {
         })
     }
 
+    /// That of each routine under `-g`, and otherwise nothing.
+    pub fn take_debug_info(&mut self) -> Vec<DebugInfo> {
+        self.code.iter_mut().filter_map(|code| code.debug_info.take()).collect()
+    }
+
     /// Returns `main`.
     pub fn define(self, module: &mut dyn Module) -> Result<FuncId, Error> {
+        let main = self.plan.reach.index_of(Routine::Main);
+        Ok(self.define_all(module)?[main])
+    }
+
+    /// Returns the routines, in the order of the plan.
+    pub fn define_all(self, module: &mut dyn Module) -> Result<Vec<FuncId>, Error> {
         // The code is compiled already, so the module has no use for signatures.
         let signature = Signature::new(module.isa().default_call_conv());
         let reach = &self.plan.reach;
@@ -102,17 +119,18 @@ impl<'a> Image<'a> {
             }
         }
         module.define_data(data, &description)?;
-        Ok(id_of(Routine::Main))
+        Ok(ids)
     }
 }
 
-fn machine_code(unit: &Unit, context: &mut Context) -> CodegenResult<CompiledCode> {
+fn machine_code(unit: &Unit, context: &mut Context, locations: &[Location]) -> CodegenResult<CompiledCode> {
     let control = &mut ControlPlane::default();
     aliases::assign_region(&mut context.func);
     context.optimize(unit.isa, control)?;
     if !unit.plan.options.unoptimised {
         polish::run(context);
         context.verify_if(unit.isa)?;
+        dwarf::locate_rewritten_instructions(&mut context.func, locations);
     }
     let code = unit.isa.compile_function(
         &context.func,
@@ -125,9 +143,9 @@ fn machine_code(unit: &Unit, context: &mut Context) -> CodegenResult<CompiledCod
 }
 
 fn compile(unit: &Unit, routine: Routine) -> Result<Code, Error> {
-    let Translated { function, symbols } = translate::routine(unit, routine);
+    let Translated { function, symbols, locations } = translate::routine(unit, routine);
     let mut context = Context::for_function(function);
-    let compiled = machine_code(unit, &mut context);
+    let compiled = machine_code(unit, &mut context, &locations.all);
     let compiled =
         compiled.map_err(|error| Error::internal(format!("in `{}`: {error:?}", unit.plan.name(routine))))?;
     let buffer = &compiled.buffer;
@@ -147,15 +165,33 @@ fn compile(unit: &Unit, routine: Routine) -> Result<Code, Error> {
         relocations.push(Relocation { offset, kind, target, addend });
     }
 
-    // Only calls of X10 code are given a source location.
-    let locations = buffer.get_srclocs_sorted();
+    let ranges = buffer.get_srclocs_sorted();
+    let location = |at: SourceLoc| locations.all.get(at.bits() as usize).copied();
     let calls = buffer.call_sites().filter_map(|call| {
-        let location = locations.get(locations.partition_point(|range| range.end < call.ret_addr))?;
-        let located = location.start < call.ret_addr && !location.loc.is_default();
-        located.then(|| (call.ret_addr, location.loc.bits()))
+        let range = ranges.get(ranges.partition_point(|range| range.end < call.ret_addr))?;
+        let location = location(range.loc).filter(|it| it.is_traced_call && range.start < call.ret_addr)?;
+        Some((call.ret_addr, unit.plan.reach.site_index(location.site)))
     });
     let mut calls: Vec<_> = calls.collect();
     calls.sort_unstable();
-    let frame_bytes = buffer.frame_layout().expect("emission records it").frame_to_fp_offset;
-    Ok(Code { bytes: buffer.data().to_vec(), relocations, calls, frame_bytes })
+
+    let rows = ranges.iter().filter(|range| range.start < range.end);
+    let rows = rows.filter_map(|range| Some((range.start, location(range.loc)?)));
+    let loop_site = |at: Location| at.innermost_loop.map_or(NO_SITE, |site| unit.plan.reach.site_index(site));
+    let mut loops = Vec::from_iter(rows.clone().map(|(offset, at)| (offset, loop_site(at))));
+    loops.dedup_by_key(|&mut (_, site)| site);
+
+    let frame = buffer.frame_layout().expect("emission records it");
+    let (bytes, frame_bytes) = (buffer.data().to_vec(), frame.frame_to_fp_offset);
+    let mut debug_info = None;
+    if unit.plan.options.debug_info {
+        let mut slot_offsets = SecondaryMap::new();
+        for (slot, place) in frame.stackslots.iter() {
+            slot_offsets[slot] = i64::from(place.offset) - i64::from(frame_bytes);
+        }
+        let unwinding = compiled.create_unwind_info(unit.isa).map_err(Error::internal)?;
+        let (bytes, rows) = (bytes.len() as u32, rows.collect());
+        debug_info = Some(DebugInfo { bytes, rows, variables: locations.variables, slot_offsets, unwinding });
+    }
+    Ok(Code { bytes, relocations, calls, loops, frame_bytes, debug_info })
 }

@@ -7,6 +7,7 @@
 mod aliases;
 mod data;
 mod descriptors;
+mod dwarf;
 mod error;
 mod image;
 mod jit;
@@ -34,6 +35,8 @@ use translate::Unit;
 pub struct Options {
     /// `-O0`
     pub unoptimised: bool,
+    /// `-g`: an object or an executable has DWARF. The instructions are the same.
+    pub debug_info: bool,
     /// Heap accesses go through the core's software cache. The program must already have its barriers.
     pub noncoherent: bool,
     /// Heap accesses are reported to the race sanitizer.
@@ -66,11 +69,21 @@ impl<'a> Backend<'a> {
 
     /// An object file that defines `main`, and needs the runtime.
     pub fn object(&self) -> Result<Vec<u8>, Error> {
-        let image = Image::compile(&self.unit(false), self.sources)?;
+        let mut image = Image::compile(&self.unit(false), self.sources)?;
         let builder = ObjectBuilder::new(self.isa.clone(), "x10", cranelift_module::default_libcall_names())?;
         let mut module = ObjectModule::new(builder);
-        image.define(&mut module)?;
-        module.finish().emit().map_err(Error::internal)
+        let debug_info = image.take_debug_info();
+        let ids = image.define_all(&mut module)?;
+        let mut product = module.finish();
+        let symbols = Vec::from_iter(ids.into_iter().map(|id| product.function_symbol(id)));
+        // Local symbols may share a name, so one breakpoint covers every overload and instantiation.
+        for (&symbol, &routine) in symbols.iter().zip(&self.plan.reach.routines) {
+            product.object.symbol_mut(symbol).name = self.plan.display_name(routine, self.sources).into();
+        }
+        if self.plan.options.debug_info {
+            dwarf::write(&mut product.object, &self.plan, self.sources, &*self.isa, &debug_info, &symbols)?;
+        }
+        product.emit().map_err(Error::internal)
     }
 
     /// Writes a stand-alone executable. On failure, an earlier file at `output` is untouched.
@@ -91,6 +104,6 @@ impl<'a> Backend<'a> {
     }
 
     fn unit(&self, runtime_is_far: bool) -> Unit<'_> {
-        Unit { plan: &self.plan, isa: &*self.isa, runtime_is_far }
+        Unit { plan: &self.plan, sources: self.sources, isa: &*self.isa, runtime_is_far }
     }
 }

@@ -14,7 +14,7 @@ pub fn isa(options: &Options) -> Result<OwnedTargetIsa, Error> {
         ("opt_level", if options.unoptimised { "none" } else { "speed" }),
         ("enable_verifier", if verify { "true" } else { "false" }),
         ("preserve_frame_pointers", "true"),
-        ("unwind_info", "false"),
+        ("unwind_info", if options.debug_info { "true" } else { "false" }),
         ("enable_multi_ret_implicit_sret", "true"),
     ] {
         flags.set(name, value).map_err(Error::internal)?;

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{
-    Block, Callee, ClassKind, Copying, EntityRef, EntitySet, FuncId, Function, Inlining, Intrinsic, Label,
-    Local, Operand, PrimaryMap, SecondaryMap, Site, SiteId, Stmt, StmtKind, Value,
+    Block, Callee, ClassKind, Copying, EntityRef, EntitySet, FuncId, Function, Inlining, Label, Local,
+    Operand, PrimaryMap, SecondaryMap, Site, SiteId, Stmt, StmtKind, Value,
 };
 
 use crate::shape::{self, Builder};
@@ -263,9 +263,7 @@ fn splice(
             if let Some(label) = shape::label_mut(stmt) {
                 *label = Label::new(first_label + label.index());
             }
-            if appears_in_traces(stmt) {
-                stmt.site = chain(sites, &mut chained, stmt.site, out.site);
-            }
+            stmt.site = chain(sites, &mut chained, stmt.site, out.site);
         });
     }
 
@@ -276,17 +274,6 @@ fn splice(
     replace_returns(&mut body, &returned, label);
     out.push(StmtKind::Block { label, body });
     results.iter().zip(returned).for_each(|(&result, value)| out.copy(result, value));
-}
-
-fn appears_in_traces(stmt: &Stmt) -> bool {
-    match stmt.kind {
-        StmtKind::Call { ref callee, .. } => *callee != Callee::Intrinsic(Intrinsic::Constructed),
-        StmtKind::Assign(_, Value::LoadField { .. } | Value::LoadElement { .. } | Value::NewRail { .. }) => {
-            true
-        }
-        StmtKind::Assign(..) | StmtKind::If { .. } | StmtKind::Block { .. } | StmtKind::Break(_) => false,
-        _ => true,
-    }
 }
 
 /// The site as it stands inside the call.

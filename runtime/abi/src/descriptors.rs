@@ -48,6 +48,7 @@ pub struct ProgramDescriptor {
     /// In any order.
     pub code: Table<CodeDescriptor>,
     pub calls: Table<CallDescriptor>,
+    pub loops: Table<LoopDescriptor>,
     pub sites: Table<SiteDescriptor>,
     pub text: Table<u8>,
 }
@@ -187,9 +188,25 @@ pub struct StaticDescriptor {
 #[repr(C)]
 pub struct CodeDescriptor {
     pub start: *const u8,
+    pub bytes: u32,
+    pub name: Text,
+    /// Of the body of an `async` or `at`: that statement's site. Otherwise [`NO_SITE`].
+    pub spawned_at: u32,
     /// Its range of [`ProgramDescriptor::calls`], in order of address.
     pub first_call: u32,
     pub call_count: u32,
+    /// Its range of [`ProgramDescriptor::loops`], in order of address.
+    pub first_loop: u32,
+    pub loop_count: u32,
+}
+
+/// The innermost loop around the code from here to the next of these.
+#[repr(C)]
+pub struct LoopDescriptor {
+    /// From the function's start.
+    pub offset: u32,
+    /// [`NO_SITE`] outside every loop.
+    pub site: u32,
 }
 
 /// A call from compiled code to compiled code. A stack trace ends at a return address that has none, so

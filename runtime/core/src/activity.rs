@@ -5,7 +5,7 @@ use std::ptr;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use xten_abi::{Caller, Hook, Table, layout};
+use xten_abi::{Callback, Caller, Hook, Table, layout};
 
 use crate::explore::Fault;
 use crate::finish::Finish;
@@ -27,6 +27,8 @@ pub struct Activity {
     /// The activity on the same fiber whose `finish` is running this one as a call, and where it does so.
     pub host: Cell<*const Activity>,
     pub host_caller: Caller,
+    /// None for the main activity.
+    body: Option<Callback>,
 }
 
 /// A call from the runtime into compiled code, and where compiled code had called the runtime.
@@ -39,7 +41,12 @@ pub const MAIN_ID: u64 = 1;
 
 impl Activity {
     #[inline]
-    fn new(finish: *const Finish, clocks: Vec<Registration>, host_caller: Caller) -> Self {
+    fn new(
+        finish: *const Finish,
+        clocks: Vec<Registration>,
+        host_caller: Caller,
+        body: Option<Callback>,
+    ) -> Self {
         Self {
             finish: Cell::new(finish),
             clocks: RefCell::new(clocks),
@@ -48,11 +55,17 @@ impl Activity {
             callouts: Cell::new(ptr::null()),
             host: Cell::new(ptr::null()),
             host_caller,
+            body,
         }
     }
 
     pub fn main() -> Self {
-        Self { id: Cell::new(MAIN_ID), ..Self::new(ptr::null(), Vec::new(), NO_CALLER) }
+        Self { id: Cell::new(MAIN_ID), ..Self::new(ptr::null(), Vec::new(), NO_CALLER, None) }
+    }
+
+    /// The site of its `async`, or [`xten_abi::NO_SITE`].
+    pub fn spawn_site(&self) -> u32 {
+        crate::trace::spawn_site(self.body)
     }
 
     #[inline]
@@ -200,7 +213,7 @@ fn start_boxed(fiber: &Fiber, record: Object, spawn: Box<Spawn>) {
 /// Inlined, so that the usual activity pays nothing for the clocks and the strand that it lacks.
 #[inline(always)]
 fn start(fiber: &Fiber, record: Object, Spawn { finish, place, clocks, strand }: Spawn) {
-    let activity = Activity::new(finish, clocks, fiber.caller());
+    let activity = Activity::new(finish, clocks, fiber.caller(), record.class().run_or_write);
     let host = fiber.set_activity(&activity);
     activity.host.set(host);
     let host_place = fiber.here();
@@ -209,7 +222,7 @@ fn start(fiber: &Fiber, record: Object, Spawn { finish, place, clocks, strand }:
     }
     let host_strand = strand.map(|strand| sanitizer::switch(fiber, Some(strand)));
 
-    let body = record.class().run_or_write.expect("the record of an async has a body");
+    let body = activity.body.expect("the record of an async has a body");
     let outcome = fiber.call_body(body, Some(record), ptr::null_mut());
     if outcome.is_err() || !activity.clocks.borrow().is_empty() {
         end_slowly(fiber, &activity, outcome);

@@ -15,7 +15,7 @@ pub use crate::scheduler::{Effect, Subject};
 use crate::scheduler::{Engine, Fiber};
 use crate::spin::SpinLock;
 use crate::trace::{self, Trace};
-use crate::{deadlock, sanitizer, services};
+use crate::{census, sanitizer, services};
 
 /// What a paused activity is about to do.
 #[derive(Clone, Copy)]
@@ -251,11 +251,11 @@ pub(crate) fn uncaught(exception: Object) {
     fault(Fault::Uncaught { stack: frames(trace).split_off(own), class });
 }
 
-pub(crate) fn deadlocked(all: &[deadlock::Blocked], groups: &[Vec<usize>]) {
+pub(crate) fn deadlocked(all: &[census::Observed], groups: &[Vec<usize>]) {
     if is_on() {
         let stuck = |group: &Vec<usize>| Stuck {
             stack: frames(&all[group[0]].trace),
-            description: deadlock::describe(all, group),
+            description: census::describe(all, group, true),
         };
         fault(Fault::Deadlock(groups.iter().map(stuck).collect()));
     }

@@ -7,8 +7,10 @@
 mod activity;
 mod api;
 mod cache;
+mod census;
 mod cluster;
 mod deadlock;
+mod dump;
 mod exit;
 pub mod explore;
 mod finish;

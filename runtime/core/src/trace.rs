@@ -1,9 +1,10 @@
 //! X10 stack traces.
 
 use std::fmt::Write;
+use std::ops::Range;
 use std::sync::OnceLock;
 
-use xten_abi::{Caller, CodeDescriptor, NO_SITE, SiteDescriptor, SiteKind};
+use xten_abi::{Callback, Caller, CodeDescriptor, NO_SITE, SiteDescriptor, SiteKind};
 
 use crate::activity::Callout;
 use crate::object::Object;
@@ -12,6 +13,8 @@ use crate::scheduler::Fiber;
 use crate::{explore, heap};
 
 const MAX_CALLS: usize = 256;
+/// Marks the last site of an exception's trace as that of its activity's `async`, and so as no frame.
+const SPAWN: u32 = 1 << 31;
 
 /// The sites of an activity's calls, innermost first.
 pub type Trace = Vec<u32>;
@@ -22,14 +25,22 @@ pub fn capture(fiber: &Fiber) -> Trace {
 }
 
 /// Follows compiled code's frame pointers, and steps over the runtime's frames by the callouts.
-pub fn walk(mut caller: Caller, mut callouts: *const Callout) -> Trace {
+pub fn walk(caller: Caller, callouts: *const Callout) -> Trace {
+    walk_within(0..usize::MAX, caller, callouts)
+}
+
+/// Reads no frame outside `stack`, so `caller` may be out of date.
+pub fn walk_within(stack: Range<usize>, mut caller: Caller, mut callouts: *const Callout) -> Trace {
     let mut sites = Vec::new();
     loop {
         let mut frame = caller.frame;
         let mut site = (!frame.is_null()).then_some(caller.site);
         while let Some(found) = site.filter(|_| sites.len() < MAX_CALLS) {
             sites.push(found);
-            // SAFETY: `frame` is a compiled function's, so it holds its caller's frame and return address.
+            if !stack.contains(&frame.addr()) || !frame.is_aligned() {
+                break;
+            }
+            // SAFETY: `frame` is on the stack. A compiled function's holds its caller's frame and return address.
             unsafe {
                 site = site_of_return(*frame.add(1));
                 frame = *frame as *const usize;
@@ -41,19 +52,50 @@ pub fn walk(mut caller: Caller, mut callouts: *const Callout) -> Trace {
     }
 }
 
-fn site_of_return(address: usize) -> Option<u32> {
+/// The compiled function that holds an address, and the offset in it.
+fn code_at(address: usize) -> Option<(&'static CodeDescriptor, u32)> {
     static BY_ADDRESS: OnceLock<Vec<u32>> = OnceLock::new();
-    let code = |index: u32| -> &CodeDescriptor { &program().code[index as usize] };
+    let code = |index: u32| -> &'static CodeDescriptor { &program().code[index as usize] };
     let sorted = BY_ADDRESS.get_or_init(|| {
         let mut indices: Vec<u32> = (0..program().code.len() as u32).collect();
         indices.sort_unstable_by_key(|&index| code(index).start);
         indices
     });
-    let after = sorted.partition_point(|&index| (code(index).start as usize) < address);
+    let after = sorted.partition_point(|&index| (code(index).start as usize) <= address);
     let function = code(sorted[after.checked_sub(1)?]);
     let offset = u32::try_from(address - function.start as usize).ok()?;
+    (offset < function.bytes).then_some((function, offset))
+}
+
+fn site_of_return(address: usize) -> Option<u32> {
+    let (function, last_byte) = code_at(address.wrapping_sub(1))?;
+    let offset = last_byte + 1;
     let calls = &program().calls[function.first_call as usize..][..function.call_count as usize];
     calls.binary_search_by_key(&offset, |call| call.return_offset).ok().map(|index| calls[index].site)
+}
+
+/// The innermost loop around an instruction, or [`NO_SITE`], and the name of its function. None outside
+/// compiled code, and at the start of a function, where the frame pointer is still the caller's.
+pub fn running_at(address: usize) -> Option<(u32, &'static str)> {
+    let (function, offset) = code_at(address)?;
+    let loops = &program().loops[function.first_loop as usize..][..function.loop_count as usize];
+    let index = loops.partition_point(|stretch| stretch.offset <= offset).checked_sub(1)?;
+    Some((loops[index].site, text(function.name)))
+}
+
+/// The site of the `async` that has this body, or [`NO_SITE`].
+pub fn spawn_site(body: Option<Callback>) -> u32 {
+    body.and_then(|body| code_at(body as usize)).map_or(NO_SITE, |(function, _)| function.spawned_at)
+}
+
+/// The words for the end of a stack trace.
+pub fn describe_spawn(site: u32) -> Option<String> {
+    Some(format!("spawned at {}", describe(frames(&[site]).next()?)))
+}
+
+/// The same, for what [`xten_capture_stack`] made.
+pub fn describe_packed_spawn(units: &[u16]) -> Option<String> {
+    describe_spawn(unpack(units).last().filter(|&&site| site & SPAWN != 0)? & !SPAWN)
 }
 
 /// The source frames of a trace, with the inlined ones and without the generated ones.
@@ -105,7 +147,8 @@ pub fn unpack(units: &[u16]) -> Trace {
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_capture_stack(fiber: &Fiber) -> Object {
     let _entered = fiber.enter();
-    let trace = capture(fiber);
+    let mut trace = capture(fiber);
+    trace.push(SPAWN | fiber.activity().spawn_site());
     explore::captured(&trace);
     heap::new_string(fiber, 2 * trace.len(), |units| {
         for (pair, site) in units.chunks_exact_mut(2).zip(&trace) {

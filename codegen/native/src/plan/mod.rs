@@ -7,8 +7,8 @@ mod reach;
 mod regions;
 mod throws;
 
-use xten_ir::Program;
-use xten_source::SourceMap;
+use xten_ir::{FunctionKind, Program, StmtKind};
+use xten_source::{SourceMap, Span};
 
 pub use addresses::Addresses;
 pub use dispatch::{Dispatch, Test};
@@ -44,7 +44,39 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// A unique symbol, which profilers and debuggers show.
+    /// Where a routine starts in the source, if it has any.
+    pub fn span_of(&self, routine: Routine) -> Option<Span> {
+        match routine {
+            Routine::Function(function) => Some(self.program.functions[function].span),
+            Routine::Region(region) => Some(self.program.span(self.reach.regions[region].stmt.site)),
+            _ => None,
+        }
+    }
+
+    /// What debuggers and profilers show: `Bank.transfer`, or `Bank.main.async_17` for a body on line 17.
+    pub fn display_name(&self, routine: Routine, sources: &SourceMap) -> String {
+        let (function, role) = match routine {
+            Routine::Function(id) if self.program.functions[id].kind == FunctionKind::Closure => {
+                (id, "closure")
+            }
+            Routine::Function(id) => (id, ""),
+            Routine::Region(region) => {
+                let Region { function, stmt, .. } = self.reach.regions[region];
+                (function, if matches!(stmt.kind, StmtKind::At(_)) { "at" } else { "async" })
+            }
+            _ => return self.name(routine),
+        };
+        let function = &self.program.functions[function];
+        match self.span_of(routine).filter(|_| !role.is_empty()) {
+            Some(span) => {
+                let line = sources.file(span.file).line(span.start);
+                format!("{}.{}.{role}_{line}", function.owner, function.name)
+            }
+            None => format!("{}.{}", function.owner, function.name),
+        }
+    }
+
+    /// A name that no other routine has.
     pub fn name(&self, routine: Routine) -> String {
         let (function, role) = match routine {
             Routine::Main => return "main".to_owned(),

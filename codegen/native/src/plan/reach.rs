@@ -211,6 +211,8 @@ impl<'a> Search<'a> {
             }
             StmtKind::Call { .. } | StmtKind::Finish(_) | StmtKind::Atomic { .. } | StmtKind::When { .. } => {
             }
+            // `SIGQUIT` tells which loop a running activity is in.
+            StmtKind::Loop { .. } | StmtKind::For(_) => {}
             StmtKind::Assign(_, Value::LoadField { .. } | Value::LoadElement { .. })
             | StmtKind::StoreField { .. }
             | StmtKind::StoreElement { .. }

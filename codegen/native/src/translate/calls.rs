@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use cranelift::codegen::ir::condcodes::IntCC;
-use cranelift::codegen::ir::{FuncRef, Inst, InstBuilder, MemFlagsData, SourceLoc, Type, Value, types};
+use cranelift::codegen::ir::{FuncRef, Inst, InstBuilder, MemFlagsData, Type, Value, types};
 use xten_abi::cache::Mark;
 use xten_abi::layout::{STATIC_LEAVES, STATIC_READY};
 use xten_abi::{Context, Entry, NO_SITE, Returns, SERVICE_PREFIX};
@@ -85,9 +85,10 @@ impl Translator<'_> {
     /// Makes a call whose return address a stack trace can look up.
     fn traced(&mut self, call: impl FnOnce(&mut Self) -> Inst) -> Values {
         self.pay_cycles();
-        self.builder.set_srcloc(SourceLoc::new(self.site_index()));
+        let outer = self.location();
+        self.site.into_iter().for_each(|site| self.move_to(site, true));
         let call = call(self);
-        self.builder.set_srcloc(SourceLoc::default());
+        self.restore_location(outer);
         self.builder.inst_results(call).into()
     }
 

@@ -9,15 +9,19 @@ use super::exits::{Exit, Scope};
 
 impl Translator<'_> {
     pub fn block(&mut self, block: &[Stmt]) {
+        let outer = self.location();
         for stmt in block {
             if !self.open {
                 break;
             }
             self.site = Some(stmt.site);
-            self.charge(stmt);
-            self.report_access(stmt);
-            self.statement(stmt);
+            self.located(stmt, |this| {
+                this.charge(stmt);
+                this.report_access(stmt);
+                this.statement(stmt);
+            });
         }
+        self.restore_location(outer);
     }
 
     fn statement(&mut self, stmt: &Stmt) {

@@ -23,6 +23,7 @@ pub enum Home {
 impl Translator<'_> {
     /// `results` are read after the body.
     pub fn declare_locals(&mut self, params: &[Local], body: &Block, results: &[Transfer]) {
+        self.keep_variables_on_stack(params, body);
         let mut scan = Scan::default();
         params.iter().for_each(|&param| scan.assign(param));
         body.iter().for_each(|stmt| scan.statement(stmt));
@@ -36,6 +37,7 @@ impl Translator<'_> {
     }
 
     pub fn assign(&mut self, local: Local, value: Value) {
+        self.store_on_stack(local, value);
         match self.locals.entry(local).or_insert(Home::Value(value)) {
             Home::Variable(variable) => self.builder.def_var(*variable, value),
             Home::Value(known) => *known = value,
@@ -44,6 +46,7 @@ impl Translator<'_> {
 
     pub fn operand(&mut self, operand: Operand) -> Value {
         match operand {
+            Operand::Local(local) if let Some(value) = self.load_from_stack(local) => value,
             Operand::Local(local) => match self.locals[&local] {
                 Home::Value(value) => value,
                 Home::Variable(variable) => self.builder.use_var(variable),

@@ -13,6 +13,7 @@ mod control;
 mod exits;
 mod intrinsics;
 mod locals;
+mod locations;
 mod memory;
 mod recipe;
 mod routines;
@@ -30,8 +31,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 #[cfg(doc)]
 use xten_abi::Context;
 use xten_ir::{Function, Local, SiteId, Ty};
-use xten_source::Name;
+use xten_source::{Name, SourceMap};
 
+pub use locations::{Location, Locations, Variable};
 pub use routines::routine;
 pub use synchronizers::sync_entry;
 
@@ -47,6 +49,7 @@ const CONSTANT: MemFlagsData = IMMUTABLE.with_can_move();
 
 pub struct Unit<'a> {
     pub plan: &'a Plan<'a>,
+    pub sources: &'a SourceMap,
     pub isa: &'a dyn TargetIsa,
     /// In the JIT, the runtime may be out of a direct call's reach.
     pub runtime_is_far: bool,
@@ -64,6 +67,7 @@ pub struct Translated {
     pub function: Clif,
     /// By the index of their [`UserExternalName`].
     pub symbols: Vec<Symbol>,
+    pub locations: Locations,
 }
 
 struct Translator<'a> {
@@ -74,6 +78,7 @@ struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     context: Value,
     locals: FxHashMap<Local, locals::Home>,
+    locations: Locations,
     scopes: Vec<exits::Scope>,
     failures: checks::Failures,
     /// Of the statement at hand.

@@ -69,6 +69,7 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
         builder,
         context: params[0],
         locals: FxHashMap::default(),
+        locations: Default::default(),
         scopes: Vec::new(),
         failures: Default::default(),
         site: None,
@@ -91,9 +92,9 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
             translator.builder.ins().return_(&[]);
         }
     }
-    let Translator { builder, symbols, .. } = translator;
+    let Translator { builder, symbols, locations, .. } = translator;
     builder.finalize(unit.isa.frontend_config());
-    Translated { function: clif, symbols }
+    Translated { function: clif, symbols, locations }
 }
 
 impl Translator<'_> {

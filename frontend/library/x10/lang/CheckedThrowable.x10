@@ -52,7 +52,7 @@ public class CheckedThrowable {
 
     /** Named so that it is no method of a user's subclass. */
     def xtenReport():String {
-        val own = toString() + "\n" + stackFrames(packedStack, typeName(), "\tat ");
+        val own = toString() + "\n" + stackFrames(packedStack, typeName(), "\tat ") + spawnLine(packedStack);
         return checkedCause == null ? own : own + "Caused by: " + checkedCause.xtenReport();
     }
 
@@ -64,4 +64,7 @@ public class CheckedThrowable {
     /** One line for each frame, after the prefix, from where the object of that class was made. */
     @Service("stack_frames")
     private static native def stackFrames(packed:String, className:String, prefix:String):String;
+
+    /** A line that says where the activity of a stack was spawned; nothing for the main activity. */
+    @Service("spawn_line") private static native def spawnLine(packed:String):String;
 }

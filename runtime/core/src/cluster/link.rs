@@ -186,6 +186,7 @@ fn is_tallied(message: &Message) -> bool {
         message,
         Message::Probe { .. }
             | Message::Report { .. }
+            | Message::Dump {}
             | Message::Release { .. }
             | Message::Long { .. }
             | Message::Answer { answer: Answer::Tally { .. } | Answer::Blocked { .. }, .. }
@@ -396,6 +397,7 @@ impl Link {
                 }
             }
             Message::Collect {} => errand::start(seat, crate::heap::collect),
+            Message::Dump {} => crate::dump::forwarded(),
             Message::ExitCode { code } => exit::set_code(code as i32),
             Message::Stop { status } => watch::stop(status as i32, false),
         }

@@ -68,6 +68,14 @@ fn home_of(identity: u64) -> usize {
     (identity >> SERIAL_BITS) as usize
 }
 
+/// Asks every other rank to print its activities.
+pub fn forward_dump() {
+    let mut link = link::link();
+    (0..link.mpi.ranks)
+        .filter(|&other| other != rank())
+        .for_each(|other| link.send(other, &wire::Message::Dump {}));
+}
+
 /// Waits without giving up the worker, for something that needs none of this rank's.
 fn poll_until(fiber: &Fiber, mut done: impl FnMut() -> bool) {
     while !done() {

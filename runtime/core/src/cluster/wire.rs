@@ -279,6 +279,8 @@ choices! {
         13 Stop { status: u64 },
         /// The sender's heap grows, maybe with objects that only the receiver's dead stand-ins keep.
         14 Collect {},
+        /// The sender has had `SIGQUIT`.
+        30 Dump {},
     }
 }
 

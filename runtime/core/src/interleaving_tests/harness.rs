@@ -43,6 +43,7 @@ const PROGRAM: &ProgramDescriptor = &ProgramDescriptor {
     largest_frame: 0,
     code: nothing(),
     calls: nothing(),
+    loops: nothing(),
     sites: nothing(),
     text: nothing(),
 };

@@ -330,6 +330,10 @@ impl Fiber {
         unsafe { &*self.activity.get() }
     }
 
+    pub fn has_activity(&self) -> bool {
+        !self.activity.get().is_null()
+    }
+
     /// Gives the one that it replaces, or null.
     #[inline]
     pub fn set_activity(&self, activity: *const Activity) -> *const Activity {
@@ -354,7 +358,7 @@ impl Fiber {
     }
 
     /// The part of its stack in use, which includes the fiber itself. It is stopped or suspended.
-    pub(super) fn live_stack(&self) -> Range<usize> {
+    pub fn live_stack(&self) -> Range<usize> {
         match self.stack_pointer.get() {
             0 => 0..0,
             low => low..ptr::from_ref(self) as usize + size_of::<Fiber>(),

@@ -123,6 +123,9 @@ impl Ready {
 /// Starts the main activity, which ends the process.
 pub fn run() -> ! {
     heap::stop::accept_signal();
+    if engine() != Engine::Explored && !crate::primitives::IS_MODEL {
+        crate::dump::listen();
+    }
     if cluster::rank() != 0 {
         threads::run_for_visitors();
     }
@@ -233,6 +236,11 @@ pub fn is_work_queued() -> bool {
 /// Whether the fiber's worker would find something else to do.
 fn has_work(fiber: &Fiber) -> bool {
     is_work_queued() || timers::next_deadline().is_some_and(|deadline| deadline <= now(fiber))
+}
+
+/// Visits the record of each activity that waits in a deque. The world is stopped.
+pub fn for_each_unstarted(mut visit: impl FnMut(Object)) {
+    workers().iter().for_each(|worker| worker.deque.for_each(&mut visit));
 }
 
 pub fn visit_roots(roots: &mut Roots) {

@@ -142,6 +142,11 @@ fn apply(directive: Str, write: impl FnOnce(Directive) -> Option<String>) -> Str
 }
 
 services! {
+    fn spawn_line(packed: Str) -> Str {
+        let spawn = crate::trace::describe_packed_spawn(packed.units());
+        Str::from(&*spawn.map(|spawn| format!("\tin an activity {spawn}\n")).unwrap_or_default())
+    }
+
     fn format_directive_end(pattern: Str, start: i32) -> i32 {
         let rest = &pattern.units()[start as usize..];
         let window = String::from_utf16_lossy(&rest[..rest.len().min(64)]);
