@@ -3,22 +3,28 @@
 //! The programs reach xten only through its command line, as a user's would.
 
 mod batch;
+mod findings;
 mod generate;
 mod kernel;
+mod number;
 mod program;
 mod properties;
 mod render;
 mod shrink;
 mod subject;
 
+pub use findings::Category;
 pub use generate::generate;
 pub use program::Program;
 pub use properties::{Property, Trial, Violation};
 pub use subject::Subject;
 
-/// The smallest part of `program` that still breaks `property`.
-pub fn shrink(subject: &Subject, program: Program, property: Property) -> Program {
-    shrink::shrink(program, |candidate| {
-        subject.try_only(candidate, &[property]).is_ok_and(|trial| trial.breaks(property))
-    })
+/// The smallest part of `program` that still has such a violation, and that violation.
+pub fn shrink(subject: &Subject, program: Program, mut violation: Violation) -> (Program, Violation) {
+    let small = shrink::shrink(program, |candidate| {
+        let trial = subject.try_only(candidate, &[violation.property]).unwrap_or_default();
+        let found = trial.violations.into_iter().find(|it| it.is_like(&violation));
+        found.map(|found| violation = found).is_some()
+    });
+    (small, violation)
 }

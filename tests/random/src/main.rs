@@ -1,6 +1,6 @@
 //! A long run of the properties.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use clap::Parser;
 use rayon::prelude::*;
-use xten_random::{Program, Property, Subject, Trial, Violation, generate, shrink};
+use xten_random::{Program, Property, Subject, Trial, generate, shrink};
 
 const BATCH: u64 = 40;
 
@@ -17,7 +17,7 @@ const BATCH: u64 = 40;
 #[derive(Parser)]
 struct Arguments {
     /// How many programs to try
-    #[arg(long, default_value_t = 20_000)]
+    #[arg(long, default_value_t = 10_000)]
     programs: u64,
     /// The seed of the first; the others follow it
     #[arg(long, default_value_t = 0)]
@@ -37,6 +37,9 @@ struct Arguments {
     /// Name the seeds that fail, and shrink no program
     #[arg(long)]
     no_shrink: bool,
+    /// Write each shrunk program to this folder, and not to standard output
+    #[arg(long, value_name = "FOLDER")]
+    failures: Option<PathBuf>,
     /// Keep what `explore` finds in this folder, and use it again; right while only the analyses change
     #[arg(long, value_name = "FOLDER")]
     explorations: Option<PathBuf>,
@@ -64,7 +67,7 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> io::Result<bool> {
     let seeds = arguments.seed..arguments.seed.saturating_add(arguments.programs);
     if arguments.print {
-        seeds.for_each(|seed| println!("// seed {seed}\n{}", generate(seed)));
+        seeds.for_each(|seed| println!("// seed {seed}\n{}", generate(seed).source("Generated")));
         return Ok(true);
     }
     let subject = Subject {
@@ -72,30 +75,74 @@ fn run(arguments: &Arguments) -> io::Result<bool> {
         check_flags: arguments.check_flag.clone(),
         noncoherent_flags: arguments.noncoherent_flag.clone(),
         explorations: arguments.explorations.clone(),
+        ..Subject::default()
     };
-    subject.explorations.iter().try_for_each(std::fs::create_dir_all)?;
+    subject.explorations.iter().chain(&arguments.failures).try_for_each(std::fs::create_dir_all)?;
     let started = Instant::now();
     let in_time = |_: &u64| arguments.seconds.is_none_or(|seconds| started.elapsed().as_secs() < seconds);
     let firsts = seeds.clone().step_by(BATCH as usize).take_while(in_time).par_bridge();
     let batches = firsts.map(|first| try_batch(&subject, first..seeds.end.min(first + BATCH), arguments));
-    let trials: Vec<Trial> = batches.collect::<io::Result<Vec<_>>>()?.into_iter().flatten().collect();
+    let (trials, kinds): (Vec<Trial>, Vec<_>) =
+        batches.collect::<io::Result<Vec<_>>>()?.into_iter().flatten().unzip();
     summarise(&trials);
+    let mut seeds_by_kind: BTreeMap<String, BTreeSet<u64>> = BTreeMap::new();
+    for Failure { seed, kind } in kinds.into_iter().flatten() {
+        seeds_by_kind.entry(kind).or_default().insert(seed);
+    }
+    seeds_by_kind.iter().for_each(|(kind, seeds)| println!("{kind}: seeds {seeds:?}"));
     Ok(trials.iter().all(|trial| trial.violations.is_empty()))
 }
 
-fn try_batch(subject: &Subject, seeds: Range<u64>, arguments: &Arguments) -> io::Result<Vec<Trial>> {
+struct Failure {
+    seed: u64,
+    /// The property, the category of fault, and the constructs that shrinking has left.
+    kind: String,
+}
+
+fn try_batch(
+    subject: &Subject,
+    seeds: Range<u64>,
+    arguments: &Arguments,
+) -> io::Result<Vec<(Trial, Option<Failure>)>> {
     let programs: Vec<Program> = seeds.clone().map(generate).collect();
     let trials = subject.try_together(&programs, &arguments.only)?;
-    for ((seed, program), trial) in seeds.zip(programs).zip(&trials) {
-        let Some(Violation { property, detail }) = trial.violations.first() else { continue };
-        let evidence = match subject.try_only(&program, &[*property])?.breaks(*property) {
-            false => " (but not when it is tried alone)".into(),
-            true if arguments.no_shrink => String::new(),
-            true => format!("\n{}", shrink(subject, program, *property)),
-        };
-        println!("seed {seed} breaks {property:?}: {detail}{evidence}");
+    let examined = seeds.zip(programs).zip(trials).map(|((seed, program), trial)| {
+        let failure = examine(subject, seed, program, &trial, arguments)?;
+        Ok((trial, failure))
+    });
+    examined.collect()
+}
+
+/// Shows the first violation of a trial, if it has one.
+fn examine(
+    subject: &Subject,
+    seed: u64,
+    program: Program,
+    trial: &Trial,
+    arguments: &Arguments,
+) -> io::Result<Option<Failure>> {
+    let Some(violation) = trial.violations.first() else { return Ok(None) };
+    let mut kind = format!("{:?}", violation.property);
+    kind.extend(violation.category.map(|category| format!(", {category:?}")));
+    let mut report = format!("seed {seed} breaks {:?}: {}", violation.property, violation.detail);
+    if arguments.no_shrink {
+        println!("{report}");
+        return Ok(Some(Failure { seed, kind }));
     }
-    Ok(trials)
+    if subject.try_only(&program, &[violation.property])?.breaks(violation.property) {
+        let (small, violation) = shrink(subject, program, violation.clone());
+        kind += &format!(" with {:?}", small.constructs()).replace('"', "");
+        let class = format!("Seed{seed}");
+        let case = violation.case(&small, &class);
+        match &arguments.failures {
+            Some(folder) => std::fs::write(folder.join(class + ".x10"), case)?,
+            None => report += &format!("\n{case}"),
+        }
+    } else {
+        report += " (but not when it is tried alone)";
+    }
+    println!("{report}");
+    Ok(Some(Failure { seed, kind }))
 }
 
 fn summarise(trials: &[Trial]) {
@@ -105,13 +152,11 @@ fn summarise(trials: &[Trial]) {
     };
     share("programs", &|_| true);
     share("explored completely", &|trial| trial.fully_explored);
-    share("clean", &|trial| trial.fully_explored && trial.faults.is_empty());
-    share("  and check says so", &|trial| {
-        trial.fully_explored && trial.faults.is_empty() && trial.proved_clean
-    });
+    share("clean", &Trial::is_clean);
+    share("  and check proves it", &|trial| trial.is_clean() && trial.proved);
     share("faulty", &|trial| !trial.faults.is_empty());
     for category in trials.iter().flat_map(|trial| &trial.faults).collect::<BTreeSet<_>>() {
-        share(&format!("  {category}"), &|trial| trial.faults.contains(category));
+        share(&format!("  {category:?}"), &|trial| trial.faults.contains(category));
     }
     for property in Property::ALL {
         share(&format!("put {property:?} to the test"), &|trial| trial.exercised.contains(&property));

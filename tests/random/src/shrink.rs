@@ -1,6 +1,7 @@
 //! Cuts a program down to one that fails in the same way.
 
-use crate::program::{Kind, Program, Stmt};
+use crate::number::Number;
+use crate::program::{Collective, Form, Kind, Location, Loop, Program, Reducer, Route, Stmt, Unlocking};
 
 /// A program from which no one statement or region can be taken without `fails` becoming false.
 pub fn shrink(mut program: Program, mut fails: impl FnMut(&Program) -> bool) -> Program {
@@ -16,9 +17,9 @@ pub fn shrink(mut program: Program, mut fails: impl FnMut(&Program) -> bool) -> 
     }
 }
 
-fn smaller_programs(Program { body, kernel }: &Program) -> Vec<Program> {
-    let without_kernel = kernel.map(|_| Program { body: body.clone(), kernel: None });
-    let cuts = smaller(body).into_iter().map(|body| Program { body, kernel: *kernel });
+fn smaller_programs(program: &Program) -> Vec<Program> {
+    let without_kernel = program.kernel.map(|_| Program { kernel: None, ..program.clone() });
+    let cuts = smaller(&program.body).into_iter().map(|body| Program { body, ..*program });
     without_kernel.into_iter().chain(cuts).collect()
 }
 
@@ -31,12 +32,34 @@ fn smaller(block: &[Stmt]) -> Vec<Vec<Stmt>> {
         if !body.is_empty() {
             replace(body);
         }
-        match *kind {
-            Kind::For(count @ 2..) => replace(&[Kind::For(count - 1).around(body.clone())]),
-            Kind::Copy { to, .. } => replace(&[Kind::Add(to, 1).alone()]),
-            _ => {}
-        }
+        simpler(*kind).into_iter().for_each(|kind| replace(&[kind.around(body.clone())]));
         smaller(body).into_iter().for_each(|body| replace(&[kind.around(body)]));
     }
     blocks
+}
+
+fn simpler(kind: Kind) -> Vec<Kind> {
+    let everywhere = Kind::Everywhere { collective: Collective::Barrier, new_team: false };
+    let mut kinds = match kind {
+        Kind::For(shape) => {
+            let shorter = Loop { count: shape.count.max(2) - 1, ..shape };
+            [shorter, Loop { form: Form::Range, ..shape }, Loop { input: None, ..shape }]
+                .map(Kind::For)
+                .into()
+        }
+        Kind::Copy { to, from } => vec![Kind::Add(to, 1), Kind::Add(from, 1)],
+        Kind::Add(Location::Computed(number), n) => {
+            number.simpler().filter(Number::is_index).map(|it| Kind::Add(Location::Computed(it), n)).collect()
+        }
+        Kind::Add(Location::MappedMember, n) => vec![Kind::Add(Location::Member(0), n)],
+        Kind::If(condition) => condition.simpler().map(Kind::If).collect(),
+        Kind::Through(_) => vec![Kind::Through(Route::Method)],
+        Kind::Locked(lock, _) => vec![Kind::Locked(lock, Unlocking::InFinally)],
+        Kind::Throw { .. } => vec![Kind::Throw { in_library: false }],
+        Kind::CollectingFinish(_) => vec![Kind::CollectingFinish(Reducer::Sum)],
+        Kind::Everywhere { .. } => vec![everywhere],
+        _ => Vec::new(),
+    };
+    kinds.retain(|simpler| *simpler != kind);
+    kinds
 }

@@ -1,18 +1,17 @@
 //! Runs the xten under test.
 
-use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 const PATIENCE: Duration = Duration::from_secs(120);
-const CLASS: &str = "Generated";
-const PLACES: &str = "2";
+pub(crate) const CLASS: &str = "Generated";
+pub(crate) const PLACES: u8 = 2;
 
 /// The xten under test. The extra flags break it on purpose, to show that a property can fail.
 #[derive(Clone, Debug, Default)]
@@ -24,9 +23,11 @@ pub struct Subject {
     pub noncoherent_flags: Vec<String>,
     /// A folder that keeps each exploration, for the next run after a change to the analyses alone.
     pub explorations: Option<PathBuf>,
+    /// Whether it has `check --require-proof`, once that is known.
+    pub has_proofs: OnceLock<bool>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Outcome {
     /// None after a signal, or when patience ran out.
     pub status: Option<i32>,
@@ -38,36 +39,6 @@ impl Outcome {
     pub fn summary(&self) -> String {
         let status = self.status.map_or("no exit status".into(), |status| format!("status {status}"));
         format!("{status}, {:?}", self.out.lines().chain(self.err.lines()).take(3).collect::<Vec<_>>())
-    }
-}
-
-/// The categories of the diagnostics of one program.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Findings {
-    pub errors: BTreeSet<String>,
-    /// Errors and warnings.
-    pub all: BTreeSet<String>,
-}
-
-impl Findings {
-    /// Those of `file`. None unless the command ended as it may, and printed only diagnostics of programs.
-    pub fn parse(outcome: &Outcome, file: &str) -> Option<Self> {
-        outcome.status.filter(|&status| status <= 1)?;
-        let mut findings = Self::default();
-        for line in outcome.out.lines() {
-            let diagnostic: serde_json::Value = serde_json::from_str(line).ok()?;
-            let (category, severity) = (diagnostic["category"].as_str()?, diagnostic["severity"].as_str()?);
-            if diagnostic["file"].as_str().filter(|name| name.starts_with(CLASS))? != file {
-                continue;
-            }
-            if severity == "error" {
-                findings.errors.insert(category.into());
-            }
-            if severity != "note" {
-                findings.all.insert(category.into());
-            }
-        }
-        Some(findings)
     }
 }
 
@@ -98,6 +69,10 @@ impl<'a> Bench<'a> {
         self.run(Command::new(self.xten).args(words).args(more_words))
     }
 
+    pub fn xten_on(&self, places: u8, words: &[&str]) -> io::Result<Outcome> {
+        self.run(Command::new(self.xten).args(words).env("X10_NPLACES", places.to_string()))
+    }
+
     /// Runs an executable that `xten build` has put in the folder.
     pub fn built(&self, name: &str, environment: &[(&str, &str)]) -> io::Result<Outcome> {
         self.run(Command::new(self.folder.path().join(name)).envs(environment.iter().copied()))
@@ -105,7 +80,11 @@ impl<'a> Bench<'a> {
 
     fn run(&self, command: &mut Command) -> io::Result<Outcome> {
         let [out, err] = ["out", "err"].map(|name| self.folder.path().join(name));
-        command.current_dir(&self.folder).env("X10_NPLACES", PLACES).stdin(Stdio::null());
+        if !command.get_envs().any(|(name, _)| name == "X10_NPLACES") {
+            command.env("X10_NPLACES", PLACES.to_string());
+        }
+        // The programs are small, and many are tried at once, so xten's own threads would only spin.
+        command.current_dir(&self.folder).env("RAYON_NUM_THREADS", "1").stdin(Stdio::null());
         let mut child = command.stdout(File::create(&out)?).stderr(File::create(&err)?).spawn()?;
         let started = Instant::now();
         let status = loop {
