@@ -3,6 +3,7 @@
 use xten_source::{Category, Diagnostic, Span};
 
 use crate::ahead::Ahead;
+use crate::java_syntax::{self, x10_type};
 use crate::state::Expected;
 use crate::token::Tok::{
     self, Assign, Colon, Comma, Def, End, Ident, LBrace, LBracket, LParen, Lt, Number, RBrace, RBracket,
@@ -63,21 +64,44 @@ fn advice(found: Ahead<'_>, expected: Expected) -> Option<String> {
     let same_line = !found.token().first_on_line;
     let wants = |phrase| matches!(expected, Expected::Phrase(wanted) if wanted == phrase);
     let wants_member = wants("a field, a method or a class");
+    if let Some(advice) = java_syntax::modifier_advice(found).filter(|_| wants_member) {
+        return Some(advice.to_owned());
+    }
+    let after_array_type = next.skip_if(LBracket);
     Some(match (previous.kind(), found.kind()) {
+        (_, Void) if wants_member && next.is_word("main") => {
+            "write `public static def main(args: Rail[String])`".to_owned()
+        }
+        (_, Ident)
+            if wants_member
+                && next.is(LBracket)
+                && next.next().is(RBracket)
+                && after_array_type.is(Ident) =>
+        {
+            format!(
+                "a type follows the name, and an array is a rail: `{}: Rail[{}]`",
+                after_array_type.text(),
+                x10_type(found)
+            )
+        }
         (_, Ident | Void) if wants_member && next.is(Ident) && next.next().is(LParen) => {
-            format!("a method is declared as `def {}(…): {}`", next.text(), found.text())
+            format!("a method is declared as `def {}(…): {}`", next.text(), x10_type(found))
         }
         (_, Ident) if wants_member && next.is(LParen) => {
             "a method starts with `def`, and a constructor with `def this`".to_owned()
         }
         (_, Ident) if wants_member && next.is(Ident) => {
-            format!("a field is declared as `var {}: {}`", next.text(), found.text())
+            format!("a field is declared as `var {}: {}`", next.text(), x10_type(found))
         }
         (Ident, Ident) if same_line && matches!(next.kind(), Assign | Semicolon | Comma | RParen | Colon) => {
-            format!("a variable's type follows its name, as in `var {}: {}`", found.text(), previous.text())
+            format!(
+                "a variable's type follows its name, as in `var {}: {}`",
+                found.text(),
+                x10_type(previous)
+            )
         }
         (RParen, Ident | Number) if same_line && previous.previous().previous().is(LParen) => {
-            format!("a cast is written `{} as {}`", found.text(), previous.previous().text())
+            format!("a cast is written `{} as {}`", found.text(), x10_type(previous.previous()))
         }
         (LBracket, RBracket) => "an array of `T` is a `Rail[T]`".to_owned(),
         (LBracket, _) if wants("a type") && previous.previous().is(Ident) => INDEXING.to_owned(),

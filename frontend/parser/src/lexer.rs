@@ -91,7 +91,6 @@ pub fn lex(file: FileId, text: &str, errors: &mut Vec<Diagnostic>) -> Tokens {
     }
     let end = list.last().map_or(0, |last| last.span.end as usize);
     list.push(Token { kind: Tok::End, first_on_line: true, span: Span::new(file, end..end), closer: None });
-    pair_brackets(&mut list);
     Tokens { text: text.into(), list, docs, comments }
 }
 
@@ -149,7 +148,7 @@ fn number_length(text: &[u8]) -> usize {
 }
 
 /// Braces outrank the other brackets, so that a half-typed call does not unsettle the blocks around it.
-fn pair_brackets(tokens: &mut [Token]) {
+pub fn pair_brackets(tokens: &mut [Token]) {
     let mut open: Vec<usize> = Vec::new();
     for at in 0..tokens.len() {
         let wanted = match tokens[at].kind {

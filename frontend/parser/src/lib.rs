@@ -3,9 +3,11 @@
 //! Parsing never fails: it gives a tree, with error nodes where it skipped text, and diagnostics.
 
 mod ahead;
+mod braces;
 mod combinators;
 mod errors;
 mod grammar;
+mod java_syntax;
 mod lexer;
 mod literal;
 mod old_syntax;
@@ -42,7 +44,9 @@ thread_local! {
 
 pub fn parse(id: FileId, text: &str) -> Parsed {
     let mut diagnostics = Vec::new();
-    let tokens = lexer::lex(id, text, &mut diagnostics);
+    let mut tokens = lexer::lex(id, text, &mut diagnostics);
+    braces::mend(&mut tokens, &mut diagnostics);
+    lexer::pair_brackets(&mut tokens.list);
     let kinds: Vec<Tok> =
         tokens.list.iter().map(|token| token.kind).filter(|&kind| kind != Tok::End).collect();
     let mut state = SimpleState(State::new(tokens, diagnostics));

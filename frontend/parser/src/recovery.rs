@@ -80,6 +80,9 @@ pub fn braced<T: 'static>(contents: P<T>) -> P<T> {
 }
 
 fn close_brace(state: &mut State, opener: usize, end: usize) {
+    if !state.ahead(end).is(Tok::RBrace) {
+        state.unclosed_block_end = Some(state.span(end, end).end);
+    }
     let found = state.ahead(end);
     let reported =
         |earlier: &xten_source::Diagnostic| earlier.related.iter().any(|at| at.span == found.span());

@@ -46,6 +46,8 @@ pub struct State {
     pub constraint_end: usize,
     /// Where expressions end before a `}` with no semicolon. That is a fault unless the block has a value.
     pub open_ends: Vec<Span>,
+    /// Where the last block that had no `}` was taken to end.
+    pub unclosed_block_end: Option<u32>,
     faults: usize,
     last_fault: Option<Span>,
 }
@@ -61,6 +63,7 @@ impl State {
             level: Level::default(),
             constraint_end: 0,
             open_ends: Vec::new(),
+            unclosed_block_end: None,
             faults: 0,
             last_fault: None,
         };

@@ -70,6 +70,11 @@ faults! {
     Escape = "escaping-this",
     /// A checked exception is neither caught nor listed after `throws`.
     Unhandled = "unhandled-exception",
+    /// `==` or `!=` on two strings, which tests whether they are the same object. Two strings with the same
+    /// characters need not be.
+    StringIdentity = "string-identity",
+    /// A method with the name of its class, which in X10 is no constructor. A constructor is `def this`.
+    MethodNamedAsClass = "method-named-as-class",
     /// Code for an X10 older than 2.4, in which rails took the place of most arrays and `Long` that of
     /// `Int`. `xten check --fix` makes the changes that are safe.
     Outdated = "outdated-type",

@@ -11,6 +11,7 @@ mod declare;
 mod display;
 mod fault;
 mod hierarchy;
+mod java_habits;
 mod lookup;
 mod members;
 mod passes;

@@ -171,6 +171,10 @@ pub struct Program {
     /// Whether the library gets the checks that only find errors, like the user's code.
     pub(crate) distrusts_library: bool,
     pub(crate) index: Index,
+    /// The statements that the parser could not read.
+    pub(crate) skipped_statements: FxHashSet<Span>,
+    /// The types whose missing import has been reported.
+    pub(crate) missing_imports: FxHashSet<(FileId, Name)>,
     reported: FxHashSet<(Span, String)>,
     files_validated: usize,
 }
@@ -200,6 +204,8 @@ impl Program {
             bodies_started: 0,
             distrusts_library: false,
             index: Index::default(),
+            skipped_statements: Default::default(),
+            missing_imports: Default::default(),
             reported: FxHashSet::default(),
             files_validated: 0,
         };

@@ -40,6 +40,16 @@ fn left_out_feature(package: &str, name: &str) -> Option<&'static str> {
         .or((package == "x10.xrx").then_some("this part of IBM's runtime"))
 }
 
+/// Whether the text has the name after another word, and before what can follow a variable: `int name = 1`.
+fn seems_to_declare(text: &str, name: &str) -> bool {
+    text.match_indices(name).any(|(at, _)| {
+        let (before, after) = (&text[..at], text[at + name.len()..].trim_start());
+        before.ends_with(char::is_whitespace)
+            && before.trim_end().ends_with(|last: char| last.is_alphanumeric() || matches!(last, ']' | '>'))
+            && after.starts_with(['=', ';', ':', ','])
+    })
+}
+
 /// The candidate that `name` is most likely a misspelling of.
 fn nearest(name: &str, candidates: impl IntoIterator<Item = Name>) -> Option<Name> {
     let lowered = name.to_lowercase();
@@ -65,7 +75,11 @@ impl Program {
     pub(crate) fn report_unknown_package(&mut self, package: &str, span: Span) {
         let diagnostic = match left_out_feature(package, "") {
             Some(feature) => {
-                Fault::Unsupported.at(span, format!("xten does not support {feature} (`{package}`)"))
+                let message = format!("xten does not support {feature} (`{package}`)");
+                Diagnostic {
+                    help: self.in_place_of_java(package, None),
+                    ..Fault::Unsupported.at(span, message)
+                }
             }
             None => {
                 let diagnostic = Fault::UnknownName.at(span, format!("cannot find the package `{package}`"));
@@ -100,8 +114,9 @@ impl Program {
                 let is_supplied =
                     !self.loader.library_packages().contains(package) && self.package_exists(package);
                 if let Some(feature) = left_out_feature(package, text).filter(|_| !is_supplied) {
-                    Fault::Unsupported
-                        .at(name.span, format!("xten does not support {feature} (`{package}.{text}`)"))
+                    let message = format!("xten does not support {feature} (`{package}.{text}`)");
+                    let help = self.in_place_of_java(package, Some(text));
+                    Diagnostic { help, ..Fault::Unsupported.at(name.span, message) }
                 } else if self.package_exists(package) {
                     let diagnostic = Fault::UnknownName
                         .at(name.span, format!("the package `{package}` has no type `{text}`"));
@@ -117,6 +132,21 @@ impl Program {
         self.report(diagnostic);
     }
 
+    /// X10's own counterpart of a package of Java's, or of a type in it.
+    fn in_place_of_java(&mut self, package: &str, name: Option<&str>) -> Option<String> {
+        let own = format!(
+            "x10.{}",
+            package.strip_prefix("java.")?.trim_end_matches(".atomic").trim_end_matches(".locks")
+        );
+        let Some(name) = name else {
+            return self.package_exists(&own).then(|| format!("X10 has its own `{own}`"));
+        };
+        match self.library_homes(name).first() {
+            Some(home) => Some(format!("X10 has its own `{home}.{name}`")),
+            None => java_habits::advice_for_name(name).map(str::to_owned),
+        }
+    }
+
     /// The packages of the library that have a type of this name.
     fn library_homes(&mut self, name: &str) -> Vec<Name> {
         let mut packages = self.loader.library_packages();
@@ -126,7 +156,7 @@ impl Program {
         packages
     }
 
-    /// Whether a broken import or class, which has its own report, may have been meant to declare it.
+    /// Whether a broken import, class or statement, which has its own report, may have been meant to declare it.
     fn has_excuse(&mut self, scope: Scope, name: &ast::Ident) -> bool {
         let syntax = self.files[&name.span.file].syntax.clone();
         let by_import = syntax.imports.iter().any(|import| match import.wildcard {
@@ -136,7 +166,13 @@ impl Program {
             }
             false => import.path.last().name == name.name,
         });
+        let by_statement = self.skipped_statements.iter().any(|&skipped| {
+            skipped.file == name.span.file
+                && skipped.end <= name.span.start
+                && seems_to_declare(self.sources.text(skipped), &name.name)
+        });
         by_import
+            || by_statement
             || syntax.members.iter().any(|member| matches!(member, ast::Member::Error(_)))
             || self.nest(self.innermost_class(scope)).into_iter().any(|class| {
                 let ty = self.self_type(class);
@@ -168,6 +204,10 @@ impl Program {
                 );
             }
         } else if let [home] = &homes[..] {
+            // One import mends every use.
+            if !self.missing_imports.insert((name.span.file, name.name.clone())) {
+                return;
+            }
             let import = format!("import {home}.{text};");
             let edit = self.import_edit(name.span.file, &import);
             diagnostic = diagnostic
@@ -176,6 +216,8 @@ impl Program {
         } else if !homes.is_empty() {
             let imports: Vec<_> = homes.iter().map(|home| format!("`import {home}.{text};`")).collect();
             diagnostic = diagnostic.with_help(format!("add {}", imports.join(" or ")));
+        } else if let Some(advice) = java_habits::advice_for_name(text) {
+            diagnostic = diagnostic.with_help(advice);
         } else {
             let mut candidates = self.importable_names(name.span.file);
             candidates.extend(

@@ -68,7 +68,13 @@ impl Grammar {
     }
 
     pub(super) fn block(&self) -> P<Block> {
-        braced(self.statements(false)).node(|stmts, span| Block { stmts, result: None, span })
+        braced(self.statements(false)).checked(|mut stmts, span, state| {
+            // Its statements may belong to the blocks around it, so its paths must not be judged.
+            if state.unclosed_block_end == Some(span.end) {
+                stmts.push(statement(StmtKind::Error, Span { start: span.end, ..span }));
+            }
+            Block { stmts, result: None, span }
+        })
     }
 
     /// A block that may end in a value.
@@ -146,6 +152,7 @@ impl Grammar {
         let ranging = self.loop_header().then(self.body());
         any_of(vec![
             counted,
+            self.colon_loop(),
             ranging.node(|((variable, domain), body), _| StmtKind::ForIn { variable, domain, body }),
         ])
     }

@@ -5,12 +5,45 @@ use xten_syntax as ast;
 
 use super::{Checker, Code, CodeKind};
 use crate::declare::APPLY;
+use crate::resolve::Usage;
 use crate::signature::exact;
 use crate::tree::*;
 use crate::*;
 
 impl Checker<'_> {
+    /// In `(i) => …` the `i` is a type to X10, but a Java programmer means a name. Such a parameter is reported,
+    /// and then declared, so that its uses are not.
+    fn untyped_params(&mut self, closure: &ast::Closure) -> Option<ast::Closure> {
+        let mut mended = None;
+        for (index, param) in
+            closure.params.iter().enumerate().filter(|(_, param)| param.binding.name.is_none())
+        {
+            let Some(ast::TypeKind::Named(segments)) = param.ty.as_ref().map(|declared| &declared.ty.kind)
+            else {
+                continue;
+            };
+            let [ast::TypeSegment { name, .. }] = &segments[..] else { continue };
+            if !name.name.starts_with(char::is_lowercase)
+                || !matches!(self.program.find_type_name(self.scope, None, name, Usage::RAW), Err(None))
+            {
+                continue;
+            }
+            let error =
+                Fault::UnknownName.at(name.span, format!("the parameter `{}` has no type", name.name));
+            self.report(
+                error
+                    .with_help(format!("X10 does not infer it; write it as in `({}: Long) => …`", name.name)),
+            );
+            let param = &mut mended.get_or_insert_with(|| closure.clone()).params[index];
+            param.binding.name = Some(name.clone());
+            param.ty.iter_mut().for_each(|declared| declared.ty.kind = ast::TypeKind::Error);
+        }
+        mended
+    }
+
     pub(super) fn closure(&mut self, closure: &ast::Closure, span: Span) -> Expr {
+        let mended = self.untyped_params(closure);
+        let closure = mended.as_ref().unwrap_or(closure);
         // An `offer` goes to the `finish` under which the closure is called, presumably the one around it.
         let offers = self.code.offers;
         let code = Code { kind: CodeKind::Closure, is_detached: true, offers, ..Code::default() };

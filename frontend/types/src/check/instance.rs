@@ -15,7 +15,9 @@ impl Checker<'_> {
             "this" | "super" => format!("there is no `{name}` in static code"),
             _ => format!("`{name}` belongs to an instance, and there is none here"),
         };
-        self.fail(Fault::Inaccessible.at(span, message))
+        let help = format!("use it on an object, as in `object.{name}`, or declare it `static`");
+        let help = (!matches!(name, "this" | "super")).then_some(help);
+        self.fail(xten_source::Diagnostic { help, ..Fault::Inaccessible.at(span, message) })
     }
 
     /// Whether this code can reach an instance of an enclosing class.

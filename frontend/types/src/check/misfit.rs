@@ -27,6 +27,9 @@ impl Checker<'_> {
             }
             name => format!("`{name}`"),
         };
+        let namesake = (first.header.name == declare::CONSTRUCTOR)
+            .then(|| self.program.methods_named(first.owner, owner).first().copied())
+            .flatten();
         let given = self.program.type_names(&operands);
         let at = name_span.unwrap_or(span);
         let (mut diagnostic, listed) = match failure {
@@ -49,6 +52,11 @@ impl Checker<'_> {
                 (self.explain_misfit(&candidates, &type_args, &args, &what, at), callees)
             }
         };
+        if let Some(method) = namesake {
+            diagnostic = diagnostic
+                .with_related(self.program.method(method).header.span, "this is a method, not a constructor")
+                .with_help("a constructor is declared as `def this(…)`");
+        }
         const MOST_LISTED: usize = 6;
         for &callee in listed.iter().take(MOST_LISTED) {
             diagnostic = diagnostic.with_note(format!("there is `{}`", self.program.signature_text(callee)));

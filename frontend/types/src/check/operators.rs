@@ -249,6 +249,23 @@ impl Checker<'_> {
         }
     }
 
+    /// A constraint can use only `==`, and the library knows what it compares.
+    fn warn_of_string_identity(&mut self, is_equal: bool, left: &Expr, right: &Expr, op_span: Span) {
+        let is_null = |side: &Expr| matches!(side.kind, ExprKind::Constant(Constant::Null));
+        let is_constraint = self.is_dry || self.constrained.is_some();
+        if is_constraint || is_null(left) || is_null(right) || self.program.sources.is_library(op_span) {
+            return;
+        }
+        let (operator, not) = if is_equal { ("==", "") } else { ("!=", "!") };
+        let message = format!("`{operator}` tests whether two strings are the same object");
+        let warning = Fault::StringIdentity
+            .at(op_span, message)
+            .with_severity(xten_source::Severity::Warning)
+            .with_note("strings with the same characters can be different objects")
+            .with_help(format!("compare the characters with `{not}a.equals(b)`"));
+        self.program.report(warning);
+    }
+
     /// `==` converts nothing, so its operands must be able to be the same value.
     fn equality(&mut self, is_equal: bool, left: Expr, right: Expr, op_span: Span, span: Span) -> Expr {
         let (a, b) = (left.ty, right.ty);
@@ -261,6 +278,9 @@ impl Checker<'_> {
                 Fault::Mismatch.at(op_span, message).with_note("`==` and `!=` do not convert their operands");
             let diagnostic = self.label_operands(diagnostic, &left, &right);
             return self.fail(diagnostic);
+        }
+        if (a, b) == (Type::STRING, Type::STRING) {
+            self.warn_of_string_identity(is_equal, &left, &right, op_span);
         }
         let is_common = |checker: &mut Self, ty| {
             ty != Type::NULL && [a, b].iter().all(|&side| checker.program.inherits(&checker.facts, side, ty))

@@ -94,7 +94,10 @@ impl Checker<'_> {
                 self.for_in(labels, variable.as_deref(), domain, body, span)
             }
             Syntax::Empty => return,
-            Syntax::Error => return self.has_failed = true,
+            Syntax::Error => {
+                self.program.skipped_statements.insert(span);
+                return self.has_failed = true;
+            }
             Syntax::Block(block) => StmtKind::Block(self.block(block)),
             Syntax::Expr(expr) => return out.push(self.effect(expr)),
             Syntax::Local(variables) => return self.variables(variables, out),
@@ -242,7 +245,7 @@ impl Checker<'_> {
         let (span, name) = (declarator.binding.span, self.name_of(ty));
         let diagnostic = Fault::Declaration
             .at(span, "the type of a `var` is not inferred")
-            .with_help(format!("state it, as in `: {name}`"));
+            .with_help(format!("write `: {name}` after its name, or make it a `val` if it never changes"));
         if declarator.ty.is_some() || (ty.primitive().is_none() && ty != Type::STRING) {
             return diagnostic;
         }

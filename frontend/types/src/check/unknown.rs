@@ -60,14 +60,7 @@ impl Checker<'_> {
     /// X10's way to do what a member of this name does in other languages.
     fn advice_for_habit(&self, ty: Type, name: &str) -> Option<&'static str> {
         let class = self.program.class(self.program.class_id(ty)?);
-        match (class.full_name.as_str(), name) {
-            ("x10.lang.System", "out") | ("x10.io.Console", "print" | "println" | "printf") => {
-                Some("standard output is `Console.OUT`, as in `Console.OUT.println(…)`")
-            }
-            ("x10.lang.System", "err") => Some("standard error is `Console.ERR`"),
-            ("x10.lang.System", "exit") => Some("call `System.setExitCode`, and let `main` end"),
-            _ => None,
-        }
+        java_habits::advice_for_member(&class.full_name, name)
     }
 
     /// A member of IBM's library that xten leaves out, or that only older versions had.

@@ -1,7 +1,7 @@
 //! Which outer locals each closure, `async` and `at` uses, and whether it may.
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xten_source::{Diagnostic, Span};
 
 use super::walk::{Visitor, expr_children, stmt_children};
@@ -38,6 +38,8 @@ struct Captures<'b> {
     places_seen: u32,
     /// The `val`s that are known to hold a place, or a `GlobalRef` to one.
     known_places: FxHashMap<LocalId, PlaceId>,
+    /// Each variable is reported once for a region, however often that uses it.
+    reported: FxHashSet<(LocalId, Span)>,
     errors: Vec<Diagnostic>,
 }
 
@@ -52,6 +54,7 @@ pub(crate) fn resolve(program: &Program, body: &mut Body) -> Vec<Diagnostic> {
         here: PlaceId(0),
         places_seen: 0,
         known_places: FxHashMap::default(),
+        reported: FxHashSet::default(),
         errors: Vec::new(),
     };
     pass.block(&mut body.block);
@@ -122,6 +125,9 @@ impl Captures<'_> {
             problem = problem.or(is_illegal.then_some((frame.region, frame.span)));
         }
         let Some((region, around)) = problem else { return };
+        if !self.reported.insert((id, around)) {
+            return;
+        }
         let name = &local.name;
         let (message, help) = match region {
             Region::Closure if !local.is_var => {

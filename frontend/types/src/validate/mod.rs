@@ -222,6 +222,22 @@ impl Program {
         }
     }
 
+    /// Java's constructor with no parameters is a legal method, which `new` silently does not call. One with
+    /// parameters is pointed out where a `new` fails.
+    fn note_namesake_of_class(&mut self, method: MethodId, syntax: &ast::Method) {
+        let declared = self.method(method);
+        let (name, span) = (&declared.header.name, declared.header.span);
+        let looks_like_constructor = *name == self.class(declared.owner).header.name
+            && !declared.header.flags.is_static
+            && syntax.params.is_empty()
+            && syntax.result.is_none();
+        if looks_like_constructor {
+            let message = format!("`{name}` is an ordinary method, which `new {name}()` does not call");
+            let note = Fault::MethodNamedAsClass.at(span, message).with_severity(xten_source::Severity::Note);
+            self.report(note.with_help("a constructor is declared as `def this()`"));
+        }
+    }
+
     fn validate_method(&mut self, method: MethodId) {
         self.body(method);
         let Some(syntax) = self.method_syntax(method) else { return };
@@ -229,6 +245,7 @@ impl Program {
         self.require_distinct_params(&syntax.type_params);
         let declared = self.method(method).clone();
         let owner = self.self_type(declared.owner);
+        self.note_namesake_of_class(method, &syntax);
         for other in self
             .methods_named(declared.owner, &declared.header.name)
             .into_iter()
