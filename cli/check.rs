@@ -9,7 +9,7 @@ use xten_source::Severity;
 use crate::args::CheckArgs;
 use crate::progress::Progress;
 use crate::terminal::{self, count, say};
-use crate::{FAULT_FOUND, paths, render};
+use crate::{CANNOT_START, FAULT_FOUND, patch, paths, render};
 
 pub fn check(args: CheckArgs) -> Result<u8, Error> {
     let flags = args.config();
@@ -25,8 +25,11 @@ pub fn check(args: CheckArgs) -> Result<u8, Error> {
         paths::check_output(path, "--write-baseline")?;
         workspace.ignore_baselines();
         let report = workspace.check(&Progress::new())?;
-        Baseline::write(path, &report)?;
-        say(&format!("Recorded {} in {}.", count(report.diagnostics.len(), "finding"), path.display()));
+        let kept = match Baseline::write(path, &report, &args.paths)? {
+            0 => String::new(),
+            kept => format!(", and kept {kept} of other files"),
+        };
+        say(&format!("Recorded {} in {}{kept}.", count(report.diagnostics.len(), "finding"), path.display()));
         return Ok(0);
     }
     let config = workspace.config.clone();
@@ -37,24 +40,28 @@ pub fn check(args: CheckArgs) -> Result<u8, Error> {
 
     let unfixed_fails = config.diff && workspace.check(&())?.fails();
     let (changes, report) = xten_check::fix_all(workspace, &Progress::new())?;
-    let fixes = count(changes.iter().map(|change| change.fixes).sum(), "fix");
-    let files = count(changes.len(), "file");
     if config.diff {
-        terminal::print(changes.iter().map(patch).collect::<String>().as_bytes())?;
-        say(&format!("`--fix` would apply {fixes} to {files}."));
+        let is_shown = terminal::is_interactive(&std::io::stdout());
+        for change in &changes {
+            terminal::print(&if is_shown { patch::readable(change) } else { patch::exact(change)? })?;
+        }
+        say(&format!("`--fix` would apply {}.", tally(&changes)));
         return Ok(if unfixed_fails { FAULT_FOUND } else { 0 });
     }
-    changes.iter().try_for_each(Change::write)?;
-    say(&format!("Applied {fixes} to {files}."));
-    conclude(&report, &config)
+    let (written, refused): (Vec<_>, Vec<_>) =
+        changes.into_iter().partition(|change| change.write().inspect_err(terminal::say_error).is_ok());
+    say(&format!("Applied {}.", tally(&written)));
+    if refused.is_empty() {
+        return conclude(&report, &config);
+    }
+    // The report must be of the files as they are.
+    let report = Workspace::open(Arc::default(), &args.paths, &flags)?.check(&Progress::new())?;
+    conclude(&report, &config).map(|_| CANNOT_START)
 }
 
-fn patch(change: &Change) -> String {
-    let name = terminal::printable(&change.before().path.to_string_lossy()).into_owned();
-    let diff = similar::TextDiff::from_lines(change.before().text(), &change.after);
-    let patch = diff.unified_diff().header(&name, &name).to_string();
-    // In a file the patch must be exact; on a terminal it must be harmless.
-    if terminal::is_interactive(&std::io::stdout()) { render::harmless(&patch) } else { patch }
+fn tally(changes: &[Change]) -> String {
+    let fixes = changes.iter().map(|change| change.fixes).sum();
+    format!("{} to {}", count(fixes, "fix"), count(changes.len(), "file"))
 }
 
 /// Prints the report and its summary, and gives the exit status.

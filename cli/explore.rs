@@ -14,7 +14,7 @@ use xten_source::{Category, Diagnostic, SourceMap, Span};
 use crate::args::ExploreArgs;
 use crate::terminal::{self, count, say};
 use crate::ticker::Ticker;
-use crate::{FAULT_FOUND, build, render};
+use crate::{CANNOT_START, FAULT_FOUND, build, render};
 
 const SCHEDULES_VERSION: u32 = 1;
 /// Of a longer story, only the end is told.
@@ -80,7 +80,11 @@ pub fn explore(args: ExploreArgs) -> Result<u8, Error> {
         write_schedules(path, name, &outcome)?;
     }
     say(&summary(&outcome, findings, saved.is_some(), args.budget));
-    Ok(if report.fails() || (config.deny_warnings && findings > 0) { FAULT_FOUND } else { 0 })
+    if report.fails() || (config.deny_warnings && findings > 0) {
+        return Ok(FAULT_FOUND);
+    }
+    // A search that could not run the program to its end has shown nothing.
+    Ok(if matches!(outcome.coverage, Coverage::Failed(_)) { CANNOT_START } else { 0 })
 }
 
 fn print(report: &xten_check::Report, config: &Config) -> Result<(), Error> {
@@ -195,7 +199,7 @@ impl Teller<'_> {
                 let file = self.sources.file(span.file);
                 story += &format!(" at line {}", file.line(span.start));
                 if span.file != fault.file {
-                    story += &format!(" of {}", file.path.display());
+                    story += &format!(" of {}", terminal::printable(&file.path.to_string_lossy()));
                 }
             }
         }

@@ -6,6 +6,7 @@ mod check;
 mod explain;
 mod explore;
 mod manual;
+mod patch;
 mod paths;
 mod progress;
 mod render;
@@ -37,8 +38,7 @@ fn main() -> ExitCode {
     match on_large_stack(command) {
         Ok(status) => ExitCode::from(status),
         Err(error) => {
-            terminal::say(&format!("error: {}", error.message));
-            error.help.iter().for_each(|help| terminal::say(&format!("  = help: {help}")));
+            terminal::say_error(&error);
             ExitCode::from(CANNOT_START)
         }
     }

@@ -1,10 +1,10 @@
 //! Writing to the standard streams.
 
-use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
 
 use xten_check::Error;
 use xten_check::config::Color;
+pub use xten_source::{is_command, printable};
 
 /// Writes to standard output. A reader that has gone away, like `head`, is no error.
 pub fn print(bytes: &[u8]) -> Result<(), Error> {
@@ -22,10 +22,15 @@ pub fn print_aside(bytes: &[u8]) {
     let _ = io::stderr().write_all(bytes);
 }
 
-/// Writes a line to standard error.
+/// Writes one line to standard error. It may hold a user's text, which must not start a line of its own.
 pub fn say(line: &str) {
-    let lines: String = line.lines().map(|line| format!("{}\n", printable(line))).collect();
-    print_aside(lines.as_bytes());
+    print_aside(format!("{}\n", printable(line)).as_bytes());
+}
+
+pub fn say_error(error: &Error) {
+    say(&format!("error: {}", error.message));
+    error.quoted.lines().for_each(|line| say(&format!("  | {line}")));
+    error.help.iter().for_each(|help| say(&format!("  = help: {help}")));
 }
 
 pub fn is_interactive(stream: &impl IsTerminal) -> bool {
@@ -40,21 +45,6 @@ pub fn wants_color(choice: Option<Color>, stream: &impl IsTerminal) -> bool {
             is_interactive(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         }
     }
-}
-
-/// Whether a terminal would obey the character, or reorder the text around it.
-pub fn is_command(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-}
-
-/// The text on one line, with what a terminal would obey spelt out.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_command) {
-        return text.into();
-    }
-    text.chars()
-        .map(|it| if is_command(it) { it.escape_default().to_string() } else { it.to_string() })
-        .collect()
 }
 
 /// `1 file`, `2 files`.

@@ -89,16 +89,29 @@ impl Baseline {
         Ok(Self { folder: folder_of(path), counts, hides_invalid_code: true })
     }
 
-    /// Records every diagnostic of the report.
-    pub fn write(path: &Path, report: &Report) -> Result<(), Error> {
-        let (folder, mut counts) = (folder_of(path), BTreeMap::new());
+    /// Records every diagnostic of a report on the paths `checked`. What an earlier baseline at `path` says
+    /// of other files stays, and the result is the number of those findings.
+    pub fn write(path: &Path, report: &Report, checked: &[PathBuf]) -> Result<usize, Error> {
+        let (folder, mut counts) = (folder_of(path), BTreeMap::<Key, usize>::new());
         for diagnostic in &report.diagnostics {
             *counts.entry(Key::of(diagnostic, &report.sources, &folder)).or_default() += 1;
+        }
+        let checked: Vec<_> = checked.iter().map(|path| identity(path)).collect();
+        let earlier = path.is_file().then(|| Self::read(path).ok()).flatten();
+        let mut kept = 0;
+        for (key, old) in earlier.into_iter().flat_map(|earlier| earlier.counts) {
+            let file = identity(&folder.join(&key.file));
+            if file.exists() && !checked.iter().any(|path| file.starts_with(path)) {
+                // The checked programs may use the file, and have shown only some of its findings.
+                let count = counts.entry(key).or_default();
+                kept += old.saturating_sub(*count);
+                *count = old.max(*count);
+            }
         }
         let findings: Vec<_> = counts.into_iter().map(|(key, count)| Entry { key, count }).collect();
         let text = serde_json::to_string_pretty(&Stored { version: VERSION, findings })
             .expect("all keys are strings");
-        write_atomically(path, format!("{text}\n").as_bytes())
+        write_atomically(path, format!("{text}\n").as_bytes()).map(|()| kept)
     }
 
     pub(crate) fn hide_known(&self, report: &mut Report) {

@@ -6,12 +6,14 @@ use std::{fmt, io};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub message: String,
+    /// What another program, such as the linker, has printed. Unlike the rest, it is shown as lines.
+    pub quoted: String,
     pub help: Option<String>,
 }
 
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None }
+        Self { message: message.into(), quoted: String::new(), help: None }
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Self {

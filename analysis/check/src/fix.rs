@@ -1,14 +1,13 @@
 //! Applying the safe fixes.
 
 use std::collections::BTreeMap;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use xten_source::{Edit, FileId, SourceFile};
+use xten_source::{Edit, FileId, Fix, SourceFile, SourceMap};
 
-use crate::store::{Text, identity};
-use crate::{Error, Observer, Report, Workspace};
+use crate::store::Text;
+use crate::{Error, Observer, Report, Workspace, write_atomically};
 
 /// One fix can overlap another, or uncover the next.
 const MAX_ROUNDS: usize = 10;
@@ -25,18 +24,27 @@ impl Change {
         &self.original.source
     }
 
-    /// Saves the file in the encoding that it had.
+    /// The file's bytes before and after, in the encoding that it has.
+    pub fn encoded(&self) -> Result<[Vec<u8>; 2], Error> {
+        let encode = |text: &str| {
+            let bytes = self.original.encoding.ok().and_then(|encoding| encoding.encode(text));
+            let lacking = "a fix needs a character that the file's encoding lacks";
+            bytes.ok_or_else(|| Error::new(lacking).in_file(self.original.path()))
+        };
+        Ok([encode(self.before().text())?, encode(&self.after)?])
+    }
+
     pub fn write(&self) -> Result<(), Error> {
-        let path = self.original.path();
-        let on_disk = std::fs::read(path).map_err(|cause| Error::io("read", path, &cause))?;
-        let encode = |text: &str| self.original.encoding.ok()?.encode(text);
-        if encode(self.before().text()) != Some(on_disk) {
-            return Err(
-                Error::new("the file changed while it was being checked, and is left as it is").in_file(path)
-            );
+        let (path, [before, after]) = (self.original.path(), self.encoded()?);
+        match std::fs::read(path).map_err(|cause| Error::io("read", path, &cause))? {
+            on_disk if on_disk == before => write_atomically(path, &after),
+            // It has been fixed through another hard link.
+            on_disk if on_disk == after => Ok(()),
+            _ => {
+                Err(Error::new("the file changed while it was being checked, and is left as it is")
+                    .in_file(path))
+            }
         }
-        let lacking = || Error::new("a fix needs a character that the file's encoding lacks").in_file(path);
-        write_atomically(path, &encode(&self.after).ok_or_else(lacking)?)
     }
 }
 
@@ -126,21 +134,24 @@ pub fn with_line_ends_of(text: &str, insertion: &str) -> String {
     insertion.replace('\n', line_end)
 }
 
-/// Replaces a file so that a failure leaves the old one whole. Its permissions, and links to it, stay.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let write = || {
-        let target = identity(path);
-        let old = path.metadata().ok();
-        if old.as_ref().is_some_and(|old| !old.is_file() && !old.is_dir()) {
-            // A device or a pipe, which must not be replaced.
-            return std::fs::write(path, bytes);
+/// Moves the comments that a fix would delete to just before the code that it puts there.
+pub(crate) fn keep_comments(fix: &mut Fix, sources: &SourceMap) {
+    let inserted: String = fix.edits.iter().map(|edit| edit.replacement.as_str()).collect();
+    for edit in &mut fix.edits {
+        let (file, replaced) = (sources.file(edit.span.file), sources.text(edit.span));
+        if !replaced.contains("/*") && !replaced.contains("//") {
+            continue;
         }
-        let create = |temporary: &Path| std::fs::File::create_new(temporary);
-        let mut file = tempfile::Builder::new().make_in(target.parent().unwrap_or(&target), create)?;
-        file.write_all(bytes)?;
-        old.map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
-        file.as_file().sync_all()?;
-        file.persist(&target).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|cause| Error::io("write", path, &cause))
+        let line = &file.text()[file.line_starts()[file.line(edit.span.start) as usize - 1] as usize..];
+        let indentation = &line[..line.len() - line.trim_start_matches([' ', '\t']).len()];
+        let comments = xten_parser::comments(edit.span.file, replaced);
+        let lost =
+            comments.iter().map(|comment| &replaced[comment.range()]).filter(|it| !inserted.contains(it));
+        let spaced = |comment: &str| match comment.starts_with("//") {
+            true => with_line_ends_of(file.text(), &format!("{comment}\n{indentation}")),
+            false => format!("{comment} "),
+        };
+        let kept: String = lost.map(spaced).collect();
+        edit.replacement = kept + &with_line_ends_of(file.text(), &edit.replacement);
+    }
 }

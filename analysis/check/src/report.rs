@@ -41,6 +41,7 @@ impl Report {
     pub fn add(&mut self, sources: &SourceMap, diagnostics: Vec<Diagnostic>) {
         let first = self.diagnostics.len();
         for mut diagnostic in diagnostics {
+            diagnostic.fix.iter_mut().for_each(|fix| crate::fix::keep_comments(fix, sources));
             let edits = diagnostic.fix.iter_mut().flat_map(|fix| &mut fix.edits).map(|edit| &mut edit.span);
             let labels =
                 diagnostic.related.iter_mut().chain([&mut diagnostic.primary]).map(|label| &mut label.span);
