@@ -1,5 +1,6 @@
 //! Splits an exit on `a & b` or `a | b` into one exit for each, which later passes can reason about
-//! and the processor can fuse with its comparison.
+//! and the processor can fuse with its comparison. An exit that throws stays whole: versioning and the
+//! back end take its condition apart, with no copy of the code that makes the exception.
 
 use xten_ir::{BinaryOp, Block, EntitySet, Function, Local, Operand, Stmt, StmtKind, Value};
 
@@ -38,7 +39,10 @@ fn push_split(block: &mut Block, stmt: Stmt, variables: &EntitySet<Local>) -> bo
 /// The two conditions that must both let control pass the statement.
 fn parts(before: &[Stmt], stmt: &Stmt, variables: &EntitySet<Local>) -> Option<[Operand; 2]> {
     let (condition, passes, exit) = shape::exit_test(stmt)?;
-    if shape::size(exit) > LARGEST_EXIT || exit.iter().any(|inner| !inner.blocks().is_empty()) {
+    if shape::is_cold(exit)
+        || shape::size(exit) > LARGEST_EXIT
+        || exit.iter().any(|inner| !inner.blocks().is_empty())
+    {
         return None;
     }
     let local = condition.as_local().filter(|&local| !variables.contains(local))?;

@@ -2,8 +2,8 @@
 
 use xten_ir::effects::{Nature, Part};
 use xten_ir::{
-    Callee, ClassId, EntityRef, EntitySet, FieldId, FuncId, Function, PrimaryMap, SecondaryMap, SelectorId,
-    Stmt, StmtKind, Value,
+    Callee, ClassId, EntityRef, EntitySet, FieldId, FuncId, Function, Inlining, PrimaryMap, SecondaryMap,
+    SelectorId, StaticId, Stmt, StmtKind, Value,
 };
 
 use crate::{Context, shape};
@@ -16,12 +16,14 @@ pub struct Effects {
     written: [u64; WORDS],
     /// It may wait for another activity, or do something that tells one activity from another.
     pub interacts: bool,
+    /// It may read a static or spawn, and so reach more than its arguments and what it makes.
+    reaches_out: bool,
 }
 
 impl Effects {
-    pub const NONE: Effects = Effects { written: [0; WORDS], interacts: false };
+    pub const NONE: Effects = Effects { written: [0; WORDS], interacts: false, reaches_out: false };
     /// After a synchronization, any location may hold what another activity wrote.
-    const WRITES_ALL: Effects = Effects { written: [u64::MAX; WORDS], interacts: false };
+    const WRITES_ALL: Effects = Effects { written: [u64::MAX; WORDS], interacts: false, reaches_out: true };
     const ALL: Effects = Effects { interacts: true, ..Self::WRITES_ALL };
     /// The last word stands for the rails.
     const WRITES_RAILS: Effects = {
@@ -47,6 +49,7 @@ impl Effects {
     fn add(&mut self, other: Effects) {
         self.written.iter_mut().zip(other.written).for_each(|(mine, theirs)| *mine |= theirs);
         self.interacts |= other.interacts;
+        self.reaches_out |= other.reaches_out;
     }
 
     /// Whether the load may give another value afterwards.
@@ -62,6 +65,17 @@ impl Effects {
     pub fn of_block(context: &Context, block: &[Stmt]) -> Self {
         let mut effects = Self::NONE;
         shape::walk(block, &mut |stmt| effects.add(Self::of_stmt(context, stmt)));
+        effects
+    }
+
+    /// The effects of a block's calls and synchronizations.
+    pub fn apart_from_stores(context: &Context, block: &[Stmt]) -> Self {
+        let mut effects = Self::NONE;
+        shape::walk(block, &mut |stmt| {
+            if !matches!(stmt.kind, StmtKind::StoreField { .. } | StmtKind::StoreElement { .. }) {
+                effects.add(Self::of_stmt(context, stmt));
+            }
+        });
         effects
     }
 
@@ -101,6 +115,7 @@ impl Effects {
         let summaries = context.summaries;
         match callee {
             Callee::Direct(function) => summaries.functions[*function],
+            Callee::Static(id) if context.is_self_contained(*id) => Self::NONE,
             Callee::Static(id) => summaries.functions[context.program.statics[*id].initialiser],
             Callee::Virtual(selector) => summaries.selectors[*selector],
             Callee::Intrinsic(_) | Callee::Sync(_) | Callee::Service { .. } => {
@@ -135,9 +150,21 @@ impl Default for Effects {
 pub struct Summaries {
     functions: SecondaryMap<FuncId, Effects>,
     selectors: SecondaryMap<SelectorId, Effects>,
+    never_inlined: EntitySet<FuncId>,
+}
+
+impl Context<'_> {
+    /// Whether the static's initialiser touches only what it makes itself, so that it cannot matter when it runs.
+    pub fn is_self_contained(&self, id: StaticId) -> bool {
+        !self.summaries.functions[self.program.statics[id].initialiser].reaches_out
+    }
 }
 
 impl Summaries {
+    pub fn is_never_inlined(&self, id: FuncId) -> bool {
+        self.never_inlined.contains(id)
+    }
+
     pub fn new(
         context: &Context,
         functions: &PrimaryMap<FuncId, Function>,
@@ -153,11 +180,15 @@ impl Summaries {
                     callee: callee @ (Callee::Direct(_) | Callee::Static(_) | Callee::Virtual(_)),
                     ..
                 } => {
+                    own.reaches_out |= matches!(callee, Callee::Static(_));
                     targets(context, callee).into_iter().for_each(|target| callers[target].push(id));
                 }
                 _ => own.add(Effects::of_stmt(context, stmt)),
             });
             summaries.functions[id] = own;
+            if functions[id].inlining == Inlining::Never {
+                summaries.never_inlined.insert(id);
+            }
         }
         while let Some(callee) = work.pop() {
             let effects = summaries.functions[callee];

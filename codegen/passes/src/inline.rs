@@ -9,7 +9,7 @@ use xten_ir::{
 use crate::shape::{self, Builder};
 use crate::{Context, clean_up, effects, select};
 
-// Sizes are those of `shape::size`.
+// Sizes are those of `weight`.
 /// Hardly more than the call itself.
 const TINY: usize = 14;
 /// Worth it anywhere but on the way to an exception.
@@ -122,7 +122,7 @@ impl Inliner<'_> {
         for _ in 0..ROUNDS {
             let mut body = std::mem::take(&mut function.body);
             let mut caller =
-                Caller { function, size: shape::size(&body), fresh: FxHashMap::default(), changed: false };
+                Caller { function, size: weight(&body), fresh: FxHashMap::default(), changed: false };
             self.visit(&mut caller, &mut body, Heat::Plain);
             function = Function { body, ..caller.function };
             if !caller.changed {
@@ -135,7 +135,7 @@ impl Inliner<'_> {
         }
         let body = &function.body;
         let profile = Profile {
-            size: shape::size(body),
+            size: weight(body),
             has_loop: shape::has_loop(body),
             never_returns: shape::is_cold(body),
             returns_from_cleanup: shape::any(body, &|stmt| {
@@ -235,6 +235,11 @@ impl Inliner<'_> {
         };
         callee.size <= limit + args.len()
     }
+}
+
+/// The size, in which paths to exceptions count for little: they cost compile time, and nothing else.
+fn weight(body: &Block) -> usize {
+    (shape::size(body) + 3 * shape::hot_size(body)) / 4
 }
 
 /// Writes the callee's body in place of a call at the builder's site.

@@ -81,7 +81,7 @@ impl Context<'_> {
 }
 
 /// Each round uncovers one more layer, such as an object that was held by a replaced one.
-const CLEAN_UP_ROUNDS: usize = 6;
+const CLEAN_UP_ROUNDS: usize = 8;
 
 /// Runs the passes that only shrink a function, and returns its variables as [`simplify::run`] does.
 fn clean_up(context: &Context, function: &mut Function) -> EntitySet<Local> {
@@ -90,8 +90,11 @@ fn clean_up(context: &Context, function: &mut Function) -> EntitySet<Local> {
         dead::run(context, function);
         let mut changed =
             scalars::run(context, function, &variables) || conditions::run(function, &variables);
+        // Replaced objects leave variables that the set does not have yet.
+        changed = changed || select::join_conditions(function, &variables);
         changed |= blocks::run(function);
-        changed |= threading::run(function);
+        // Threading would take apart conditions that the next round can join.
+        changed = changed || threading::run(function);
         if !changed {
             return variables;
         }

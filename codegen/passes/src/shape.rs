@@ -95,6 +95,15 @@ pub fn size(block: &[Stmt]) -> usize {
     total
 }
 
+/// The size without the paths to exceptions.
+pub fn hot_size(block: &[Stmt]) -> usize {
+    fn cold_size(block: &[Stmt]) -> usize {
+        let inner = block.iter().flat_map(Stmt::blocks);
+        inner.map(|inner| if is_cold(inner) { size(inner) } else { cold_size(inner) }).sum()
+    }
+    size(block) - cold_size(block)
+}
+
 /// The label that the statement declares or jumps to.
 pub fn label_mut(stmt: &mut Stmt) -> Option<&mut Label> {
     match &mut stmt.kind {

@@ -1,11 +1,14 @@
 //! Statements, branches and loops.
 
 use cranelift::codegen::ir::condcodes::IntCC;
-use cranelift::codegen::ir::{self as clif, InstBuilder, Value};
+use cranelift::codegen::ir::{self as clif, InstBuilder, InstructionData, Opcode, Value};
 use xten_ir::{Block, For, Label, Operand, Stmt, StmtKind};
 
 use super::Translator;
 use super::exits::{Exit, Scope};
+
+/// The parts of a condition can be shared, so their number could double at each level.
+const DEEPEST_CONDITION: u32 = 6;
 
 impl Translator<'_> {
     pub fn block(&mut self, block: &[Stmt]) {
@@ -85,7 +88,7 @@ impl Translator<'_> {
         let condition = self.operand(condition);
         let arms = [then, otherwise];
         let starts = arms.map(|arm| if throws(arm) { self.cold_block() } else { self.new_block() });
-        self.builder.ins().brif(condition, starts[0], &[], starts[1], &[]);
+        self.branch_on(condition, starts, 0);
         let (unpaid, mut join) = (self.unpaid_cycles, None);
         for (index, (arm, start)) in arms.into_iter().zip(starts).enumerate() {
             self.enter(start);
@@ -101,6 +104,25 @@ impl Translator<'_> {
             self.fall_into(&mut join);
         }
         join.into_iter().for_each(|join| self.enter(join));
+    }
+
+    /// Tests each part of a conjunction or a disjunction by itself, and only if it is needed.
+    fn branch_on(&mut self, condition: Value, [yes, no]: [clif::Block; 2], depth: u32) {
+        let dfg = &self.builder.func.dfg;
+        let definition = dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]);
+        match definition.filter(|_| depth < DEEPEST_CONDITION && !self.plan.options.unoptimised) {
+            Some(InstructionData::Binary { opcode: opcode @ (Opcode::Band | Opcode::Bor), args: [a, b] }) => {
+                let second = self.new_block();
+                self.branch_on(
+                    a,
+                    if opcode == Opcode::Band { [second, no] } else { [yes, second] },
+                    depth + 1,
+                );
+                self.enter(second);
+                self.branch_on(b, [yes, no], depth + 1);
+            }
+            _ => _ = self.builder.ins().brif(condition, yes, &[], no, &[]),
+        }
     }
 
     /// Gives the targets of `Break` and `Continue`, where they were given or needed.

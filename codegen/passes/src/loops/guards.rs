@@ -4,7 +4,7 @@
 //! bound therefore holds throughout if it holds at the two ends of the counter's range.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xten_ir::{BinaryOp, Label, Local, Operand, Ty, UnaryOp, Value};
+use xten_ir::{BinaryOp, ClassKind, Label, Local, Operand, Program, Stmt, StmtKind, Ty, UnaryOp, Value};
 
 use super::Interior;
 use super::induction::Induction;
@@ -23,7 +23,7 @@ pub struct Guards<'a> {
     slow: Label,
     /// The least and greatest value of each counter.
     counters: FxHashMap<Local, [Operand; 2]>,
-    /// The counters whose range has been tested, and the linear values computed from them.
+    /// The counters whose range has been tested, and the linear values computed from them, as `Long`s.
     ends: FxHashMap<Local, [Operand; 2]>,
     non_null: FxHashSet<Operand>,
 }
@@ -59,6 +59,34 @@ impl<'a> Guards<'a> {
         self.require(BinaryOp::Lt, value, limit);
     }
 
+    /// Makes it safe to load before the loop, whether or not the loop would. False if nothing can.
+    pub fn require_readable(&mut self, program: &Program, load: &Value) -> bool {
+        let object = *load.operands()[0];
+        let Ty::Ref(held) = self.out.function.type_of(object) else { return false };
+        let fits = match *load {
+            Value::Length(_) => matches!(program.classes[held].kind, ClassKind::Rail(_) | ClassKind::String),
+            Value::LoadField { field, .. } => program.is_subclass(held, program.fields[field].owner),
+            Value::LoadElement { class, .. } => held == class,
+            _ => false,
+        };
+        if !fits || object == Operand::NULL {
+            return false;
+        }
+        self.require_non_null(object);
+        if let Value::LoadElement { index, .. } = *load {
+            let length = self.out.value(Ty::I64, Value::Length(object));
+            self.require_below(index, length);
+        }
+        true
+    }
+
+    /// Runs a call before the loop. If it throws, the original loop runs, and throws in its turn.
+    pub fn require_success(&mut self, call: &Stmt) {
+        let exception = self.out.function.new_local(Ty::Ref(Program::THROWABLE));
+        let handler = vec![self.out.stmt(StmtKind::Break(self.slow))];
+        self.out.push(StmtKind::Try { body: vec![call.clone()], exception, handler });
+    }
+
     /// For an index that is linear or invariant.
     pub fn require_in_bounds(&mut self, index: Operand, length: Operand) {
         // A counter's own ends are in order, or else the loop does not get to the check.
@@ -72,6 +100,11 @@ impl<'a> Guards<'a> {
 
     pub fn add_counter(&mut self, counter: Local, first: Operand, last: Operand) {
         self.counters.insert(counter, [first, last]);
+    }
+
+    pub fn forget_counters(&mut self) {
+        self.counters.clear();
+        self.ends.clear();
     }
 
     /// Adds the counter of a `while` loop, for the code after its test.
@@ -124,8 +157,14 @@ impl<'a> Guards<'a> {
         let inner = |operand| self.line(operand, depth + 1);
         let scaled = |line: Line, factor: i64| Some(Line { slope: line.slope.checked_mul(factor)?, ..line });
         let line = match *self.interior.definition(operand)? {
-            Value::Unary(UnaryOp::Neg, a) => inner(a),
-            Value::Unary(UnaryOp::Convert, a) if ty == Ty::I64 => inner(a),
+            Value::Use(a) | Value::Unary(UnaryOp::Neg | UnaryOp::Convert, a) => inner(a),
+            Value::Select { condition, then, otherwise } if fixed(condition) => {
+                match (fixed(then), fixed(otherwise)) {
+                    (true, _) => inner(otherwise),
+                    (_, true) => inner(then),
+                    _ => None,
+                }
+            }
             Value::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) if fixed(b) => inner(a),
             Value::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) if fixed(a) => inner(b),
             Value::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) => {
@@ -141,31 +180,35 @@ impl<'a> Guards<'a> {
             }
             _ => None,
         }?;
-        let steepest = match ty {
-            Ty::I64 => 2 * REACH,
-            Ty::I32 => 1,
-            _ => 0,
-        };
-        (line.slope <= steepest).then_some(line)
+        (matches!(ty, Ty::I32 | Ty::I64) && line.slope <= 2 * REACH).then_some(line)
     }
 
-    /// The values of a linear or invariant operand at the two ends of its counter's range.
+    /// The values of a linear or invariant operand at the two ends of its counter's range. They are
+    /// computed as `Long`s, so those of an `Int` are right only in their low halves.
     fn ends(&mut self, operand: Operand) -> [Operand; 2] {
         let Some(local) = operand.as_local().filter(|_| !self.interior.is_invariant(operand)) else {
-            return [operand; 2];
+            return [self.out.convert(Ty::I64, operand); 2];
         };
         if let Some(&ends) = self.ends.get(&local) {
             return ends;
         }
-        let ty = self.out.function.type_of(operand);
+        let widens =
+            |from| self.out.function.type_of(from).bytes() < self.out.function.type_of(operand).bytes();
         let ends = match (self.counters.get(&local).copied(), self.interior.definition(operand).cloned()) {
             (Some(range), _) => {
                 self.require_span(range);
-                range
+                range.map(|end| self.out.convert(Ty::I64, end))
             }
+            (_, Some(Value::Unary(UnaryOp::Convert, a))) if widens(a) => self.exact_ends(a),
+            (_, Some(Value::Use(a) | Value::Unary(UnaryOp::Convert, a))) => self.ends(a),
             (_, Some(Value::Unary(op, a))) => {
-                let ends = if op == UnaryOp::Convert { self.unwrapped_ends(a) } else { self.ends(a) };
-                ends.map(|end| self.out.value(ty, Value::Unary(op, end)))
+                self.ends(a).map(|end| self.out.value(Ty::I64, Value::Unary(op, end)))
+            }
+            (_, Some(Value::Select { condition, then, otherwise })) => {
+                let (a, b) = (self.ends(then), self.ends(otherwise));
+                [0, 1].map(|end| {
+                    self.out.value(Ty::I64, Value::Select { condition, then: a[end], otherwise: b[end] })
+                })
             }
             (_, Some(Value::Binary(op, a, b))) => {
                 for factor in [a, b] {
@@ -185,14 +228,24 @@ impl<'a> Guards<'a> {
 
     /// The same, and proves that no value between them wraps: going all the way round from one end
     /// that is not negative to another is further than a line can travel.
-    pub fn unwrapped_ends(&mut self, operand: Operand) -> [Operand; 2] {
+    fn exact_ends(&mut self, operand: Operand) -> [Operand; 2] {
         let ends = self.ends(operand);
         if operand.as_local().is_some_and(|local| !self.counters.contains_key(&local))
             && !self.interior.is_invariant(operand)
         {
-            let zero = Operand::int(self.out.function.type_of(operand), 0);
-            ends.into_iter().for_each(|end| self.require(BinaryOp::Ge, end, zero));
+            for end in ends {
+                match self.out.function.type_of(operand) {
+                    Ty::I32 => self.require_below(end, Operand::long(1 << 31)),
+                    _ => self.require(BinaryOp::Ge, end, Operand::long(0)),
+                }
+            }
         }
         ends
+    }
+
+    /// Proves an order between a linear value and an invariant one.
+    pub fn require_throughout(&mut self, op: BinaryOp, left: Operand, right: Operand) {
+        let (left, right) = (self.exact_ends(left), self.exact_ends(right));
+        (0..2).for_each(|end| self.require(op, left[end], right[end]));
     }
 }

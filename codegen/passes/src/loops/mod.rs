@@ -1,25 +1,32 @@
 //! The passes over loops.
 
+mod carry;
 mod chunk;
 mod counted;
 mod guards;
 mod induction;
+mod steps;
 mod unroll;
+mod unswitch;
 mod version;
 
 use rustc_hash::FxHashMap;
-use xten_ir::{Block, EntitySet, Function, Local, Operand, Stmt, StmtKind, Value};
+use xten_ir::{Block, EntitySet, Function, Local, Operand, SecondaryMap, Stmt, StmtKind, Value};
 
 use crate::{Context, clean_up, select, shape};
 
 /// Unrolling an inner loop can make the one around it worth unrolling.
 const UNROLL_ROUNDS: usize = 2;
+/// Each round can double a loop.
+const UNSWITCH_ROUNDS: usize = 2;
 
 pub fn run(context: &Context, function: &mut Function) {
     let mut variables = clean_up(context, function);
     let mut apply = |function: &mut Function, pass: Pass| {
         let mut body = std::mem::take(&mut function.body);
-        let changed = rewrite(&mut Host { context, function, variables: &variables }, &mut body, pass);
+        let mentions = mentions(&body);
+        let changed =
+            rewrite(&mut Host { context, function, variables: &variables, mentions }, &mut body, pass);
         function.body = body;
         if changed {
             variables = clean_up(context, function);
@@ -35,9 +42,16 @@ pub fn run(context: &Context, function: &mut Function) {
     if !context.keeps_races {
         apply(function, chunk::asyncs);
     }
+    apply(function, steps::from_index);
     if apply(function, version::innermost) {
         // The fast copy of a loop may now have its bound outside it.
         apply(function, counted::recognise);
+        apply(function, steps::from_index);
+    }
+    for _ in 0..UNSWITCH_ROUNDS {
+        if !apply(function, unswitch::innermost) {
+            break;
+        }
     }
     if select::run(function, &variables) {
         clean_up(context, function);
@@ -49,6 +63,44 @@ struct Host<'a> {
     context: &'a Context<'a>,
     function: &'a mut Function,
     variables: &'a EntitySet<Local>,
+    mentions: SecondaryMap<Local, u32>,
+}
+
+impl Host<'_> {
+    /// A copy of an innermost loop with its own labels, and its own locals for those that nothing outside uses.
+    fn private_copy(&mut self, stmt: &Stmt) -> Stmt {
+        let inside = mentions(std::slice::from_ref(stmt));
+        let mut copy = shape::duplicate(self.function, stmt);
+        let mut renamed = FxHashMap::default();
+        stmt.walk(&mut |inner| {
+            for &local in inner.assigned() {
+                if inside[local] == self.mentions[local] && !self.function.params.contains(&local) {
+                    let info = self.function.locals[local].clone();
+                    renamed.entry(local).or_insert_with(|| self.function.locals.push(info));
+                }
+            }
+        });
+        let rename = |local: &mut Local| *local = renamed.get(local).copied().unwrap_or(*local);
+        copy.walk_mut(&mut |inner| {
+            inner.assigned_mut().into_iter().for_each(rename);
+            for operand in inner.operands_mut() {
+                if let Operand::Local(local) = operand {
+                    rename(local);
+                }
+            }
+        });
+        copy
+    }
+}
+
+/// How often each local is read or assigned.
+fn mentions(block: &[Stmt]) -> SecondaryMap<Local, u32> {
+    let mut counts = SecondaryMap::new();
+    shape::walk(block, &mut |stmt| {
+        let read = stmt.operands().into_iter().filter_map(|operand| operand.as_local());
+        read.chain(stmt.assigned().into_iter().copied()).for_each(|local| counts[local] += 1);
+    });
+    counts
 }
 
 /// Gives the code to put in place of a loop, if it has any.

@@ -3,12 +3,11 @@
 //! [`Guards`] before the loop choose the copy only when none of the removed checks can fail.
 //! Otherwise the original runs, so an exception is still thrown in the right iteration.
 
-use xten_ir::{
-    BinaryOp, Block, Callee, Check, ClassId, ClassKind, Intrinsic, Operand, Stmt, StmtKind, Ty, Value,
-};
+use rustc_hash::FxHashMap;
+use xten_ir::{BinaryOp, Block, Callee, Check, Intrinsic, Local, Operand, Stmt, StmtKind, UnaryOp, Value};
 
 use super::guards::Guards;
-use super::{Host, Interior, induction};
+use super::{Host, Interior, carry, induction};
 use crate::effects::Effects;
 use crate::shape::{self, Builder};
 use crate::{Context, comparison};
@@ -17,10 +16,14 @@ use crate::{Context, comparison};
 const LARGEST: usize = 1500;
 /// A loop is copied only if that saves at least this part of it.
 const LEAST_SHARE: usize = 16;
+/// A condition is taken apart no further than this.
+const MOST_CONJUNCTS: usize = 32;
+/// What carrying a location in a variable saves, in the units of a size: the latency of a store and a load.
+const CARRY_SAVING: usize = 8;
 
 pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
     let body = stmt.blocks()[0];
-    let size = shape::size(body);
+    let size = shape::hot_size(body);
     if size > LARGEST || shape::has_loop(body) || shape::has_outlined_region(body) {
         return None;
     }
@@ -47,6 +50,9 @@ pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
         counted,
         initialised,
         untouched: true,
+        certain: true,
+        copies: FxHashMap::default(),
+        speculated: false,
         loaded: Vec::new(),
         selective: false,
         saved: 0,
@@ -55,8 +61,24 @@ pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
         versioner.guards.require(BinaryOp::Le, region.first, region.last);
         versioner.guards.add_counter(region.index, region.first, region.last);
     }
-    versioner.block(fast.blocks_mut().swap_remove(0), true);
-    if versioner.saved == 0 || versioner.saved * LEAST_SHARE < size - cold_size(body) {
+    let fast_body = fast.blocks_mut().swap_remove(0);
+    versioner.block(fast_body, true);
+    if versioner.speculated {
+        // The calls that have gone may have kept loads in the loop. The counter of a `while` loop is
+        // known only after its test, which comes again.
+        if !matches!(stmt.kind, StmtKind::For(_)) {
+            versioner.guards.forget_counters();
+        }
+        versioner.effects = Effects::of_iteration(host.context, fast_body);
+        (versioner.untouched, versioner.certain, versioner.selective) = (false, false, false);
+        versioner.copies.clear();
+        versioner.block(fast_body, true);
+    }
+    if counted && !host.context.keeps_races {
+        versioner.saved +=
+            CARRY_SAVING * carry::updated_locations(host.context, &mut versioner.guards, fast_body);
+    }
+    if versioner.saved == 0 || versioner.saved * LEAST_SHARE < size {
         return None;
     }
 
@@ -64,14 +86,8 @@ pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
     out.block.push(fast);
     out.push(StmtKind::Break(done));
     let guarded = std::mem::take(&mut out.block);
-    let original = shape::duplicate(out.function, stmt);
-    let body = vec![out.stmt(StmtKind::Block { label: slow, body: guarded }), original];
-    Some(vec![out.stmt(StmtKind::Block { label: done, body })])
-}
-
-fn cold_size(block: &[Stmt]) -> usize {
-    let inner = block.iter().flat_map(Stmt::blocks);
-    inner.map(|inner| if shape::is_cold(inner) { shape::size(inner) } else { cold_size(inner) }).sum()
+    let region = |label, body| Stmt { kind: StmtKind::Block { label, body }, site: stmt.site };
+    Some(vec![region(done, vec![region(slow, guarded), host.private_copy(stmt)])])
 }
 
 struct Versioner<'a> {
@@ -85,6 +101,12 @@ struct Versioner<'a> {
     initialised: Vec<xten_ir::FieldId>,
     /// The first iteration gets to this point, and has done nothing so far.
     untouched: bool,
+    /// The first iteration gets to this point, unless it throws.
+    certain: bool,
+    /// What each variable was given earlier in the iteration, on every path to this point.
+    copies: FxHashMap<Local, Operand>,
+    /// A branch has been ruled out.
+    speculated: bool,
     /// The loads of mutable memory that have stayed in the loop so far.
     loaded: Vec<Value>,
     /// Only some values of the counter get to this point, so its ends say nothing about a check here.
@@ -95,11 +117,23 @@ struct Versioner<'a> {
 
 impl Versioner<'_> {
     fn block(&mut self, block: &mut Block, is_body: bool) {
-        let mut kept = Vec::with_capacity(block.len());
-        for position in 0..block.len() {
-            let removed = self.remove(&block[position]);
-            kept.push(!removed);
-            if removed {
+        let mut position = 0;
+        while position < block.len() {
+            self.forward_copy(&mut block[position]);
+            if let Some(replacement) = self.without_rare_path(&block[position]) {
+                // The rest of an exit test is not looked at again.
+                let is_test =
+                    shape::exit_test(&block[position]).is_some_and(|(_, _, exit)| shape::is_cold(exit));
+                let count = replacement.len();
+                block.splice(position..=position, replacement);
+                if is_test {
+                    self.untouched &= count == 0;
+                    position += count;
+                }
+                continue;
+            }
+            if self.remove(&block[position]) {
+                block.remove(position);
                 continue;
             }
             if let StmtKind::Assign(_, value) = &block[position].kind
@@ -110,25 +144,63 @@ impl Versioner<'_> {
             self.untouched &= matches!(&block[position].kind, StmtKind::Assign(local, _) if !self.variables.contains(*local));
             if is_body && let Some(test) = induction::tested_at(&self.guards.interior, block, position) {
                 self.guards.add_induction(&test);
+                self.certain = false;
             } else {
                 self.enter(&mut block[position]);
             }
+            position += 1;
         }
-        let mut kept = kept.into_iter();
-        block.retain(|_| kept.next() == Some(true));
+    }
+
+    /// Reads past a variable that a branch needed, which may have gone.
+    fn forward_copy(&mut self, stmt: &mut Stmt) {
+        let function = &*self.guards.out.function;
+        match &mut stmt.kind {
+            StmtKind::Assign(local, Value::Use(source)) if self.variables.contains(*local) => {
+                self.copies.insert(*local, *source);
+            }
+            StmtKind::Assign(local, Value::Use(source)) => {
+                if let Some(&known) = source.as_local().and_then(|variable| self.copies.get(&variable))
+                    // An object is not given a narrower class than it has here.
+                    && (known == Operand::NULL || function.type_of(known) == function.locals[*local].ty)
+                {
+                    *source = known;
+                    self.guards.interior.definitions.insert(*local, Value::Use(known));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn forget_copies(&mut self, stmt: &Stmt) {
+        if !self.copies.is_empty() {
+            stmt.walk(&mut |inner| {
+                inner.assigned().into_iter().for_each(|local| _ = self.copies.remove(local))
+            });
+        }
     }
 
     fn enter(&mut self, stmt: &mut Stmt) {
+        if stmt.blocks().is_empty() {
+            return;
+        }
+        self.forget_copies(stmt);
+        let (copies, certain) = (self.copies.clone(), self.certain);
+        let may_skip = stmt.blocks().iter().any(|inner| {
+            shape::any(inner, &|inner| shape::is_jump(inner) && !matches!(inner.kind, StmtKind::Throw(_)))
+        });
         match &mut stmt.kind {
             StmtKind::If { condition, then, otherwise } => {
                 let outer = self.selective;
                 let selects = self.depends_on_counter(*condition);
                 self.selective |= selects;
-                let skips = shape::ends_in_jump(then) || shape::ends_in_jump(otherwise);
-                [then, otherwise]
-                    .into_iter()
-                    .filter(|branch| !shape::is_cold(branch))
-                    .for_each(|branch| self.block(branch, false));
+                self.certain = false;
+                let skips =
+                    [&then, &otherwise].iter().any(|arm| shape::ends_in_jump(arm) && !shape::is_cold(arm));
+                for branch in [then, otherwise].into_iter().filter(|branch| !shape::is_cold(branch)) {
+                    self.block(branch, false);
+                    self.copies.clone_from(&copies);
+                }
                 if selects && !skips {
                     self.selective = outer;
                 }
@@ -136,12 +208,31 @@ impl Versioner<'_> {
             StmtKind::Block { body, .. } | StmtKind::Try { body, .. } => self.block(body, false),
             _ => {}
         }
+        (self.copies, self.certain) = (copies, certain && !may_skip);
     }
 
     fn depends_on_counter(&self, condition: Operand) -> bool {
-        match self.guards.interior.definition(condition) {
+        let mut parts = Vec::new();
+        [true, false].into_iter().for_each(|truth| self.conjuncts(condition, truth, &mut parts));
+        parts.into_iter().any(|(part, _)| match self.guards.interior.definition(part) {
+            Some(&Value::Binary(BinaryOp::And | BinaryOp::Or, ..)) => {
+                part != condition && self.depends_on_counter(part)
+            }
             Some(&Value::Binary(_, a, b)) => self.guards.is_linear(a) || self.guards.is_linear(b),
             _ => false,
+        })
+    }
+
+    /// Lists the conditions, with the value that each must have for the whole to have `truth`.
+    fn conjuncts(&self, condition: Operand, truth: bool, parts: &mut Vec<(Operand, bool)>) {
+        let joins = if truth { BinaryOp::And } else { BinaryOp::Or };
+        match self.guards.interior.definition(condition).filter(|_| parts.len() < MOST_CONJUNCTS) {
+            Some(&Value::Binary(op, a, b)) if op == joins => {
+                self.conjuncts(a, truth, parts);
+                self.conjuncts(b, truth, parts);
+            }
+            Some(&Value::Unary(UnaryOp::Not, inner)) => self.conjuncts(inner, !truth, parts),
+            _ => parts.push((condition, truth)),
         }
     }
 
@@ -168,6 +259,14 @@ impl Versioner<'_> {
                 return true;
             }
             StmtKind::Call { callee, .. } if invariant && self.may_hoist_call(callee) => self.hoist(stmt),
+            StmtKind::Call { callee: Callee::Static(id), .. }
+                if self.certain && !self.context.keeps_races && self.context.is_self_contained(*id) =>
+            {
+                stmt.assigned()
+                    .into_iter()
+                    .for_each(|&local| _ = self.guards.interior.assigned.remove(local));
+                self.guards.require_success(stmt);
+            }
             &StmtKind::Check(Check::NotNull(object)) if invariant => self.guards.require_non_null(object),
             &StmtKind::Check(Check::NonZero(divisor)) if invariant => self.guard_divisor(divisor),
             &StmtKind::Check(Check::InBounds { index, length })
@@ -175,7 +274,6 @@ impl Versioner<'_> {
             {
                 self.guards.require_in_bounds(index, length);
             }
-            StmtKind::If { .. } if self.guard_exit(stmt) => {}
             _ => return false,
         }
         self.saved += 2;
@@ -210,58 +308,82 @@ impl Versioner<'_> {
     /// Makes it safe to compute the value before the loop, whether or not the loop would.
     fn guard_load(&mut self, value: &Value) -> bool {
         let program = self.context.program;
-        let class_of = |object: Operand| match self.guards.out.function.type_of(object) {
-            Ty::Ref(class) if object != Operand::NULL => Some(class),
-            _ => None::<ClassId>,
-        };
         // A load that the first iteration makes anyway adds no race, and the loop does not synchronize.
         let keeps_races = !self.context.keeps_races || self.untouched;
         let unchanged = self.counted && keeps_races && !self.effects.changes(value);
         match *value {
             Value::Binary(_, _, divisor) => self.guard_divisor(divisor),
             Value::InstanceOf { .. } => {}
-            Value::Length(object)
-                if class_of(object).is_some_and(|class| {
-                    matches!(program.classes[class].kind, ClassKind::Rail(_) | ClassKind::String)
-                }) =>
-            {
-                self.guards.require_non_null(object);
-            }
-            Value::LoadField { object, field }
-                if (unchanged || !program.fields[field].mutable)
-                    && !self.initialised.contains(&field)
-                    && class_of(object)
-                        .is_some_and(|class| program.is_subclass(class, program.fields[field].owner)) =>
-            {
-                self.guards.require_non_null(object);
-            }
-            Value::LoadElement { rail, class, index, .. } if unchanged && class_of(rail) == Some(class) => {
-                self.guards.require_non_null(rail);
-                let length = self.guards.out.value(Ty::I64, Value::Length(rail));
-                self.guards.require_below(index, length);
+            Value::LoadField { field, .. } if self.initialised.contains(&field) => return false,
+            Value::Length(_) | Value::LoadField { .. } | Value::LoadElement { .. } => {
+                return (unchanged || !self.context.is_mutable(value))
+                    && self.guards.require_readable(program, value);
             }
             _ => return false,
         }
         true
     }
 
-    /// Rules out an `if` that throws: a check that the library or the user wrote in X10.
-    fn guard_exit(&mut self, stmt: &Stmt) -> bool {
-        let Some((condition, passes, exit)) = shape::exit_test(stmt) else { return false };
-        if !shape::is_cold(exit) {
-            return false;
+    /// What is left of an `if` once guards have ruled out its rare path, or some of the ways to it. That
+    /// path throws, as in a check written in X10, or calls a `@NoInline` method.
+    fn without_rare_path(&mut self, stmt: &Stmt) -> Option<Block> {
+        let StmtKind::If { condition, then, otherwise } = &stmt.kind else { return None };
+        let Some((_, passes, _)) = shape::exit_test(stmt).filter(|(_, _, exit)| shape::is_cold(exit)) else {
+            let [then_is_rare, otherwise_is_rare] = [then, otherwise].map(|arm| self.calls_out_of_line(arm));
+            if then_is_rare == otherwise_is_rare || !self.is_invariant(*condition) {
+                return None;
+            }
+            self.guards.require(BinaryOp::Eq, *condition, Operand::bool(otherwise_is_rare));
+            self.speculated = true;
+            self.saved += 2;
+            return Some(if then_is_rare { otherwise } else { then }.clone());
+        };
+
+        let mut parts = Vec::new();
+        self.conjuncts(*condition, passes, &mut parts);
+        let count = parts.len();
+        parts.retain(|&(part, truth)| !self.guard_condition(part, truth));
+        if parts.len() == count {
+            return None;
         }
+        self.saved += 2 * (count - parts.len());
+        let mut out = Builder::new(self.guards.out.function, stmt.site);
+        let joins = if passes { BinaryOp::And } else { BinaryOp::Or };
+        let mut rest = None;
+        for (part, truth) in parts {
+            let part = out.binary(BinaryOp::Eq, part, Operand::bool(truth == passes));
+            rest = Some(rest.map_or(part, |earlier| out.binary(joins, earlier, part)));
+        }
+        if let Some(condition) = rest {
+            out.push(StmtKind::If { condition, then: then.clone(), otherwise: otherwise.clone() });
+        }
+        let block = out.block;
+        block
+            .iter()
+            .flat_map(Stmt::assigned)
+            .for_each(|&local| _ = self.guards.interior.assigned.insert(local));
+        Some(block)
+    }
+
+    fn calls_out_of_line(&self, arm: &[Stmt]) -> bool {
+        let is_out_of_line = |stmt: &Stmt| {
+            matches!(stmt.kind, StmtKind::Call { callee: Callee::Direct(id), .. }
+                if self.context.summaries.is_never_inlined(id))
+        };
+        !shape::ends_in_jump(arm) && arm.iter().any(is_out_of_line)
+    }
+
+    /// Proves that the condition has this value in every iteration, if guards can.
+    fn guard_condition(&mut self, condition: Operand, truth: bool) -> bool {
         if self.is_invariant(condition) {
-            self.guards.require(BinaryOp::Eq, condition, Operand::bool(passes));
+            self.guards.require(BinaryOp::Eq, condition, Operand::bool(truth));
             return true;
         }
         match self.guards.interior.definition(condition) {
             Some(&Value::Binary(op @ (BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge), a, b))
                 if self.has_ends(a) && self.has_ends(b) && (self.is_invariant(a) || self.is_invariant(b)) =>
             {
-                let op = if passes { op } else { comparison::negated(op) };
-                let (a, b) = (self.guards.unwrapped_ends(a), self.guards.unwrapped_ends(b));
-                (0..2).for_each(|end| self.guards.require(op, a[end], b[end]));
+                self.guards.require_throughout(if truth { op } else { comparison::negated(op) }, a, b);
                 true
             }
             _ => false,

@@ -207,6 +207,10 @@ impl Simplifier<'_> {
                     BinaryOp::Le => self.assume_at_most(a, 0, b),
                     BinaryOp::Gt => self.assume_at_most(b, 1, a),
                     BinaryOp::Ge => self.assume_at_most(b, 0, a),
+                    BinaryOp::Eq if b.as_int().is_some() => {
+                        self.assume_at_most(a, 0, b);
+                        self.assume_at_most(b, 0, a);
+                    }
                     _ => {}
                 }
             }

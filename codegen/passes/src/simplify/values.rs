@@ -97,6 +97,12 @@ impl Simplifier<'_> {
                 Some(Value::Use(if truth { then } else { otherwise }))
             }
             Value::Select { then, otherwise, .. } if then == otherwise => Some(Value::Use(then)),
+            Value::Select { condition, then: Operand::Const(Const::Bool(true)), otherwise } => {
+                Some(Value::Binary(BinaryOp::Or, condition, otherwise))
+            }
+            Value::Select { condition, then, otherwise: Operand::Const(Const::Bool(false)) } => {
+                Some(Value::Binary(BinaryOp::And, condition, then))
+            }
             Value::Length(Operand::Const(Const::String(string))) => {
                 Some(Value::Use(Operand::long(self.context.program.strings[string].len() as i64)))
             }
@@ -147,6 +153,10 @@ impl Simplifier<'_> {
                 (Eq, false) | (Ne | Xor, true) => Some(Value::Unary(UnaryOp::Not, left)),
                 _ => Some(Value::Use(left)),
             },
+            (Eq | Ne, Operand::Const(Const::Int(compared, value))) if self.split(left).1 != 0 => {
+                let (base, offset) = self.split(left);
+                Some(Value::Binary(op, base?, Operand::int(compared, value.wrapping_sub(offset))))
+            }
             _ if op.is_comparison() => truth(self.decide(op, left, right)?),
             (_, Operand::Const(Const::Int(_, value))) => self.rewrite_with_constant(ty, op, left, value),
             (Sub | Xor, _) if left == right && ty.is_integer() => Some(Value::Use(Operand::int(ty, 0))),

@@ -1,8 +1,12 @@
 package x10.array;
 
+import x10.compiler.Inline;
+import x10.compiler.NoInline;
 import x10.compiler.NonEscaping;
 import x10.compiler.TransientInitExpr;
 import x10.util.RailUtils;
+import x10.xrx.Coordinates;
+import x10.xrx.Intrinsics;
 
 /** A dense array that is spread over a group of places. An element can be used only at its own place. */
 public abstract class DistArray[T](size:Long) implements Iterable[Point(this.rank())] {
@@ -40,9 +44,10 @@ public abstract class DistArray[T](size:Long) implements Iterable[Point(this.ran
     /** All the indices. */
     public final def iterator():Iterator[Point(this.rank())] = space.iterator();
     /** An element of this place. */
-    public operator this(point:Point(this.rank())):T = raw()(offsetOf(point));
+    @Inline public operator this(point:Point(this.rank())):T = loadLocal(offsetOf(point.coordinates()));
     /** Sets an element of this place. */
-    public operator this(point:Point(this.rank()))=(value:T):T = raw()(offsetOf(point)) = value;
+    @Inline public operator this(point:Point(this.rank()))=(value:T):T =
+        storeLocal(offsetOf(point.coordinates()), value);
 
     /** A copy of some of this place's elements, in row-major order. */
     public def getPatch(patch:IterationSpace(this.rank()){rect}):Rail[T] {
@@ -79,18 +84,29 @@ public abstract class DistArray[T](size:Long) implements Iterable[Point(this.ran
         return dst;
     }
 
-    final def offsetOf(i:Long):Long {
-        if (block == null || !block.grid.holds(i)) throw notHere(Point.make(i));
+    // The block has an element for every offset of its grid.
+    @Inline final def loadLocal(offset:Long):T = Intrinsics.railLoad[T](block.elements, offset);
+
+    @Inline final def storeLocal(offset:Long, value:T):T {
+        Intrinsics.railStore[T](block.elements, offset, value);
+        return value;
+    }
+
+    @Inline final def offsetOf(i:Long):Long {
+        if (block == null) throw notHere(i);
+        if (!block.grid.holds(i)) throw notHere(i);
         return block.grid.offset(i);
     }
 
-    final def offsetOf(i:Long, j:Long):Long {
-        if (block == null || !block.grid.holds(i, j)) throw notHere(Point.make(i, j));
+    @Inline final def offsetOf(i:Long, j:Long):Long {
+        if (block == null) throw notHere(i, j);
+        if (!block.grid.holds(i, j)) throw notHere(i, j);
         return block.grid.offset(i, j);
     }
 
-    final def offsetOf(i:Long, j:Long, k:Long):Long {
-        if (block == null || !block.grid.holds(i, j, k)) throw notHere(Point.make(i, j, k));
+    @Inline final def offsetOf(i:Long, j:Long, k:Long):Long {
+        if (block == null) throw notHere(i, j, k);
+        if (!block.grid.holds(i, j, k)) throw notHere(i, j, k);
         return block.grid.offset(i, j, k);
     }
 
@@ -102,12 +118,19 @@ public abstract class DistArray[T](size:Long) implements Iterable[Point(this.ran
         return 0..(count - 1);
     }
 
-    private def offsetOf(point:Point):Long {
-        if (!isLocal(point)) throw notHere(point);
-        return block.grid.offset(point);
+    /** No subclass has more axes than `mayHold` looks at. */
+    @Inline private def offsetOf(c:Coordinates):Long {
+        if (block == null) throw notHere(c);
+        if (!block.grid.mayHold(c)) throw notHere(c);
+        return block.grid.offset(c.block, c.plane, c.row, c.column);
     }
 
     private def isLocal(point:Point):Boolean = block != null && block.grid.holds(point);
+
+    @NoInline private def notHere(i:Long):Exception = notHere(Point.make(i));
+    @NoInline private def notHere(i:Long, j:Long):Exception = notHere(Point.make(i, j));
+    @NoInline private def notHere(i:Long, j:Long, k:Long):Exception = notHere(Point.make(i, j, k));
+    @NoInline private def notHere(c:Coordinates):Exception = notHere(Point.of(c));
 
     private def notHere(point:Point):Exception {
         if (space.boundingGrid().holds(point)) {

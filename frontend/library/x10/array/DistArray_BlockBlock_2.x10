@@ -1,5 +1,7 @@
 package x10.array;
 
+import x10.compiler.Inline;
+
 /** A distributed array with two axes, split into tiles. */
 public class DistArray_BlockBlock_2[T] extends DistArray[T]{this.rank() == 2} implements (Long, Long)=>T {
     public property rank():Long = 2;
@@ -37,14 +39,7 @@ public class DistArray_BlockBlock_2[T] extends DistArray[T]{this.rank() == 2} im
     public final def place(point:Point(2)):Place = place(point(0), point(1));
 
     /** An element of this place. */
-    public final operator this(i:Long, j:Long):T {
-        val offset = offsetOf(i, j);
-        return block.elements(offset);
-    }
-
+    @Inline public final operator this(i:Long, j:Long):T = loadLocal(offsetOf(i, j));
     /** Sets an element of this place. */
-    public final operator this(i:Long, j:Long)=(value:T):T {
-        val offset = offsetOf(i, j);
-        return block.elements(offset) = value;
-    }
+    @Inline public final operator this(i:Long, j:Long)=(value:T):T = storeLocal(offsetOf(i, j), value);
 }

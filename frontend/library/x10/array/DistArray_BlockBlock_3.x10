@@ -1,5 +1,7 @@
 package x10.array;
 
+import x10.compiler.Inline;
+
 /** A distributed array with three axes, split into tiles along the first two. */
 public class DistArray_BlockBlock_3[T] extends DistArray[T]{this.rank() == 3} implements (Long, Long, Long)=>T {
     public property rank():Long = 3;
@@ -38,14 +40,7 @@ public class DistArray_BlockBlock_3[T] extends DistArray[T]{this.rank() == 3} im
     public final def place(point:Point(3)):Place = place(point(0), point(1), point(2));
 
     /** An element of this place. */
-    public final operator this(i:Long, j:Long, k:Long):T {
-        val offset = offsetOf(i, j, k);
-        return block.elements(offset);
-    }
-
+    @Inline public final operator this(i:Long, j:Long, k:Long):T = loadLocal(offsetOf(i, j, k));
     /** Sets an element of this place. */
-    public final operator this(i:Long, j:Long, k:Long)=(value:T):T {
-        val offset = offsetOf(i, j, k);
-        return block.elements(offset) = value;
-    }
+    @Inline public final operator this(i:Long, j:Long, k:Long)=(value:T):T = storeLocal(offsetOf(i, j, k), value);
 }

@@ -1,5 +1,7 @@
 package x10.array;
 
+import x10.compiler.Inline;
+
 /** A distributed array with one axis, split into blocks. */
 public class DistArray_Block_1[T] extends DistArray[T]{this.rank() == 1} implements (Long)=>T {
     public property rank():Long = 1;
@@ -35,14 +37,7 @@ public class DistArray_Block_1[T] extends DistArray[T]{this.rank() == 1} impleme
     public final def place(point:Point(1)):Place = place(point(0));
 
     /** An element of this place. */
-    public final operator this(i:Long):T {
-        val offset = offsetOf(i);
-        return block.elements(offset);
-    }
-
+    @Inline public final operator this(i:Long):T = loadLocal(offsetOf(i));
     /** Sets an element of this place. */
-    public final operator this(i:Long)=(value:T):T {
-        val offset = offsetOf(i);
-        return block.elements(offset) = value;
-    }
+    @Inline public final operator this(i:Long)=(value:T):T = storeLocal(offsetOf(i), value);
 }

@@ -1,12 +1,17 @@
 package x10.regionarray;
 
 import x10.compiler.Inline;
+import x10.compiler.NoInline;
+import x10.xrx.Coordinates;
 import x10.xrx.Grid;
+import x10.xrx.Intrinsics;
 
 /** An element for each point of a region, at one place. It takes the room of the region's bounding box. */
 public final class Array[T](region:Region, rank:Long, rect:Boolean, zeroBased:Boolean, rail:Boolean, size:Long)
         implements (Point(rank))=>T, Iterable[Point(region.rank)] {
-    private val layout:Grid;
+    val layout:Grid;
+    /** Whether the layout's quick tests can pass a point that the region lacks. */
+    val irregular:Boolean;
     private val storage:Rail[T];
 
     /** Zeros. */
@@ -24,8 +29,11 @@ public final class Array[T](region:Region, rank:Long, rect:Boolean, zeroBased:Bo
     public def this(region:Region, storage:Rail[T]) {
         property(region, region.rank, region.rect, region.zeroBased, region.rail, region.size());
         layout = region.grid();
+        irregular = !region.rect || region.rank > 4;
         this.storage = storage;
-        if (storage.size < layout.size) throw new IllegalArgumentException("the rail is too small for " + region);
+        if (layout.size < 0 || storage.size < layout.size) {
+            throw new IllegalArgumentException("the rail is too small for " + region);
+        }
     }
 
     /** Keeps its elements in the rail, with the same indices. */
@@ -42,27 +50,27 @@ public final class Array[T](region:Region, rank:Long, rect:Boolean, zeroBased:Bo
     public def this(source:RemoteArray[T]) { this(source()); }
 
     /** An element. */
-    @Inline public operator this(i:Long){rank == 1}:T = storage(offsetOf(i));
+    @Inline public operator this(i:Long){rank == 1}:T = load(offsetOf(i));
     /** Sets an element. */
-    @Inline public operator this(i:Long)=(value:T){rank == 1}:T = storage(offsetOf(i)) = value;
+    @Inline public operator this(i:Long)=(value:T){rank == 1}:T = store(offsetOf(i), value);
     /** An element. */
-    @Inline public operator this(i:Long, j:Long){rank == 2}:T = storage(offsetOf(i, j));
+    @Inline public operator this(i:Long, j:Long){rank == 2}:T = load(offsetOf(i, j));
     /** Sets an element. */
-    @Inline public operator this(i:Long, j:Long)=(value:T){rank == 2}:T = storage(offsetOf(i, j)) = value;
+    @Inline public operator this(i:Long, j:Long)=(value:T){rank == 2}:T = store(offsetOf(i, j), value);
     /** An element. */
-    @Inline public operator this(i:Long, j:Long, k:Long){rank == 3}:T = storage(offsetOf(i, j, k));
+    @Inline public operator this(i:Long, j:Long, k:Long){rank == 3}:T = load(offsetOf(i, j, k));
     /** Sets an element. */
     @Inline public operator this(i:Long, j:Long, k:Long)=(value:T){rank == 3}:T =
-        storage(offsetOf(i, j, k)) = value;
+        store(offsetOf(i, j, k), value);
     /** An element. */
-    @Inline public operator this(i:Long, j:Long, k:Long, l:Long){rank == 4}:T = storage(offsetOf(i, j, k, l));
+    @Inline public operator this(i:Long, j:Long, k:Long, l:Long){rank == 4}:T = load(offsetOf(i, j, k, l));
     /** Sets an element. */
     @Inline public operator this(i:Long, j:Long, k:Long, l:Long)=(value:T){rank == 4}:T =
-        storage(offsetOf(i, j, k, l)) = value;
+        store(offsetOf(i, j, k, l), value);
     /** An element. */
-    @Inline public operator this(point:Point(rank)):T = storage(offsetOf(point));
+    @Inline public operator this(point:Point(rank)):T = load(offsetOf(point.coordinates()));
     /** Sets an element. */
-    @Inline public operator this(point:Point(rank))=(value:T):T = storage(offsetOf(point)) = value;
+    @Inline public operator this(point:Point(rank))=(value:T):T = store(offsetOf(point.coordinates()), value);
 
     /** The rail that holds the bounding box, in row-major order. */
     public def raw():Rail[T] = storage;
@@ -154,7 +162,7 @@ public final class Array[T](region:Region, rank:Long, rect:Boolean, zeroBased:Bo
 
     /** Copies `count` elements, from one point on to another. */
     public static def copy[T](src:Array[T], srcPoint:Point, dst:Array[T], dstPoint:Point, count:Long):void {
-        copy[T](src, src.offsetOf(srcPoint), dst, dst.offsetOf(dstPoint), count);
+        copy[T](src, src.offsetOf(srcPoint.coordinates()), dst, dst.offsetOf(dstPoint.coordinates()), count);
     }
 
     /** Starts a copy to an array of any place that takes the same room. The enclosing `finish` waits for it. */
@@ -169,7 +177,7 @@ public final class Array[T](region:Region, rank:Long, rect:Boolean, zeroBased:Bo
 
     /** Starts a copy of `count` elements, from one point on to another. */
     public static def asyncCopy[T](src:Array[T], srcPoint:Point, dst:RemoteArray[T], dstPoint:Point, count:Long):void {
-        asyncCopy[T](src, src.offsetOf(srcPoint), dst, offsetIn(dst.region, dstPoint), count);
+        asyncCopy[T](src, src.offsetOf(srcPoint.coordinates()), dst, offsetIn(dst.region, dstPoint), count);
     }
 
     /** Starts a copy from an array of any place that takes the same room. The enclosing `finish` waits for it. */
@@ -184,45 +192,54 @@ public final class Array[T](region:Region, rank:Long, rect:Boolean, zeroBased:Bo
 
     /** Starts a copy of `count` elements, from one point on to another. */
     public static def asyncCopy[T](src:RemoteArray[T], srcPoint:Point, dst:Array[T], dstPoint:Point, count:Long):void {
-        asyncCopy[T](src, offsetIn(src.region, srcPoint), dst, dst.offsetOf(dstPoint), count);
+        asyncCopy[T](src, offsetIn(src.region, srcPoint), dst, dst.offsetOf(dstPoint.coordinates()), count);
     }
 
     /** Whether the region has the point. */
     def holds(point:Point):Boolean = layout.holds(point) && (rect || region.contains(point));
 
-    def holds(i:Long):Boolean = layout.holds(i) && (rect || region.contains(i));
+    // The constructor has checked that the storage has room for every offset of the layout.
+    @Inline def load(offset:Long):T = Intrinsics.railLoad[T](storage, offset);
 
+    @Inline def store(offset:Long, value:T):T {
+        Intrinsics.railStore[T](storage, offset, value);
+        return value;
+    }
+
+    // These pass on coordinates, never a point, which would then have to be allocated.
     @Inline private def offsetOf(i:Long):Long {
-        if (!holds(i)) throw outside(Point.make(i));
+        if (!layout.holds(i)) throw outside(i);
+        if (irregular) checkMember(Coordinates(1, null, 0, 0, 0, i));
         return layout.offset(i);
     }
 
-    def holds(i:Long, j:Long):Boolean = layout.holds(i, j) && (rect || region.contains(i, j));
-
     @Inline private def offsetOf(i:Long, j:Long):Long {
-        if (!holds(i, j)) throw outside(Point.make(i, j));
+        if (!layout.holds(i, j)) throw outside(i, j);
+        if (irregular) checkMember(Coordinates(2, null, 0, 0, i, j));
         return layout.offset(i, j);
     }
 
-    def holds(i:Long, j:Long, k:Long):Boolean =
-        layout.holds(i, j, k) && (rect || region.contains(i, j, k));
-
     @Inline private def offsetOf(i:Long, j:Long, k:Long):Long {
-        if (!holds(i, j, k)) throw outside(Point.make(i, j, k));
+        if (!layout.holds(i, j, k)) throw outside(i, j, k);
+        if (irregular) checkMember(Coordinates(3, null, 0, i, j, k));
         return layout.offset(i, j, k);
     }
 
-    def holds(i:Long, j:Long, k:Long, l:Long):Boolean =
-        layout.holds(i, j, k, l) && (rect || region.contains(i, j, k, l));
-
     @Inline private def offsetOf(i:Long, j:Long, k:Long, l:Long):Long {
-        if (!holds(i, j, k, l)) throw outside(Point.make(i, j, k, l));
+        if (!layout.holds(i, j, k, l)) throw outside(i, j, k, l);
+        if (irregular) checkMember(Coordinates(4, null, i, j, k, l));
         return layout.offset(i, j, k, l);
     }
 
-    @Inline private def offsetOf(point:Point):Long {
+    @Inline private def offsetOf(c:Coordinates):Long {
+        if (!layout.mayHold(c)) throw outside(c);
+        if (irregular) checkMember(c);
+        return layout.offset(c);
+    }
+
+    @NoInline private def checkMember(c:Coordinates):void {
+        val point = Point.of(c);
         if (!holds(point)) throw outside(point);
-        return layout.offset(point);
     }
 
     private static def offsetIn(region:Region, point:Point):Long {
@@ -230,6 +247,11 @@ public final class Array[T](region:Region, rank:Long, rect:Boolean, zeroBased:Bo
         return region.grid().offset(point);
     }
 
+    @NoInline private def outside(i:Long):Exception = outside(Point.make(i));
+    @NoInline private def outside(i:Long, j:Long):Exception = outside(Point.make(i, j));
+    @NoInline private def outside(i:Long, j:Long, k:Long):Exception = outside(Point.make(i, j, k));
+    @NoInline private def outside(i:Long, j:Long, k:Long, l:Long):Exception = outside(Point.make(i, j, k, l));
+    @NoInline private def outside(c:Coordinates):Exception = outside(Point.of(c));
     private def outside(point:Point):Exception = outside(point, rank);
 
     private static def outside(point:Point, rank:Long):Exception {

@@ -1,7 +1,10 @@
 package x10.regionarray;
 
+import x10.compiler.Inline;
+import x10.compiler.NoInline;
 import x10.compiler.NonEscaping;
 import x10.compiler.TransientInitExpr;
+import x10.xrx.Coordinates;
 
 /** An element for each point of a distribution, at that point's place. It can be used only there. */
 public final class DistArray[T](dist:Dist) implements (Point(dist.region.rank))=>T, Iterable[Point(dist.region.rank)] {
@@ -74,64 +77,26 @@ public final class DistArray[T](dist:Dist) implements (Point(dist.region.rank))=
     }
 
     /** An element of this place. */
-    public operator this(i:Long){rank == 1}:T {
-        if (restricted || local == null || !local.holds(i)) checkLocal(Point.make(i));
-        return local(i);
-    }
-
+    @Inline public operator this(i:Long){rank == 1}:T = load(offsetOf(i));
     /** Sets an element of this place. */
-    public operator this(i:Long)=(value:T){rank == 1}:T {
-        if (restricted || local == null || !local.holds(i)) checkLocal(Point.make(i));
-        return local(i) = value;
-    }
-
+    @Inline public operator this(i:Long)=(value:T){rank == 1}:T = store(offsetOf(i), value);
     /** An element of this place. */
-    public operator this(i:Long, j:Long){rank == 2}:T {
-        if (restricted || local == null || !local.holds(i, j)) checkLocal(Point.make(i, j));
-        return local(i, j);
-    }
-
+    @Inline public operator this(i:Long, j:Long){rank == 2}:T = load(offsetOf(i, j));
     /** Sets an element of this place. */
-    public operator this(i:Long, j:Long)=(value:T){rank == 2}:T {
-        if (restricted || local == null || !local.holds(i, j)) checkLocal(Point.make(i, j));
-        return local(i, j) = value;
-    }
-
+    @Inline public operator this(i:Long, j:Long)=(value:T){rank == 2}:T = store(offsetOf(i, j), value);
     /** An element of this place. */
-    public operator this(i:Long, j:Long, k:Long){rank == 3}:T {
-        if (restricted || local == null || !local.holds(i, j, k)) checkLocal(Point.make(i, j, k));
-        return local(i, j, k);
-    }
-
+    @Inline public operator this(i:Long, j:Long, k:Long){rank == 3}:T = load(offsetOf(i, j, k));
     /** Sets an element of this place. */
-    public operator this(i:Long, j:Long, k:Long)=(value:T){rank == 3}:T {
-        if (restricted || local == null || !local.holds(i, j, k)) checkLocal(Point.make(i, j, k));
-        return local(i, j, k) = value;
-    }
-
+    @Inline public operator this(i:Long, j:Long, k:Long)=(value:T){rank == 3}:T = store(offsetOf(i, j, k), value);
     /** An element of this place. */
-    public operator this(i:Long, j:Long, k:Long, l:Long){rank == 4}:T {
-        if (restricted || local == null || !local.holds(i, j, k, l)) checkLocal(Point.make(i, j, k, l));
-        return local(i, j, k, l);
-    }
-
+    @Inline public operator this(i:Long, j:Long, k:Long, l:Long){rank == 4}:T = load(offsetOf(i, j, k, l));
     /** Sets an element of this place. */
-    public operator this(i:Long, j:Long, k:Long, l:Long)=(value:T){rank == 4}:T {
-        if (restricted || local == null || !local.holds(i, j, k, l)) checkLocal(Point.make(i, j, k, l));
-        return local(i, j, k, l) = value;
-    }
-
+    @Inline public operator this(i:Long, j:Long, k:Long, l:Long)=(value:T){rank == 4}:T =
+        store(offsetOf(i, j, k, l), value);
     /** An element of this place. */
-    public operator this(point:Point(rank)):T {
-        checkLocal(point);
-        return local(point);
-    }
-
+    @Inline public operator this(point:Point(rank)):T = load(offsetOf(point.coordinates()));
     /** Sets an element of this place. */
-    public operator this(point:Point(rank))=(value:T):T {
-        checkLocal(point);
-        return local(point) = value;
-    }
+    @Inline public operator this(point:Point(rank))=(value:T):T = store(offsetOf(point.coordinates()), value);
 
     /** An element of this place, with the index wrapped round the edges of the region. */
     public def getPeriodic(point:Point(rank)):T = this(wrapped(point));
@@ -225,12 +190,60 @@ public final class DistArray[T](dist:Dist) implements (Point(dist.region.rank))=
 
     private def wrapped(point:Point):Point = PeriodicBoundaryConditions.wrapPeriodic(point, localRegion(), dist.region);
 
-    private def checkLocal(point:Point):void {
-        if (!restricted && local != null && local.holds(point)) return;
+    @Inline private def load(offset:Long):T = local.load(offset);
+    @Inline private def store(offset:Long, value:T):T = local.store(offset, value);
+
+    // These pass on coordinates, never a point, which would then have to be allocated.
+    @Inline private def offsetOf(i:Long):Long {
+        if (local == null) throw outside(i);
+        if (!local.layout.holds(i)) throw outside(i);
+        if (restricted | local.irregular) checkMember(Coordinates(1, null, 0, 0, 0, i));
+        return local.layout.offset(i);
+    }
+
+    @Inline private def offsetOf(i:Long, j:Long):Long {
+        if (local == null) throw outside(i, j);
+        if (!local.layout.holds(i, j)) throw outside(i, j);
+        if (restricted | local.irregular) checkMember(Coordinates(2, null, 0, 0, i, j));
+        return local.layout.offset(i, j);
+    }
+
+    @Inline private def offsetOf(i:Long, j:Long, k:Long):Long {
+        if (local == null) throw outside(i, j, k);
+        if (!local.layout.holds(i, j, k)) throw outside(i, j, k);
+        if (restricted | local.irregular) checkMember(Coordinates(3, null, 0, i, j, k));
+        return local.layout.offset(i, j, k);
+    }
+
+    @Inline private def offsetOf(i:Long, j:Long, k:Long, l:Long):Long {
+        if (local == null) throw outside(i, j, k, l);
+        if (!local.layout.holds(i, j, k, l)) throw outside(i, j, k, l);
+        if (restricted | local.irregular) checkMember(Coordinates(4, null, i, j, k, l));
+        return local.layout.offset(i, j, k, l);
+    }
+
+    @Inline private def offsetOf(c:Coordinates):Long {
+        if (local == null) throw outside(c);
+        if (!local.layout.mayHold(c)) throw outside(c);
+        if (restricted | local.irregular) checkMember(c);
+        return local.layout.offset(c);
+    }
+
+    @NoInline private def checkMember(c:Coordinates):void {
+        val point = Point.of(c);
+        if (restricted) dist.checkContains(point);
+        if (!local.holds(point)) throw outside(point);
+    }
+
+    @NoInline private def outside(i:Long):Exception = outside(Point.make(i));
+    @NoInline private def outside(i:Long, j:Long):Exception = outside(Point.make(i, j));
+    @NoInline private def outside(i:Long, j:Long, k:Long):Exception = outside(Point.make(i, j, k));
+    @NoInline private def outside(i:Long, j:Long, k:Long, l:Long):Exception = outside(Point.make(i, j, k, l));
+    @NoInline private def outside(c:Coordinates):Exception = outside(Point.of(c));
+
+    private def outside(point:Point):Exception {
         dist.checkContains(point);
-        if (local == null || !local.holds(point)) {
-            throw new BadPlaceException("point " + point + " not defined at " + here);
-        }
+        return new BadPlaceException("point " + point + " not defined at " + here);
     }
 
     @NonEscaping private def findLocal():Array[T] = elementsOf[T](parts());

@@ -91,7 +91,7 @@ class PolyRegion extends Region {
         new Rail[LongRange](faces.rank, (axis:Long) => faces.only(axis).range(axis, new Rail[Long](faces.rank)));
 
     /** An odometer, whose wheels take their ranges from the wheels before them. */
-    private static final class Scanner implements Iterator[Point] {
+    private static final class Scanner implements x10.xrx.Rows {
         private val levels:Rail[Inequalities];
         private val current:Rail[Long];
         private val last:Rail[Long];
@@ -111,6 +111,7 @@ class PolyRegion extends Region {
         }
 
         public def hasNext():Boolean = more;
+        public def peek():Point = Point.make(current);
 
         public def next():Point {
             if (!more) throw new x10.util.NoSuchElementException();
@@ -120,8 +121,7 @@ class PolyRegion extends Region {
             return point;
         }
 
-        /** Passes the remaining points that differ only on the last axis, and gives their number. */
-        def skipRow():Long {
+        public def skipRow():Long {
             val axis = current.size - 1;
             val count = last(axis) - current(axis) + 1;
             current(axis) += count;

@@ -1,5 +1,8 @@
 package x10.xrx;
 
+import x10.compiler.Inline;
+import x10.compiler.NoInline;
+
 /** The points of a box, numbered from 0 in row-major order. Dense spaces, regions and arrays share it. */
 public final class Grid(rank:Long) implements Iterable[Point] {
     private val mins:Rail[Long];
@@ -7,15 +10,15 @@ public final class Grid(rank:Long) implements Iterable[Point] {
     /** How many points there are, or -1 if a `Long` cannot count them. */
     public val size:Long;
 
-    // The first axes again, as fields that a loop can keep in registers.
-    private val min0:Long;
-    private val min1:Long;
-    private val min2:Long;
-    private val min3:Long;
-    private val length0:Long;
-    private val length1:Long;
-    private val length2:Long;
-    private val length3:Long;
+    // The last four axes again, as fields that a loop can keep in registers. See `Coordinates`.
+    private val firstBlock:Long;
+    private val firstPlane:Long;
+    private val firstRow:Long;
+    private val firstColumn:Long;
+    private val blocks:Long;
+    private val planes:Long;
+    private val rows:Long;
+    private val columns:Long;
 
     /** Keeps the rails, which must not change. */
     public def this(mins:Rail[Long], maxs:Rail[Long]) {
@@ -23,14 +26,15 @@ public final class Grid(rank:Long) implements Iterable[Point] {
         this.mins = mins;
         this.maxs = maxs;
         size = count(mins, maxs);
-        min0 = mins.size > 0 ? mins(0) : 0;
-        min1 = mins.size > 1 ? mins(1) : 0;
-        min2 = mins.size > 2 ? mins(2) : 0;
-        min3 = mins.size > 3 ? mins(3) : 0;
-        length0 = mins.size > 0 ? lengthOf(mins(0), maxs(0)) : 1;
-        length1 = mins.size > 1 ? lengthOf(mins(1), maxs(1)) : 1;
-        length2 = mins.size > 2 ? lengthOf(mins(2), maxs(2)) : 1;
-        length3 = mins.size > 3 ? lengthOf(mins(3), maxs(3)) : 1;
+        val n = mins.size;
+        firstBlock = n > 3 ? mins(n - 4) : 0;
+        firstPlane = n > 2 ? mins(n - 3) : 0;
+        firstRow = n > 1 ? mins(n - 2) : 0;
+        firstColumn = n > 0 ? mins(n - 1) : 0;
+        blocks = n > 3 ? lengthOf(mins(n - 4), maxs(n - 4)) : 1;
+        planes = n > 2 ? lengthOf(mins(n - 3), maxs(n - 3)) : 1;
+        rows = n > 1 ? lengthOf(mins(n - 2), maxs(n - 2)) : 1;
+        columns = n > 0 ? lengthOf(mins(n - 1), maxs(n - 1)) : 1;
     }
 
     public static def make(rank:Long, min:(Long)=>Long, max:(Long)=>Long):Grid =
@@ -39,14 +43,13 @@ public final class Grid(rank:Long) implements Iterable[Point] {
     public def min(axis:Long):Long = mins(axis);
     public def max(axis:Long):Long = maxs(axis);
 
-    // Each of these is false for another rank.
-    public def holds(i:Long):Boolean = rank == 1 && within(i - min0, length0);
-    public def holds(i:Long, j:Long):Boolean = rank == 2 && within(i - min0, length0) && within(j - min1, length1);
-    public def holds(i:Long, j:Long, k:Long):Boolean =
-        rank == 3 && within(i - min0, length0) && within(j - min1, length1) && within(k - min2, length2);
-    public def holds(i:Long, j:Long, k:Long, l:Long):Boolean =
-        rank == 4 && within(i - min0, length0) && within(j - min1, length1) && within(k - min2, length2)
-            && within(l - min3, length3);
+    // Each of these is false for another rank. With no branch in them, each comparison can be tested before a loop.
+    @Inline public def holds(i:Long):Boolean = (rank == 1) & within(i - firstColumn, columns);
+    @Inline public def holds(i:Long, j:Long):Boolean = (rank == 2) & spans(i, j);
+    @Inline public def holds(i:Long, j:Long, k:Long):Boolean = (rank == 3) & spans(i, j, k);
+    @Inline public def holds(i:Long, j:Long, k:Long, l:Long):Boolean = (rank == 4) & spans(i, j, k, l);
+    /** Looks at the last four axes only. */
+    @Inline public def mayHold(c:Coordinates):Boolean = (rank == c.rank) & spans(c.block, c.plane, c.row, c.column);
 
     public def holds(p:Point):Boolean {
         if (p.rank != rank) return false;
@@ -57,23 +60,20 @@ public final class Grid(rank:Long) implements Iterable[Point] {
     }
 
     // The number of a point that the grid holds.
-    public def offset(i:Long):Long = i - min0;
-    public def offset(i:Long, j:Long):Long = (i - min0) * length1 + (j - min1);
-    public def offset(i:Long, j:Long, k:Long):Long = offset(i, j) * length2 + (k - min2);
-    public def offset(i:Long, j:Long, k:Long, l:Long):Long = offset(i, j, k) * length3 + (l - min3);
-
-    public def offset(p:Point):Long {
-        if (rank == 1) return offset(p(0));
-        if (rank == 2) return offset(p(0), p(1));
-        var number:Long = 0;
-        for (axis in 0..(rank - 1)) number = number * lengthOf(mins(axis), maxs(axis)) + (p(axis) - mins(axis));
-        return number;
-    }
+    @Inline public def offset(i:Long):Long = i - firstColumn;
+    @Inline public def offset(i:Long, j:Long):Long = (i - firstRow) * columns + (j - firstColumn);
+    @Inline public def offset(i:Long, j:Long, k:Long):Long =
+        ((i - firstPlane) * rows + (j - firstRow)) * columns + (k - firstColumn);
+    @Inline public def offset(i:Long, j:Long, k:Long, l:Long):Long =
+        (((i - firstBlock) * planes + (j - firstPlane)) * rows + (k - firstRow)) * columns + (l - firstColumn);
+    @Inline public def offset(c:Coordinates):Long =
+        (c.rank > 4 ? leadingOffset(c.leading) : 0) + offset(c.block, c.plane, c.row, c.column);
+    @Inline public def offset(p:Point):Long = offset(p.coordinates());
 
     /** The point with this number. */
     public def point(number:Long):Point {
-        if (rank == 1) return Point.make(min0 + number);
-        if (rank == 2) return Point.make(min0 + number / length1, min1 + number % length1);
+        if (rank == 1) return Point.make(firstColumn + number);
+        if (rank == 2) return Point.make(firstRow + number / columns, firstColumn + number % columns);
         val coordinates = new Rail[Long](rank);
         var rest:Long = number;
         for (var axis:Long = rank - 1; axis >= 0; axis--) {
@@ -86,6 +86,21 @@ public final class Grid(rank:Long) implements Iterable[Point] {
 
     public def iterator():Iterator[Point] = new Cursor(this);
 
+    /** The grid whose points are just those that the iterator has yet to give, if they can be counted; or null. */
+    static def behind(points:Iterator[Point]):Grid {
+        if (!(points instanceof Cursor)) return null;
+        val cursor = points as Cursor;
+        return cursor.number == 0 && cursor.grid.size >= 0 ? cursor.grid : null;
+    }
+
+    def planeCount():Long = size == 0 ? 0 : rank <= 3 ? planes : size / (rows * columns);
+
+    def plane(number:Long):Plane {
+        val corner = rank <= 3 ? Coordinates(rank, null, 0, firstPlane + number, firstRow, firstColumn)
+            : point(number * rows * columns).coordinates();
+        return Plane(true, corner, firstRow + (rows - 1), firstColumn + (columns - 1));
+    }
+
     /** `[0..2,1..4]`. */
     public def toString():String {
         var text:String = "[";
@@ -93,7 +108,20 @@ public final class Grid(rank:Long) implements Iterable[Point] {
         return text + "]";
     }
 
-    private static def within(index:Long, length:Long):Boolean = index >= 0 && index < length;
+    @Inline private def spans(row:Long, column:Long):Boolean =
+        within(row - firstRow, rows) & within(column - firstColumn, columns);
+    @Inline private def spans(plane:Long, row:Long, column:Long):Boolean =
+        within(plane - firstPlane, planes) & spans(row, column);
+    @Inline private def spans(block:Long, plane:Long, row:Long, column:Long):Boolean =
+        within(block - firstBlock, blocks) & spans(plane, row, column);
+
+    @Inline private static def within(index:Long, length:Long):Boolean = (index >= 0) & (index < length);
+
+    @NoInline private def leadingOffset(leading:Rail[Long]):Long {
+        var number:Long = 0;
+        for (axis in leading.range()) number = number * lengthOf(mins(axis), maxs(axis)) + (leading(axis) - mins(axis));
+        return number * blocks * planes * rows * columns;
+    }
 
     private static def lengthOf(min:Long, max:Long):Long =
         min > max ? 0 : max - min + 1 > 0 ? max - min + 1 : Long.MAX_VALUE;

@@ -1,8 +1,9 @@
-//! Loops. Those over ranges, rails and dense iteration spaces become counted loops, which allocate nothing.
+//! Loops. Those over ranges, rails, regions and iteration spaces become counted loops.
 
 use xten_source::{Name, Span};
 use xten_syntax as ast;
 
+use super::names::Meaning;
 use super::{Checker, JumpKind, JumpTarget};
 use crate::declare::APPLY;
 use crate::signature::exact;
@@ -11,6 +12,17 @@ use crate::*;
 
 /// Makes the body of a loop, given its element.
 pub(super) type LoopBody<'b, 'p> = &'b mut dyn FnMut(&mut Checker<'p>, Expr, LabelId) -> Block;
+
+/// The classes whose points come in planes; see `x10.xrx.Planes`.
+const SPACES: [&str; 7] = [
+    "x10.array.DistArray",
+    "x10.array.IterationSpace",
+    "x10.regionarray.Array",
+    "x10.regionarray.Dist",
+    "x10.regionarray.DistArray",
+    "x10.regionarray.Region",
+    "x10.xrx.Grid",
+];
 
 fn loop_target(names: Vec<Name>, break_label: LabelId, continue_label: LabelId) -> JumpTarget {
     JumpTarget { names, kind: JumpKind::Loop, break_label, continue_label }
@@ -50,6 +62,9 @@ impl<'p> Checker<'p> {
                 variable.filter(|variable| checker.explodes_dense_space(variable, domain.ty))
             {
                 return checker.dense_loops(names, &variable.binding.components, domain, body, span);
+            }
+            if let Some(planes) = checker.planes_of(domain.ty) {
+                return checker.plane_loops(names, variable, planes, domain, body, span);
             }
             let mut names = Some(names);
             checker.iterate(domain, is_literal_range, span, &mut |checker, element, label| {
@@ -163,6 +178,62 @@ impl<'p> Checker<'p> {
             });
         }
         self.invoke(domain, "iterator", Vec::new(), span)
+    }
+
+    /// The type `Planes`, if a loop over the domain can use it.
+    fn planes_of(&mut self, domain: Type) -> Option<Type> {
+        let ancestors = self.program.known_ancestors(&self.facts, domain);
+        ancestors.iter().find(|&&ty| SPACES.iter().any(|name| self.program.is_named(ty, name)))?;
+        let class = self.program.find_class("x10.xrx", "Planes")?;
+        Some(self.program.static_type(class))
+    }
+
+    /// Loops over the domain's planes, the rows of each, and the columns of each row.
+    fn plane_loops(
+        &mut self,
+        names: Vec<Name>,
+        variable: Option<&ast::Param>,
+        planes: Type,
+        domain: Expr,
+        body: &ast::Stmt,
+        span: Span,
+    ) -> Block {
+        let (mut stmts, at) = (Vec::new(), domain.span);
+        let points = self.iterator(domain);
+        let planes = self.invoke_on(Meaning::Type(planes), "of", vec![points], at);
+        let planes = self.stable(planes, &mut stmts);
+        let [outer, middle, inner] = [(); 3].map(|()| self.new_label());
+        let [number, row, column] = [(); 3].map(|()| self.temporary(Type::LONG, at));
+
+        let mut each_plane = Vec::new();
+        let args = vec![self.local(number, at)];
+        let plane = self.invoke(planes.clone(), "plane", args, at);
+        let plane = self.stable(plane, &mut each_plane);
+        let condition = self.property(plane.clone(), "exists");
+        let otherwise = vec![StmtKind::Break(outer).at(at)];
+        each_plane.push(StmtKind::If { condition, then: Vec::new(), otherwise }.at(at));
+        let rank = variable.map(|variable| variable.binding.components.len()).filter(|&rank| rank > 0);
+        let mut args = Vec::from_iter(rank.map(|rank| Expr::long(rank as i64, at)));
+        if rank.is_some() {
+            each_plane.push(self.invoke(plane.clone(), "checkRank", args.clone(), at).into_stmt());
+        }
+
+        args.extend([row, column].map(|index| self.local(index, at)));
+        let point = self.invoke(plane.clone(), "point", args, at);
+        let mut nest = Vec::new();
+        self.bind_element(variable, point, &mut nest);
+        nest.extend(self.with_target(loop_target(names, outer, inner), |checker| checker.nested(body)));
+        for (label, index, ends) in
+            [(inner, column, ["firstColumn", "lastColumn"]), (middle, row, ["firstRow", "lastRow"])]
+        {
+            let [first, last] = ends.map(|end| self.property(plane.clone(), end));
+            nest = vec![StmtKind::For(Box::new(For { label, index, first, last, body: nest })).at(span)];
+        }
+        each_plane.extend(nest);
+        let (first, last) = (Expr::long(0, at), self.property(planes, "last"));
+        let all = For { label: outer, index: number, first, last, body: each_plane };
+        stmts.push(StmtKind::For(Box::new(all)).at(span));
+        stmts
     }
 
     /// Whether it is `[i, j]` over a dense space of that rank.

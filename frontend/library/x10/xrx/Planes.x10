@@ -1,0 +1,35 @@
+package x10.xrx;
+
+import x10.compiler.NoInline;
+
+/**
+ * The points of an iterator, as planes numbered from 0 to at most `last`. The compiler turns a loop over a region,
+ * a distribution or an iteration space into counted loops over these planes, their rows and their columns.
+ */
+public struct Planes {
+    /** Null unless the points are those of a whole grid. */
+    private val grid:Grid;
+    private val points:Iterator[Point];
+    public val last:Long;
+
+    private def this(grid:Grid, points:Iterator[Point]) {
+        this.grid = grid;
+        this.points = points;
+        last = grid == null ? Long.MAX_VALUE : grid.planeCount() - 1;
+    }
+
+    public static def of(points:Iterator[Point]):Planes = Planes(Grid.behind(points), points);
+
+    /** Must be called with each number in turn. */
+    public def plane(number:Long):Plane = grid == null ? nextRun(points) : grid.plane(number);
+
+    @NoInline private static def nextRun(points:Iterator[Point]):Plane {
+        if (!points.hasNext()) return Plane(false, Coordinates(0, null, 0, 0, 0, 0), 0, 0);
+        if (points instanceof Rows) {
+            val start = (points as Rows).peek().coordinates();
+            return Plane(true, start, start.row, start.column + ((points as Rows).skipRow() - 1));
+        }
+        val only = points.next().coordinates();
+        return Plane(true, only, only.row, only.column);
+    }
+}
