@@ -168,6 +168,7 @@ impl Intrinsic {
         const DESTINATION: Part = Part::Elements { rail: 2, start: 3, count: 4 };
         match self {
             Sqrt | Abs | Floor | Ceil | Nearest => Effects::new(Pure, &[Float], Some(Float)),
+            Least | Greatest => Effects::new(Pure, &[Float, Float], Some(Float)),
             CountOnes | LeadingZeros | TrailingZeros => Effects::new(Pure, &[Integer], Some(Integer)),
             RailCopy => Effects {
                 reads: &[SOURCE],

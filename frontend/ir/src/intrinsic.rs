@@ -44,6 +44,10 @@ named_operations! {
         Ceil = "ceil",
         /// `(float) -> float`: the nearest whole number, ties to even.
         Nearest = "nearest",
+        /// `(float, float) -> float`: NaN if either is, and -0 is less than 0.
+        Least = "least",
+        /// `(float, float) -> float`, likewise.
+        Greatest = "greatest",
         /// `(integer) -> the same type`
         CountOnes = "count_ones",
         /// `(integer) -> the same type`

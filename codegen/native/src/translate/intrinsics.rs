@@ -26,6 +26,8 @@ impl Translator<'_> {
             Intrinsic::Floor => return Some(self.builder.ins().floor(args[0])),
             Intrinsic::Ceil => return Some(self.builder.ins().ceil(args[0])),
             Intrinsic::Nearest => return Some(self.builder.ins().nearest(args[0])),
+            Intrinsic::Least => return Some(self.builder.ins().fmin(args[0], args[1])),
+            Intrinsic::Greatest => return Some(self.builder.ins().fmax(args[0], args[1])),
             Intrinsic::CountOnes => return Some(self.builder.ins().popcnt(args[0])),
             Intrinsic::LeadingZeros => return Some(self.builder.ins().clz(args[0])),
             Intrinsic::TrailingZeros => return Some(self.builder.ins().ctz(args[0])),

@@ -295,7 +295,9 @@ impl Versioner<'_> {
                     && !self.context.keeps_races
                     && !self.loaded.iter().any(|load| effects.changes(load))
             }
-            Callee::Intrinsic(intrinsic) => matches!(intrinsic, Sqrt | Abs | Floor | Ceil | Nearest | Here),
+            Callee::Intrinsic(intrinsic) => {
+                matches!(intrinsic, Sqrt | Abs | Floor | Ceil | Nearest | Least | Greatest | Here)
+            }
             _ => false,
         }
     }

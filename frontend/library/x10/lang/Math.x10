@@ -49,17 +49,13 @@ public final class Math {
     /** The greater. */
     public static def max(a:ULong, b:ULong):ULong = a < b ? b : a;
     /** The lesser, with -0 less than 0; NaN if either is. */
-    public static def min(a:Float, b:Float):Float =
-        a < b ? a : b < a ? b : a == b ? Float.fromIntBits(a.toRawIntBits() | b.toRawIntBits()) : a + b;
+    public static def min(a:Float, b:Float):Float = Intrinsics.least[Float](a, b);
     /** The greater, with 0 greater than -0; NaN if either is. */
-    public static def max(a:Float, b:Float):Float =
-        a > b ? a : b > a ? b : a == b ? Float.fromIntBits(a.toRawIntBits() & b.toRawIntBits()) : a + b;
+    public static def max(a:Float, b:Float):Float = Intrinsics.greatest[Float](a, b);
     /** The lesser, with -0 less than 0; NaN if either is. */
-    public static def min(a:Double, b:Double):Double =
-        a < b ? a : b < a ? b : a == b ? Double.fromLongBits(a.toRawLongBits() | b.toRawLongBits()) : a + b;
+    public static def min(a:Double, b:Double):Double = Intrinsics.least[Double](a, b);
     /** The greater, with 0 greater than -0; NaN if either is. */
-    public static def max(a:Double, b:Double):Double =
-        a > b ? a : b > a ? b : a == b ? Double.fromLongBits(a.toRawLongBits() & b.toRawLongBits()) : a + b;
+    public static def max(a:Double, b:Double):Double = Intrinsics.greatest[Double](a, b);
 
     /** The least whole number that is not less. */
     public static def ceil(x:Double):Double = Intrinsics.ceil[Double](x);

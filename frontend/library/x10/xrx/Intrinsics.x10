@@ -37,6 +37,8 @@ public final class Intrinsics {
     @Intrinsic("floor") public static native def floor[T](value:T):T;
     @Intrinsic("ceil") public static native def ceil[T](value:T):T;
     @Intrinsic("nearest") public static native def nearest[T](value:T):T;
+    @Intrinsic("least") public static native def least[T](a:T, b:T):T;
+    @Intrinsic("greatest") public static native def greatest[T](a:T, b:T):T;
     @Intrinsic("count_ones") public static native def countOnes[T](value:T):T;
     @Intrinsic("leading_zeros") public static native def leadingZeros[T](value:T):T;
     @Intrinsic("trailing_zeros") public static native def trailingZeros[T](value:T):T;
