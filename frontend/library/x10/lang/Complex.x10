@@ -61,5 +61,6 @@ public struct Complex implements Arithmetic[Complex] {
     /** `1.0 + 2.0i`. */
     public def toString():String = re + " + " + im + "i";
     /** A hash of the parts. */
-    public def hashCode():Int = re.hashCode() * 31n + im.hashCode();
+    public def hashCode():Int =
+        x10.xrx.Hashes.AS_IN_X10 ? re.hashCode() * im.hashCode() : re.hashCode() * 31n + im.hashCode();
 }

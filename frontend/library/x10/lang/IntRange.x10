@@ -23,7 +23,7 @@ public struct IntRange(min:Int, max:Int) implements Iterable[Int] {
     /** Whether `that` is an `IntRange` with the same ends. */
     public def equals(that:Any):Boolean = that instanceof IntRange && this == (that as IntRange);
     /** A hash of the ends. */
-    public def hashCode():Int = min * 31n + max;
+    public def hashCode():Int = x10.xrx.Hashes.AS_IN_X10 ? max - min : min * 31n + max;
 
     private def widened():LongRange = LongRange(min as Long, max as Long);
 

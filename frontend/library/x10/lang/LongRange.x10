@@ -36,7 +36,7 @@ public struct LongRange(min:Long, max:Long) implements Iterable[Long] {
     /** Whether `that` is a `LongRange` with the same ends. */
     public def equals(that:Any):Boolean = that instanceof LongRange && this == (that as LongRange);
     /** A hash of the ends. */
-    public def hashCode():Int = min.hashCode() * 31n + max.hashCode();
+    public def hashCode():Int = x10.xrx.Hashes.AS_IN_X10 ? (max - min).hashCode() : min.hashCode() * 31n + max.hashCode();
 
     private static final class Counter implements Iterator[Long] {
         private var value:Long;

@@ -1,5 +1,7 @@
 package x10.util;
 
+import x10.compiler.Ifdef;
+import x10.compiler.Ifndef;
 import x10.compiler.NoInline;
 import x10.io.CustomSerialization;
 import x10.io.Deserializer;
@@ -7,7 +9,10 @@ import x10.io.Serializer;
 import x10.xrx.Intrinsics;
 import x10.xrx.Model;
 
-/** A map that finds a key by its `hashCode`. It iterates in the order in which the keys were added. */
+/**
+ * A map that finds a key by its `hashCode`. It iterates in the order in which the keys were added, or with
+ * `X10_HASH_ORDER` defined in the order of X10 2.6.
+ */
 @Model("collection")
 public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization {
     private static val MIN_CAPACITY:Long = 4;
@@ -21,11 +26,14 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
     /** Open addressing, at most half full: an entry's index plus 1, or 0. */
     private var slots:Rail[Int];
     private var era:Era = new Era();
+    @Ifdef("X10_HASH_ORDER") private var order:ProbeOrder[K] = null;
 
     public def this() { this(MIN_CAPACITY); }
 
     /** Starts empty, with room for `capacity` keys. */
     public def this(capacity:Long) {
+        if (capacity > 1 << 60) throw new OutOfMemoryError("no map can have room for " + capacity + " keys");
+        @Ifdef("X10_HASH_ORDER") { order = new ProbeOrder[K](capacity); }
         val room = Math.nextPowerOf2(Math.max(capacity, MIN_CAPACITY));
         entryHashes = new Rail[Int](room);
         entryKeys = Unsafe.allocRailZeroed[K](room);
@@ -44,7 +52,8 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
     public def serialize(serializer:Serializer):void {
         val keys = new GrowableRail[K](entriesLive);
         val values = new GrowableRail[V](entriesLive);
-        for (var i:Long = liveFrom(0); i < entriesUsed; i = liveFrom(i + 1)) {
+        for (val cursor = new KeyCursor[K, V](this); cursor.hasNext();) {
+            val i = cursor.nextEntry();
             keys.add(entryKeys(i));
             values.add(entryValues(i));
         }
@@ -82,6 +91,7 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         val entry = locate(key, tag(key));
         if (entry < 0) return Intrinsics.zero[V]();
         val value = entryValues(entry);
+        @Ifdef("X10_HASH_ORDER") { order.remove(entryKeys(entry)); }
         entryHashes(entry) = 0n;
         entryKeys(entry) = Intrinsics.zero[K]();
         entryValues(entry) = Intrinsics.zero[V]();
@@ -92,12 +102,14 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
     public def clear():void {
         entriesUsed = 0;
         entriesLive = 0;
+        @Ifdef("X10_HASH_ORDER") { order = new ProbeOrder[K](0); }
         rebuild();
     }
 
     /** Fits the table to the keys that it has now, and to their present hashes. */
     public def rehash():void {
         for (var i:Long = liveFrom(0); i < entriesUsed; i = liveFrom(i + 1)) entryHashes(i) = tag(entryKeys(i));
+        @Ifdef("X10_HASH_ORDER") { order.grow(); }
         rebuild();
     }
 
@@ -136,6 +148,7 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         if (entriesUsed == entryHashes.size) rebuild();
         append(tagged, key, value);
         entriesLive++;
+        @Ifdef("X10_HASH_ORDER") { order.add(key); }
         return Intrinsics.zero[V]();
     }
 
@@ -200,22 +213,35 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         private val map:HashMap[A, B];
         private var era:Era;
         private var position:Long = 0;
+        @Ifdef("X10_HASH_ORDER") private var ordered:Rail[A] = null;
 
         def this(map:HashMap[A, B]) {
             this.map = map;
             era = map.era;
+            @Ifdef("X10_HASH_ORDER") { ordered = map.order.liveKeys(); }
         }
 
         public def hasNext():Boolean = upcoming() < map.entriesUsed;
         public def next():A = map.entryKeys(nextEntry());
 
         def nextEntry():Long {
-            position = upcoming();
-            if (position >= map.entriesUsed) throw new NoSuchElementException();
-            return position++;
+            val entry = upcoming();
+            if (entry >= map.entriesUsed) throw new NoSuchElementException();
+            @Ifdef("X10_HASH_ORDER") { position++; }
+            @Ifndef("X10_HASH_ORDER") { position = entry + 1; }
+            return entry;
         }
 
-        private def upcoming():Long {
+        /** Here `position` is an index of `ordered`. */
+        @Ifdef("X10_HASH_ORDER") private def upcoming():Long {
+            for (; position < ordered.size; position++) {
+                val entry = map.locate(ordered(position), map.tag(ordered(position)));
+                if (entry >= 0) return entry;
+            }
+            return map.entriesUsed;
+        }
+
+        @Ifndef("X10_HASH_ORDER") private def upcoming():Long {
             for (; era.next != null; era = era.next) position = era.survivorsBefore(position);
             return map.liveFrom(position);
         }

@@ -14,7 +14,7 @@ public final class Random {
     private static val unseeded:AtomicLong = new AtomicLong(scramble(scramble(System.nanoTime()) + here.id));
 
     private var counter:Long;
-    private val step:Long;
+    private var step:Long;
     /** The polar method makes two normal deviates at once. NaN if none is left over. */
     private var spareGaussian:Double = Double.NaN;
 
@@ -26,6 +26,13 @@ public final class Random {
     private def this(counter:Long, step:Long) {
         this.counter = counter;
         this.step = step;
+    }
+
+    /** Starts again with the sequence of this seed. X10 2.6 has dropped it; it is here for older programs. */
+    public def setSeed(seed:Long):void {
+        counter = seed;
+        step = DEFAULT_STEP;
+        spareGaussian = Double.NaN;
     }
 
     /** A new generator whose sequence is independent of this one's. */
