@@ -24,13 +24,23 @@ pub fn build(args: BuildArgs) -> Result<u8, Error> {
     paths::check_output(&output, "-o")?;
     let backend = || Backend::new(&program, sources, &native_options(config)).map_err(from_native);
     let bytes = match config.emit {
-        None => return backend()?.build(&output).map(|()| 0).map_err(from_native),
+        None => return link(&backend()?, &output).map(|()| 0),
         Some(Emit::Ir) => program.to_string().into_bytes(),
         Some(Emit::Clif) => backend()?.clif().map_err(from_native)?.into_bytes(),
         Some(Emit::Object) => backend()?.object().map_err(from_native)?,
     };
     let is_standard_output = output == Path::new("-") || output == Path::new("/dev/stdout");
     if is_standard_output { terminal::print(&bytes) } else { write_atomically(&output, &bytes) }.map(|()| 0)
+}
+
+/// Links in a scratch folder, so that a failure or an interruption leaves nothing behind.
+fn link(backend: &Backend, output: &Path) -> Result<(), Error> {
+    let executable = xten_check::with_scratch_folder(output.parent().unwrap_or(output), |folder| {
+        let linked = folder.join("executable");
+        backend.build(&linked).map_err(from_native)?;
+        std::fs::read(&linked).map_err(|cause| Error::io("read", &linked, &cause))
+    })??;
+    xten_check::write_executable(output, &executable)
 }
 
 pub fn run(args: RunArgs) -> Result<u8, Error> {
@@ -102,5 +112,7 @@ pub fn native_options(config: &Config) -> xten_native::Options {
 }
 
 pub fn from_native(error: xten_native::Error) -> Error {
-    Error::new(error.to_string())
+    let text = error.to_string();
+    let (message, quoted) = text.split_once('\n').unwrap_or((&text, ""));
+    Error { quoted: quoted.to_owned(), ..Error::new(message) }
 }

@@ -6,6 +6,7 @@ mod codegen;
 mod debugging;
 mod editor;
 mod explore;
+mod files;
 mod fixes;
 mod folders;
 mod formats;

@@ -8,7 +8,7 @@ use xten_abi::{
     SiteDescriptor, SiteKind, Slot, SlotKind, StaticDescriptor,
 };
 use xten_ir::{ClassId, ClassKind, Copying, EntityRef, FieldId, FuncId, FunctionKind, Program, Ty};
-use xten_source::SourceMap;
+use xten_source::{SourceMap, printable};
 
 use crate::data::{Address, Data, Pointer, Texts};
 use crate::image::Code;
@@ -264,7 +264,7 @@ impl Writer<'_> {
                 offset_of!(SiteDescriptor, function),
                 &format!("{}.{}", function.owner, function.name),
             );
-            self.text(at, offset_of!(SiteDescriptor, file), &file.path.to_string_lossy());
+            self.text(at, offset_of!(SiteDescriptor, file), &printable(&file.path.to_string_lossy()));
             let position = file.position(site.span.start);
             let kind = match function.kind {
                 FunctionKind::Generated => SiteKind::Generated,
