@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
+use xten_abi::SiteKind;
 
 use crate::activity::{Activity, MAIN_ID};
 use crate::finish::Finish;
@@ -92,6 +93,9 @@ impl Observed {
             let owner = unsafe { &*lock }.owner();
             names(all, |other| other.activity.id() == owner)
         };
+        if let (Wait::Latch | Wait::Place(_) | Wait::Team, Some(collective)) = (wait, self.collective()) {
+            return format!("in {collective} for the other members of a team");
+        }
         match wait {
             // SAFETY: it is in a frame of the blocked activity.
             Wait::Finish(finish) => self.finish_reason(all, unsafe { &*finish }),
@@ -132,6 +136,18 @@ impl Observed {
             Wait::Place(place) => format!("for place {place}"),
             Wait::Team => "for the other members of a team".into(),
         }
+    }
+
+    /// The collective of a `Team` that it is in. The library builds those from latches and `at`s, which mean
+    /// nothing to the user.
+    fn collective(&self) -> Option<String> {
+        let in_library = trace::frames(&self.trace).take_while(|site| site.kind == SiteKind::Library);
+        let outermost = in_library
+            .map(|site| text(site.function))
+            .filter_map(|name| name.strip_prefix("x10.util.Team."))
+            .last()?;
+        // A visitor from another rank has only the end of its trace.
+        Some(trace::user_frame(&self.trace).map_or("a collective".into(), |_| format!("`Team.{outermost}`")))
     }
 
     fn finish_reason(&self, all: &[Observed], finish: &Finish) -> String {
