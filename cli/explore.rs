@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use xten_check::config::{Format, OptLevel, Sanitizer};
 use xten_check::{Compilation, Config, Error, allow_or_deny, rules, write_atomically};
-use xten_explore::{Coverage, Finding, Kind, Outcome, Schedule, Step, name_of};
+use xten_explore::{Coverage, Finding, Kind, Outcome, Schedule, Search, Step, name_of};
 use xten_ir::{EntityRef, Program, SiteId};
 use xten_native::Backend;
 use xten_source::{Category, Diagnostic, SourceMap, Span};
@@ -26,6 +26,8 @@ struct SavedSchedules {
     /// The class whose `main` ran.
     program: String,
     schedules: Vec<Schedule>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    orders_guards: bool,
 }
 
 pub fn explore(args: ExploreArgs) -> Result<u8, Error> {
@@ -50,12 +52,14 @@ pub fn explore(args: ExploreArgs) -> Result<u8, Error> {
 
     let (run, budget) = (|| _ = loaded.run(), Duration::from_secs_f64(args.budget));
     let outcome = match &saved {
-        Some(saved) => xten_explore::replay(&run, &saved.schedules, budget),
+        Some(saved) => xten_explore::replay(&run, &saved.schedules, saved.orders_guards, budget),
         None => {
             let mut ticker = Ticker::new();
-            xten_explore::search(&run, budget, &mut |runs| {
-                ticker.show(|| format!("Explored {}", count(runs, "schedule")))
-            })
+            let mut progress = |runs| ticker.show(|| format!("Explored {}", count(runs, "schedule")));
+            let search =
+                Search { budget, records_accesses: false, progress: &mut progress, is_satisfied: &|_| false };
+            xten_explore::search(&run, search)
+                .and_then(|mut outcome| xten_explore::narrate(&run, &mut outcome, budget).map(|()| outcome))
         }
     };
     let mut outcome = outcome.map_err(from_explore)?;
@@ -144,7 +148,12 @@ fn write_schedules(path: &Path, program: String, outcome: &Outcome) -> Result<()
     let mut schedules: Vec<Schedule> = outcome.found.iter().map(|found| found.schedule.clone()).collect();
     schedules.sort();
     schedules.dedup();
-    let saved = SavedSchedules { version: SCHEDULES_VERSION, program, schedules };
+    let saved = SavedSchedules {
+        version: SCHEDULES_VERSION,
+        program,
+        schedules,
+        orders_guards: outcome.orders_guards,
+    };
     let text = serde_json::to_string(&saved).map_err(|cause| Error::new(cause.to_string()))?;
     write_atomically(path, (text + "\n").as_bytes())
 }

@@ -230,3 +230,70 @@ fn an_open_latch_waits_for_no_second_release() {
     );
     assert!(outcome.exits(1).out.contains("data-race"));
 }
+
+const COUNTING: &str = "static class Counting implements Reducible[Long] {
+    var calls:Long = 0; var step:Long = 1;
+    public def zero():Long = 0;
+    public operator this(a:Long, b:Long):Long { calls += step; return a + b; } }";
+
+#[test]
+fn offers_are_tried_in_each_order_only_if_the_reducer_shares_data() {
+    let offers = |reducer: &str| {
+        explore_class(COUNTING, &format!("val sum = finish ({reducer}) {{ for (1..3) async offer 1; }};"))
+            .exits(0)
+    };
+    offers("Reducible.SumReducer[Long]()").says("Explored 1 schedule: no findings. The search was complete");
+    offers("new Counting()").says("Explored 6 schedules: no findings. The search was complete");
+}
+
+#[test]
+fn an_offer_orders_nothing_for_its_activity() {
+    for activities in [
+        "async { c.step = 2; offer 1; } async offer 1;",
+        "async offer 1; async { offer 1; Console.OUT.println(c.calls); }",
+        "async { x() = 1; offer 1; } async { offer 1; x() = 2; }",
+    ] {
+        let main = format!(
+            "val c = new Counting(); val x = new Cell[Long](0); val sum = finish (c) {{ {activities} }};"
+        );
+        assert!(explore_class(COUNTING, &main).exits(1).out.contains("error[data-race]"), "{activities}");
+    }
+}
+
+#[test]
+fn a_saved_schedule_keeps_the_order_of_offers() {
+    let source = format!(
+        "public class Main {{ {COUNTING} public static def main(Rail[String]) {{ val c = new Counting();
+        val sum = finish (c) {{ async {{ c.step = 2; offer 1; }} async offer 1; }}; }} }}"
+    );
+    let project = Project::new(&[("Main.x10", &source)]);
+    let found = project.xten("explore Main.x10 --save faults.json").exits(1);
+    assert_eq!(project.xten("explore Main.x10 --replay faults.json").exits(1).out, found.out);
+}
+
+#[test]
+fn a_deadlock_names_the_collective() {
+    let project = project(
+        "finish for (p in Place.places()) at (p) async
+            if (here.id == 1) x10.util.Team.WORLD.allreduce(1, x10.util.Team.ADD);",
+    );
+    let on_two_places = |command: &str| run(project.command(command).env("X10_NPLACES", "2"));
+    let words = "waits in `Team.allreduce` for the other members of a team";
+    on_two_places("run --no-check Main.x10").exits(70).says(words);
+    let explored = on_two_places("explore Main.x10").exits(1).out;
+    assert!(explored.contains(words), "{explored}");
+}
+
+#[test]
+fn the_sanitizer_reports_each_cause_once_at_the_users_line() {
+    let outcome = project(
+        "val xs = new Rail[Long](2); val ys = new Rail[Long](2); val list = new x10.util.ArrayList[Long]();
+        finish for (1..2) async {
+            xs(0) += 1;
+            ys(0) += 1;
+            ys(1) += 1; }
+        finish for (1..2) async list.add(1);",
+    );
+    let outcome = run(outcome.command("run --no-check --sanitize race Main.x10").env("X10_NTHREADS", "1"));
+    insta::assert_snapshot!(outcome.exits(66).err);
+}

@@ -58,6 +58,8 @@ pub enum Fault {
     Race {
         variable: String,
         accesses: [RacingAccess; 2],
+        /// The same for the races that the same methods make, in activities of the same `async`s.
+        setting: u64,
     },
     Deadlock(Vec<Stuck>),
     ClockUse {
@@ -105,6 +107,13 @@ pub trait Director: Send {
     fn event(&mut self, activity: u32, event: Event);
     fn fault(&mut self, fault: Fault);
     fn narrates(&self) -> bool;
+    /// Whether the taking of a guard is an operation to choose.
+    fn orders_guards(&self) -> bool;
+    /// A reducer or the like has relied on the order in which activities took a guard.
+    fn guard_order_matters(&mut self);
+    /// Whether it is to be told of each stack at which a watched access is made.
+    fn records_accesses(&self) -> bool;
+    fn accessed(&mut self, stack: Stack);
     /// The program has ended with this status, and the process is about to.
     fn end(&mut self, status: i32, message: &str);
 }
@@ -156,6 +165,22 @@ pub(crate) fn spawned(fiber: &Fiber, child: u32) {
 
 fn narrates() -> bool {
     with_director(|director| director.narrates()) == Some(true)
+}
+
+pub(crate) fn orders_guards() -> bool {
+    with_director(|director| director.orders_guards()) == Some(true)
+}
+
+pub(crate) fn guard_order_matters() {
+    with_director(|director| director.guard_order_matters());
+}
+
+pub(crate) fn records_accesses() -> bool {
+    with_director(|director| director.records_accesses()) == Some(true)
+}
+
+pub(crate) fn accessed(trace: &Trace) {
+    with_director(|director| director.accessed(frames(trace)));
 }
 
 fn stack(fiber: &Fiber) -> Stack {

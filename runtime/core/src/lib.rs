@@ -33,6 +33,5 @@ mod symbols;
 mod sync;
 mod trace;
 
-use sanitizer as race;
 pub use start::xten_main;
 pub use symbols::symbol;

@@ -122,8 +122,13 @@ pub fn describe(site: &SiteDescriptor) -> String {
 
 /// One line for each frame, with the repeats of a recursion counted.
 pub fn render(trace: &[u32], indent: &str) -> String {
+    render_from(0, trace, indent)
+}
+
+/// The same, without this many of the innermost frames.
+pub fn render_from(skipped: usize, trace: &[u32], indent: &str) -> String {
     const MAX_LINES: usize = 24;
-    let lines: Vec<String> = frames(trace).map(describe).collect();
+    let lines: Vec<String> = frames(trace).skip(skipped).map(describe).collect();
     let mut rendered = String::new();
     for (index, run) in lines.chunk_by(|a, b| a == b).enumerate() {
         if index == MAX_LINES {

@@ -1,13 +1,14 @@
 //! Makes the choices of one execution, inside its process.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use xten_runtime::explore::{self, Effect, Event, Fault, Operation};
 
 use crate::Schedule;
-use crate::finding::{Finding, Kind, Label, Step, site_of};
+use crate::finding::{Finding, Kind, Label, Step, site_of, users_sites};
 use crate::order::{self, Order};
 use crate::polling::Polling;
 use crate::process::Reporter;
@@ -41,6 +42,9 @@ pub enum Purpose {
 pub struct Plan {
     pub prefix: Vec<Choice>,
     pub purpose: Purpose,
+    pub orders_guards: bool,
+    /// If the sites that lead to accesses are wanted, those that are already known.
+    pub reached: Option<Arc<FxHashSet<u32>>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -53,12 +57,16 @@ pub enum Ending {
     Repeat,
     /// The prefix could not be followed.
     Diverged,
+    /// The order of guards matters, and the plan leaves it out.
+    NeedsGuardOrder,
     Stopped,
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum Message {
     Finding(Finding, Schedule),
+    /// A site of the user's that makes an access, or a call that leads to one.
+    Reached(u32),
     End(Execution),
 }
 
@@ -320,6 +328,30 @@ impl explore::Director for Director {
 
     fn narrates(&self) -> bool {
         matches!(self.plan.purpose, Purpose::Narrate(_))
+    }
+
+    fn orders_guards(&self) -> bool {
+        self.plan.orders_guards
+    }
+
+    fn guard_order_matters(&mut self) {
+        if !self.plan.orders_guards && !self.narrates() {
+            self.finish(Ending::NeedsGuardOrder);
+        }
+    }
+
+    fn records_accesses(&self) -> bool {
+        self.plan.reached.is_some()
+    }
+
+    fn accessed(&mut self, stack: explore::Stack) {
+        let Some(reached) = &mut self.plan.reached else { return };
+        for site in users_sites(&stack) {
+            if !reached.contains(&site) {
+                Arc::make_mut(reached).insert(site);
+                self.reporter.send(&Message::Reached(site));
+            }
+        }
     }
 
     fn end(&mut self, status: i32, message: &str) {

@@ -29,6 +29,15 @@ pub struct Step {
     pub site: Option<u32>,
 }
 
+/// What is known of a race beyond its labels.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Race {
+    /// The user's sites in the stack of each access, innermost first.
+    pub stacks: [Vec<u32>; 2],
+    /// The same for the races that the same methods make, in activities of the same `async`s.
+    pub setting: u64,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Finding {
     pub kind: Kind,
@@ -37,11 +46,16 @@ pub struct Finding {
     pub labels: Vec<Label>,
     /// What led to it, if the execution was narrated.
     pub story: Vec<Step>,
+    pub race: Option<Race>,
 }
 
 /// The innermost frame of the user's, or else of the library's.
 pub fn site_of(stack: &Stack) -> Option<u32> {
     stack.iter().find(|frame| frame.is_users).or(stack.first()).map(|frame| frame.origin)
+}
+
+pub fn users_sites(stack: &Stack) -> impl Iterator<Item = u32> {
+    stack.iter().filter(|frame| frame.is_users).map(|frame| frame.origin)
 }
 
 fn label(stack: &Stack, message: impl Into<String>) -> Option<Label> {
@@ -56,7 +70,7 @@ fn callers(stack: &Stack, what: &str) -> Vec<Label> {
 
 impl Finding {
     pub fn new(kind: Kind, message: String, labels: Vec<Label>) -> Self {
-        Self { kind, message, labels, story: Vec::new() }
+        Self { kind, message, labels, story: Vec::new(), race: None }
     }
 
     /// Findings with the same key are one fault, reached by different schedules.
@@ -102,7 +116,10 @@ impl Finding {
 impl From<Fault> for Finding {
     fn from(fault: Fault) -> Self {
         match fault {
-            Fault::Race { variable, accesses } => Self::race(&variable, &accesses),
+            Fault::Race { variable, accesses, setting } => {
+                let stacks = accesses.each_ref().map(|access| users_sites(&access.stack).collect());
+                Self { race: Some(Race { stacks, setting }), ..Self::race(&variable, &accesses) }
+            }
             Fault::Deadlock(stuck) => Self::deadlock(&stuck),
             Fault::ClockUse { message, stack, .. } => {
                 Self::thrown(Kind::ClockUse, message, &stack, "this throws `ClockUseException`")

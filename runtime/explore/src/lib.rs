@@ -13,8 +13,8 @@ mod polling;
 mod process;
 mod search;
 
-pub use finding::{Finding, Kind, Label, Step};
-pub use search::{Coverage, Found, Outcome, replay, search};
+pub use finding::{Finding, Kind, Label, Race, Step};
+pub use search::{Coverage, Found, Outcome, Search, narrate, replay, search};
 pub use xten_runtime::explore::name_of;
 
 /// The activity that goes on at each choice.

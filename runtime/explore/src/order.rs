@@ -15,7 +15,7 @@ pub fn conflict(a: &Operation, b: &Operation) -> bool {
 /// Asking for a lock and giving it up commute, because waiters are served in the order in which they ask.
 fn effects_conflict(a: Effect, b: Effect) -> bool {
     use Effect::*;
-    matches!((a, b), (Writes | TriesLock, _) | (_, Writes | TriesLock) | (Locks, Locks))
+    matches!((a, b), (Writes | TriesLock, _) | (_, Writes | TriesLock) | (Locks, Locks) | (Guards, Guards))
 }
 
 /// For each actor, one more than the last of its steps that happens before some point.
@@ -124,7 +124,7 @@ impl Order {
 
         history.retain(|past| match effect {
             Effect::Writes | Effect::TriesLock => false,
-            Effect::Locks | Effect::Unlocks => past.effect != effect,
+            Effect::Locks | Effect::Unlocks | Effect::Guards => past.effect != effect,
             _ => past.actor != actor || past.effect == Effect::Writes,
         });
         history.push(Past { step, actor, effect, clock: clock.clone() });

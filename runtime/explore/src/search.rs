@@ -1,7 +1,9 @@
 //! The depth-first search over schedules.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
 use xten_abi::status;
 
 use crate::director::{Choice, Ending, Execution, Message, Plan, Purpose};
@@ -37,6 +39,20 @@ pub struct Outcome {
     pub found: Vec<Found>,
     pub runs: usize,
     pub coverage: Coverage,
+    /// The schedules also say who takes each of the library's guards, such as that of a reducer.
+    pub orders_guards: bool,
+    /// If they were asked for: the user's sites that made an access while another activity could run, or led to one.
+    pub reached: Option<Arc<FxHashSet<u32>>>,
+}
+
+/// What is asked of a search.
+pub struct Search<'a> {
+    pub budget: Duration,
+    pub records_accesses: bool,
+    /// It is told now and then how many runs there have been.
+    pub progress: &'a mut dyn FnMut(usize),
+    /// Whether these findings are all that is wanted.
+    pub is_satisfied: &'a dyn Fn(&[Found]) -> bool,
 }
 
 /// A choice on the path of the latest execution.
@@ -87,6 +103,16 @@ struct Runner<'a> {
     last_news: usize,
 }
 
+impl Outcome {
+    fn new(orders_guards: bool) -> Self {
+        Self { found: Vec::new(), runs: 0, coverage: Coverage::Complete, orders_guards, reached: None }
+    }
+
+    fn plan(&self, prefix: Vec<Choice>, purpose: Purpose) -> Plan {
+        Plan { prefix, purpose, orders_guards: self.orders_guards, reached: self.reached.clone() }
+    }
+}
+
 impl Runner<'_> {
     fn fall_short(&mut self, coverage: Coverage) {
         if self.outcome.coverage == Coverage::Complete {
@@ -95,7 +121,10 @@ impl Runner<'_> {
     }
 
     /// None if the execution did not get to its end.
-    fn run(&mut self, plan: Plan, output: Output) -> Result<Option<Execution>, Error> {
+    fn run(&mut self, prefix: Vec<Choice>, purpose: Purpose) -> Result<Option<Execution>, Error> {
+        let output =
+            if purpose == Purpose::Narrate(None) { Output::StandardError } else { Output::Discarded };
+        let plan = self.outcome.plan(prefix, purpose);
         let mut tick = || (self.progress)(self.outcome.runs);
         let messages =
             process::execute(self.program, plan, output, self.deadline, &mut tick).map_err(Error::System)?;
@@ -103,6 +132,9 @@ impl Runner<'_> {
         for message in messages {
             match message {
                 Message::Finding(finding, schedule) => self.note(Found { finding, schedule }),
+                Message::Reached(site) => {
+                    _ = Arc::make_mut(self.outcome.reached.get_or_insert_default()).insert(site)
+                }
                 Message::End(execution) => return self.judge(execution).map(Some),
             }
         }
@@ -140,6 +172,10 @@ impl Runner<'_> {
                 self.fall_short(Coverage::Failed(first_line(message)))
             }
             Ending::Diverged => self.fall_short(Coverage::Nondeterministic),
+            Ending::NeedsGuardOrder => {
+                self.outcome = Outcome { reached: self.outcome.reached.take(), ..Outcome::new(true) };
+                self.last_news = 0;
+            }
             Ending::Exited { .. } | Ending::Repeat | Ending::Stopped => {}
         }
         if execution.is_partial {
@@ -148,30 +184,36 @@ impl Runner<'_> {
         Ok(execution)
     }
 
+    fn has_restarted(&self) -> bool {
+        self.outcome.runs == 0
+    }
+
     fn has_enough(&self) -> bool {
         let Outcome { found, runs, .. } = &self.outcome;
         found.len() >= MOST_FINDINGS || (!found.is_empty() && runs - self.last_news >= RUNS_AFTER_A_FINDING)
     }
 }
 
-fn runner<'a>(program: Program<'a>, budget: Duration, progress: &'a mut dyn FnMut(usize)) -> Runner<'a> {
-    let outcome = Outcome { found: Vec::new(), runs: 0, coverage: Coverage::Complete };
-    Runner { program, deadline: Instant::now() + budget, progress, outcome, last_news: 0 }
+fn following(schedule: &Schedule) -> Vec<Choice> {
+    schedule.iter().map(|&activity| Choice { activity, explored: Vec::new() }).collect()
 }
 
-fn following(schedule: &Schedule, purpose: Purpose) -> Plan {
-    Plan {
-        prefix: schedule.iter().map(|&activity| Choice { activity, explored: Vec::new() }).collect(),
-        purpose,
-    }
-}
-
-/// `progress` is told now and then how many runs there have been.
-pub fn search(program: Program, budget: Duration, progress: &mut dyn FnMut(usize)) -> Result<Outcome, Error> {
-    let (mut runner, mut tree) = (runner(program, budget, progress), Tree::default());
+/// The findings have no story until they are [narrated](narrate).
+///
+/// The order in which activities take the library's guards seldom matters, and would multiply the schedules. So it
+/// is left out until a run shows that it does, and then the search starts again.
+pub fn search(program: Program, search: Search) -> Result<Outcome, Error> {
+    let Search { budget, records_accesses, progress, is_satisfied } = search;
+    let outcome = Outcome { reached: records_accesses.then(Arc::default), ..Outcome::new(false) };
+    let mut runner = Runner { program, deadline: Instant::now() + budget, progress, outcome, last_news: 0 };
+    let mut tree = Tree::default();
     loop {
-        let plan = Plan { prefix: tree.prefix(), purpose: Purpose::Search };
-        runner.run(plan, Output::Discarded)?.into_iter().for_each(|execution| tree.extend(execution));
+        let execution = runner.run(tree.prefix(), Purpose::Search)?;
+        if runner.has_restarted() {
+            tree = Tree::default();
+            continue;
+        }
+        execution.into_iter().for_each(|execution| tree.extend(execution));
         let has_more = tree.backtrack();
         // With too many activities to search, samples are all that there is.
         if !has_more && runner.outcome.coverage != Coverage::TooLarge {
@@ -179,18 +221,29 @@ pub fn search(program: Program, budget: Duration, progress: &mut dyn FnMut(usize
         }
         if runner.outcome.runs >= RUNS_BEFORE_SAMPLING || !has_more {
             let purpose = Purpose::Sample(runner.outcome.runs as u64 / 2);
-            runner.run(Plan { prefix: Vec::new(), purpose }, Output::Discarded)?;
+            runner.run(Vec::new(), purpose)?;
+            if runner.has_restarted() {
+                tree = Tree::default();
+                continue;
+            }
         }
         let is_late = Instant::now() >= runner.deadline;
-        if is_late || runner.has_enough() || (!has_more && !runner.outcome.found.is_empty()) {
+        let has_enough = runner.has_enough() || is_satisfied(&runner.outcome.found);
+        if is_late || has_enough || (!has_more && !runner.outcome.found.is_empty()) {
             runner.fall_short(if is_late { Coverage::OutOfTime } else { Coverage::EnoughFound });
             break;
         }
     }
-    // The stories get a little time of their own.
+    Ok(runner.outcome)
+}
+
+/// Runs each finding's schedule again, to give it its story. That gets a part of the search's budget again.
+pub fn narrate(program: Program, outcome: &mut Outcome, budget: Duration) -> Result<(), Error> {
     let deadline = Instant::now() + budget / 4 + Duration::from_secs(1);
-    for Found { finding, schedule } in &mut runner.outcome.found {
-        let plan = following(schedule, Purpose::Narrate(Some(finding.key())));
+    for index in 0..outcome.found.len() {
+        let Found { finding, schedule } = &outcome.found[index];
+        let plan = outcome.plan(following(schedule), Purpose::Narrate(Some(finding.key())));
+        let finding = &mut outcome.found[index].finding;
         for message in
             process::execute(program, plan, Output::Discarded, deadline, &mut || ()).map_err(Error::System)?
         {
@@ -201,15 +254,20 @@ pub fn search(program: Program, budget: Duration, progress: &mut dyn FnMut(usize
             }
         }
     }
-    Ok(runner.outcome)
+    Ok(())
 }
 
 /// Runs each schedule once, with the program's output on standard error.
-pub fn replay(program: Program, schedules: &[Schedule], budget: Duration) -> Result<Outcome, Error> {
-    let mut no_progress = |_| ();
-    let mut runner = runner(program, budget, &mut no_progress);
+pub fn replay(
+    program: Program,
+    schedules: &[Schedule],
+    orders_guards: bool,
+    budget: Duration,
+) -> Result<Outcome, Error> {
+    let (deadline, outcome) = (Instant::now() + budget, Outcome::new(orders_guards));
+    let mut runner = Runner { program, deadline, progress: &mut |_| (), outcome, last_news: 0 };
     for schedule in schedules {
-        runner.run(following(schedule, Purpose::Narrate(None)), Output::StandardError)?;
+        runner.run(following(schedule), Purpose::Narrate(None))?;
     }
     if runner.outcome.coverage == Coverage::Nondeterministic {
         Err(Error::Mismatch)

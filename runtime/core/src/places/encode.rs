@@ -14,7 +14,7 @@ use super::streams::{self, Stream};
 use crate::heap::ObjectList;
 use crate::object::{self, Object, Outcome};
 use crate::scheduler::Fiber;
-use crate::{program, race};
+use crate::{program, sanitizer};
 
 pub mod tag {
     pub const NULL: u64 = 0;
@@ -190,7 +190,7 @@ impl Encoder {
         }
         self.number(tag::FIRST_CLASS + class.index);
         if class.copying == Copying::Fields {
-            race::copy_reads(fiber, object);
+            sanitizer::copy_reads(fiber, object);
         }
         if object::has_elements(class) {
             self.number(object.length() as u64);

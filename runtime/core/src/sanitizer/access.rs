@@ -8,11 +8,11 @@ use std::cell::{Cell, RefCell};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arena::{Arena, Supply};
 use super::calls::{self, Origin};
-use super::{Channel, Strand, report, shadow, with_strand};
+use super::{Channel, Strand, guard, report, shadow, with_strand};
 use crate::object::Object;
 use crate::scheduler::{self, Fiber};
 use crate::settings::settings;
@@ -30,7 +30,8 @@ pub struct Access {
     rest: u32,
     /// How many more reads the list may take before those that no longer matter are dropped.
     room: u32,
-    protection: u8,
+    /// Two accesses of transactions do not race, though they may be unordered.
+    in_transaction: bool,
     pub writes: bool,
 }
 
@@ -68,6 +69,8 @@ pub struct Watch {
     recent: [Cell<u32>; 64],
     /// The channels of statics that have been read, and in which run.
     statics: [Cell<(usize, u64)>; 16],
+    /// Where accesses have been made, if `explore` wants to know.
+    reached: Option<RefCell<FxHashSet<Origin>>>,
 }
 
 impl Default for Watch {
@@ -84,6 +87,7 @@ impl Default for Watch {
             outcomes: std::array::from_fn(|_| Cell::default()),
             recent: std::array::from_fn(|_| Cell::default()),
             statics: Default::default(),
+            reached: explore::records_accesses().then(RefCell::default),
         }
     }
 }
@@ -155,33 +159,48 @@ impl Watch {
     }
 
     /// Checks an access against a shadow word, and gives the word that records it.
-    fn judge(&self, strand: &Strand, word: u64, mut access: Access, mut race: impl FnMut(&Access)) -> u64 {
+    fn judge(
+        &self,
+        strand: &Strand,
+        address: usize,
+        word: u64,
+        mut access: Access,
+        mut race: impl FnMut(&Access),
+    ) -> u64 {
         let (write, mut newest) = (word as u32, (word >> 32) as u32);
         let is_ordered = |earlier: &Access| strand.follows(earlier.strand, earlier.time);
-        let protection = access.protection;
+        let in_transaction = access.in_transaction;
+        // Tells whether only their being in transactions keeps the two from racing.
         let mut is_excused = |earlier: &Access| {
-            let unordered = !is_ordered(earlier);
-            if unordered && earlier.protection & protection == 0 {
-                race(earlier);
+            if is_ordered(earlier) {
                 return false;
             }
-            unordered
+            if strand.follows_by_guard(earlier.strand, earlier.time) {
+                guard::relied_on(strand, address);
+                return false;
+            }
+            let is_excused = in_transaction && earlier.in_transaction;
+            if !is_excused {
+                race(earlier);
+            }
+            is_excused
         };
         if write != 0 {
             is_excused(HISTORY.get(write));
         }
         if access.writes {
-            // A read that only protection excuses may yet race with an unprotected write.
+            // An excused read may yet race with a write outside any transaction.
             let kept = if reads(newest).filter(|read| is_excused(read)).count() > 0 { newest } else { 0 };
             return u64::from(kept) << 32 | u64::from(self.add(access));
         }
         // Each of the other threads may have put a read above this run's.
-        let is_same =
-            |read: &Access| (read.strand, read.time, read.protection) == (strand.id, strand.time, protection);
+        let is_same = |read: &Access| {
+            (read.strand, read.time, read.in_transaction) == (strand.id, strand.time, in_transaction)
+        };
         if reads(newest).take(2 * settings().workers).any(is_same) {
             return word;
         }
-        let is_covered = |read: &Access| protection & !read.protection == 0 && is_ordered(read);
+        let is_covered = |read: &Access| (read.in_transaction || !in_transaction) && is_ordered(read);
         newest = reads(newest).take_while(|read| is_covered(read)).last().map_or(newest, |read| read.rest);
         (access.rest, access.room) = match reads(newest).next() {
             None => (0, 4),
@@ -214,16 +233,16 @@ pub fn check(fiber: &Fiber, variable: Variable, writes: bool, origin: Origin) ->
     let mut races = Vec::new();
     let (access, words) = with_strand(fiber, |strand| {
         strand.has_accessed = true;
-        let Strand { id, time, protection, .. } = *strand;
-        let access = Access { strand: id, time, origin, rest: 0, room: 0, protection, writes };
-        if let Some(transaction) = strand.transaction.as_mut().filter(|_| protection == 0) {
+        let Strand { id, time, is_committing: in_transaction, .. } = *strand;
+        let access = Access { strand: id, time, origin, rest: 0, room: 0, in_transaction, writes };
+        if let Some(transaction) = strand.transaction.as_mut().filter(|_| strand.guards.is_empty()) {
             transaction.log(id, variable, writes, origin);
             return (access, None);
         }
         shadow::touch(offset, variable.bytes);
         loop {
             let before = word.load(Acquire);
-            let after = watch.judge(strand, before, access, |earlier| races.push(*earlier));
+            let after = watch.judge(strand, variable.address, before, access, |earlier| races.push(*earlier));
             if after == before || watch.replace(word, before, after) {
                 return (access, Some((before, after)));
             }
@@ -243,6 +262,9 @@ fn update(
     writes: bool,
 ) -> Option<(u64, u64)> {
     let (watch, before) = (Watch::of(fiber), word.load(Acquire));
+    if let Some(reached) = &watch.reached {
+        return check_and_record(fiber, variable, writes, reached);
+    }
     let (entry, stamp) = (watch.outcome(before, fiber.caller().site), watch.stamp.get() | u64::from(writes));
     let known = entry.get();
     let matches = (known.before, known.stamp) == (before, stamp);
@@ -259,6 +281,24 @@ fn update(
     let (before, after) = check(fiber, variable, writes, origin)?;
     watch.outcome(before, origin.site).set(Outcome { before, after, stamp, origin });
     Some((before, after))
+}
+
+/// Lets no access pass as the repeat of another, so that each one's place is recorded.
+#[cold]
+fn check_and_record(
+    fiber: &Fiber,
+    variable: Variable,
+    writes: bool,
+    reached: &RefCell<FxHashSet<Origin>>,
+) -> Option<(u64, u64)> {
+    let _entered = fiber.ensure_entered();
+    let (watch, origin) = (Watch::of(fiber), calls::of_access(fiber));
+    if reached.borrow_mut().insert(origin) {
+        explore::accessed(&origin.trace());
+    }
+    let words = check(fiber, variable, writes, origin);
+    watch.first_of_run.set(watch.accesses.next.get());
+    words
 }
 
 #[inline(always)]

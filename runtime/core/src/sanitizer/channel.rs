@@ -36,8 +36,16 @@ impl Messages {
 
     pub fn release(&mut self, strand: &mut Strand) {
         self.absorb(strand);
+        // Under a guard it may be handing on an object that an earlier holder made.
+        if !strand.lent.is_empty() {
+            self.knowledge.join(&strand.lent);
+        }
         strand.publish(&mut self.knowledge);
         strand.time += 1;
+    }
+
+    pub fn lend(&self, strand: &mut Strand) {
+        strand.lent.join(&self.knowledge);
     }
 
     /// Tells whether the strand may have learnt something.

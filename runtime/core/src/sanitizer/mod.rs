@@ -7,12 +7,13 @@
 //! Freund), all other order is in vector clocks, but they are shared trees of [`knowledge`], so that a
 //! release costs the logarithm of the number of activities.
 //!
-//! This file has the hooks that the synchronizers call. They do nothing unless the fiber is watched.
+//! This file has the hooks that activities, statics and the steps of synchronizers call. They do nothing unless the fiber is watched.
 
 pub mod access;
 mod arena;
 mod calls;
 mod channel;
+mod guard;
 mod knowledge;
 mod report;
 mod shadow;
@@ -22,10 +23,10 @@ mod transaction;
 pub use access::{Watch, copy_reads, elements};
 pub use calls::location;
 pub use channel::Channel;
+pub use guard::{enter_guard, leave_guard};
 pub use report::conclude;
 pub use shadow::{forget, initialise};
 pub use strand::Strand;
-use strand::protection;
 pub use transaction::visit_roots;
 use xten_abi::flags;
 
@@ -62,7 +63,8 @@ pub fn is_alone(fiber: &Fiber) -> bool {
 /// Starts or stops watching an activity that is alone. A guard or transaction that was seen to begin is seen to end.
 pub fn watch_alone(fiber: &Fiber, wanted: bool) {
     if fiber.is_watched() != wanted {
-        let is_inside = change_strand(fiber, |strand| strand.guards > 0 || strand.transaction.is_some());
+        let is_inside =
+            change_strand(fiber, |strand| !strand.guards.is_empty() || strand.transaction.is_some());
         fiber.set_watched(wanted || is_inside);
     }
 }
@@ -156,17 +158,24 @@ fn receive(fiber: &Fiber, channel: &Channel) {
     change_strand(fiber, |strand| channel.lock().acquire(strand));
 }
 
-/// Does an operation on an atomic variable, which tells whether it wrote, in one step with its edges.
+/// Does an operation on an atomic variable in one step with its edges. `wrote` tells from its result
+/// whether it stored anything.
 ///
 /// One that only reads releases nothing. The memory model would order it before later operations, but
 /// nothing can tell that it came first, so what only that order hides is a race in another schedule.
 #[inline(never)]
-pub fn atomically(fiber: &Fiber, address: usize, operation: impl FnOnce() -> (u64, bool)) -> u64 {
-    let Some(channel) = shadow::channel(address, 8) else { return operation().0 };
+pub fn atomically<T: Copy>(
+    fiber: &Fiber,
+    address: usize,
+    operation: impl FnOnce() -> T,
+    wrote: impl FnOnce(T) -> bool,
+) -> T {
+    let Some(channel) = shadow::channel(address, 8) else { return operation() };
     let _entered = fiber.ensure_entered();
     let (result, wrote) = change_strand(fiber, |strand| {
         let mut messages = channel.lock();
-        let (result, wrote) = operation();
+        let result = operation();
+        let wrote = wrote(result);
         messages.acquire(strand);
         if wrote {
             messages.release(strand);
@@ -198,17 +207,6 @@ pub fn leave_section(fiber: &Fiber, section: &Channel) {
         transaction::commit(fiber);
     } else {
         release(fiber, section);
-    }
-}
-
-/// The activity has taken a guard (`1`) or given one up (`-1`).
-#[inline]
-pub fn count_guard(fiber: &Fiber, change: i32) {
-    if fiber.is_watched() {
-        change_strand(fiber, |strand| {
-            strand.guards = strand.guards.saturating_add_signed(change);
-            strand.protection = if strand.guards > 0 { protection::GUARD } else { 0 };
-        });
     }
 }
 

@@ -1,12 +1,12 @@
-//! Reports each race once for each pair of source positions.
+//! Reports one race in full for each cause, and the other lines of that cause when the program ends.
 
+use std::collections::BTreeSet;
 use std::fmt::Write as _;
+use std::hash::BuildHasher;
 use std::io::Write as _;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use xten_abi::ClassKind;
+use xten_abi::{ClassKind, SiteDescriptor, SiteKind};
 
 use super::access::Access;
 use super::calls::Origin;
@@ -17,28 +17,83 @@ use crate::spin::SpinLock;
 use crate::trace::{self, Trace};
 use crate::{heap, object};
 
-type Position = Option<(u32, u32, u32)>;
+/// A file and a line in it.
+type Line = (&'static str, u32);
+
+/// The races of one cause so far.
+struct Cause {
+    /// The line that heads its report, and that of the other access.
+    reported: [Line; 2],
+    lines: BTreeSet<Line>,
+    settings: FxHashSet<u64>,
+    variables: FxHashSet<usize>,
+}
 
 struct Reported {
-    /// Quicker to test than the positions.
+    /// Quicker to test than the lines.
     origins: FxHashSet<(Origin, Origin)>,
-    positions: FxHashSet<(Position, Position)>,
+    causes: Vec<Cause>,
 }
 
-static REPORTED: SpinLock<Reported> = SpinLock::new(Reported {
-    origins: FxHashSet::with_hasher(FxBuildHasher),
-    positions: FxHashSet::with_hasher(FxBuildHasher),
-});
-static FOUND: AtomicBool = AtomicBool::new(false);
+static REPORTED: SpinLock<Reported> =
+    SpinLock::new(Reported { origins: FxHashSet::with_hasher(FxBuildHasher), causes: Vec::new() });
 
-/// The program is ending. Tells whether it had a race.
-pub fn conclude() -> bool {
-    FOUND.load(Relaxed)
+/// One of the two accesses of a race.
+struct Side {
+    access: Access,
+    trace: Trace,
+    /// None for the main activity.
+    spawn: Option<Trace>,
 }
 
-fn position(trace: &Trace) -> Position {
-    let site = trace::user_frame(trace).or_else(|| trace::frames(trace).next())?;
-    Some((site.file, site.line, site.column))
+/// The innermost frame of the user's, or else of the library's.
+fn telling_frame(trace: &Trace) -> Option<&'static SiteDescriptor> {
+    trace::user_frame(trace).or_else(|| trace::frames(trace).next())
+}
+
+fn line_of(trace: &Trace) -> Line {
+    telling_frame(trace).map_or(("", 0), |site| (text(site.file), site.line))
+}
+
+impl Side {
+    fn of(access: &Access) -> Self {
+        let spawn = RECORDS.get(access.strand).origin.map(Origin::trace);
+        Self { access: *access, trace: access.origin.trace(), spawn }
+    }
+
+    /// Stands for the `async` that spawned its activity, and the method that it is in.
+    fn setting(&self) -> u64 {
+        let spawn =
+            self.spawn.as_ref().and_then(telling_frame).map(|site| (text(site.file), site.line, site.column));
+        FxBuildHasher.hash_one((spawn, telling_frame(&self.trace).map(|site| text(site.function))))
+    }
+
+    fn for_explore(&self) -> RacingAccess {
+        RacingAccess {
+            activity: self.access.strand - 1,
+            writes: self.access.writes,
+            stack: explore::frames(&self.trace),
+            spawn: self.spawn.as_deref().map(explore::frames),
+        }
+    }
+
+    fn describe(&self) -> String {
+        let kind = if self.access.writes { "write" } else { "read" };
+        let who = if self.spawn.is_some() { "an activity" } else { "the main activity" };
+        let mut story = format!("{kind} by {who}{}", users_stack(&self.trace));
+        if let Some(spawn) = &self.spawn {
+            story += &format!("    that was spawned{}", users_stack(spawn));
+        }
+        story
+    }
+}
+
+/// The end of a line, which names the library's method that the user called, and the stack from that call.
+fn users_stack(trace: &Trace) -> String {
+    let in_library = trace::frames(trace).position(|site| site.kind == SiteKind::User).unwrap_or(0);
+    let called =
+        trace::frames(trace).take(in_library).last().map(|site| format!(" in {}", text(site.function)));
+    format!("{}\n{}", called.unwrap_or_default(), trace::render_from(in_library, trace, "      "))
 }
 
 #[cold]
@@ -46,36 +101,65 @@ pub fn race(address: usize, earlier: &Access, later: &Access) {
     if !REPORTED.lock().origins.insert((earlier.origin, later.origin)) {
         return;
     }
-    let traces = [later, earlier].map(|access| access.origin.trace());
-    let [a, b] = [position(&traces[0]), position(&traces[1])];
-    if !REPORTED.lock().positions.insert((a.min(b), a.max(b))) {
-        return;
-    }
-    let spawns = [later, earlier].map(|access| RECORDS.get(access.strand).origin.map(Origin::trace));
-    let variable = describe_variable(address);
+    let sides = [later, earlier].map(Side::of);
+    let setting = sides[0].setting().wrapping_add(sides[1].setting());
     if explore::is_on() {
-        let accesses = [(0, later), (1, earlier)].map(|(index, access)| RacingAccess {
-            activity: access.strand - 1,
-            writes: access.writes,
-            stack: explore::frames(&traces[index]),
-            spawn: spawns[index].as_deref().map(explore::frames),
-        });
-        return explore::fault(Fault::Race { variable, accesses });
+        let accesses = sides.each_ref().map(Side::for_explore);
+        return explore::fault(Fault::Race { variable: describe_variable(address), accesses, setting });
     }
-    FOUND.store(true, Relaxed);
-    let mut message = format!("error: data race on {variable}\n");
-    for (index, (access, when)) in
-        [(later, ""), (earlier, "unordered with an earlier ")].into_iter().enumerate()
-    {
-        let kind = if access.writes { "write" } else { "read" };
-        let who = if spawns[index].is_some() { "an activity" } else { "the main activity" };
-        let _ = write!(message, "  {when}{kind} by {who}\n{}", trace::render(&traces[index], "      "));
-        if let Some(spawn) = &spawns[index] {
-            let _ = write!(message, "    that was spawned\n{}", trace::render(spawn, "      "));
+    let lines = sides.each_ref().map(|side| line_of(&side.trace));
+    if is_new_cause(lines, setting, address) {
+        let ((file, line), variable) = (lines[0], describe_variable(address));
+        let [later, earlier] = sides.each_ref().map(Side::describe);
+        say(&format!(
+            "error: data race on {variable}, at {file}:{line}\n  {later}  unordered with an earlier {earlier}\n"
+        ));
+    }
+}
+
+/// Races have one cause if the same methods make them, in activities of the same `async`s; or if they are on
+/// the same lines; or if they share a line and an object's variable.
+fn is_new_cause(lines: [Line; 2], setting: u64, address: usize) -> bool {
+    let rail = heap::object_around(address).filter(|object| object.class().kind == ClassKind::Rail);
+    let variable = rail.map_or(address, |rail| rail.address());
+    let causes = &mut REPORTED.lock().causes;
+    let known = causes.iter().position(|cause| {
+        let shared = lines.iter().filter(|line| cause.lines.contains(line)).count();
+        cause.settings.contains(&setting)
+            || shared == 2
+            || (shared == 1 && cause.variables.contains(&variable))
+    });
+    let index = known.unwrap_or_else(|| {
+        let (settings, variables) = Default::default();
+        causes.push(Cause { reported: lines, lines: BTreeSet::new(), settings, variables });
+        causes.len() - 1
+    });
+    causes[index].lines.extend(lines);
+    causes[index].settings.insert(setting);
+    causes[index].variables.insert(variable);
+    known.is_none()
+}
+
+/// The program is ending. Names the racing lines that no report has shown, and tells whether there was a race.
+pub fn conclude() -> bool {
+    let causes = &REPORTED.lock().causes;
+    for Cause { reported, lines, .. } in causes {
+        let (mut others, mut last_file) = (String::new(), "");
+        for &(file, line) in lines.iter().filter(|line| !reported.contains(line)) {
+            let is_same_file = std::mem::replace(&mut last_file, file) == file;
+            let _ = if is_same_file { write!(others, ", {line}") } else { write!(others, ", {file}:{line}") };
+        }
+        if let Some(others) = others.strip_prefix(", ") {
+            let (file, line) = reported[0];
+            say(&format!("note: the race at {file}:{line} also has accesses at {others}\n"));
         }
     }
+    !causes.is_empty()
+}
+
+fn say(message: &str) {
     // With standard error closed, the exit status still tells.
-    let _ = std::io::stderr().write_all((message + "\n").as_bytes());
+    let _ = std::io::stderr().write_all(message.as_bytes());
 }
 
 fn describe_variable(address: usize) -> String {

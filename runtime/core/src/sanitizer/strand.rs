@@ -6,15 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use super::Watch;
 use super::arena::Arena;
 use super::calls::Origin;
+use super::guard::Held;
 use super::knowledge::Knowledge;
 use super::transaction::Transaction;
 use crate::scheduler::Fiber;
-
-/// Two accesses that share one of these do not race, though they may be unordered.
-pub mod protection {
-    pub const GUARD: u8 = 1;
-    pub const TRANSACTION: u8 = 2;
-}
 
 /// What is kept of a strand for good.
 #[derive(Default)]
@@ -60,8 +55,11 @@ pub struct Strand {
     pub knowledge: Knowledge,
     /// Under a static's initialiser: the past of its first reader, which it never passes on.
     borrowed: Knowledge,
-    pub protection: u8,
-    pub guards: u32,
+    /// The past of the earlier holders of its guards, which it knows only until it leaves them.
+    pub lent: Knowledge,
+    pub guards: Vec<Held>,
+    /// The accesses of its transaction are being checked.
+    pub is_committing: bool,
     pub transaction: Option<Box<Transaction>>,
     pub has_accessed: bool,
     /// How many `finish`es it has spawned under that are not over. It is 1 more for all but the main one.
@@ -77,8 +75,9 @@ impl Strand {
             activity: id - 1,
             knowledge,
             borrowed: Knowledge::default(),
-            protection: 0,
-            guards: 0,
+            lent: Knowledge::default(),
+            guards: Vec::new(),
+            is_committing: false,
             transaction: None,
             has_accessed: false,
             open_finishes: 1,
@@ -117,6 +116,7 @@ impl Strand {
         self.time += 1;
         let mut child = Self::new(fiber, record, knowledge);
         child.borrowed = self.borrowed.clone();
+        child.knowledge.join(&self.lent);
         child
     }
 
@@ -124,6 +124,7 @@ impl Strand {
     pub fn detach(&mut self, fiber: &Fiber) -> Box<Self> {
         let mut borrowed = self.knowledge.clone();
         borrowed.join(&self.borrowed);
+        borrowed.join(&self.lent);
         self.publish(&mut borrowed);
         self.time += 1;
         let record = Record { origin: RECORDS.get(self.id).origin, ..Record::default() };
@@ -144,13 +145,21 @@ impl Strand {
     }
 
     /// Whether what a strand did at a time happens before this one's present.
-    pub fn follows(&self, mut other: u32, mut time: u32) -> bool {
+    pub fn follows(&self, other: u32, time: u32) -> bool {
+        self.follows_given(&[&self.knowledge, &self.borrowed], other, time)
+    }
+
+    /// The same, by what its guards have lent it.
+    pub fn follows_by_guard(&self, other: u32, time: u32) -> bool {
+        !self.lent.is_empty() && self.follows_given(&[&self.lent], other, time)
+    }
+
+    #[inline]
+    fn follows_given(&self, known: &[&Knowledge], mut other: u32, mut time: u32) -> bool {
         while other != self.id {
             let record = RECORDS.get(other);
             let joined = record.joined();
-            if record.published.load(Relaxed)
-                && (self.knowledge.get(other) >= time || self.borrowed.get(other) >= time)
-            {
+            if record.published.load(Relaxed) && known.iter().any(|knowledge| knowledge.get(other) >= time) {
                 return true;
             }
             let Some(mut later) = joined else { return self.descends_from(other, time) };

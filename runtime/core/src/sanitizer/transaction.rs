@@ -6,7 +6,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::access::{self, Variable};
 use super::calls::Origin;
-use super::strand::protection;
 use super::{change_strand, shadow};
 use crate::heap::Roots;
 use crate::scheduler::Fiber;
@@ -43,13 +42,13 @@ pub fn commit(fiber: &Fiber) {
                 channel.lock().acquire(strand);
             }
         }
-        strand.protection |= protection::TRANSACTION;
+        strand.is_committing = true;
     });
     for &(variable, writes, origin) in &transaction.accesses {
         access::check(fiber, variable, writes, origin);
     }
     change_strand(fiber, |strand| {
-        strand.protection &= !protection::TRANSACTION;
+        strand.is_committing = false;
         let written = transaction.accesses.iter().filter(|(_, writes, _)| *writes);
         written
             .filter_map(|(variable, ..)| channel(variable))

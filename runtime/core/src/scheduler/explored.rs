@@ -36,7 +36,8 @@ fn choose() -> Work {
 
 /// Returns when the director has chosen the operation.
 pub fn pause(fiber: &Fiber, subject: Option<Subject>, effect: Effect) {
-    if effect == Effect::Commutes || (sanitizer::is_alone(fiber) && !seems_to_poll(fiber)) {
+    let commutes = effect == Effect::Commutes || (effect == Effect::Guards && !explore::orders_guards());
+    if commutes || (sanitizer::is_alone(fiber) && !seems_to_poll(fiber)) {
         return;
     }
     let _entered = fiber.ensure_entered();
@@ -48,6 +49,7 @@ pub fn pause(fiber: &Fiber, subject: Option<Subject>, effect: Effect) {
         (_, Effect::Locks) => "asks for a lock",
         (_, Effect::TriesLock) => "tries a lock",
         (_, Effect::Unlocks) => "unlocks",
+        (_, Effect::Guards) => "asks for its turn at a reducer, a team or a writer",
         (_, Effect::Reads) => "reads a synchronizer",
         (_, Effect::Writes) => "updates a synchronizer",
         (_, Effect::Passes) => "passes an open latch",

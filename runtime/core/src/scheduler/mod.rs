@@ -83,6 +83,8 @@ pub enum Effect {
     Locks,
     TriesLock,
     Unlocks,
+    /// Takes a guard of the library. That commutes, unless the director has found that its order matters.
+    Guards,
     /// The activity sleeps or lets others run. There is no subject.
     Yields,
     /// It ends the program. There is no subject.
@@ -172,7 +174,7 @@ pub fn take_back(fiber: &Fiber, wanted: impl FnOnce(Object) -> bool) -> Option<O
     None
 }
 
-/// Comes before each operation on a synchronizer.
+/// Comes before each operation on a synchronizer. One in `sync` takes a step instead, which calls this.
 #[inline]
 pub fn synchronize(fiber: &Fiber, subject: Subject, effect: Effect) {
     match fiber.engine {

@@ -9,7 +9,7 @@ use super::deque::Deque;
 use super::{Engine, Fiber, READY, Suspension, Work, engine, stacks};
 use crate::heap::LocalHeap;
 use crate::heap::stop::Mutator;
-use crate::race::Watch;
+use crate::sanitizer::Watch;
 use crate::settings::settings;
 use crate::{cache, program};
 

@@ -3,8 +3,8 @@
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
-use crate::scheduler::{self, Effect, Fiber, Subject};
-use crate::{explore, sanitizer};
+use super::step::{self, Effective, Step};
+use crate::scheduler::{self, Fiber};
 
 /// Evaluates the operation with `$cell` as the variable, at its own width.
 macro_rules! at_width {
@@ -24,36 +24,19 @@ macro_rules! at_width {
 }
 
 #[inline]
-fn load(address: usize, bytes: usize) -> u64 {
+pub(super) fn load(address: usize, bytes: usize) -> u64 {
     at_width!(address, bytes, |cell| cell.load(SeqCst))
 }
 
-/// `wrote` tells from the result whether the operation stored anything.
 #[inline]
-fn operate(
-    fiber: &Fiber,
-    (address, bytes): (usize, usize),
-    effect: Effect,
-    wrote: impl FnOnce(u64) -> bool,
-    operation: impl FnOnce() -> u64,
-) -> u64 {
+fn operate<T: Effective>(fiber: &Fiber, step: Step, operation: impl FnOnce() -> T) -> T {
     scheduler::tick(fiber);
-    scheduler::synchronize(fiber, Subject::Object(address), effect);
-    if !fiber.is_watched() {
-        return operation();
-    }
-    sanitizer::atomically(fiber, address, || {
-        let (before, result) = (load(address, bytes), operation());
-        if load(address, bytes) != before {
-            explore::changed(fiber);
-        }
-        (result, wrote(result))
-    })
+    step::perform(fiber, step, operation)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_atomic_get(fiber: &Fiber, address: usize, bytes: usize) -> u64 {
-    operate(fiber, (address, bytes), Effect::Reads, |_| false, || load(address, bytes))
+    operate(fiber, Step::ReadVariable(address), move || load(address, bytes))
 }
 
 #[unsafe(no_mangle)]
@@ -63,14 +46,14 @@ pub extern "C" fn xten_atomic_set(fiber: &Fiber, address: usize, bytes: usize, v
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_atomic_swap(fiber: &Fiber, address: usize, bytes: usize, value: u64) -> u64 {
-    let swap = || at_width!(address, bytes, |cell| cell.swap(value as _, SeqCst));
-    operate(fiber, (address, bytes), Effect::Writes, |_| true, swap)
+    let swap = move || at_width!(address, bytes, |cell| cell.swap(value as _, SeqCst));
+    operate(fiber, Step::WriteVariable { address, bytes }, swap)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_atomic_add(fiber: &Fiber, address: usize, bytes: usize, value: u64) -> u64 {
-    let add = || at_width!(address, bytes, |cell| cell.fetch_add(value as _, SeqCst));
-    operate(fiber, (address, bytes), Effect::Writes, |_| true, add)
+    let add = move || at_width!(address, bytes, |cell| cell.fetch_add(value as _, SeqCst));
+    operate(fiber, Step::WriteVariable { address, bytes }, add)
 }
 
 #[unsafe(no_mangle)]
@@ -81,10 +64,10 @@ pub extern "C" fn xten_atomic_compare_and_set(
     expected: u64,
     value: u64,
 ) -> u64 {
-    let exchange = || {
+    let exchange = move || {
         at_width!(address, bytes, |cell| cell
             .compare_exchange(expected as _, value as _, SeqCst, SeqCst)
             .is_ok())
     };
-    operate(fiber, (address, bytes), Effect::Writes, |exchanged| exchanged == 1, exchange)
+    operate(fiber, Step::WriteVariable { address, bytes }, move || exchange() == 1).into()
 }

@@ -9,14 +9,15 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 
 use xten_abi::Hook;
 
+use super::step::{self, Step};
 use crate::activity::forbid_in_atomic;
 use crate::cluster::{self, wire::ClockOperation};
 use crate::explore::{self, Fault};
 use crate::object::{Object, Outcome};
 use crate::primitives::AtomicU64;
 use crate::program;
-use crate::sanitizer::{self, Channel};
-use crate::scheduler::{self, Effect, Fiber, Subject, Wait, WaitList, Waiter};
+use crate::sanitizer::Channel;
+use crate::scheduler::{Fiber, Wait, WaitList, Waiter};
 
 // The fields of `Clock::state`.
 const ONE_PENDING: u64 = 1;
@@ -103,8 +104,9 @@ impl Registration {
         if let kept_as @ Some(_) = self.delegate(fiber, ClockOperation::Duplicate {}) {
             return Self { kept_as, ..self.clone() };
         }
-        scheduler::synchronize(fiber, Subject::Clock(self.id), Effect::Commutes);
-        let _ = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state + self.share(state)));
+        step::perform(fiber, Step::RegisterOnClock(self.id), || {
+            let _ = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state + self.share(state)));
+        });
         self.clone()
     }
 
@@ -114,26 +116,25 @@ impl Registration {
         {
             return;
         }
-        scheduler::synchronize(fiber, Subject::Clock(self.id), Effect::Commutes);
-        explore::did(fiber, "resumes a clock");
-        explore::changed(fiber);
-        sanitizer::release(fiber, self.arrivals(self.phase));
-        if self.clock.state.fetch_sub(ONE_PENDING, AcqRel) & COUNT == 1 {
-            self.clock.start_next_phase();
-        }
+        step::perform(fiber, Step::ResumeClock(self.id, self.arrivals(self.phase)), || {
+            if self.clock.state.fetch_sub(ONE_PENDING, AcqRel) & COUNT == 1 {
+                self.clock.start_next_phase();
+            }
+        });
     }
 
     pub fn leave(self, fiber: &Fiber) {
         if self.delegate(fiber, ClockOperation::Leave {}).is_some() {
             return;
         }
-        scheduler::synchronize(fiber, Subject::Clock(self.id), Effect::Commutes);
-        explore::did(fiber, "drops a clock");
-        sanitizer::release(fiber, self.arrivals(self.phase + u64::from(self.resumed)));
-        let update = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state - self.share(state)));
-        if update.is_ok_and(|before| self.share(before) & COUNT == 1 && before & COUNT == 1) {
-            self.clock.start_next_phase();
-        }
+        let arrivals = self.arrivals(self.phase + u64::from(self.resumed));
+        step::perform(fiber, Step::DropClock(self.id, arrivals), || {
+            let update =
+                self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state - self.share(state)));
+            if update.is_ok_and(|before| self.share(before) & COUNT == 1 && before & COUNT == 1) {
+                self.clock.start_next_phase();
+            }
+        });
     }
 
     /// The resume that a wait for the next phase follows. Another rank is asked for both at once.
@@ -185,10 +186,11 @@ fn require(fiber: &Fiber, id: u64, operation: &str) -> Result<usize, Object> {
 fn advance(fiber: &Fiber, index: usize) {
     let clocks = &fiber.activity().clocks;
     // Only a shared borrow is held while blocked, so that the report of a deadlock can read the list.
-    clocks.borrow()[index].await_next_phase(fiber);
-    let registration = &mut clocks.borrow_mut()[index];
-    sanitizer::acquire(fiber, registration.arrivals(registration.phase));
-    registration.enter_next_phase();
+    let held = clocks.borrow();
+    let arrivals = held[index].arrivals(held[index].phase);
+    step::perform(fiber, Step::AwaitPhase(arrivals), || held[index].await_next_phase(fiber));
+    drop(held);
+    clocks.borrow_mut()[index].enter_next_phase();
 }
 
 /// The registrations of a new activity. If one clock is not held, none is registered.

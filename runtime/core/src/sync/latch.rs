@@ -3,25 +3,12 @@
 use std::sync::atomic::Ordering::SeqCst;
 
 use super::Synchronizer;
+use super::step::{self, Step};
 use crate::activity::forbid_in_atomic;
 use crate::object::Outcome;
-use crate::scheduler::{self, Effect, Engine, Fiber, Subject, Timer, Wait, Waiter};
-use crate::{explore, sanitizer};
+use crate::scheduler::{self, Engine, Fiber, Timer, Wait, Waiter};
 
 const AWAITING: &str = "waiting for a latch, a condition or a future";
-
-fn announce(fiber: &Fiber, latch: &Synchronizer, effect: Effect) {
-    scheduler::synchronize(fiber, Subject::Object(latch.latch_address()), effect);
-}
-
-/// Like a read of an atomic variable, this only acquires; see [`sanitizer::atomically`].
-fn observe(fiber: &Fiber, latch: &Synchronizer) -> bool {
-    let is_open = latch.open.load(SeqCst);
-    if is_open {
-        sanitizer::acquire_at(fiber, latch.latch_address());
-    }
-    is_open
-}
 
 /// Puts the waiter on the list, unless the latch is open.
 ///
@@ -40,13 +27,7 @@ unsafe fn enlist(latch: &Synchronizer, waiter: &Waiter) -> bool {
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_latch_open(fiber: &Fiber, latch: &Synchronizer) {
     let _entered = fiber.enter();
-    announce(fiber, latch, Effect::Writes);
-    observe(fiber, latch);
-    sanitizer::release_at(fiber, latch.latch_address());
-    if !latch.open.swap(true, SeqCst) {
-        explore::changed(fiber);
-        explore::released(fiber, sanitizer::opening(latch.latch_address()));
-    }
+    step::perform(fiber, Step::OpenLatch(latch.latch_address()), || !latch.open.swap(true, SeqCst));
     latch.latch_waiters.wake_all();
 }
 
@@ -54,17 +35,14 @@ pub extern "C" fn xten_latch_open(fiber: &Fiber, latch: &Synchronizer) {
 pub extern "C" fn xten_latch_await(fiber: &Fiber, latch: &Synchronizer) -> Outcome {
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, AWAITING)?;
-    announce(fiber, latch, Effect::Commutes);
-    let waiter = Waiter::new(fiber);
-    // SAFETY: it is awaited.
-    if !latch.open.load(SeqCst) && unsafe { enlist(latch, &waiter) } {
-        waiter.wait(Wait::Latch);
-    }
-    if fiber.engine == Engine::Explored {
-        explore::acquired(fiber, sanitizer::opening(latch.latch_address()));
-        announce(fiber, latch, Effect::Passes);
-    }
-    observe(fiber, latch);
+    step::perform(fiber, Step::AwaitLatch(latch.latch_address()), || {
+        let waiter = Waiter::new(fiber);
+        // SAFETY: it is awaited.
+        if !latch.open.load(SeqCst) && unsafe { enlist(latch, &waiter) } {
+            waiter.wait(Wait::Latch);
+        }
+    });
+    step::perform(fiber, Step::PassLatch(latch.latch_address()), || ());
     Ok(())
 }
 
@@ -73,14 +51,21 @@ pub extern "C" fn xten_latch_await_for(fiber: &Fiber, latch: &Synchronizer, nano
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, AWAITING)?;
     scheduler::tick(fiber);
-    announce(fiber, latch, Effect::Reads);
-    if fiber.engine == Engine::Explored {
-        // The time may run out whenever the latch is closed.
-        if !observe(fiber, latch) {
-            scheduler::sleep(fiber, nanoseconds.max(0) as u64);
+    // Where time is simulated, it may run out whenever the latch is closed.
+    let is_real_time = fiber.engine != Engine::Explored;
+    let is_open = step::perform(fiber, Step::TestLatch(latch.latch_address()), || {
+        if is_real_time {
+            wait_at_most(fiber, latch, nanoseconds);
         }
-        return Ok(());
+        latch.open.load(SeqCst)
+    });
+    if !is_open && !is_real_time {
+        scheduler::sleep(fiber, nanoseconds.max(0) as u64);
     }
+    Ok(())
+}
+
+fn wait_at_most(fiber: &Fiber, latch: &Synchronizer, nanoseconds: i64) {
     let waiter = Waiter::new(fiber);
     // SAFETY: it is removed or awaited.
     if nanoseconds > 0 && unsafe { enlist(latch, &waiter) } {
@@ -91,13 +76,10 @@ pub extern "C" fn xten_latch_await_for(fiber: &Fiber, latch: &Synchronizer, nano
             waiter.wait(Wait::Latch);
         }
     }
-    observe(fiber, latch);
-    Ok(())
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_latch_is_open(fiber: &Fiber, latch: &Synchronizer) -> u64 {
     scheduler::tick(fiber);
-    announce(fiber, latch, Effect::Reads);
-    observe(fiber, latch).into()
+    step::perform(fiber, Step::TestLatch(latch.latch_address()), || latch.open.load(SeqCst)).into()
 }

@@ -3,25 +3,15 @@
 use xten_abi::Hook;
 
 use super::Synchronizer;
+use super::step::{self, Step};
 use crate::activity::forbid_in_atomic;
 use crate::object::{Object, Outcome};
-use crate::scheduler::{self, Effect, Fiber, Subject, Wait, Waiter};
-use crate::{program, sanitizer};
+use crate::program;
+use crate::scheduler::{self, Fiber, Wait, Waiter};
 
-fn announce(fiber: &Fiber, object: &Synchronizer, effect: Effect) {
-    scheduler::synchronize(fiber, Subject::Object(object.lock_address()), effect);
-}
-
-fn acquire(fiber: &Fiber, object: &Synchronizer, holds: u32) {
-    announce(fiber, object, Effect::Locks);
-    object.lock.acquire(fiber, holds, Wait::Lock(&object.lock));
-    sanitizer::acquire_at(fiber, object.lock_address());
-}
-
-/// It must have been announced.
-fn release(fiber: &Fiber, object: &Synchronizer) {
-    sanitizer::release_at(fiber, object.lock_address());
-    object.lock.release(fiber);
+#[inline]
+fn acquire(fiber: &Fiber, object: &Synchronizer, step: Step, holds: u32) {
+    step::perform(fiber, step, move || object.lock.acquire(fiber, holds, Wait::Lock(&object.lock)));
 }
 
 /// How often the activity holds the lock. Throws if it does not.
@@ -40,7 +30,7 @@ pub extern "C" fn xten_lock(fiber: &Fiber, object: &Synchronizer) {
     let _entered = fiber.enter();
     if !object.lock.reenter(fiber) {
         scheduler::tick(fiber);
-        acquire(fiber, object, 1);
+        acquire(fiber, object, Step::Lock(object.lock_address()), 1);
     }
 }
 
@@ -51,12 +41,7 @@ pub extern "C" fn xten_try_lock(fiber: &Fiber, object: &Synchronizer) -> u64 {
         return 1;
     }
     scheduler::tick(fiber);
-    announce(fiber, object, Effect::TriesLock);
-    let taken = object.lock.try_acquire(fiber, 1);
-    if taken {
-        sanitizer::acquire_at(fiber, object.lock_address());
-    }
-    taken.into()
+    step::perform(fiber, Step::TryLock(object.lock_address()), || object.lock.try_acquire(fiber, 1)).into()
 }
 
 #[unsafe(no_mangle)]
@@ -64,8 +49,7 @@ pub extern "C" fn xten_unlock(fiber: &Fiber, object: &Synchronizer) -> Outcome {
     let _entered = fiber.enter();
     require_held(fiber, object, "unlock")?;
     if !object.lock.unwind() {
-        announce(fiber, object, Effect::Unlocks);
-        release(fiber, object);
+        step::perform(fiber, Step::Unlock(object.lock_address()), || object.lock.release(fiber));
     }
     Ok(())
 }
@@ -80,39 +64,35 @@ pub extern "C" fn xten_monitor_await(fiber: &Fiber, object: &Synchronizer) -> Ou
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, "Monitor.await")?;
     let holds = require_held(fiber, object, "await")?;
-    announce(fiber, object, Effect::Unlocks);
     let waiter = Waiter::new(fiber);
-    // SAFETY: it is awaited below.
-    unsafe { object.monitor_waiters.lock().push(&waiter) };
-    release(fiber, object);
+    step::perform(fiber, Step::Unlock(object.lock_address()), || {
+        // SAFETY: it is awaited below.
+        unsafe { object.monitor_waiters.lock().push(&waiter) };
+        object.lock.release(fiber);
+    });
     waiter.wait(Wait::Monitor);
-    acquire(fiber, object, holds);
+    acquire(fiber, object, Step::Lock(object.lock_address()), holds);
     Ok(())
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_monitor_notify(fiber: &Fiber, object: &Synchronizer) {
     let _entered = fiber.enter();
-    announce(fiber, object, Effect::Commutes);
-    object.monitor_waiters.wake_all();
+    step::perform(fiber, Step::Notify(object.lock_address()), || object.monitor_waiters.wake_all());
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_guard_enter(fiber: &Fiber, object: &Synchronizer) {
     let _entered = fiber.enter();
     if !object.lock.reenter(fiber) {
-        announce(fiber, object, Effect::Commutes);
-        object.lock.acquire(fiber, 1, Wait::Lock(&object.lock));
+        acquire(fiber, object, Step::EnterGuard(object.lock_address()), 1);
     }
-    sanitizer::count_guard(fiber, 1);
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_guard_exit(fiber: &Fiber, object: &Synchronizer) {
     let _entered = fiber.enter();
-    sanitizer::count_guard(fiber, -1);
     if !object.lock.unwind() {
-        announce(fiber, object, Effect::Commutes);
-        object.lock.release(fiber);
+        step::perform(fiber, Step::LeaveGuard(object.lock_address()), || object.lock.release(fiber));
     }
 }

@@ -1,4 +1,7 @@
 //! Clocks, locks, latches, atomic variables, and `atomic` and `when` blocks.
+//!
+//! Each does its work inside [`step::perform`], and knows nothing else of the sanitizer, `explore` or the
+//! simulated machine.
 
 pub mod atomic;
 pub mod clock;
@@ -6,6 +9,7 @@ pub mod latch;
 pub mod lock;
 mod raw_lock;
 pub mod section;
+mod step;
 
 pub use raw_lock::RawLock;
 use xten_abi::{Header, layout};

@@ -1,11 +1,12 @@
 //! `atomic` and `when`: one lock for each place.
 
 use super::RawLock;
+use super::step::{self, Step};
 use crate::activity::forbid_in_atomic;
 use crate::object::Outcome;
 use crate::places;
-use crate::sanitizer::{self, Channel};
-use crate::scheduler::{self, Effect, Fiber, Subject, Wait, WaitList, Waiter};
+use crate::sanitizer::Channel;
+use crate::scheduler::{self, Fiber, Wait, WaitList, Waiter};
 
 #[derive(Default)]
 pub struct Section {
@@ -20,16 +21,8 @@ fn section(fiber: &Fiber) -> &'static Section {
 }
 
 fn acquire(fiber: &Fiber) {
-    let lock = &section(fiber).lock;
-    scheduler::synchronize(fiber, Subject::Section(fiber.here()), Effect::Locks);
-    lock.acquire(fiber, 1, Wait::Section(lock));
-    sanitizer::enter_section(fiber, &section(fiber).order);
-}
-
-/// Comes before the lock is released.
-fn announce_exit(fiber: &Fiber) {
-    scheduler::synchronize(fiber, Subject::Section(fiber.here()), Effect::Commutes);
-    sanitizer::leave_section(fiber, &section(fiber).order);
+    let Section { lock, order, .. } = section(fiber);
+    step::perform(fiber, Step::EnterSection(order), || lock.acquire(fiber, 1, Wait::Section(lock)));
 }
 
 #[unsafe(no_mangle)]
@@ -52,12 +45,13 @@ pub extern "C" fn xten_atomic_exit(fiber: &Fiber) {
         return;
     }
     let section = section(fiber);
-    announce_exit(fiber);
-    let waiters = (!section.conditions.is_empty()).then(|| section.conditions.lock().take_all());
-    section.lock.release(fiber);
-    if let Some(waiters) = waiters {
-        waiters.wake();
-    }
+    step::perform(fiber, Step::LeaveSection(&section.order), || {
+        let waiters = (!section.conditions.is_empty()).then(|| section.conditions.lock().take_all());
+        section.lock.release(fiber);
+        if let Some(waiters) = waiters {
+            waiters.wake();
+        }
+    });
 }
 
 #[unsafe(no_mangle)]
@@ -74,10 +68,11 @@ pub extern "C" fn xten_when_enter(fiber: &Fiber) -> Outcome {
 pub extern "C" fn xten_when_wait(fiber: &Fiber) {
     let _entered = fiber.enter();
     let (section, waiter) = (section(fiber), Waiter::new(fiber));
-    announce_exit(fiber);
-    // SAFETY: it is awaited below.
-    unsafe { section.conditions.lock().push(&waiter) };
-    section.lock.release(fiber);
+    step::perform(fiber, Step::LeaveSection(&section.order), || {
+        // SAFETY: it is awaited below.
+        unsafe { section.conditions.lock().push(&waiter) };
+        section.lock.release(fiber);
+    });
     waiter.wait(Wait::Condition);
     acquire(fiber);
 }
