@@ -74,6 +74,9 @@ pub struct CheckArgs {
     /// Show the safe fixes as a patch, and change nothing
     #[arg(long, conflicts_with = "fix")]
     diff: bool,
+    /// Check again whenever a source file or `xten.toml` changes, until Ctrl-C
+    #[arg(long, conflicts_with_all = ["fix", "diff", "write_baseline", "library"])]
+    pub watch: bool,
     /// Parse and stop
     #[arg(long)]
     syntax_only: bool,
@@ -114,7 +117,7 @@ pub struct RunArgs {
     #[command(flatten)]
     pub program: ProgramArgs,
     /// The arguments of the program
-    #[arg(last = true)]
+    #[arg(last = true, help_heading = None)]
     pub args: Vec<OsString>,
     #[command(flatten)]
     code: CodeFlags,
@@ -137,14 +140,15 @@ pub struct ExploreArgs {
     #[command(flatten)]
     pub program: ProgramArgs,
     /// The arguments of the program
-    #[arg(last = true)]
+    #[arg(last = true, help_heading = None)]
     pub args: Vec<OsString>,
 }
 
 #[derive(Args)]
 pub struct ProgramArgs {
-    /// The files of the program; those that they use are found by package and name
-    #[arg(value_name = "FILE", required = true)]
+    /// The files of the program; those that they use are found by package and name [default: the file of
+    /// the `main` in `xten.toml`]
+    #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// The class to start in [default: the one named like the first file, else the only one with a main]
     #[arg(long, value_name = "CLASS")]
@@ -175,9 +179,12 @@ struct FindingFlags {
     /// Make this rule or category an error that fails the command; repeatable
     #[arg(long, value_name = "RULE", value_delimiter = ',')]
     deny: Vec<String>,
-    /// Fail on any warning or concurrency finding
+    /// Fail on any warning, and stop a build at a concurrency error; a note never fails
     #[arg(long)]
     deny_warnings: bool,
+    /// Report the findings that `// xten: allow(…)` comments hide
+    #[arg(long)]
+    ignore_allow_comments: bool,
     /// Report only the findings that FILE does not hold
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
@@ -229,9 +236,19 @@ impl SourceFlags {
 
 impl FindingFlags {
     fn add_to(&self, config: Config) -> Config {
-        let Self { deny_warnings, clocks, memory_model, color, .. } = *self;
+        let Self { deny_warnings, ignore_allow_comments, clocks, memory_model, color, .. } = *self;
         let (allow, deny, baseline) = (self.allow.clone(), self.deny.clone(), self.baseline.clone());
-        Config { allow, deny, deny_warnings, baseline, clocks, memory_model, color, ..config }
+        Config {
+            allow,
+            deny,
+            deny_warnings,
+            ignore_allow_comments,
+            baseline,
+            clocks,
+            memory_model,
+            color,
+            ..config
+        }
     }
 }
 

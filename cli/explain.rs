@@ -30,9 +30,16 @@ fn list(rules: &[&Rule]) -> String {
 }
 
 fn describe(rule: &Rule) -> String {
-    let text = rule.documentation.trim_end();
-    let text = if text.contains('\n') { text.to_owned() } else { wrap(text) };
-    format!("# {} ({})\n\n{text}\n", rule.name, rule.category.name())
+    let mut text = format!("# {} ({})\n\n", rule.name, rule.category.name());
+    let mut is_code = false;
+    for line in rule.documentation.trim_end().lines() {
+        is_code ^= line.starts_with("```");
+        // Doc comments are wrapped already, a little wider.
+        let is_long_prose = !is_code && !line.starts_with('|') && line.len() > WIDTH + 20;
+        text += &if is_long_prose { wrap(line) } else { line.to_owned() };
+        text.push('\n');
+    }
+    text
 }
 
 fn wrap(paragraph: &str) -> String {

@@ -12,6 +12,7 @@ mod progress;
 mod render;
 mod terminal;
 mod ticker;
+mod watch;
 mod x10cpp;
 
 use std::process::ExitCode;
@@ -69,6 +70,7 @@ fn on_large_stack(command: Command) -> Result<u8, Error> {
 
 fn execute(command: Command) -> Result<u8, Error> {
     match command {
+        Command::Check(args) if args.watch => watch::watch(&args.paths, &args.config()),
         Command::Check(args) => check::check(args),
         Command::Build(args) => build::build(args),
         Command::Run(args) => build::run(args),

@@ -29,7 +29,7 @@ fn main() -> ExitCode {
     for (name, path) in programs("check") {
         add(name, Box::new(move || matches_snapshot(&path)));
     }
-    for rule in xten_analysis::rules() {
+    for rule in xten_check::rules::all() {
         add(format!("rules::{}", rule.name), Box::new(|| examples_hold(rule)));
     }
     add(
@@ -127,14 +127,28 @@ fn matches_snapshot(path: &Path) {
     settings.bind(|| insta::assert_snapshot!(name, outcome.out + &outcome.err));
 }
 
-fn examples_hold(rule: &xten_analysis::Rule) {
-    let documentation = rule.documentation();
-    let mut examples = 0;
+/// The words after `x10` are flags of `xten check`, or else `explore` or `build`.
+fn examples_hold(rule: &xten_check::rules::Rule) {
+    let documentation = &rule.documentation;
+    // No small program can show these two, so their examples are plain text.
+    let is_plain = matches!(rule.name, "internal-error" | "input-limit");
+    let mut examples = usize::from(is_plain && documentation.contains("## Example"));
     for section in documentation.split("\n## ") {
         for block in section.split("```x10").skip(1) {
             let (flags, code) = block.split("```").next().unwrap().split_once('\n').unwrap();
-            let outcome =
-                Project::new(&[("Example.x10", code)]).xten(&format!("check --format json {flags}"));
+            let project = Project::new(&[("Example.x10", code)]);
+            let outcome = match flags.trim() {
+                "build" => {
+                    let outcome = project.xten("build --emit ir Example.x10");
+                    let is_reported = outcome.err.contains(&format!("error[{}]", rule.name));
+                    assert_eq!(is_reported, section.starts_with("Example"), "{code}\n{outcome:#?}");
+                    outcome.exits(is_reported.into());
+                    examples += usize::from(is_reported);
+                    continue;
+                }
+                "explore" => project.xten("explore --format json Example.x10"),
+                flags => project.xten(&format!("check --format json {flags}")),
+            };
             let mut findings = outcome.findings();
             // Every program with a collective gets this note.
             findings.retain(|it| it["severity"] != "note" || !it["message"].to_string().contains("`Team`"));

@@ -1,6 +1,7 @@
 //! The formats in which a report is printed.
 
 mod human;
+mod line_hash;
 mod lines;
 mod sarif;
 

@@ -10,8 +10,20 @@ use xten_source::{Diagnostic, Fix, Label, Origin, SourceFile, SourceMap, Span};
 use super::Place;
 
 pub fn log(report: &Report) -> Value {
+    let mut line_hashes = BTreeMap::new();
     let results: Vec<_> = (report.diagnostics.iter().zip(xten_check::fingerprints(report)))
-        .map(|(diagnostic, fingerprint)| result(diagnostic, fingerprint, &report.sources))
+        .map(|(diagnostic, fingerprint)| {
+            let span = diagnostic.primary.span;
+            let file = report.sources.file(span.file);
+            let hashes =
+                line_hashes.entry(span.file).or_insert_with(|| super::line_hash::line_hashes(file.text()));
+            let line_hash = &hashes[file.line(span.start) as usize - 1];
+            result(
+                diagnostic,
+                json!({ "primaryLocationLineHash": line_hash, "xten/v1": fingerprint }),
+                &report.sources,
+            )
+        })
         .collect();
     let mut bases =
         json!({ "XTEN_LIBRARY": { "description": { "text": "The standard library inside xten." } } });
@@ -46,7 +58,7 @@ fn rule(rule: &rules::Rule) -> Value {
     })
 }
 
-fn result(diagnostic: &Diagnostic, fingerprint: String, sources: &SourceMap) -> Value {
+fn result(diagnostic: &Diagnostic, fingerprints: Value, sources: &SourceMap) -> Value {
     let related = diagnostic.related.iter().enumerate().map(|(index, label)| {
         let mut related = location(label, sources);
         related["id"] = json!(index + 1);
@@ -58,7 +70,7 @@ fn result(diagnostic: &Diagnostic, fingerprint: String, sources: &SourceMap) -> 
         "message": { "text": explanation(diagnostic, sources) },
         "locations": [location(&diagnostic.primary, sources)],
         "relatedLocations": related.collect::<Vec<_>>(),
-        "partialFingerprints": { "xten/v1": fingerprint },
+        "partialFingerprints": fingerprints,
     });
     if let Some(index) = rules::all().iter().position(|rule| rule.name == diagnostic.rule) {
         result["ruleIndex"] = json!(index);

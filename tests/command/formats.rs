@@ -41,6 +41,15 @@ fn an_independent_reader_reads_the_sarif() {
 }
 
 #[test]
+fn sarif_has_the_hash_that_github_computes() {
+    // GitHub's upload action gives the first line of this text this hash, whatever the line ends.
+    for text in [" a\nb\n  \t\tc\n d", " a\r\nb\r  \t\tc\r\n d"] {
+        let log = Project::new(&[("A.x10", text)]).xten("check --format sarif").exits(1).out;
+        assert!(log.contains(r#""primaryLocationLineHash": "271789c17abda88f:1""#), "{log}");
+    }
+}
+
+#[test]
 fn code_in_a_sarif_message_is_no_link_or_placeholder() {
     let project = Project::new(&[("Main.x10", &in_main("`f[T](1){0}`();"))]);
     let log = project.xten("check --format sarif").exits(1).out;

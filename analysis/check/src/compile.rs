@@ -9,7 +9,7 @@ use xten_source::{Severity, SourceMap};
 use xten_types::{ClassId, MethodId};
 
 use crate::policy::{self, Outcome};
-use crate::{Baseline, Checked, Config, Error, Report, Workspace, rules};
+use crate::{Baseline, Checked, Config, Error, Report, Workspace, project, rules};
 
 const SIGNATURE: &str = "public static def main(args: Rail[String])";
 
@@ -24,9 +24,10 @@ pub struct Compilation {
     pub config: Config,
 }
 
-/// Takes all of `paths` as one program.
+/// Takes all of `paths` as one program. With none, the program is that of the project around the current folder.
 pub fn compile(paths: &[PathBuf], flags: &Config) -> Result<Compilation, Error> {
-    let workspace = Workspace::open(Arc::default(), paths, flags)?;
+    let workspace =
+        if paths.is_empty() { project::open(flags)? } else { Workspace::open(Arc::default(), paths, flags)? };
     let config = workspace.config.clone();
     let baseline = config.baseline.as_deref().map(Baseline::read).transpose()?;
     let baseline = baseline.map(|mut baseline| {

@@ -151,6 +151,7 @@ settings! {
     deny_warnings: bool,
     allow: Vec<String>,
     deny: Vec<String>,
+    ignore_allow_comments: bool,
     baseline: Option<PathBuf>,
     fix: bool,
     diff: bool,

@@ -11,7 +11,7 @@ pub fn is_source(path: &Path) -> bool {
 }
 
 /// The X10 files under a folder, sorted, without the hidden ones and those that `.gitignore` lists.
-pub(crate) fn files_under(folder: &Path, excluded: &[PathBuf], faults: &mut Vec<Error>) -> Vec<PathBuf> {
+pub fn files_under(folder: &Path, excluded: &[PathBuf], faults: &mut Vec<Error>) -> Vec<PathBuf> {
     let excluded: Vec<_> = excluded.iter().map(|path| identity(path)).collect();
     let mut walk = ignore::WalkBuilder::new(folder);
     // Within a repository, an ignore file above its root does not count.

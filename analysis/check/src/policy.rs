@@ -56,7 +56,10 @@ pub(crate) fn report(
         for text in &outcome.user_files {
             let id = report.intern(&text.source);
             let judge = reports_unused(text).then(|| outcome.config.clone());
-            let (_, judge) = comments.entry(id).or_insert_with(|| (suppressions(id, &text.source), judge));
+            let (_, judge) = comments.entry(id).or_insert_with(|| {
+                let is_heeded = !outcome.config.ignore_allow_comments;
+                (if is_heeded { suppressions(id, &text.source) } else { Vec::new() }, judge)
+            });
             judge.take_if(|_| !outcome.is_complete);
             configs.entry(id).or_insert_with(|| outcome.config.clone());
         }

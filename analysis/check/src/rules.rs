@@ -93,6 +93,12 @@ const OTHERS: &[(&str, Category, &str)] = &[
     ),
 ];
 
+/// The sections `Example` and `Cure` of a rule that is declared without them.
+fn example(rule: &str) -> &'static str {
+    let mut examples = include_str!("rule_examples.md").split("\n# ").filter_map(|it| it.split_once('\n'));
+    examples.find(|&(name, _)| name == rule).map_or("", |(_, sections)| sections)
+}
+
 static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
     let rule = |name, category, documentation: &str| Rule {
         name,
@@ -100,9 +106,11 @@ static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
         documentation: documentation.to_owned(),
     };
     let analyses = xten_analysis::rules().map(|it| rule(it.name, it.category, &it.documentation()));
-    let types = xten_types::Fault::ALL.iter().map(|it| rule(it.rule(), it.category(), it.explanation()));
-    let others = OTHERS.iter().map(|&(name, category, documentation)| rule(name, category, documentation));
-    let mut all: Vec<_> = analyses.chain(others).chain(types).collect();
+    let types = xten_types::Fault::ALL.iter().map(|it| (it.rule(), it.category(), it.explanation()));
+    let others = OTHERS.iter().copied().chain(types);
+    let others =
+        others.map(|(name, category, text)| rule(name, category, &format!("{text}\n{}", example(name))));
+    let mut all: Vec<_> = analyses.chain(others).collect();
     all.sort_by_key(|rule| (rule.category.stops_compilation(), rule.category));
     all
 });
