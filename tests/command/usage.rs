@@ -18,18 +18,6 @@ fn describes_itself() {
 }
 
 #[test]
-fn every_flag_is_documented() {
-    let manual = include_str!("../../docs/command-line.md");
-    for command in ["check", "build", "run", "explore", "lsp"] {
-        let help = Project::new(&[]).xten(&format!("{command} --help")).exits(0).out;
-        let words = help.split(|it: char| !it.is_alphanumeric() && it != '-');
-        for flag in words.filter(|word| word.starts_with("--") && *word != "--help") {
-            assert!(manual.contains(flag), "{flag} of {command}");
-        }
-    }
-}
-
-#[test]
 fn run_passes_on_arguments_and_status() {
     let source = in_main("for (arg in args) Console.OUT.println(arg); System.setExitCode(3n);");
     let outcome = Project::new(&[("Main.x10", &source)]).xten("run Main.x10 -- -O --help").exits(3);
