@@ -109,7 +109,7 @@ impl Checked {
 
     pub(crate) fn lower(&mut self, entry: Entry, config: &Config) -> Option<ir::Program> {
         self.stage("lowering", |checked| {
-            let options = xten_lower::Options { no_checks: config.unchecked_bounds };
+            let options = xten_lower::Options { no_checks: config.unchecked_bounds, native: None };
             let lowered = xten_lower::lower(&mut checked.types, entry, &options);
             checked.findings.extend(lowered.diagnostics);
             verify(&lowered.program, "lowering");

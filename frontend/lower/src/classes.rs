@@ -111,7 +111,10 @@ impl Lowering<'_> {
 
     /// Whether its constructors return the new value, rather than fill in a zeroed object.
     pub(crate) fn is_built_by_value(&self, ty: Type) -> bool {
-        self.source.is_struct(ty) || ty == Type::STRING || self.rail_element(ty).is_some()
+        self.source.is_struct(ty)
+            || ty == Type::STRING
+            || self.rail_element(ty).is_some()
+            || self.is_handle(ty)
     }
 
     pub(crate) fn shape(&mut self, ty: Type) -> Rc<Shape> {
@@ -123,7 +126,9 @@ impl Lowering<'_> {
             &TypeKind::Primitive(primitive) => Shape::scalar(scalar_type(primitive)),
             _ => match self.source.argument_if(ty, "x10.xrx.Remote") {
                 Some(target) => Shape::scalar(Ty::Remote(self.class(target))),
-                None if self.source.is_struct(ty) => self.struct_shape(ty),
+                None if self.source.is_struct(ty) => {
+                    self.handle_shape(ty).unwrap_or_else(|| self.struct_shape(ty))
+                }
                 None => Shape::scalar(Ty::Ref(self.class(ty))),
             },
         });
@@ -206,7 +211,7 @@ impl Lowering<'_> {
         let declaration = self.source.class_of(ty).map(|class| self.source.class(class));
         let kind = match declaration {
             _ if ty == Type::STRING => ir::ClassKind::String,
-            _ if self.source.is_struct(ty) => ir::ClassKind::Boxed,
+            _ if self.source.is_struct(ty) || self.is_handle(ty) => ir::ClassKind::Boxed,
             _ if self.rail_element(ty).is_some() => ir::ClassKind::Rail(Vec::new()),
             Some(class) if !class.is_interface() => ir::ClassKind::Object,
             _ => ir::ClassKind::Interface,
@@ -281,7 +286,7 @@ impl Lowering<'_> {
             self.program.classes[id].kind = ir::ClassKind::Rail(self.shape(element).types().collect());
         } else if self.source.is_struct(ty) {
             self.add_fields(id, &Member::plain("value".into(), self.program.classes[id].span, ty));
-        } else if self.program.classes[id].kind == ir::ClassKind::Object {
+        } else if !self.lay_out_handle(id, ty) && self.program.classes[id].kind == ir::ClassKind::Object {
             if let Some(superclass) = self.source.supertypes(ty).class {
                 let superclass = self.laid_out(superclass);
                 self.program.classes[id].fields = self.program.classes[superclass].fields.clone();

@@ -123,7 +123,7 @@ impl Lowering<'_> {
 
     /// The function, with the selector's own signature, that a virtual call runs on the type.
     pub(crate) fn virtual_target(&mut self, receiver: Type, target: &Target) -> FuncId {
-        if !self.source.is_struct(receiver) {
+        if !self.source.is_struct(receiver) && !self.is_handle(receiver) {
             match self.implementation(receiver, target) {
                 Implementation::Default(method) => {
                     return self.function(Instance::Default { receiver: Type::ANY, method });

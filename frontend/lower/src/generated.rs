@@ -77,7 +77,9 @@ impl Builder<'_, '_> {
     }
 
     pub fn default_method(&mut self, receiver: Type, method: AnyMethod) {
-        let result = if receiver == Type::ANY {
+        let result = if let Some(result) = self.handle_default(receiver, method) {
+            result
+        } else if receiver == Type::ANY {
             let this = self.object_param("this", ir::Program::ANY);
             self.object_default(this, method)
         } else {
@@ -87,7 +89,7 @@ impl Builder<'_, '_> {
         self.push(StmtKind::Return(smallvec![result]));
     }
 
-    fn object_default(&mut self, this: Operand, method: AnyMethod) -> Operand {
+    pub(crate) fn object_default(&mut self, this: Operand, method: AnyMethod) -> Operand {
         match method {
             AnyMethod::ToString => self.call_hook("defaultToString", &[this]),
             AnyMethod::TypeName => self.intrinsic(Intrinsic::TypeName, &[this], Type::STRING),

@@ -172,7 +172,7 @@ impl Lowering<'_> {
         self.cause = cause;
         let mut builder = Builder::new(self, id);
         match instance {
-            Instance::Method(target) => builder.method(&target),
+            Instance::Method(target) => builder.method_or_native(&target),
             Instance::Bridge { receiver, target } => builder.bridge(receiver, &target),
             Instance::Adapter { declared, view } => builder.adapter(declared, &view),
             Instance::Default { receiver, method } => builder.default_method(receiver, method),

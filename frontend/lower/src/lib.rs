@@ -13,6 +13,7 @@ mod generated;
 mod hooks;
 mod instances;
 mod limits;
+mod native;
 mod sharing;
 mod variance;
 mod walk;
@@ -22,6 +23,7 @@ use xten_ir as ir;
 use xten_source::{Category, Diagnostic, FileId};
 use xten_types as types;
 
+pub use native::NativeBuild;
 pub use wrapping::let_counters_wrap;
 
 /// Where a program starts.
@@ -36,6 +38,7 @@ pub enum Entry {
 pub struct Options {
     /// Leaves out the checks of bounds.
     pub no_checks: bool,
+    pub native: Option<NativeBuild>,
 }
 
 pub struct Lowered {
@@ -57,9 +60,11 @@ pub fn lower(source: &mut types::Program, entry: Entry, options: &Options) -> Lo
         dispatch: Default::default(),
         variance: Default::default(),
         copies: Default::default(),
+        natives: Default::default(),
     };
     lowering.start(entry);
     while lowering.build_next() || lowering.bind_next() || lowering.prepare_next_copy() {}
+    lowering.list_native_files();
 
     let Lowering { mut program, fault, .. } = lowering;
     if fault.is_some() {
@@ -73,12 +78,14 @@ pub fn lower(source: &mut types::Program, entry: Entry, options: &Options) -> Lo
 
 /// An error for each native method that the program reaches, for which there can be no code.
 pub fn refuse_opaque(program: &ir::Program) -> Vec<Diagnostic> {
-    let natives = program.functions.values().filter(|function| function.opaque == Some(ir::Opaque::Native));
-    let refuse = |function: &ir::Function| {
+    let natives = program.functions.iter().filter(|(id, function)| {
+        function.opaque == Some(ir::Opaque::Native) && !program.native.calls.contains_key(id)
+    });
+    let refuse = |(_, function): (_, &ir::Function)| {
         let message = format!("cannot compile `{}.{}`, which is native", function.owner, function.name);
         Diagnostic::error(Category::Unsupported, "unsupported", function.span, message)
-            .with_label("the program can reach this, and it has no body in X10")
-            .with_help("write it in X10; `xten check` takes native members as they are")
+            .with_label("the program can reach this, and it has no code in X10 or in C++")
+            .with_help("give it a body in X10, or an annotation `@Native(\"c++\", …)`")
     };
     let mut errors: Vec<Diagnostic> = natives.map(refuse).collect();
     errors.sort_by_key(|error| error.primary.span);
@@ -99,4 +106,5 @@ struct Lowering<'a> {
     dispatch: dispatch::Dispatch,
     variance: variance::Variance,
     copies: hooks::Copies,
+    natives: native::Natives,
 }

@@ -41,6 +41,10 @@ impl<'a> Node<'a> {
                     blocks.extend(cases.iter().map(|case| &case.body[..]));
                 }
                 StmtKind::Break(_) | StmtKind::Continue(_) => {}
+                StmtKind::Native(native) => {
+                    exprs.extend(native.reads.iter().map(|(_, value)| value).chain(&native.writes));
+                    blocks.extend([&native.exit[..], &native.body]);
+                }
                 StmtKind::Try { body, catches, finally } => {
                     blocks.push(body);
                     blocks.extend(catches.iter().map(|catch| &catch.body[..]));

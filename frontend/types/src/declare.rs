@@ -6,6 +6,7 @@ use xten_source::{Name, Span};
 use xten_syntax::{self as ast, Modifier};
 
 use crate::lookup::{LANG, TypeName};
+use crate::native::string_argument;
 use crate::program::*;
 use crate::scope::{BodyId, Entry, Scope};
 use crate::*;
@@ -20,13 +21,6 @@ pub(crate) struct Surroundings {
     pub enclosing: Option<ClassId>,
     pub has_outer_instance: bool,
     pub host: Option<BodyId>,
-}
-
-fn string_argument(argument: &ast::Expr) -> Option<String> {
-    match &argument.kind {
-        ast::ExprKind::Literal(ast::Literal::String(units)) => Some(String::from_utf16_lossy(units)),
-        _ => None,
-    }
 }
 
 fn header(name: Name, span: Span, modifiers: &ast::Modifiers) -> Header {

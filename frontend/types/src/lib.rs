@@ -14,6 +14,7 @@ mod hierarchy;
 mod java_habits;
 mod lookup;
 mod members;
+pub mod native;
 mod passes;
 mod program;
 mod query;

@@ -149,6 +149,8 @@ pub struct Program {
     /// Grows as bodies are checked, so read it after lowering.
     pub diagnostics: Vec<Diagnostic>,
     pub types: TypeTable,
+    /// An `assert` is checked for errors, and then does nothing. Set it before any body is checked.
+    pub removes_assertions: bool,
     pub(crate) loader: Box<dyn Loader>,
     pub(crate) defines: Vec<Name>,
     pub(crate) files: IndexMap<FileId, FileInfo, FxBuildHasher>,
@@ -186,6 +188,7 @@ impl Program {
             sources,
             diagnostics: Vec::new(),
             types: TypeTable::new(),
+            removes_assertions: false,
             loader,
             defines,
             files: IndexMap::default(),

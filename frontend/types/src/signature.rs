@@ -87,6 +87,7 @@ impl Program {
     pub(crate) fn field_constant(&mut self, field: FieldId) -> Option<Constant> {
         let FieldSource::Declared(fields, index) = &self.field_info(field).source else { return None };
         if self.field(field).kind != FieldKind::Val
+            || self.field(field).header.cpp_annotation("Native").is_some()
             || !may_be_constant(fields.declarators[*index].init.as_ref()?)
         {
             return None;
@@ -127,7 +128,7 @@ impl Program {
     }
 
     /// Empty for a parameter that has none. The list may be shorter than that of the types.
-    pub(crate) fn param_names(&self, method: MethodId) -> Vec<Name> {
+    pub fn param_names(&self, method: MethodId) -> Vec<Name> {
         let name = |param: &ast::Param| {
             param.binding.name.as_ref().map(|name| name.name.clone()).unwrap_or_default()
         };

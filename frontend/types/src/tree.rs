@@ -93,6 +93,26 @@ pub enum StmtKind {
         body: Block,
     },
     Offer(Expr),
+    Native(Box<NativeBlock>),
+}
+
+/// A statement that C++ replaces. The language's rules apply to `body` alone.
+#[derive(Clone, Debug)]
+pub struct NativeBlock {
+    /// Of the annotation.
+    pub span: Span,
+    /// Or why there is none.
+    pub code: Result<String, &'static str>,
+    /// The class that it is in.
+    pub owner: Type,
+    pub type_params: Vec<(Name, Type)>,
+    /// The variables that the code names, `this` included.
+    pub reads: Vec<(Name, Expr)>,
+    /// An assignment to itself of each that the code may change.
+    pub writes: Vec<Expr>,
+    /// What follows a `return` in the code, if it has one: a `Return`, after the `Let` of its value.
+    pub exit: Block,
+    pub body: Block,
 }
 
 /// `while`, `do` and the `for` with three parts.

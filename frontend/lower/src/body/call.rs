@@ -101,7 +101,11 @@ impl Builder<'_, '_> {
         method: AnyMethod,
         args: Operands,
     ) -> Operands {
-        let receiver = if self.cx.source.is_struct(receiver) { receiver } else { Type::ANY };
+        let receiver = if self.cx.source.is_struct(receiver) || self.cx.is_handle(receiver) {
+            receiver
+        } else {
+            Type::ANY
+        };
         let function = self.cx.function(Instance::Default { receiver, method });
         this.extend(args);
         self.call(Callee::Direct(function), this, method.result())

@@ -53,6 +53,9 @@ impl Builder<'_, '_> {
             ExprKind::Field { object, field } => return self.field(object, *field, ty),
             ExprKind::SetField { object, field, value } => return self.set_field(object, *field, value),
             ExprKind::Static(field) => {
+                if let Some(values) = self.native_static(*field) {
+                    return values;
+                }
                 let field = self.cx.static_field(*field);
                 return self.call(Callee::Static(field), smallvec![], ty);
             }
@@ -119,6 +122,9 @@ impl Builder<'_, '_> {
 
     fn field(&mut self, object: &Expr, field: FieldRef, ty: Type) -> Operands {
         let (values, owner) = (self.expr(object), self.ty(field.owner));
+        if let Some(values) = self.native_field(Some(&values), FieldRef { owner, ..field }, None) {
+            return values;
+        }
         if self.cx.source.is_struct(owner) {
             let shape = self.cx.shape(owner);
             let part = shape.parts.iter().find(|part| part.field == field.field);
@@ -137,12 +143,17 @@ impl Builder<'_, '_> {
 
     fn set_field(&mut self, object: &Expr, field: FieldRef, value: &Expr) -> Operands {
         let owner = self.ty(field.owner);
-        if self.cx.is_built_by_value(owner) {
+        if self.cx.is_built_by_value(owner) && !self.cx.is_boxed_handle(owner) {
             let values = self.expr(value);
             self.build_part(owner, field.field, &values);
             return values;
         }
         let mut values = self.exprs([object, value]);
+        if let Some(values) =
+            self.native_field(Some(&values[0]), FieldRef { owner, ..field }, Some(&values[1]))
+        {
+            return values;
+        }
         let object = scalar(&values[0]);
         self.check_not_null(object);
         let fields = self.cx.fields(FieldRef { owner, ..field });

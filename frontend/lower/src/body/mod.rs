@@ -6,6 +6,7 @@ mod convert;
 mod expr;
 mod intrinsics;
 mod loops;
+mod native;
 mod stmt;
 mod variables;
 

@@ -113,6 +113,7 @@ impl Builder<'_, '_> {
                 self.push(ir::StmtKind::When { test, condition, body });
             }
             StmtKind::Offer(value) => self.offer(value),
+            StmtKind::Native(block) => self.native_block(block),
         }
     }
 

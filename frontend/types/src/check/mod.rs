@@ -20,6 +20,7 @@ mod loops;
 mod method;
 mod misfit;
 mod names;
+mod native;
 mod operators;
 mod overload;
 mod stmt;

@@ -62,11 +62,19 @@ impl Checker<'_> {
     }
 
     /// `labels` are those in front of it.
-    pub(super) fn stmt(&mut self, stmt: &ast::Stmt, mut labels: Vec<Name>, out: &mut Block) {
-        use ast::StmtKind as Syntax;
+    pub(super) fn stmt(&mut self, stmt: &ast::Stmt, labels: Vec<Name>, out: &mut Block) {
         if !self.program.is_enabled(&stmt.annotations) {
             return;
         }
+        let start = out.len();
+        self.x10_stmt(stmt, labels, out);
+        if let Some(annotation) = super::native::cpp_annotation(stmt) {
+            self.native_stmt(stmt, annotation, out.split_off(start), out);
+        }
+    }
+
+    fn x10_stmt(&mut self, stmt: &ast::Stmt, mut labels: Vec<Name>, out: &mut Block) {
+        use ast::StmtKind as Syntax;
         self.validate_annotations(&stmt.annotations);
         let span = stmt.span;
         let kind = match &stmt.kind {
@@ -119,7 +127,10 @@ impl Checker<'_> {
             }
             Syntax::Try { body, catches, finally } => self.try_stmt(body, catches, finally.as_ref()),
             Syntax::Assert { condition, message } => {
-                let condition = self.condition(condition);
+                let mut condition = self.condition(condition);
+                if self.program.removes_assertions {
+                    condition = Expr::boolean(true, span).choose(Expr::boolean(true, span), condition, span);
+                }
                 let message = message
                     .iter()
                     .map(|message| concatenate(vec![self.value(message)], message.span))

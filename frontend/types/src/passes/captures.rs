@@ -167,6 +167,11 @@ impl Visitor for Captures<'_> {
                 );
             }
             StmtKind::For(counted) => self.declare(counted.index),
+            StmtKind::Native(native) => {
+                native.reads.iter_mut().for_each(|(_, value)| self.expr(value));
+                self.exprs(&mut native.writes);
+                self.block(&mut native.exit);
+            }
             StmtKind::Try { catches, .. } => catches.iter().for_each(|catch| self.declare(catch.local)),
             StmtKind::Construct { .. } => {
                 self.this.into_iter().for_each(|this| self.access(this, false, stmt.span))

@@ -46,6 +46,7 @@ pub(crate) fn stmt_children(visitor: &mut dyn Visitor, stmt: &mut Stmt) {
             cases.iter_mut().for_each(|case| visitor.block(&mut case.body));
         }
         StmtKind::Break(_) | StmtKind::Continue(_) => {}
+        StmtKind::Native(native) => visitor.block(&mut native.body),
         StmtKind::Try { body, catches, finally } => {
             visitor.block(body);
             catches.iter_mut().for_each(|catch| visitor.block(&mut catch.body));
@@ -118,6 +119,9 @@ pub(crate) fn returns(body: &mut Block, visit: &mut dyn FnMut(&mut Option<Expr>,
         fn stmt(&mut self, stmt: &mut Stmt) {
             if !matches!(stmt.kind, StmtKind::Async(_)) {
                 stmt_children(self, stmt);
+            }
+            if let StmtKind::Native(native) = &mut stmt.kind {
+                self.block(&mut native.exit);
             }
             if let StmtKind::Return(value) = &mut stmt.kind {
                 (self.0)(value, stmt.span);
