@@ -61,6 +61,8 @@ pub mod flags {
     pub const SANITIZED: u64 = 2;
     /// `--memory-model transactional`
     pub const TRANSACTIONAL: u64 = 4;
+    /// The program calls C or C++.
+    pub const FOREIGN: u64 = 8;
 }
 
 /// The hooks of the IR that the runtime calls. Compiled code calls the others itself.

@@ -121,6 +121,11 @@ entries! {
     SameValue = xten_same_value(left, right) -> Word, false;
     CaptureStack = xten_capture_stack() -> Word, true;
 
+    /// Calls `stub(words)`, the C++ of a native function, and ends the program if that gives a message.
+    ForeignCall = xten_foreign_call(stub, words) -> Nothing, true;
+    /// A new string from a C string, which it frees; or null from null.
+    ForeignString = xten_foreign_string(text) -> Word, true;
+
     PlaceLocalLoad = xten_place_local_load(key) -> Word, false;
     PlaceLocalStore = xten_place_local_store(key, object) -> Nothing, false;
     Collector = xten_collector() -> Word, false;

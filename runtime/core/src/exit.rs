@@ -41,6 +41,7 @@ pub fn report(status: i32, message: &str) -> ! {
     // With standard error closed there is nobody left to tell.
     let _ = std::io::stderr().write_all(message.as_bytes());
     cluster::leave(status);
+    scheduler::foreign::exit_through_c(status);
     // SAFETY: `_exit` has no preconditions. Unlike `exit`, it tears nothing down under the other threads.
     unsafe { libc::_exit(status) }
 }

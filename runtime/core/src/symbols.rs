@@ -66,6 +66,8 @@ fn address(entry: Entry) -> *const u8 {
         Entry::IdentityHash => intrinsics::xten_identity_hash as _,
         Entry::SameValue => intrinsics::xten_same_value as _,
         Entry::CaptureStack => trace::xten_capture_stack as _,
+        Entry::ForeignCall => crate::scheduler::foreign::xten_foreign_call as _,
+        Entry::ForeignString => crate::scheduler::foreign::xten_foreign_string as _,
         Entry::PlaceLocalLoad => locals::xten_place_local_load as _,
         Entry::PlaceLocalStore => locals::xten_place_local_store as _,
         Entry::Collector => finish::xten_collector as _,

@@ -32,7 +32,7 @@ static FIRST_THREAD: AtomicUsize = AtomicUsize::new(0);
 #[derive(Default)]
 pub struct Mutator {
     thread: AtomicUsize,
-    /// False while the thread sleeps or has not started. It then holds no objects.
+    /// False while the thread sleeps, runs foreign code or has not started. Its objects are then on a fiber.
     awake: AtomicBool,
     stopped_for: AtomicU32,
     /// For helping to mark.
@@ -66,6 +66,12 @@ impl Mutator {
         self.thread.store(unsafe { libc::pthread_self() } as usize, Relaxed);
         self.awake.store(true, SeqCst);
         stop_here(worker);
+    }
+
+    /// Around foreign code, which has fences of its own.
+    #[inline]
+    pub fn set_awake(&self, is_awake: bool) {
+        self.awake.store(is_awake, std::sync::atomic::Ordering::Release);
     }
 
     pub fn sleep(&self) {
@@ -208,6 +214,7 @@ pub(super) fn with_world_stopped(worker: &Worker, cancelled: impl Fn() -> bool, 
 fn stop_others(me: &Worker, epoch: u32, patience: Duration) -> bool {
     let others =
         || scheduler::workers().iter().filter(|other| other.index != me.index).map(|other| &other.mutator);
+    scheduler::foreign::heavy_fence();
     for other in others().filter(|other| other.awake.load(SeqCst)) {
         // SAFETY: a worker's thread never ends.
         unsafe { libc::pthread_kill(other.thread.load(Relaxed) as libc::pthread_t, SIGNAL) };

@@ -169,6 +169,13 @@ impl Fiber {
         });
     }
 
+    /// Runs something on the stack of the fiber's thread.
+    #[inline]
+    pub(super) fn on_thread_stack<T>(&self, action: impl FnOnce() -> T + Send) -> T {
+        // SAFETY: the yielder lives at the base of this stack.
+        unsafe { &*self.yielder.get() }.on_parent_stack(action)
+    }
+
     /// Suspends until [`Fiber::wake`], or less long.
     pub(super) fn park(&self) {
         if self.state.swap(RUNNING, Acquire) != NOTIFIED {

@@ -7,6 +7,7 @@
 mod deque;
 mod explored;
 mod fiber;
+pub mod foreign;
 mod outside;
 mod simulated;
 mod stacks;
@@ -125,6 +126,7 @@ impl Ready {
 /// Starts the main activity, which ends the process.
 pub fn run() -> ! {
     heap::stop::accept_signal();
+    foreign::initialise();
     if engine() != Engine::Explored && !crate::primitives::IS_MODEL {
         crate::dump::listen();
     }

@@ -9,7 +9,7 @@ static AWAITED: AtomicUsize = AtomicUsize::new(0);
 
 /// Such a wait may end at any time, so the program is not deadlocked.
 pub fn is_awaited() -> bool {
-    AWAITED.load(SeqCst) > 0
+    AWAITED.load(SeqCst) > 0 || super::foreign::is_awaited()
 }
 
 /// Makes the call on a thread of its own, so that the worker is free for other activities.

@@ -7,7 +7,7 @@ use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::time::{Duration, Instant};
 
-use super::{Fiber, Work, Worker, is_work_queued, outside, timers, workers};
+use super::{Fiber, Work, Worker, foreign, is_work_queued, outside, timers, workers};
 use crate::heap::stop;
 use crate::primitives::{AtomicU64, Condvar, IS_MODEL, Mutex, MutexGuard, thread};
 use crate::settings::settings;
@@ -59,16 +59,30 @@ pub fn is_idle() -> bool {
         && !outside::is_awaited()
 }
 
-fn serve(worker: &'static Worker, mut work: Work) -> ! {
+fn serve(mut worker: &'static Worker, mut work: Work) -> ! {
     loop {
         let fiber = worker.fiber_for(work);
         let suspension = worker.resume(fiber);
-        worker.release(fiber, suspension);
-        work = look(worker).unwrap_or_else(|| {
-            IDLE.fetch_add(SEARCHER, SeqCst);
-            search(worker)
-        });
+        if foreign::was_evicted(suspension) {
+            worker = foreign::become_spare(fiber);
+        } else {
+            worker.release(fiber, suspension);
+        }
+        work = next_work(worker);
     }
+}
+
+/// A spare thread goes on where an evicted one has left off.
+pub(super) fn take_over(worker: &'static Worker) -> ! {
+    serve(worker, next_work(worker))
+}
+
+#[inline]
+fn next_work(worker: &Worker) -> Work {
+    look(worker).unwrap_or_else(|| {
+        IDLE.fetch_add(SEARCHER, SeqCst);
+        search(worker)
+    })
 }
 
 fn look(worker: &Worker) -> Option<Work> {
@@ -128,10 +142,11 @@ fn wake_one() {
         return ALARM.notify_one();
     }
     let worker = &workers()[sleepers.started];
-    let thread = thread::Builder::new().stack_size(256 << 10).spawn(move || {
-        worker.mutator.wake(worker);
-        serve(worker, search(worker))
-    });
+    let thread =
+        thread::Builder::new().stack_size(foreign::stack_bytes().unwrap_or(256 << 10)).spawn(move || {
+            worker.mutator.wake(worker);
+            serve(worker, search(worker))
+        });
     match thread {
         Ok(_) => sleepers.started += 1,
         // The threads that exist do the work.

@@ -56,6 +56,12 @@ pub fn current_worker() -> Option<&'static Worker> {
     CURRENT.with(Cell::get)
 }
 
+/// A thread has no worker while it runs foreign code. The fiber cannot move between the two calls.
+#[inline]
+pub(super) fn set_current(worker: Option<&'static Worker>) {
+    CURRENT.with(|current| current.set(worker));
+}
+
 pub fn current_fiber() -> &'static Fiber {
     current_worker().and_then(Worker::running).expect("services are called by activities")
 }
@@ -148,6 +154,9 @@ impl Worker {
             Watch::renew(fiber);
         }
         let suspension = fiber.resume(self);
+        if super::foreign::was_evicted(suspension) {
+            return suspension;
+        }
         if noncoherent && fiber.engine == Engine::Threads && suspension != Suspension::Done {
             // Another thread may resume it, and could not empty this one's buffer then.
             // SAFETY: the cache is this thread's.
@@ -155,6 +164,12 @@ impl Worker {
         }
         self.running.set(None);
         suspension
+    }
+
+    /// Leaves the running fiber to the thread that has been evicted with it.
+    pub(super) fn abandon_fiber(&'static self) {
+        self.running.set(None);
+        set_current(Some(self));
     }
 
     /// Gives the fiber this core's cache. If its activity has run on another core, this is the MIGRATE rule:

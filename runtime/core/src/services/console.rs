@@ -14,6 +14,7 @@ use std::time::Duration;
 use super::{lock, unpack};
 use crate::api::{self, Str};
 use crate::cluster;
+use crate::scheduler::foreign;
 
 const STDOUT: i32 = 1;
 const STDERR: i32 = 2;
@@ -37,7 +38,8 @@ impl Output {
     fn write(&mut self, bytes: &[u8]) {
         self.pending.extend_from_slice(bytes);
         self.writes = self.writes.saturating_add(1);
-        if self.writes == UNBUFFERED_WRITES {
+        // C has a buffer of its own, and two would mix up the order.
+        if self.writes == UNBUFFERED_WRITES && !foreign::is_used() {
             self.buffered = std::thread::Builder::new().spawn(flush_now_and_then).is_ok();
         }
         if !self.buffered || self.pending.len() >= BUFFER_BYTES {
@@ -70,6 +72,7 @@ pub(super) fn flush() {
 }
 
 fn put(is_error: bool, bytes: &[u8]) -> MutexGuard<'static, Output> {
+    foreign::flush_output();
     let mut output = lock(&OUTPUT);
     if is_error {
         output.flush();
