@@ -89,6 +89,13 @@ fn summary(report: &Report) -> String {
     }
     match report.diagnostics.iter().filter(|diagnostic| diagnostic.fix.is_some()).count() {
         0 => summary + ".",
-        fixable => format!("{summary}. `xten check --fix` can fix {fixable}."),
+        fixable if report.fixable_unnamed.is_empty() => {
+            format!("{summary}. `xten check --fix` can fix {fixable}.")
+        }
+        fixable => {
+            let files: Vec<_> =
+                report.fixable_unnamed.iter().map(|path| path.display().to_string()).collect();
+            format!("{summary}. `xten check --fix` can fix {fixable} if it is also given {}", files.join(" "))
+        }
     }
 }

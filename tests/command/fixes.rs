@@ -27,6 +27,24 @@ fn a_fixed_file_keeps_its_encoding_line_ends_and_permissions() {
 }
 
 #[test]
+fn code_for_the_older_library_computes_what_it_did() {
+    let project = Project::new(&[("Before.x10", include_str!("older/Before.x10"))]);
+    project.xten("check --fix").exits(0);
+    insta::assert_snapshot!(String::from_utf8(project.read("Before.x10")).unwrap());
+    let printed = project.xten("run -O0 Before.x10").exits(0).out;
+    assert_eq!(printed, "-98322432 -16777216 18 -147483648 3 2 5 9 13 180 true true ");
+}
+
+#[test]
+fn a_file_that_is_only_used_is_named_and_not_changed() {
+    let helper = "class Helper { static def count() = Runtime.NTHREADS; }";
+    let project = Project::new(&[("Main.x10", &crate::in_main("Helper.count();")), ("Helper.x10", helper)]);
+    project.xten("check --fix Main.x10").exits(1).says("can fix 1 if it is also given Helper.x10");
+    assert_eq!(project.read("Helper.x10"), helper.as_bytes());
+    project.xten("check --fix Main.x10 Helper.x10").exits(0);
+}
+
+#[test]
 fn old_code_runs_after_its_fixes() {
     let old = "\
 import x10.compiler.Volatile;

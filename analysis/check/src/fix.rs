@@ -12,6 +12,9 @@ use crate::{Error, Observer, Report, Workspace, write_atomically};
 /// One fix can overlap another, or uncover the next.
 const MAX_ROUNDS: usize = 10;
 
+/// Rounds that only check types are cheap, and in older code each error hides those that depend on it.
+const MAX_TYPE_ROUNDS: usize = 50;
+
 /// A file, and what the fixes make of it.
 pub struct Change {
     original: Arc<Text>,
@@ -51,30 +54,41 @@ impl Change {
 /// Fixes the files in memory until no fix is left. The report is of the fixed text.
 pub fn fix_all(mut workspace: Workspace, observer: &dyn Observer) -> Result<(Vec<Change>, Report), Error> {
     let mut changes: BTreeMap<PathBuf, Change> = BTreeMap::new();
+    for _ in 0..MAX_TYPE_ROUNDS {
+        let report = workspace.compile_errors();
+        if !fix_round(&mut workspace, &report, &mut changes) {
+            break;
+        }
+    }
     let mut report = workspace.check(observer)?;
     for _ in 0..MAX_ROUNDS {
-        let mut has_changed = false;
-        for (file, (edits, fixes)) in compatible_edits(&report) {
-            let source = report.sources.file(file);
-            let Some(input) = workspace.inputs.iter().find(|input| Arc::ptr_eq(&input.text.source, source))
-            else {
-                continue;
-            };
-            let after = apply(source.text(), &edits);
-            if after == source.text() || syntax_errors(&after) > syntax_errors(source.text()) {
-                continue;
-            }
-            let unchanged = || Change { original: input.text.clone(), after: String::new(), fixes: 0 };
-            let change = changes.entry(source.path.clone()).or_insert_with(unchanged);
-            workspace.set_text(&source.path, &after);
-            (change.after, change.fixes, has_changed) = (after, change.fixes + fixes, true);
-        }
-        if !has_changed {
+        if !fix_round(&mut workspace, &report, &mut changes) {
             break;
         }
         report = workspace.check(observer)?;
     }
     Ok((changes.into_values().collect(), report))
+}
+
+/// Applies the report's fixes to the files that were asked for, and says whether that changed any.
+fn fix_round(workspace: &mut Workspace, report: &Report, changes: &mut BTreeMap<PathBuf, Change>) -> bool {
+    let mut has_changed = false;
+    for (file, (edits, fixes)) in compatible_edits(report) {
+        let source = report.sources.file(file);
+        let Some(input) = workspace.inputs.iter().find(|input| Arc::ptr_eq(&input.text.source, source))
+        else {
+            continue;
+        };
+        let after = apply(source.text(), &edits);
+        if after == source.text() || syntax_errors(&after) > syntax_errors(source.text()) {
+            continue;
+        }
+        let unchanged = || Change { original: input.text.clone(), after: String::new(), fixes: 0 };
+        let change = changes.entry(source.path.clone()).or_insert_with(unchanged);
+        workspace.set_text(&source.path, &after);
+        (change.after, change.fixes, has_changed) = (after, change.fixes + fixes, true);
+    }
+    has_changed
 }
 
 fn syntax_errors(text: &str) -> usize {

@@ -16,6 +16,8 @@ pub struct Report {
     pub files: usize,
     /// How many findings the baseline hides.
     pub in_baseline: usize,
+    /// The files with something to fix that were only reached from others. A fix leaves them alone.
+    pub fixable_unnamed: Vec<PathBuf>,
     /// The settings make one of the diagnostics fail even a build.
     pub has_denied: bool,
     ids: FxHashMap<(PathBuf, Origin), FileId>,

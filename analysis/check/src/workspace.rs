@@ -3,13 +3,13 @@
 //! Each file with a `main` starts a program, which takes in the files that it uses. The files that no
 //! such program uses are then checked as libraries, a folder at a time.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use xten_source::{FileId, SourceMap};
+use xten_source::{Diagnostic, FileId, SourceMap};
 
 use crate::loader::{Declarations, Input, package_root};
 use crate::policy::{self, Outcome};
@@ -188,7 +188,23 @@ impl Workspace {
             }),
         };
         let inputs: FxHashSet<_> = self.inputs.iter().map(|input| &input.text.identity).collect();
-        Ok(policy::report(outcomes, &baselines, &|text| inputs.contains(&text.identity)))
+        let mut report = policy::report(outcomes, &baselines, &|text| inputs.contains(&text.identity));
+        let fixable = report.diagnostics.iter().filter(|diagnostic| diagnostic.fix.is_some());
+        let files: BTreeSet<_> = fixable.map(|it| &report.sources.file(it.primary.span.file).path).collect();
+        report.fixable_unnamed =
+            files.into_iter().filter(|path| !inputs.contains(&identity(path))).cloned().collect();
+        Ok(report)
+    }
+
+    /// The errors that stop a build, as far as the parser and the type checker find them.
+    pub(crate) fn compile_errors(&self) -> Report {
+        let outcomes = match self.config.syntax_only {
+            true => self.parse_all(),
+            false => self.each_program(&(), &|checked, config| Outcome::of(&checked, config.clone())),
+        };
+        let mut report = policy::report(outcomes, &[], &|_| false);
+        report.diagnostics.retain(Diagnostic::stops_compilation);
+        report
     }
 
     /// Every program, with only its types checked.

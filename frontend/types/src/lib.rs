@@ -19,6 +19,7 @@ mod passes;
 mod program;
 mod query;
 mod resolve;
+mod retired;
 mod scope;
 mod signature;
 mod suggest;

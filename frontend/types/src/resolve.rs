@@ -286,6 +286,10 @@ impl Program {
         if let Some(span) = self.definition(misfit.symbol()) {
             diagnostic = diagnostic.with_related(span, "declared here");
         }
+        if let Some(class) = misfit.class().filter(|_| params != usage.args.len()) {
+            let ty = self.static_type(class);
+            diagnostic = self.older_array(ty, &diagnostic).unwrap_or(diagnostic);
+        }
         self.report(diagnostic);
     }
 

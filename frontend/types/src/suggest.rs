@@ -8,17 +8,6 @@ use crate::query::Methods;
 use crate::scope::Scope;
 use crate::*;
 
-/// Types of X10 before 2.4, and what has taken their place. The flag says that the new name can be put
-/// for the old one with no other change.
-const RETIRED_TYPES: &[(&str, &str, bool)] = &[
-    ("ValRail", "Rail", true),
-    ("IndexedMemoryChunk", "Rail", false),
-    ("Object", "Any", false),
-    ("Throwable", "CheckedThrowable", false),
-    ("RuntimeException", "Exception", true),
-    ("Void", "void", true),
-];
-
 /// Packages of IBM's X10 that xten leaves out, with the feature that they serve.
 const LEFT_OUT_PACKAGES: &[(&str, &str)] = &[
     ("java", "Java interoperation"),
@@ -113,7 +102,9 @@ impl Program {
                 // The user may have supplied the package, as with the matrix library.
                 let is_supplied =
                     !self.loader.library_packages().contains(package) && self.package_exists(package);
-                if let Some(feature) = left_out_feature(package, text).filter(|_| !is_supplied) {
+                if let Some(retired) = self.retired_type(Some(package), name) {
+                    retired
+                } else if let Some(feature) = left_out_feature(package, text).filter(|_| !is_supplied) {
                     let message = format!("xten does not support {feature} (`{package}.{text}`)");
                     let help = self.in_place_of_java(package, Some(text));
                     Diagnostic { help, ..Fault::Unsupported.at(name.span, message) }
@@ -192,17 +183,12 @@ impl Program {
             );
         }
         let mut diagnostic = Fault::UnknownName.at(name.span, format!("cannot find the {what} `{text}`"));
-        let homes = self.library_homes(text);
-        if let Some(&(_, new, is_safe)) = RETIRED_TYPES.iter().find(|(old, ..)| *old == text) {
-            diagnostic = Fault::Outdated
-                .at(name.span, format!("X10 no longer has `{text}`"))
-                .with_help(format!("use `{new}`"));
-            if is_safe {
-                diagnostic = diagnostic.with_fix(
-                    format!("Write `{new}`"),
-                    vec![Edit { span: name.span, replacement: new.into() }],
-                );
-            }
+        let mut homes = self.library_homes(text);
+        if homes.len() > 1 && matches!(text, "Array" | "DistArray") && self.predates_dense_arrays() {
+            homes = vec!["x10.regionarray".into()];
+        }
+        if let Some(retired) = self.retired_type(None, name) {
+            diagnostic = retired;
         } else if let [home] = &homes[..] {
             // One import mends every use.
             if !self.missing_imports.insert((name.span.file, name.name.clone())) {
@@ -269,7 +255,7 @@ impl Program {
     }
 
     /// Adds a line after the last import, else after the package, else at the top.
-    fn import_edit(&self, file: FileId, import: &str) -> Edit {
+    pub(crate) fn import_edit(&self, file: FileId, import: &str) -> Edit {
         let (syntax, text) = (&self.files[&file].syntax, self.sources.file(file).text());
         let line_end = ["\r\n", "\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n");
         let after_package = syntax.package.as_ref().and_then(|package| {

@@ -102,7 +102,9 @@ public final class Point(rank:Long) implements (Long)=>Long, Ordered[Point(rank)
     /** A hash of the coordinates. */
     public def hashCode():Int {
         var hash:Int = 0n;
-        for (i in 0..(rank - 1)) hash = hash * 1000003n + this(i).hashCode();
+        for (i in 0..(rank - 1)) {
+            hash = x10.xrx.Hashes.AS_IN_X10 ? (hash * 17n) ^ (this(i) as Int) : hash * 1000003n + this(i).hashCode();
+        }
         return hash;
     }
 

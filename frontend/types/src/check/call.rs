@@ -283,10 +283,9 @@ impl Checker<'_> {
         {
             return called;
         }
-        match target {
-            _ if site.has_candidates() => self.reject(site),
-            Meaning::Value(value) if name.name == APPLY => self.not_applicable(&value),
-            _ => self.unknown_member(ty, name, "method"),
+        match site.has_candidates() {
+            true => self.reject(site),
+            false => self.missing_member(&target, ty, name, Some(&site.args), site.span),
         }
     }
 

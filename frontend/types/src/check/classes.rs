@@ -118,7 +118,8 @@ impl Checker<'_> {
         if declared.is_interface() || declared.header.flags.is_abstract {
             let what = if declared.is_interface() { "an interface" } else { "abstract" };
             let message = format!("`{}` is {what}, so it cannot be instantiated", declared.header.name);
-            return self.fail(Fault::Call.at(site.name_span.unwrap_or(span), message));
+            let diagnostic = Fault::Call.at(site.name_span.unwrap_or(span), message);
+            return self.fail(self.program.older_array(ty, &diagnostic).unwrap_or(diagnostic));
         }
         let Some((choice, args)) = self.constructor(ty, infers, site) else { return self.broken(span) };
         let ty = choice.callee.owner;

@@ -229,6 +229,7 @@ impl Checker<'_> {
         for (index, name) in (0..).zip(&binding.components) {
             let value = self.invoke(whole.clone(), APPLY, vec![Expr::long(index, name.span)], name.span);
             let variable = self.declare(name, value.ty, is_var);
+            self.note_former_int(self.program.variable(variable).local, &[&value]);
             stmts.push(StmtKind::Let(self.program.variable(variable).local, Some(value)).at(name.span));
         }
     }

@@ -175,7 +175,11 @@ impl Checker<'_> {
             return self.typed(ExprKind::Convert(Conversion::Checked, Box::new(value)), to, span);
         }
         let message = format!("{} can never be {}", self.with_article(from), self.with_article(to));
-        self.fail(Fault::Mismatch.at(span, message).with_label("this cast cannot succeed"))
+        let mut diagnostic = Fault::Mismatch.at(span, message).with_label("this cast cannot succeed");
+        if let Some(rewrite) = self.older_conversion(&value, to) {
+            diagnostic = rewrite.explain(diagnostic);
+        }
+        self.fail(diagnostic)
     }
 
     /// The edit that gives a plain integer literal the type `to`, if its value fits.
@@ -197,6 +201,11 @@ impl Checker<'_> {
         (value.ty == Type::LONG && fits).then_some(Edit { span, replacement: suffix(to)?.into() })
     }
 
+    /// The edit that makes a value a `to` and keeps its meaning, if there is one.
+    pub(super) fn converting_edit(&mut self, value: &Expr, to: Type) -> Option<Edit> {
+        self.suffix_edit(value, to).or_else(|| Some(self.older_conversion(value, to)?.edit))
+    }
+
     /// Adds what to do about a value that is not a `to`.
     pub(super) fn advise(&mut self, diagnostic: Diagnostic, value: &Expr, to: Type) -> Diagnostic {
         let wanted = self.name_of(to);
@@ -206,6 +215,9 @@ impl Checker<'_> {
                 .with_note("an integer literal without a suffix is a `Long`")
                 .with_help(format!("write `{literal}`"))
                 .with_fix(format!("Write `{literal}`"), vec![edit]);
+        }
+        if let Some(rewrite) = self.older_conversion(value, to) {
+            return rewrite.explain(diagnostic);
         }
         match (value.ty.primitive(), to.primitive()) {
             (Some(Primitive::Long), Some(Primitive::Int)) => diagnostic
@@ -217,6 +229,11 @@ impl Checker<'_> {
             _ if matches!(value.kind, ExprKind::Conditional { .. }) && value.ty == Type::ANY => diagnostic
                 .with_note("`?:` does not convert its branches")
                 .with_help(format!("make each of them {}", self.with_article(to))),
+            _ if self.program.is_named(value.ty, "x10.regionarray.Array")
+                && self.program.is_named(to, "x10.lang.Rail") =>
+            {
+                diagnostic.with_help("declare it as a `Rail`; or, if it is indexed from 0, pass its `raw()`")
+            }
             _ if value.ty == Type::NULL && self.program.is_param(to) => diagnostic
                 .with_help(format!("`{wanted}` may be a struct; add the guard `{{{wanted} isref}}`")),
             _ if value.ty == Type::NULL => diagnostic.with_note("a struct is never `null`"),

@@ -56,7 +56,10 @@ impl<'p> Checker<'p> {
     ) -> StmtKind {
         let is_literal_range =
             matches!(strip_parens(domain).kind, ast::ExprKind::Binary { op: ast::BinaryOp::Range, .. });
-        let domain = self.value(domain);
+        let mut domain = self.value(domain);
+        if let Some(diagnostic) = variable.and_then(|variable| self.older_loop(variable, &domain)) {
+            domain = self.fail(diagnostic);
+        }
         let stmts = self.scoped(|checker| {
             if let Some(variable) =
                 variable.filter(|variable| checker.explodes_dense_space(variable, domain.ty))
@@ -154,6 +157,7 @@ impl<'p> Checker<'p> {
             }
         };
         let index = self.temporary(first.ty, at);
+        self.note_former_int(index, &[&first, &last]);
         let mut element = self.local(index, at);
         if let Some(rail) = rail {
             element = self.invoke(rail, APPLY, vec![element], at);
@@ -262,6 +266,7 @@ impl<'p> Checker<'p> {
                 self.stable(bound, &mut stmts)
             });
             let variable = self.declare(name, Type::LONG, false);
+            self.note_former_int(self.program.variable(variable).local, &[]);
             loops.push(For {
                 label: self.new_label(),
                 index: self.program.variable(variable).local,

@@ -14,6 +14,11 @@ impl Checker<'_> {
     /// Explains why no candidate of the site fits.
     pub(super) fn reject(&mut self, site: Site) -> Expr {
         let is_broken = site.is_broken();
+        if let Some((candidates, Failure::NoMatch)) = site.rejected.as_ref().filter(|_| !is_broken)
+            && let Some(diagnostic) = self.passed_role(candidates, &site)
+        {
+            return self.fail(diagnostic);
+        }
         let operands = site.arg_types();
         let Site { type_args, args, span, name_span, rejected } = site;
         let Some((candidates, failure)) = rejected.filter(|_| !is_broken) else { return self.broken(span) };
@@ -49,7 +54,8 @@ impl Checker<'_> {
                     return self.broken(span);
                 }
                 let callees: Vec<_> = candidates.iter().map(|candidate| candidate.callee).collect();
-                (self.explain_misfit(&candidates, &type_args, &args, &what, at), callees)
+                let misfit = self.explain_misfit(&candidates, &type_args, &args, &what, at);
+                (self.program.older_array(callees[0].owner, &misfit).unwrap_or(misfit), callees)
             }
         };
         if let Some(method) = namesake {
@@ -91,9 +97,17 @@ impl Checker<'_> {
                 );
             }
         }
-        // Where suffixes on literals make just one candidate fit, that is the one that was meant.
+        // Where just one way to edit the arguments makes a candidate fit, that is the one that was meant.
         let mut mendable = misfits.clone();
-        mendable.retain(|wrong| wrong.iter().all(|&(arg, formal)| self.suffix_edit(arg, formal).is_some()));
+        let mut ways = Vec::new();
+        mendable.retain(|wrong| {
+            let edits = wrong.iter().map(|&(arg, formal)| self.converting_edit(arg, formal));
+            edits.collect::<Option<Vec<_>>>().is_some_and(|edits| {
+                let is_new = !ways.contains(&edits);
+                ways.push(edits);
+                is_new
+            })
+        });
         let only = if misfits.len() == 1 {
             misfits.first()
         } else {
@@ -109,7 +123,8 @@ impl Checker<'_> {
             );
             let mut diagnostic = self.advise(Fault::Mismatch.at(arg.span, message), arg, formal);
             if let Some(fix) = &mut diagnostic.fix {
-                fix.edits = wrong.iter().filter_map(|&(arg, formal)| self.suffix_edit(arg, formal)).collect();
+                fix.edits =
+                    wrong.iter().filter_map(|&(arg, formal)| self.converting_edit(arg, formal)).collect();
             }
             return diagnostic;
         }

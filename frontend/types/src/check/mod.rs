@@ -21,6 +21,7 @@ mod method;
 mod misfit;
 mod names;
 mod native;
+mod older;
 mod operators;
 mod overload;
 mod stmt;
@@ -31,7 +32,7 @@ pub(crate) use claims::may_constrain;
 pub(crate) use expr::literal;
 pub(crate) use method::body;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xten_source::{Diagnostic, Name, Span};
 use xten_syntax as ast;
 
@@ -95,6 +96,11 @@ pub(crate) struct Checker<'p> {
     locals: Vec<Local>,
     /// What the constraints on locals say.
     claims: FxHashMap<LocalId, Vec<Claim>>,
+    /// The locals of inferred type that an older X10 made `Int`s, and those that it made `Box`es.
+    former_ints: FxHashSet<LocalId>,
+    former_boxes: FxHashSet<LocalId>,
+    /// The reads of constants that are declared as `Long`s.
+    long_constants: Vec<Span>,
     this: Option<LocalId>,
     labels: u32,
     code: Code,
@@ -124,6 +130,9 @@ impl<'p> Checker<'p> {
             facts: program.facts(scope),
             locals: Vec::new(),
             claims: FxHashMap::default(),
+            former_ints: FxHashSet::default(),
+            former_boxes: FxHashSet::default(),
+            long_constants: Vec::new(),
             this: None,
             labels: 0,
             code: Code::default(),

@@ -17,8 +17,7 @@ use crate::*;
 /// A dotted name that has meant nothing so far.
 pub(super) struct PackagePath {
     pub dotted: Name,
-    pub first: ast::Ident,
-    pub last: ast::Ident,
+    pub segments: Vec<ast::Ident>,
 }
 
 /// What can stand before a dot.
@@ -172,6 +171,9 @@ impl Checker<'_> {
         let ty = self.program.field_type(field.field);
         let constant = (ty.primitive().is_some() || ty == Type::STRING)
             .then(|| self.program.field_constant(field.field));
+        if matches!(constant, Some(Some(_))) {
+            self.note_constant(field.field, span);
+        }
         let value = self.typed(
             constant.flatten().map_or(ExprKind::Static(field.field), ExprKind::Constant),
             ty,
@@ -221,11 +223,9 @@ impl Checker<'_> {
         }
         match self.program.find_type_name(self.scope, None, name, Usage::RAW) {
             Ok(found) => Meaning::Type(self.program.apply_type_name(&found, &[])),
-            Err(_) => Meaning::Package(PackagePath {
-                dotted: name.name.clone(),
-                first: name.clone(),
-                last: name.clone(),
-            }),
+            Err(_) => {
+                Meaning::Package(PackagePath { dotted: name.name.clone(), segments: vec![name.clone()] })
+            }
         }
     }
 
@@ -255,11 +255,8 @@ impl Checker<'_> {
                     Ok(found) => Meaning::Type(self.program.apply_type_name(&found, &[])),
                     Err(_) => {
                         let dotted = qualify(&path.dotted, &name.name);
-                        Meaning::Package(PackagePath {
-                            dotted,
-                            first: path.first.clone(),
-                            last: name.clone(),
-                        })
+                        let segments = path.segments.iter().chain([name]).cloned().collect();
+                        Meaning::Package(PackagePath { dotted, segments })
                     }
                 };
             }
@@ -281,13 +278,13 @@ impl Checker<'_> {
                 self.read_member(Some(object), field, name, span)
             }
             (Some(field), _) => self.read_member(None, field, name, span),
-            (None, Meaning::Type(_)) => {
+            (None, target @ Meaning::Type(_)) => {
                 match self.program.find_type_name(self.scope, Some(&Qualifier::Type(ty)), name, Usage::RAW) {
                     Ok(found) => return Meaning::Type(self.program.apply_type_name(&found, &[])),
-                    Err(_) => self.unknown_member(ty, name, "field"),
+                    Err(_) => self.missing_member(&target, ty, name, None, span),
                 }
             }
-            (None, _) => self.unknown_member(ty, name, "field"),
+            (None, target) => self.missing_member(&target, ty, name, None, span),
         })
     }
 }

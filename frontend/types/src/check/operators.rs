@@ -223,7 +223,10 @@ impl Checker<'_> {
             self.with_article(left.ty),
             self.with_article(right.ty)
         );
-        let diagnostic = self.label_operands(Fault::Call.at(op_span, message), left, right);
+        let mut diagnostic = self.label_operands(Fault::Call.at(op_span, message), left, right);
+        if let Some(rewrite) = self.region_operand(left, right) {
+            diagnostic = rewrite.explain(diagnostic);
+        }
         self.fail(diagnostic)
     }
 
@@ -273,10 +276,16 @@ impl Checker<'_> {
             return fold::binary(if is_equal { BinaryOp::Eq } else { BinaryOp::Ne }, left, right, span);
         }
         if !self.program.may_overlap(&self.facts, a, b) {
+            if let Some(diagnostic) = self.box_against_null(is_equal, [&left, &right], span) {
+                return self.fail(diagnostic);
+            }
             let message = format!("{} and {} can never be equal", self.with_article(a), self.with_article(b));
             let diagnostic =
                 Fault::Mismatch.at(op_span, message).with_note("`==` and `!=` do not convert their operands");
-            let diagnostic = self.label_operands(diagnostic, &left, &right);
+            let mut diagnostic = self.label_operands(diagnostic, &left, &right);
+            if let Some(rewrite) = self.comparable(&left, &right).filter(|_| diagnostic.fix.is_none()) {
+                diagnostic = rewrite.explain(diagnostic);
+            }
             return self.fail(diagnostic);
         }
         if (a, b) == (Type::STRING, Type::STRING) {

@@ -247,6 +247,10 @@ impl Checker<'_> {
                 (variable.is_blank, variable.constant) = (value.is_none(), constant);
             }
             self.claim(local, claims, binding);
+            if let Some(value) = value.as_ref().filter(|_| declared.is_none()) {
+                self.note_former_int(local, &[value]);
+                self.note_former_box(local, value);
+            }
             out.push(StmtKind::Let(local, value).at(declarator.span));
             self.explode(binding, local, is_var, out);
         }
