@@ -1,35 +1,49 @@
 //! Finds missing braces by the indentation, before parsing.
 //!
 //! Left to the parser, one missing brace shifts every block after it, and the errors that follow are all
-//! false. The tokens are mended only if the indentation accounts for exactly the braces that are lacking.
+//! false. Indentation can mislead, so these are only guesses, and the parser keeps the one that it reads best.
 
 use xten_source::{Diagnostic, Span};
 
-use crate::errors::{MAX_ERRORS, syntax_error};
+use crate::errors::{MAX_ERRORS, UNCLOSED, syntax_error};
 use crate::lexer::{Token, Tokens};
 use crate::token::Tok;
 
 const TAB_WIDTH: usize = 4;
+/// Each costs a parse of the file.
+const MOST_GUESSES: usize = 6;
 
 /// A brace to put before a token.
-struct Repair {
+pub struct Repair {
     before: usize,
     brace: Tok,
     error: Diagnostic,
 }
 
-/// Does nothing to a file with as many `{` as `}`.
-pub fn mend(tokens: &mut Tokens, errors: &mut Vec<Diagnostic>) {
+/// Ways to give the file as many `{` as `}`, the likeliest first. `fault` is where the parser first fails on it.
+pub fn guesses(tokens: &Tokens, fault: Span) -> Vec<Vec<Repair>> {
     let count = |kind| tokens.list.iter().filter(|token| token.kind == kind).count();
     let (opening, closing) = (count(Tok::LBrace), count(Tok::RBrace));
     let lacking = opening.abs_diff(closing);
-    // After a fault of the lexer, the brace may be inside a broken string or comment.
-    if lacking == 0 || lacking >= MAX_ERRORS || !errors.is_empty() {
-        return;
+    if lacking == 0 || lacking >= MAX_ERRORS {
+        return Vec::new();
     }
     let layout = Layout::of(tokens);
-    let repairs = if opening > closing { layout.missing_closers() } else { layout.missing_openers() };
-    let Some(mut repairs) = repairs.filter(|repairs| repairs.len() == lacking) else { return };
+    let mut repairs = if opening > closing { layout.missing_closers() } else { layout.missing_openers() };
+    if lacking > 1 {
+        return Vec::from_iter((repairs.len() == lacking).then_some(repairs));
+    }
+    repairs.truncate(MOST_GUESSES);
+    let at_fault = tokens.list.partition_point(|token| token.span.start < fault.start);
+    if opening < closing && (1..tokens.list.len()).contains(&at_fault) {
+        repairs.push(layout.opener_before(at_fault));
+    }
+    repairs.into_iter().map(|repair| vec![repair]).collect()
+}
+
+/// Gives the error of each repair.
+pub fn mend(tokens: &mut Tokens, mut repairs: Vec<Repair>) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
     repairs.sort_by_key(|repair| std::cmp::Reverse(repair.before));
     for Repair { before, brace, error } in repairs {
         let previous = tokens.list[before - 1].span;
@@ -38,6 +52,7 @@ pub fn mend(tokens: &mut Tokens, errors: &mut Vec<Diagnostic>) {
         tokens.docs.iter_mut().filter(|(token, _)| *token >= before).for_each(|(token, _)| *token += 1);
         errors.push(error);
     }
+    errors
 }
 
 struct Layout<'a> {
@@ -70,7 +85,7 @@ impl<'a> Layout<'a> {
     }
 
     /// A block has ended at the first line that is not indented more than its header.
-    fn missing_closers(&self) -> Option<Vec<Repair>> {
+    fn missing_closers(&self) -> Vec<Repair> {
         let (mut open, mut repairs) = (Vec::<usize>::new(), Vec::new());
         for (at, token) in self.tokens.iter().enumerate() {
             let is_outside = |opener: &mut usize| match token.kind {
@@ -84,7 +99,7 @@ impl<'a> Layout<'a> {
                     Tok::End => "the file ends here",
                     _ => "by the indentation, its `}` belongs before this",
                 };
-                let error = syntax_error(self.tokens[opener].span, "this `{` is never closed");
+                let error = syntax_error(self.tokens[opener].span, UNCLOSED);
                 repairs.push(Repair {
                     before: at,
                     brace: Tok::RBrace,
@@ -93,15 +108,15 @@ impl<'a> Layout<'a> {
             }
             match token.kind {
                 Tok::LBrace => open.push(at),
-                Tok::RBrace => _ = open.pop()?,
+                Tok::RBrace => _ = open.pop(),
                 _ => {}
             }
         }
-        Some(repairs)
+        repairs
     }
 
     /// A `}` that is indented more than the open block's header belongs to a header that has no `{`.
-    fn missing_openers(&self) -> Option<Vec<Repair>> {
+    fn missing_openers(&self) -> Vec<Repair> {
         let (mut open, mut repairs) = (Vec::<usize>::new(), Vec::new());
         for (at, token) in self.tokens.iter().enumerate() {
             let is_stray = || {
@@ -111,17 +126,31 @@ impl<'a> Layout<'a> {
             match token.kind {
                 Tok::LBrace => open.push(at),
                 Tok::RBrace if is_stray() && repairs.len() < MAX_ERRORS => {
-                    let before = self.end_of_header(open.last().map_or(0, |opener| opener + 1), at)?;
-                    let last = self.tokens[before - 1].span;
-                    let error = syntax_error(Span { start: last.end, ..last }, "a `{` is missing here");
-                    let error = error.with_related(token.span, "by the indentation, this `}` closes it");
-                    repairs.push(Repair { before, brace: Tok::LBrace, error });
+                    match self.end_of_header(open.last().map_or(0, |opener| opener + 1), at) {
+                        Some(before) => {
+                            let mut repair = self.opener_before(before);
+                            repair.error = repair
+                                .error
+                                .with_related(token.span, "by the indentation, this `}` closes it");
+                            repairs.push(repair);
+                        }
+                        None => _ = open.pop(),
+                    }
                 }
-                Tok::RBrace => _ = open.pop()?,
+                Tok::RBrace => _ = open.pop(),
                 _ => {}
             }
         }
-        Some(repairs)
+        repairs
+    }
+
+    fn opener_before(&self, before: usize) -> Repair {
+        let last = self.tokens[before - 1].span;
+        Repair {
+            before,
+            brace: Tok::LBrace,
+            error: syntax_error(Span { start: last.end, ..last }, "a `{` is missing here"),
+        }
     }
 
     /// The token after the last line from `start` on that is indented like `closer`, if that line can be a header.

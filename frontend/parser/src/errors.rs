@@ -119,6 +119,7 @@ fn advice(found: Ahead<'_>, expected: Expected) -> Option<String> {
     })
 }
 
+pub const UNCLOSED: &str = "this `{` is never closed";
 pub const INDEXING: &str = "square brackets hold types; an element is written `a(i)`";
 
 /// Blames the innermost `{` whose `}` is indented less than it is, since that `}` was meant for another.
@@ -130,5 +131,5 @@ pub fn unclosed_brace(opener: Ahead<'_>, found: Ahead<'_>) -> Diagnostic {
     });
     let culprit = misindented.min_by_key(|&(closer, _)| closer).map_or(opener, |(_, brace)| brace);
     let place = if found.is(End) { "the file ends here" } else { "the next method starts here" };
-    syntax_error(culprit.span(), "this `{` is never closed").with_related(found.span(), place)
+    syntax_error(culprit.span(), UNCLOSED).with_related(found.span(), place)
 }

@@ -15,6 +15,7 @@ pub struct Token {
     pub closer: Option<u32>,
 }
 
+#[derive(Clone)]
 pub struct Tokens {
     pub text: Box<str>,
     /// Ends with [`Tok::End`].

@@ -18,7 +18,7 @@ mod token;
 use chumsky::Parser;
 use chumsky::input::Stream;
 use chumsky::inspector::SimpleState;
-use xten_source::{Diagnostic, FileId, Span};
+use xten_source::{Category, Diagnostic, FileId, Span};
 use xten_syntax::{File, Member};
 
 use crate::combinators::P;
@@ -44,16 +44,45 @@ thread_local! {
 
 pub fn parse(id: FileId, text: &str) -> Parsed {
     let mut diagnostics = Vec::new();
-    let mut tokens = lexer::lex(id, text, &mut diagnostics);
-    braces::mend(&mut tokens, &mut diagnostics);
+    let tokens = lexer::lex(id, text, &mut diagnostics);
+    // After a fault of the lexer, a missing brace may be inside a broken string or comment.
+    let is_lexed = diagnostics.is_empty();
+    let as_written = parse_tokens(id, tokens, diagnostics);
+    let is_limited = as_written.diagnostics.iter().any(|it| it.category == Category::Limit);
+    let Some(fault) = as_written.diagnostics.first().filter(|_| is_lexed && !is_limited) else {
+        return as_written;
+    };
+
+    let tokens = lexer::lex(id, text, &mut Vec::new());
+    let mut best: Option<Parsed> = None;
+    for repairs in braces::guesses(&tokens, fault.primary.span) {
+        let mut tokens = tokens.clone();
+        let errors = braces::mend(&mut tokens, repairs);
+        let (braces, mended) = (errors.len(), parse_tokens(id, tokens, errors));
+        let count = mended.diagnostics.len();
+        if best.as_ref().is_none_or(|best| count < best.diagnostics.len()) {
+            best = Some(mended);
+        }
+        if count == braces {
+            break;
+        }
+    }
+    // The parser alone can also take several missing braces for one.
+    let others =
+        |parsed: &Parsed| parsed.diagnostics.iter().filter(|it| it.message != errors::UNCLOSED).count();
+    best.filter(|best| others(best) <= others(&as_written)).unwrap_or(as_written)
+}
+
+fn parse_tokens(id: FileId, mut tokens: lexer::Tokens, diagnostics: Vec<Diagnostic>) -> Parsed {
     lexer::pair_brackets(&mut tokens.list);
+    let whole = Span::new(id, 0..tokens.text.len());
     let kinds: Vec<Tok> =
         tokens.list.iter().map(|token| token.kind).filter(|&kind| kind != Tok::End).collect();
     let mut state = SimpleState(State::new(tokens, diagnostics));
     let file =
         GRAMMAR.with(|grammar| grammar.parse_with_state(Stream::from_iter(kinds), &mut state).into_output());
     let file = file.filter(|_| !state.stopped).unwrap_or_else(|| {
-        let members = vec![Member::Error(Span::new(id, 0..text.len()))];
+        let members = vec![Member::Error(whole)];
         File { id, package: None, imports: Vec::new(), members }
     });
     Parsed { file: File { id, ..file }, diagnostics: state.0.into_diagnostics() }
