@@ -92,6 +92,12 @@ impl<'a> Layout<'a> {
                 Tok::End => true,
                 _ if !token.first_on_line => false,
                 Tok::RBrace | Tok::Case | Tok::Default => self.indentation[at] < self.depth[*opener],
+                // The indentation of a block whose first line has none tells nothing.
+                _ if self.indentation[*opener + 1] == self.depth[*opener]
+                    && self.tokens[*opener + 1].first_on_line =>
+                {
+                    false
+                }
                 _ => self.indentation[at] <= self.depth[*opener],
             };
             while let Some(opener) = open.pop_if(is_outside) {
