@@ -2,6 +2,7 @@
 
 #[path = "../support/mod.rs"]
 mod support;
+mod sweeps;
 
 #[test]
 fn optimised_ir() {

@@ -14,6 +14,7 @@ use crate::data::{Data, Pointer};
 use crate::dwarf::{self, DebugInfo};
 use crate::plan::{Plan, Routine};
 use crate::translate::{self, Location, Symbol, Translated, Unit};
+use crate::vector::avx2::Leaf;
 use crate::{Error, aliases, descriptors, polish};
 
 const CODE_ALIGNMENT: u64 = 32;
@@ -96,6 +97,7 @@ impl<'a> Image<'a> {
                 let name: ModuleRelocTarget = match target {
                     Symbol::Routine(routine) => id_of(*routine).into(),
                     Symbol::Data => data.into(),
+                    Symbol::Leaf(_) => unreachable!("a leaf is part of its routine"),
                     Symbol::Import(name) => {
                         module.declare_function(name, Linkage::Import, &signature)?.into()
                     }
@@ -143,7 +145,7 @@ fn machine_code(unit: &Unit, context: &mut Context, locations: &[Location]) -> C
 }
 
 fn compile(unit: &Unit, routine: Routine) -> Result<Code, Error> {
-    let Translated { function, symbols, locations } = translate::routine(unit, routine);
+    let Translated { function, symbols, leaves, locations } = translate::routine(unit, routine);
     let mut context = Context::for_function(function);
     let compiled = machine_code(unit, &mut context, &locations.all);
     let compiled =
@@ -182,7 +184,7 @@ fn compile(unit: &Unit, routine: Routine) -> Result<Code, Error> {
     loops.dedup_by_key(|&mut (_, site)| site);
 
     let frame = buffer.frame_layout().expect("emission records it");
-    let (bytes, frame_bytes) = (buffer.data().to_vec(), frame.frame_to_fp_offset);
+    let (mut bytes, frame_bytes) = (buffer.data().to_vec(), frame.frame_to_fp_offset);
     let mut debug_info = None;
     if unit.plan.options.debug_info {
         let mut slot_offsets = SecondaryMap::new();
@@ -193,5 +195,23 @@ fn compile(unit: &Unit, routine: Routine) -> Result<Code, Error> {
         let (bytes, rows) = (bytes.len() as u32, rows.collect());
         debug_info = Some(DebugInfo { bytes, rows, variables: locations.variables, slot_offsets, unwinding });
     }
+    append_leaves(&mut bytes, &mut relocations, &leaves);
     Ok(Code { bytes, relocations, calls, loops, frame_bytes, debug_info })
+}
+
+/// Puts a routine's vector loops after its own code, and points its calls of them there.
+fn append_leaves(bytes: &mut Vec<u8>, relocations: &mut Vec<Relocation>, leaves: &[Leaf]) {
+    let mut entries = Vec::new();
+    for leaf in leaves {
+        bytes.resize(bytes.len().next_multiple_of(CODE_ALIGNMENT as usize), 0);
+        entries.push(bytes.len() + leaf.entry);
+        bytes.extend(&leaf.bytes);
+    }
+    relocations.retain(|&Relocation { offset, kind, ref target, addend }| {
+        let &Symbol::Leaf(index) = target else { return true };
+        assert_eq!(kind, Reloc::X86CallPCRel4, "a leaf is called directly");
+        let distance = entries[index] as i64 + addend - i64::from(offset);
+        bytes[offset as usize..][..4].copy_from_slice(&(distance as i32).to_le_bytes());
+        false
+    });
 }

@@ -16,6 +16,7 @@ mod plan;
 mod polish;
 mod target;
 mod translate;
+mod vector;
 
 use std::ffi::OsString;
 use std::path::Path;

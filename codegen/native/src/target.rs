@@ -45,6 +45,10 @@ pub fn require_host(isa: &dyn TargetIsa) -> Result<(), Error> {
     if architecture == ARCH { Ok(()) } else { Err(Error::ForeignTarget(architecture)) }
 }
 
+pub fn has_avx2(isa: &dyn TargetIsa) -> bool {
+    isa.isa_flags().iter().any(|flag| flag.name == "has_avx2" && flag.as_bool() == Some(true))
+}
+
 /// x86-64 keeps stores in order, and adds a base, a scaled index and a constant in one address.
 pub fn is_x86(isa: &dyn TargetIsa) -> bool {
     isa.name() == "x64"

@@ -12,6 +12,7 @@ mod properties;
 mod render;
 mod shrink;
 mod subject;
+pub mod sweep;
 
 pub use findings::Category;
 pub use generate::generate;

@@ -7,6 +7,7 @@ mod statements;
 use std::collections::BTreeSet;
 
 use crate::kernel::{SUPPORT, kernel};
+use crate::sweep;
 use crate::program::{Program, Stmt};
 use scope::Scope;
 
@@ -31,7 +32,9 @@ impl Program {
             ending = format!("        Console.OUT.println(\"\"{values});\n");
             if let Some(seed) = self.kernel {
                 ending += "        Console.OUT.println(kernel(args.size + 3));\n";
+                ending += "        Console.OUT.println(sweep(args.size + 3, new Tally()));\n";
                 writer.methods += &(kernel("kernel", seed) + SUPPORT);
+                writer.methods += &(sweep::sweep("sweep", seed) + sweep::SUPPORT);
             }
         }
         let Writer { text, methods, data, sync, members, .. } = writer;

@@ -27,7 +27,7 @@ impl Translator<'_> {
         self.restore_location(outer);
     }
 
-    fn statement(&mut self, stmt: &Stmt) {
+    pub fn statement(&mut self, stmt: &Stmt) {
         match &stmt.kind {
             StmtKind::Assign(local, value) => {
                 let value = self.value(value, self.function.locals[*local].ty);

@@ -15,11 +15,13 @@ mod intrinsics;
 mod locals;
 mod locations;
 mod memory;
-mod recipe;
+mod narrow;
 mod routines;
 mod sanitize;
 mod synchronizers;
 mod vector;
+
+use std::cell::OnceCell;
 
 use cranelift::codegen::ir::{
     Block, ExtFuncData, ExternalName, FuncRef, Function as Clif, GlobalValueData, InstBuilder, MemFlagsData,
@@ -39,6 +41,7 @@ pub use synchronizers::sync_entry;
 
 use crate::data::Address;
 use crate::plan::{Plan, Routine};
+use crate::vector::avx2::Leaf;
 
 const WORD: Type = types::I64;
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -61,12 +64,15 @@ pub enum Symbol {
     /// The block of constant data.
     Data,
     Import(Name),
+    /// One of the routine's own vector loops.
+    Leaf(usize),
 }
 
 pub struct Translated {
     pub function: Clif,
     /// By the index of their [`UserExternalName`].
     pub symbols: Vec<Symbol>,
+    pub leaves: Vec<Leaf>,
     pub locations: Locations,
 }
 
@@ -93,6 +99,9 @@ struct Translator<'a> {
     /// The addresses of the statements that the race sanitizer has been told of before their loop.
     reported: FxHashSet<usize>,
     symbols: Vec<Symbol>,
+    leaves: Vec<Leaf>,
+    /// How often the function reads each local.
+    reads: OnceCell<FxHashMap<Local, usize>>,
     callees: FxHashMap<Symbol, FuncRef>,
 }
 

@@ -79,6 +79,8 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
         unpaid_cycles: 0,
         reported: Default::default(),
         symbols: Vec::new(),
+        leaves: Vec::new(),
+        reads: Default::default(),
         callees: FxHashMap::default(),
     };
     translator.enter(entry);
@@ -92,9 +94,9 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
             translator.builder.ins().return_(&[]);
         }
     }
-    let Translator { builder, symbols, locations, .. } = translator;
+    let Translator { builder, symbols, leaves, locations, .. } = translator;
     builder.finalize(unit.isa.frontend_config());
-    Translated { function: clif, symbols, locations }
+    Translated { function: clif, symbols, leaves, locations }
 }
 
 impl Translator<'_> {

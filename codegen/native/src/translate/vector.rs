@@ -1,32 +1,25 @@
-//! Runs simple counted loops several iterations at a time, in 128-bit vectors.
-//!
-//! Each lane does the scalar operations in their order, so floating-point results are unchanged. A test
-//! before the loop finds any dependence through memory, and the scalar loop runs whatever iterations
-//! are left.
+//! The code around a [vector loop](crate::vector): its starting addresses, the tests that allow it, and the call.
 
 use cranelift::codegen::ir::condcodes::IntCC;
-use cranelift::codegen::ir::{BlockArg, InstBuilder, MemFlagsData, Type, Value};
+use cranelift::codegen::ir::{Block, InstBuilder, Value};
 use rustc_hash::FxHashMap;
 use xten_abi::layout::ELEMENTS;
-use xten_ir::{self as ir, BinaryOp, Callee, For, Intrinsic, Local, Operand, Stmt, StmtKind, Ty, UnaryOp};
+use xten_ir::{For, Local, Operand, Ty};
 
-use super::recipe::{Recipe, Stream};
-use super::{Translator, WORD, machine_type};
+use super::locals::Home;
+use super::routines::signature;
+use super::{Symbol, TRUSTED, Translator, WORD, machine_type, narrow};
+use crate::target::has_avx2;
+use crate::vector::avx2::{self, Leaf, Word};
+use crate::vector::{Conflict, Hazard, Recipe, Surroundings};
 
-const VECTOR_BYTES: u32 = 16;
-/// Elements are aligned to their own size only.
-const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
-/// A body of at most this many statements is repeated, to spread the cost of the loop.
-const SHORT_BODY: usize = 12;
+/// A shorter loop does not pay for the call of a leaf.
+const FEWEST_ITERATIONS: u32 = 8;
 
-/// The state of the vector loop's body, which may be repeated.
-struct Pass<'a> {
-    recipe: &'a Recipe<'a>,
-    /// The address of each stream's element in the first iteration, less [`ELEMENTS`].
-    starts: &'a [Value],
-    /// How far the streams have moved: a value, and a constant.
-    progress: (Value, i32),
-    vectors: FxHashMap<Local, Value>,
+/// Where each stream starts, and how many bytes it moves in an iteration.
+pub struct Cursors {
+    pub starts: Vec<Value>,
+    strides: Vec<Value>,
 }
 
 impl Translator<'_> {
@@ -36,153 +29,226 @@ impl Translator<'_> {
         if options.unoptimised || options.noncoherent || self.cold {
             return None;
         }
-        let recipe = Recipe::new(self, region)?;
-        let lane_bytes = i64::from(recipe.lane_bytes?);
-        let repeats = if recipe.vector.len() <= SHORT_BODY { 4 } else { 1 };
-        let step = i64::from(VECTOR_BYTES) * repeats;
+        let recipe = self.recipe(region)?;
+        let leaf = if has_avx2(self.unit.isa) { Some(avx2::compile(&recipe)?) } else { None };
+        let (lanes, step) = match &leaf {
+            Some(leaf) => (leaf.lanes, leaf.lanes),
+            None => narrow::lanes_and_step(&recipe)?,
+        };
+        let hazards = recipe.hazards(lanes)?;
 
-        self.assign(region.index, first);
-        recipe.scalar.iter().for_each(|&stmt| self.block(std::slice::from_ref(stmt)));
-        let starts: Vec<Value> = (recipe.streams.iter())
-            .map(|(stream, _)| {
-                let (rail, index) = (self.operand(stream.rail), self.operand(stream.index));
-                let scaled = self.builder.ins().imul_imm_u(index, lane_bytes);
-                self.computed_once_sum(rail, scaled)
-            })
-            .collect();
         let [wide_first, wide_last] = [first, last].map(|bound| self.resize(bound, true, WORD));
         let span = self.builder.ins().isub(wide_last, wide_first);
-        let count = self.builder.ins().iadd_imm_s(span, 1);
-        let bytes = self.builder.ins().imul_imm_u(count, lane_bytes);
-        let bytes = self.builder.ins().band_imm_s(bytes, -step);
-        let zero = self.word(0);
-        let bytes = self.computed_once_sum(bytes, zero);
-        let mut declines = self.builder.ins().icmp_imm_s(IntCC::Equal, bytes, 0);
-        for (a, b) in recipe.overlaps() {
-            let conflicts = self.are_close(starts[a], starts[b]);
-            declines = self.builder.ins().bor(declines, conflicts);
-        }
+        let count = self.builder.ins().iadd_imm_s(span, i64::from(!recipe.leaves_last));
+        let (declined, join) = (self.new_block(), self.new_block());
+        let fewest = i64::from(step.max(FEWEST_ITERATIONS));
+        let is_short = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, count, fewest);
+        self.decline_if(is_short, declined);
+        let cursors = self.cursors(&recipe, region.index, [first, last], span, declined);
+        self.test_hazards(&recipe, &hazards, &cursors, span, declined);
 
-        let [before, header, after, join] = [(); 4].map(|()| self.new_block());
-        self.builder.ins().brif(declines, join, &[first.into()], before, &[]);
-        self.enter(before);
-        let mut carried = vec![zero];
-        for &sum in &recipe.sums {
-            let nothing = self.constant(self.ty(sum.into()).zero());
-            let ty = vector_type(self.ty(sum.into()));
-            carried.push(self.builder.ins().splat(ty, nothing));
+        let done = self.builder.ins().band_imm_s(count, -i64::from(step));
+        match leaf {
+            Some(leaf) => self.call_leaf(&recipe, leaf, &cursors, done),
+            None => self.narrow_loop(&recipe, &cursors.starts, done),
         }
-        self.jump(header, &carried);
-        for value in &mut carried {
-            *value = self.builder.append_block_param(header, self.type_of(*value));
-        }
-        self.builder.switch_to_block(header);
-        let vectors = recipe.sums.iter().copied().zip(carried[1..].iter().copied()).collect();
-        let mut pass = Pass { recipe: &recipe, starts: &starts, progress: (carried[0], 0), vectors };
-        for offset in (0..step as i32).step_by(VECTOR_BYTES as usize) {
-            pass.progress.1 = offset;
-            recipe.vector.iter().for_each(|stmt| self.vector_statement(&mut pass, stmt));
-        }
-        let following = self.builder.ins().iadd_imm_s(carried[0], step);
-        let goes_on = self.builder.ins().icmp(IntCC::NotEqual, following, bytes);
-        let sums = recipe.sums.iter().map(|sum| pass.vectors[sum]);
-        let again: Vec<BlockArg> = [following].into_iter().chain(sums).map(BlockArg::from).collect();
-        self.builder.ins().brif(goes_on, header, &again, after, &[]);
-        self.builder.seal_block(header);
-
-        self.enter(after);
-        recipe.sums.iter().for_each(|&sum| self.add_lanes(sum, pass.vectors[&sum]));
-        let iterations = self.builder.ins().ushr_imm_u(bytes, i64::from(lane_bytes.ilog2()));
-        let iterations = self.resize(iterations, false, self.type_of(first));
-        let next = self.builder.ins().iadd(first, iterations);
+        let done = self.resize(done, false, self.type_of(first));
+        let next = self.builder.ins().iadd(first, done);
         self.jump(join, &[next]);
+        self.enter(declined);
+        self.jump(join, &[first]);
         self.enter(join);
         Some(self.builder.append_block_param(join, self.type_of(first)))
     }
 
-    fn add_lanes(&mut self, sum: Local, lanes: Value) {
-        let mut total = self.operand(sum.into());
-        for lane in 0..self.type_of(lanes).lane_count() as u8 {
-            let part = self.builder.ins().extractlane(lanes, lane);
-            total = self.builder.ins().iadd(total, part);
-        }
-        self.assign(sum, total);
-    }
-
-    /// Whether two streams meet within one vector, other than lane for lane.
-    fn are_close(&mut self, a: Value, b: Value) -> Value {
-        let reach = i64::from(VECTOR_BYTES) - 1;
-        let distance = self.builder.ins().isub(a, b);
-        let shifted = self.builder.ins().iadd_imm_s(distance, reach);
-        let near = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, shifted, 2 * reach);
-        let differ = self.builder.ins().icmp(IntCC::NotEqual, a, b);
-        self.builder.ins().band(near, differ)
-    }
-
-    fn vector_statement(&mut self, pass: &mut Pass, stmt: &Stmt) {
-        let result = match stmt.kind {
-            StmtKind::StoreElement { rail, class, index, value, .. } => {
-                let (value, (base, offset)) =
-                    (self.lanes(pass, value), self.position(pass, Stream { rail, class, index }));
-                self.builder.ins().store(UNALIGNED, value, base, offset);
-                return;
+    fn recipe(&self, region: &For) -> Option<Recipe> {
+        let count_reads = || {
+            let mut reads = FxHashMap::<Local, usize>::default();
+            for stmt in &self.function.body {
+                stmt.walk(&mut |stmt| {
+                    let read = stmt.operands().into_iter().filter_map(|operand| operand.as_local());
+                    read.for_each(|local| *reads.entry(local).or_default() += 1);
+                });
             }
-            StmtKind::Assign(local, ir::Value::LoadElement { rail, class, index, .. }) => {
-                let (ty, (base, offset)) =
-                    (vector_type(self.ty(local.into())), self.position(pass, Stream { rail, class, index }));
-                self.builder.ins().load(ty, UNALIGNED, base, offset)
-            }
-            StmtKind::Assign(_, ir::Value::Binary(op, left, right)) => {
-                let shifts = matches!(op, BinaryOp::Shl | BinaryOp::Shr | BinaryOp::ShrLogical);
-                let (x, y) = (
-                    self.lanes(pass, left),
-                    if shifts { self.operand(right) } else { self.lanes(pass, right) },
-                );
-                self.lanewise(op, self.ty(left), x, y)
-            }
-            StmtKind::Assign(_, ir::Value::Select { condition, then, otherwise }) => {
-                let [mask, then, otherwise] =
-                    [condition, then, otherwise].map(|operand| self.lanes(pass, operand));
-                let ty = self.type_of(then);
-                let mask = self.builder.ins().bitcast(ty, MemFlagsData::new(), mask);
-                self.builder.ins().bitselect(mask, then, otherwise)
-            }
-            ref unary => {
-                let operand = *stmt.operands()[0];
-                let (x, is_float) = (self.lanes(pass, operand), self.ty(operand).is_float());
-                match unary {
-                    StmtKind::Assign(_, ir::Value::Unary(UnaryOp::Neg, _)) if is_float => {
-                        self.builder.ins().fneg(x)
-                    }
-                    StmtKind::Assign(_, ir::Value::Unary(UnaryOp::Neg, _)) => self.builder.ins().ineg(x),
-                    StmtKind::Assign(_, ir::Value::Unary(..)) => self.builder.ins().bnot(x),
-                    StmtKind::Call { callee: Callee::Intrinsic(Intrinsic::Sqrt), .. } => {
-                        self.builder.ins().sqrt(x)
-                    }
-                    StmtKind::Call { .. } => self.builder.ins().fabs(x),
-                    _ => x,
-                }
-            }
+            reads
         };
-        pass.vectors.extend(stmt.assigned().into_iter().map(|&local| (local, result)));
+        let around = Surroundings {
+            function: self.function,
+            layouts: &self.plan.layouts,
+            is_variable: &|local| matches!(self.locals.get(&local), Some(Home::Variable(_))),
+            reads: &|local| self.reads.get_or_init(count_reads).get(&local).copied().unwrap_or(0),
+        };
+        Recipe::new(&around, region)
     }
 
-    fn position(&mut self, pass: &Pass, stream: Stream) -> (Value, i32) {
-        let found = pass.recipe.streams.iter().position(|&(known, _)| known == stream);
-        let (start, (done, offset)) =
-            (pass.starts[found.expect("the recipe has every stream")], pass.progress);
-        (self.builder.ins().iadd(start, done), ELEMENTS as i32 + offset)
+    fn decline_if(&mut self, condition: Value, declined: Block) {
+        let rest = self.new_block();
+        self.builder.ins().brif(condition, declined, &[], rest, &[]);
+        self.enter(rest);
     }
 
-    fn lanes(&mut self, pass: &Pass, operand: Operand) -> Value {
-        if let Some(&vector) = operand.as_local().and_then(|local| pass.vectors.get(&local)) {
-            return vector;
+    /// Gives the values that some locals have in one iteration.
+    fn in_iteration(
+        &mut self,
+        recipe: &Recipe,
+        (index, value): (Local, Value),
+        wanted: &[Operand],
+    ) -> Vec<Value> {
+        self.assign(index, value);
+        recipe.scalar.iter().for_each(|stmt| self.statement(stmt));
+        self.operands(wanted).to_vec()
+    }
+
+    /// Leaves the scalar locals as they are in the first iteration.
+    fn cursors(
+        &mut self,
+        recipe: &Recipe,
+        index: Local,
+        [first, last]: [Value; 2],
+        span: Value,
+        declined: Block,
+    ) -> Cursors {
+        let widened: Vec<Operand> = recipe.widened.iter().map(|&(local, _)| local.into()).collect();
+        if !widened.is_empty() {
+            // No product below can wrap.
+            let is_long =
+                self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, span, i64::from(u32::MAX));
+            self.decline_if(is_long, declined);
+            let [starts, ends] = [first, last].map(|end| self.in_iteration(recipe, (index, end), &widened));
+            for (position, &(_, step)) in recipe.widened.iter().enumerate() {
+                let moved = self.builder.ins().isub(ends[position], starts[position]);
+                let expected = self.builder.ins().imul_imm_s(span, step);
+                let wraps = self.builder.ins().icmp(IntCC::NotEqual, moved, expected);
+                self.decline_if(wraps, declined);
+            }
         }
-        let (ty, scalar) = (vector_type(self.ty(operand)), self.operand(operand));
-        self.builder.ins().splat(ty, scalar)
-    }
-}
 
-fn vector_type(lane: Ty) -> Type {
-    machine_type(lane).by(VECTOR_BYTES / lane.bytes()).expect("every number has a 128-bit vector")
+        let indices: Vec<Operand> = recipe.streams.iter().map(|stream| stream.index).collect();
+        let mut seconds = Vec::new();
+        if recipe.streams.iter().any(|stream| stream.stride.is_none()) {
+            let second = self.builder.ins().iadd_imm_s(first, 1);
+            seconds = self.in_iteration(recipe, (index, second), &indices);
+        }
+        let firsts = self.in_iteration(recipe, (index, first), &indices);
+        let mut cursors = Cursors { starts: Vec::new(), strides: Vec::new() };
+        for (position, stream) in recipe.streams.iter().enumerate() {
+            let scaled = self.builder.ins().imul_imm_u(firsts[position], stream.element_bytes);
+            let (rail, offset) =
+                (self.operand(stream.rail), self.builder.ins().iadd_imm_u(scaled, i64::from(ELEMENTS)));
+            cursors.starts.push(self.computed_once_sum(rail, offset));
+            cursors.strides.push(match stream.stride {
+                Some(bytes) => self.word(bytes),
+                None => {
+                    let step = self.builder.ins().isub(seconds[position], firsts[position]);
+                    self.builder.ins().imul_imm_u(step, stream.element_bytes)
+                }
+            });
+        }
+        cursors
+    }
+
+    fn test_hazards(
+        &mut self,
+        recipe: &Recipe,
+        hazards: &[Hazard],
+        cursors: &Cursors,
+        span: Value,
+        declined: Block,
+    ) {
+        let mut by_rails: Vec<([Operand; 2], Vec<&Hazard>)> = Vec::new();
+        for hazard in hazards {
+            let [a, b] = hazard.streams.map(|stream| recipe.streams[stream].rail);
+            match by_rails.iter_mut().find(|(rails, _)| *rails == [a, b] || *rails == [b, a]) {
+                Some((_, group)) => group.push(hazard),
+                None => by_rails.push(([a, b], vec![hazard])),
+            }
+        }
+        for (rails, group) in by_rails {
+            let test = |this: &mut Self| {
+                for hazard in group {
+                    let conflicts = this.conflicts(hazard, cursors, span);
+                    this.decline_if(conflicts, declined);
+                }
+            };
+            if rails[0] == rails[1] {
+                test(self);
+            } else {
+                let [a, b] = rails.map(|rail| self.operand(rail));
+                let are_one = self.builder.ins().icmp(IntCC::Equal, a, b);
+                self.seldom(are_one, test);
+            }
+        }
+    }
+
+    fn conflicts(&mut self, hazard: &Hazard, cursors: &Cursors, span: Value) -> Value {
+        let [a, b] = hazard.streams;
+        match hazard.conflict {
+            Conflict::Stationary => self.builder.ins().icmp_imm_u(IntCC::Equal, cursors.strides[a], 0),
+            Conflict::Distance { least, most, but_for_zero } => {
+                let distance = self.builder.ins().isub(cursors.starts[b], cursors.starts[a]);
+                let beyond = self.builder.ins().iadd_imm_s(distance, -least);
+                let within =
+                    self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, beyond, most - least);
+                if !but_for_zero || least > 0 || most < 0 {
+                    return within;
+                }
+                let differ = self.builder.ins().icmp_imm_u(IntCC::NotEqual, distance, 0);
+                self.builder.ins().band(within, differ)
+            }
+            Conflict::Overlap(offsets) => {
+                let [[low_a, high_a], [low_b, high_b]] =
+                    [(a, offsets[0]), (b, offsets[1])].map(|(stream, [low, high])| {
+                        let travel = self.builder.ins().imul(span, cursors.strides[stream]);
+                        let (start, end) =
+                            (cursors.starts[stream], self.builder.ins().iadd(cursors.starts[stream], travel));
+                        let (least, greatest) =
+                            (self.builder.ins().smin(start, end), self.builder.ins().smax(start, end));
+                        [
+                            self.builder.ins().iadd_imm_s(least, low),
+                            self.builder.ins().iadd_imm_s(greatest, high),
+                        ]
+                    });
+                let reaches = self.builder.ins().icmp(IntCC::SignedLessThanOrEqual, low_a, high_b);
+                let is_reached = self.builder.ins().icmp(IntCC::SignedLessThanOrEqual, low_b, high_a);
+                self.builder.ins().band(reaches, is_reached)
+            }
+        }
+    }
+
+    /// A `Bool` is a whole word of ones or zeros, which is a mask for lanes of any width.
+    pub fn lane_value(&mut self, operand: Operand) -> Value {
+        let value = self.operand(operand);
+        if self.ty(operand) == Ty::Bool { self.builder.ins().bmask(WORD, value) } else { value }
+    }
+
+    fn call_leaf(&mut self, recipe: &Recipe, leaf: Leaf, cursors: &Cursors, count: Value) {
+        let mut values: Vec<Value> = (leaf.words.iter())
+            .map(|&word| match word {
+                Word::Count(multiple) => self.builder.ins().band_imm_s(count, -i64::from(multiple)),
+                Word::Start(stream) => cursors.starts[stream],
+                Word::Stride(stream) => cursors.strides[stream],
+                Word::Scalar(operand) => self.lane_value(operand),
+                Word::Total(variable) => self.operand(variable.into()),
+            })
+            .collect();
+        // A masked stream may start outside its rail, and then would not keep it from the collector.
+        for stream in &recipe.streams {
+            let rail = self.operand(stream.rail);
+            if !values.contains(&rail) {
+                values.push(rail);
+            }
+        }
+        let row = self.stack_space(8 * values.len() as u32);
+        values.into_iter().enumerate().for_each(|(index, value)| self.store(value, row, 8 * index));
+        let convention = self.unit.isa.default_call_conv();
+        let callee = self.callee(Symbol::Leaf(self.leaves.len()), || signature(convention, &[WORD], &[]));
+        self.builder.ins().call(callee, &[row]);
+        for (index, &word) in leaf.words.iter().enumerate() {
+            if let Word::Total(variable) = word {
+                let total = self.load(machine_type(self.ty(variable.into())), TRUSTED, row, 8 * index);
+                self.assign(variable, total);
+            }
+        }
+        self.leaves.push(leaf);
+    }
 }
