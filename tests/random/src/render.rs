@@ -7,8 +7,8 @@ mod statements;
 use std::collections::BTreeSet;
 
 use crate::kernel::{SUPPORT, kernel};
-use crate::sweep;
 use crate::program::{Program, Stmt};
+use crate::sweep;
 use scope::Scope;
 
 impl Program {
