@@ -6,6 +6,7 @@
 #[path = "../../cli/args.rs"]
 mod args;
 mod commands;
+mod library;
 mod links;
 mod rules;
 #[path = "../support/mod.rs"]
