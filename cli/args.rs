@@ -38,6 +38,8 @@ pub enum Command {
     Run(RunArgs),
     /// Run a program under every schedule that matters, and report its faults
     Explore(ExploreArgs),
+    /// Check a program, then run it, and say of each finding whether it was seen to happen
+    Confirm(ConfirmArgs),
     /// Serve an editor over standard input and output
     Lsp {
         /// Some editors pass this; there is no other transport
@@ -137,6 +139,21 @@ pub struct ExploreArgs {
     /// Run only the schedules in FILE, with the program's output on standard error
     #[arg(long, value_name = "FILE", conflicts_with = "save")]
     pub replay: Option<PathBuf>,
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    /// The arguments of the program
+    #[arg(last = true, help_heading = None)]
+    pub args: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct ConfirmArgs {
+    /// How to print the findings [default: human]
+    #[arg(long, value_parser = choice::<Format>())]
+    format: Option<Format>,
+    /// How long to run the program
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    pub budget: f64,
     #[command(flatten)]
     pub program: ProgramArgs,
     /// The arguments of the program
@@ -300,6 +317,12 @@ impl BuildArgs {
 }
 
 impl ExploreArgs {
+    pub fn config(&self) -> Config {
+        Config { format: self.format, ..self.program.config() }
+    }
+}
+
+impl ConfirmArgs {
     pub fn config(&self) -> Config {
         Config { format: self.format, ..self.program.config() }
     }

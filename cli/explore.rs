@@ -1,5 +1,6 @@
 //! `xten explore`.
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
@@ -8,7 +9,7 @@ use xten_check::config::{Format, OptLevel, Sanitizer};
 use xten_check::{Compilation, Config, Error, allow_or_deny, rules, write_atomically};
 use xten_explore::{Coverage, Finding, Kind, Outcome, Schedule, Search, Step, name_of};
 use xten_ir::{EntityRef, Program, SiteId};
-use xten_native::Backend;
+use xten_native::{Backend, Loaded};
 use xten_source::{Category, Diagnostic, SourceMap, Span};
 
 use crate::args::ExploreArgs;
@@ -32,23 +33,14 @@ struct SavedSchedules {
 
 pub fn explore(args: ExploreArgs) -> Result<u8, Error> {
     let saved = args.replay.as_deref().map(read_schedules).transpose()?;
-    // Unoptimised code does exactly what the source says.
-    let flags = Config {
-        no_check: true,
-        opt_level: Some(OptLevel::None),
-        sanitize: Some(Sanitizer::Race),
-        ..args.config()
-    };
+    let flags = Config { no_check: true, ..for_exploring(args.config()) };
     let Compilation { mut report, program, sources, name, config } =
         xten_check::compile(&args.program.files, &flags)?;
     let Some(program) = program else { return print(&report, &config).map(|()| FAULT_FOUND) };
     if let Some(saved) = saved.as_ref().filter(|saved| saved.program != name) {
         return Err(Error::new(format!("the schedules are for `{}`, not `{name}`", saved.program)));
     }
-    let options = xten_native::Options { target: None, noncoherent: false, ..build::native_options(&config) };
-    let loaded =
-        Backend::new(&program, &sources, &options).and_then(|backend| backend.load(&name, &args.args));
-    let loaded = loaded.map_err(build::from_native)?;
+    let loaded = load(&program, &sources, &name, &args.args, &config)?;
 
     let (run, budget) = (|| _ = loaded.run(), Duration::from_secs_f64(args.budget));
     let outcome = match &saved {
@@ -91,7 +83,25 @@ pub fn explore(args: ExploreArgs) -> Result<u8, Error> {
     Ok(if matches!(outcome.coverage, Coverage::Failed(_)) { CANNOT_START } else { 0 })
 }
 
-fn print(report: &xten_check::Report, config: &Config) -> Result<(), Error> {
+/// Unoptimised code does exactly what the source says.
+pub fn for_exploring(flags: Config) -> Config {
+    Config { opt_level: Some(OptLevel::None), sanitize: Some(Sanitizer::Race), ..flags }
+}
+
+pub fn load(
+    program: &Program,
+    sources: &SourceMap,
+    name: &str,
+    args: &[OsString],
+    config: &Config,
+) -> Result<Loaded, Error> {
+    let options = xten_native::Options { target: None, noncoherent: false, ..build::native_options(config) };
+    Backend::new(program, sources, &options)
+        .and_then(|backend| backend.load(name, args))
+        .map_err(build::from_native)
+}
+
+pub fn print(report: &xten_check::Report, config: &Config) -> Result<(), Error> {
     let color = terminal::wants_color(config.color, &std::io::stdout());
     terminal::print(&render::render(report, config.format.unwrap_or(Format::Human), color))
 }
@@ -99,20 +109,27 @@ fn print(report: &xten_check::Report, config: &Config) -> Result<(), Error> {
 fn summary(outcome: &Outcome, findings: usize, is_replay: bool, budget: f64) -> String {
     let runs = count(outcome.runs, "schedule");
     let found = if findings == 0 { "no findings".into() } else { count(findings, "finding") };
-    let reason = match &outcome.coverage {
-        Coverage::Complete if is_replay => return format!("Replayed {runs}: {found}."),
-        Coverage::Complete => return format!("Explored {runs}: {found}. The search was complete."),
+    let (verb, noun) = if is_replay { ("Replayed", "replay") } else { ("Explored", "search") };
+    match shortfall(&outcome.coverage, budget) {
+        None if is_replay => format!("Replayed {runs}: {found}."),
+        None => format!("Explored {runs}: {found}. The search was complete."),
+        Some(reason) => format!("{verb} {runs}: {found}. The {noun} was cut short: {reason}."),
+    }
+}
+
+/// Why the search was cut short, if it was.
+pub fn shortfall(coverage: &Coverage, budget: f64) -> Option<String> {
+    Some(match coverage {
+        Coverage::Complete => return None,
         Coverage::OutOfTime => format!("its {budget} s ran out; `--budget` gives it longer"),
         Coverage::EnoughFound => "further schedules brought no new finding".into(),
         Coverage::TooLarge => "a run had too many activities or steps to try every order".into(),
         Coverage::Nondeterministic => "the program did not act the same under the same schedule".into(),
         Coverage::Failed(message) => format!("a run broke off: {message}"),
-    };
-    let (verb, noun) = if is_replay { ("Replayed", "replay") } else { ("Explored", "search") };
-    format!("{verb} {runs}: {found}. The {noun} was cut short: {reason}.")
+    })
 }
 
-fn from_explore(error: xten_explore::Error) -> Error {
+pub fn from_explore(error: xten_explore::Error) -> Error {
     match error {
         xten_explore::Error::System(cause) => {
             Error::new(format!("cannot start a run of the program: {cause}"))
@@ -158,7 +175,7 @@ fn write_schedules(path: &Path, program: String, outcome: &Outcome) -> Result<()
     write_atomically(path, (text + "\n").as_bytes())
 }
 
-fn rule_of(kind: Kind) -> (&'static str, Category) {
+pub fn rule_of(kind: Kind) -> (&'static str, Category) {
     match kind {
         Kind::Race => ("data-race", Category::Race),
         Kind::ClockUse => ("unregistered-clock", Category::Clock),
@@ -170,17 +187,24 @@ fn rule_of(kind: Kind) -> (&'static str, Category) {
 }
 
 /// Puts findings in terms of the source.
-struct Teller<'a> {
-    program: &'a Program,
-    sources: &'a SourceMap,
+pub struct Teller<'a> {
+    pub program: &'a Program,
+    pub sources: &'a SourceMap,
 }
 
 impl Teller<'_> {
-    fn span(&self, site: u32) -> Span {
+    pub fn span(&self, site: u32) -> Span {
         self.program.span(SiteId::new(site as usize))
     }
 
-    fn diagnostic(&self, finding: &Finding) -> Diagnostic {
+    /// As `file:line`.
+    pub fn line(&self, site: u32) -> String {
+        let span = self.span(site);
+        let file = self.sources.file(span.file);
+        format!("{}:{}", file.path.display(), file.line(span.start))
+    }
+
+    pub fn diagnostic(&self, finding: &Finding) -> Diagnostic {
         let (rule, category) = rule_of(finding.kind);
         let main = self.program.functions[self.program.entries[0]].span;
         let span = finding.labels.first().map_or(main, |label| self.span(label.site));
@@ -199,7 +223,7 @@ impl Teller<'_> {
         }
     }
 
-    fn story(&self, steps: &[Step], fault: Span) -> String {
+    pub fn story(&self, steps: &[Step], fault: Span) -> String {
         let skipped = steps.len().saturating_sub(STORY_LINES);
         let mut story = String::from(if skipped == 0 { "the schedule:" } else { "the end of the schedule:" });
         for (index, step) in steps[skipped..].iter().enumerate() {

@@ -3,6 +3,7 @@
 mod args;
 mod build;
 mod check;
+mod confirm;
 mod explain;
 mod explore;
 mod manual;
@@ -78,6 +79,10 @@ fn execute(command: Command) -> Result<u8, Error> {
             paths::check_no_arguments(&args.program.files)?;
             args.save.iter().try_for_each(|file| paths::check_output(file, "--save"))?;
             explore::explore(args)
+        }
+        Command::Confirm(args) => {
+            paths::check_no_arguments(&args.program.files)?;
+            confirm::confirm(args)
         }
         Command::Lsp { sources, .. } => {
             xten_lsp::serve(sources.config()).map_err(|cause| Error::new(format!("cannot serve: {cause}")))

@@ -7,8 +7,9 @@ use super::Place;
 use crate::terminal::printable;
 
 pub fn short(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
-    let Diagnostic { severity, rule, message, primary, .. } = diagnostic;
-    printable(&format!("{}: {}[{rule}]: {message}", Place::of(primary.span, sources), severity.name()))
+    let Diagnostic { severity, rule, message, primary, observed, .. } = diagnostic;
+    let seen = if *observed == Some(true) { " (seen)" } else { "" };
+    printable(&format!("{}: {}[{rule}]: {message}{seen}", Place::of(primary.span, sources), severity.name()))
         .into_owned()
 }
 
@@ -25,6 +26,8 @@ struct Finding<'a> {
     notes: &'a [String],
     help: Option<&'a str>,
     fix: Option<Fix<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    observed: Option<bool>,
 }
 
 #[derive(Serialize)]
@@ -75,6 +78,7 @@ pub fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
         label: &diagnostic.primary.message,
         notes: &diagnostic.notes,
         help: diagnostic.help.as_deref(),
+        observed: diagnostic.observed,
         fix: diagnostic.fix.as_ref().map(|fix| Fix {
             title: &fix.title,
             edits: fix

@@ -75,6 +75,9 @@ fn result(diagnostic: &Diagnostic, fingerprints: Value, sources: &SourceMap) -> 
     if let Some(index) = rules::all().iter().position(|rule| rule.name == diagnostic.rule) {
         result["ruleIndex"] = json!(index);
     }
+    if let Some(observed) = diagnostic.observed {
+        result["properties"] = json!({ "observed": observed });
+    }
     if let Some(repair) = &diagnostic.fix {
         result["fixes"] = json!([fix(repair, sources)]);
     }

@@ -3,6 +3,7 @@
 mod bad_input;
 mod client;
 mod codegen;
+mod confirm;
 mod debugging;
 mod editor;
 mod explore;

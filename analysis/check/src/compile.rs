@@ -26,6 +26,13 @@ pub struct Compilation {
 
 /// Takes all of `paths` as one program. With none, the program is that of the project around the current folder.
 pub fn compile(paths: &[PathBuf], flags: &Config) -> Result<Compilation, Error> {
+    let mut compilation = compile_despite_denials(paths, flags)?;
+    compilation.program.take_if(|_| compilation.report.has_denied);
+    Ok(compilation)
+}
+
+/// The same, but a finding that the settings deny does not take the program away.
+pub fn compile_despite_denials(paths: &[PathBuf], flags: &Config) -> Result<Compilation, Error> {
     let workspace =
         if paths.is_empty() { project::open(flags)? } else { Workspace::open(Arc::default(), paths, flags)? };
     let config = workspace.config.clone();
@@ -56,7 +63,6 @@ pub fn compile(paths: &[PathBuf], flags: &Config) -> Result<Compilation, Error> 
 
     let outcome = Outcome::of(&checked, Arc::new(config.clone()));
     let report = policy::report(vec![outcome], baseline.as_slice(), &|_| false);
-    program.take_if(|_| report.has_denied);
     program.iter_mut().for_each(xten_analysis::drop_fences);
     program.iter_mut().for_each(xten_lower::let_counters_wrap);
     let sources = checked.types.sources.clone();

@@ -24,13 +24,13 @@ mod threads;
 mod workspace;
 
 pub use baseline::{Baseline, fingerprints};
-pub use compile::{Compilation, compile};
+pub use compile::{Compilation, compile, compile_despite_denials};
 pub use config::Config;
 pub use discover::{files_under, is_source};
 pub use error::{Error, nearest};
 pub use fix::{Change, fix_all, with_line_ends_of};
 pub use interrupt::with_scratch_folder;
-pub use policy::allow_or_deny;
+pub use policy::{allow_or_deny, is_allowed_by_comment};
 pub use program::{Checked, check_library, verify};
 pub use replace::{write_atomically, write_executable};
 pub use report::Report;

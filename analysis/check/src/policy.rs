@@ -97,6 +97,15 @@ pub(crate) fn report(
     report
 }
 
+/// For a diagnostic that was made after the check.
+pub fn is_allowed_by_comment(diagnostic: &Diagnostic, sources: &SourceMap) -> bool {
+    std::iter::once(&diagnostic.primary).chain(&diagnostic.related).any(|label| {
+        let file = sources.file(label.span.file);
+        let line = file.line(label.span.start);
+        suppressions(label.span.file, file).iter().any(|it| it.line == line && names(&it.name, diagnostic))
+    })
+}
+
 /// Raises a denied diagnostic to an error, and says whether it is to be shown.
 pub fn allow_or_deny(config: &Config, diagnostic: &mut Diagnostic) -> bool {
     let verdict = verdict(config, diagnostic);

@@ -91,6 +91,8 @@ pub struct Diagnostic {
     /// What to do about it.
     pub help: Option<String>,
     pub fix: Option<Fix>,
+    /// Whether a run has shown it. Only `xten confirm` says.
+    pub observed: Option<bool>,
 }
 
 impl Diagnostic {
@@ -105,6 +107,7 @@ impl Diagnostic {
             notes: Vec::new(),
             help: None,
             fix: None,
+            observed: None,
         }
     }
 

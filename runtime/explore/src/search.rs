@@ -19,6 +19,8 @@ const MOST_FINDINGS: usize = 50;
 pub struct Found {
     pub finding: Finding,
     pub schedule: Schedule,
+    /// The first run did not show it.
+    pub needs_search: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -131,7 +133,9 @@ impl Runner<'_> {
         self.outcome.runs += 1;
         for message in messages {
             match message {
-                Message::Finding(finding, schedule) => self.note(Found { finding, schedule }),
+                Message::Finding(finding, schedule) => {
+                    self.note(Found { finding, schedule, needs_search: self.outcome.runs > 1 })
+                }
                 Message::Reached(site) => {
                     _ = Arc::make_mut(self.outcome.reached.get_or_insert_default()).insert(site)
                 }
@@ -150,7 +154,9 @@ impl Runner<'_> {
     fn note(&mut self, new: Found) {
         let (found, key) = (&mut self.outcome.found, new.finding.key());
         match found.iter_mut().find(|known| known.finding.key() == key) {
-            Some(known) if new.schedule.len() < known.schedule.len() => *known = new,
+            Some(known) if new.schedule.len() < known.schedule.len() => {
+                *known = Found { needs_search: known.needs_search, ..new }
+            }
             Some(_) => {}
             None => {
                 found.push(new);
@@ -241,7 +247,7 @@ pub fn search(program: Program, search: Search) -> Result<Outcome, Error> {
 pub fn narrate(program: Program, outcome: &mut Outcome, budget: Duration) -> Result<(), Error> {
     let deadline = Instant::now() + budget / 4 + Duration::from_secs(1);
     for index in 0..outcome.found.len() {
-        let Found { finding, schedule } = &outcome.found[index];
+        let Found { finding, schedule, .. } = &outcome.found[index];
         let plan = outcome.plan(following(schedule), Purpose::Narrate(Some(finding.key())));
         let finding = &mut outcome.found[index].finding;
         for message in
