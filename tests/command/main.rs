@@ -14,6 +14,7 @@ mod formats;
 mod ir;
 mod near_misses;
 mod noncoherent;
+mod projects;
 mod races;
 mod random;
 mod repairs;
