@@ -18,21 +18,42 @@ from common import KERNELS, ROOT, run, xten
 
 NAMES: tuple[str, ...] = ("Crypt", "Sor", "Series", "BlackScholes")
 CORES: tuple[int, ...] = (1, 8, 64, 512)
+BARRIERS: tuple[str, ...] = ("whole", "precise")
+# Kernels in which cores read what they or others have had before a barrier.
+SHARING: tuple[str, ...] = ("Sor", "Barrier", "NBody", "MergeSort", "MatMul", "Crypt")
 POLICIES: tuple[str, ...] = ("buffer", "through", "release")
 TRAFFIC_CORES: int = 8
 SIMULATED: str = "Simulated machine, not hardware"
-# Dirties `bytes` bytes in `parts` runs with a gap after each, and releases them.
+# Dirties `bytes` bytes in `parts` runs, and releases them. The runs differ in length, so none share a transfer.
 TRANSFER: str = """import x10.util.concurrent.AtomicLong;
 
 public class Transfer {
+    static def start(part:Long, parts:Long, bytes:Long) =
+        part == parts ? bytes : part * (bytes / parts) + (bytes == 0 ? 0 : part % 2);
+
     public static def main(args:Rail[String]) {
         val bytes = Long.parse(args(0));
         val parts = Long.parse(args(1));
         val data = new Rail[Byte](bytes + parts);
+        finish async data(0) = 0y;
         val signal = new AtomicLong(0);
         signal.set(1);
-        for (i in 0..(bytes - 1)) data(i + i * parts / bytes) = 1y;
+        for (part in 0..(parts - 1)) for (i in start(part, parts, bytes)..(start(part + 1, parts, bytes) - 1)) {
+            data(i + part) = 1y;
+        }
         signal.set(2);
+    }
+}
+"""
+# DiSquawk's experiment of section 3.2: every core keeps asking for a lock of its own.
+LOCKS: str = """import x10.util.concurrent.Lock;
+
+public class Locks {
+    public static def main(args:Rail[String]) {
+        finish for (1..Long.parse(args(0))) async {
+            val lock = new Lock();
+            for (1..2000) { lock.lock(); lock.unlock(); }
+        }
     }
 }
 """
@@ -48,16 +69,17 @@ class Bench:
             run([xten(), "build", "--no-check", "--memory", memory, "-o", binary, source])
         return binary
 
-    def simulate(self, argv: Sequence[str | Path], cores: int, policy: str = "buffer") -> tuple[str, dict[str, int]]:
+    def simulate(self, argv: Sequence[str | Path], cores: int, **settings: str) -> tuple[str, dict[str, int]]:
         stats = self.scratch / "stats.json"
-        output = run(argv, {"XTEN_CORES": str(cores), "XTEN_WRITE_POLICY": policy, "XTEN_STATS": str(stats)}).output
+        variables = {f"XTEN_{name.upper()}": value for name, value in settings.items()}
+        output = run(argv, {"XTEN_CORES": str(cores), "XTEN_STATS": str(stats), **variables}).output
         return output, json.loads(stats.read_text())
 
-    def kernel(self, name: str, size: str, cores: int, policy: str = "buffer") -> dict[str, int]:
+    def kernel(self, name: str, size: str, cores: int, **settings: str) -> dict[str, int]:
         """The counts of a run at the size that the kernel's header names, which must print the coherent result."""
         source = KERNELS / f"{name}.x10"
         args = [*re.findall(rf"^// {size}: (\d+)", source.read_text(), re.MULTILINE), str(cores)]
-        output, counts = self.simulate([self.build(source), *args], cores, policy)
+        output, counts = self.simulate([self.build(source), *args], cores, **settings)
         if output != run([self.build(source, "coherent"), *args]).output:
             sys.exit(f"{name} printed another result on {cores} simulated cores")
         return counts
@@ -79,7 +101,8 @@ def transfers(bench: Bench) -> None:
     source.write_text(TRANSFER)
 
     def stall(size: int, parts: int) -> int:
-        return bench.simulate([bench.build(source), str(size), str(parts)], 1, "release")[1]["barrier_stall_cycles"]
+        counts = bench.simulate([bench.build(source), str(size), str(parts)], 1, write_policy="release")[1]
+        return counts["barrier_stall_cycles"]
 
     sizes, idle = [4**power for power in range(4, 10)], stall(0, 1)
     series = {
@@ -95,15 +118,39 @@ def scaling(bench: Bench) -> None:
     cycles = {name: {cores: bench.kernel(name, "scaling", cores)["cycles"] for cores in CORES} for name in NAMES}
     speedups = {name: {cores: line[1] / line[cores] for cores in CORES} for name, line in cycles.items()}
     rows = {name: [f"{cycles[name][1]:,}", *(f"{line[n]:.1f}" for n in CORES[1:])] for name, line in speedups.items()}
-    table(["Kernel", "Cycles on 1 core", *(f"Speed-up on {cores}" for cores in CORES[1:])], rows)
+    for name, row in rows.items():
+        for settings in ({"managers": "3"}, {"barriers": "whole"}):
+            row.append(f"{cycles[name][1] / bench.kernel(name, 'scaling', CORES[-1], **settings)['cycles']:.1f}")
+    others = ["512, with 3 managers", "512, with whole barriers"]
+    table(["Kernel", "Cycles on 1 core", *(f"Speed-up on {cores}" for cores in CORES[1:]), *others], rows)
     ticks = [2**power for power in range(10)]
     x, y = charts.Axis("Cores", ticks), charts.Axis("Speed-up", ticks)
     bench.draw("speedup", charts.lines("Speed-up over one core", SIMULATED, x, y, speedups))
 
 
+def managers(bench: Bench) -> None:
+    source = bench.scratch / "Locks.x10"
+    source.write_text(LOCKS)
+    rows: dict[str, list[str]] = {}
+    for cores in (1, 2, 3, 4, 16, 243):
+        counts = bench.simulate([bench.build(source), str(cores)], cores, managers="1")[1]
+        busy, queueing = counts["busiest_manager_cycles"], counts["manager_queueing_cycles"]
+        rows[str(cores)] = [f"{busy / counts['cycles']:.0%}", f"{queueing // counts['manager_requests']:,}"]
+    table(["Cores on one manager", "It is busy", "Cycles that a request queues"], rows)
+
+
+def precision(bench: Bench) -> None:
+    rows: dict[str, list[str]] = {}
+    for name in SHARING:
+        whole, precise = (bench.kernel(name, "small", 16, barriers=kind) for kind in BARRIERS)
+        rows[name] = [f"{counts[key]:,}" for key in ("bytes_fetched", "cycles") for counts in (whole, precise)]
+    table(["Kernel", *(f"{key}, `{kind}`" for key in ("Bytes fetched", "Cycles") for kind in BARRIERS)], rows)
+
+
 def traffic(bench: Bench) -> None:
     counts = {
-        policy: {name: bench.kernel(name, "small", TRAFFIC_CORES, policy) for name in NAMES} for policy in POLICIES
+        policy: {name: bench.kernel(name, "small", TRAFFIC_CORES, write_policy=policy) for name in NAMES}
+        for policy in POLICIES
     }
     columns = ("writebacks", "bytes_moved", "barrier_stall_cycles", "cycles")
     rows = {
@@ -145,7 +192,7 @@ def threads(bench: Bench) -> None:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in (transfers, scaling, traffic, barriers, threads)
+    part.__name__: part for part in (precision, managers, transfers, scaling, traffic, barriers, threads)
 }
 
 

@@ -91,9 +91,19 @@ fn optimised(compilation: &mut Compilation) -> Result<Option<Program>, Error> {
             BarrierKind::Release => xten_barriers::Kind::Release,
             BarrierKind::Acquire => xten_barriers::Kind::Acquire,
         });
-        xten_barriers::insert(&mut program, omitted);
+        xten_barriers::insert(&mut program, omitted.filter(|_| config.omit_group.is_none()));
         if !options.unoptimised && !config.keep_barriers {
-            xten_barriers::remove_needless(&mut program);
+            xten_barriers::limit_scopes(&mut program);
+        }
+        if let Some((kind, text)) = omitted.zip(config.omit_group.as_ref())
+            && !xten_barriers::leave_out_of_scopes(&mut program, kind, text)
+        {
+            return Err(Error::new(format!("no group of shared objects has `{text}` in its name"))
+                .with_help("`--emit ir` names the groups in each barrier's scope; `-O0` and `--keep-barriers` make none"));
+        }
+        // The sanitizer knows variables by their homes.
+        if !options.unoptimised && !options.sanitize {
+            xten_barriers::run_loops_on_copies(&mut program);
         }
         verify(&program, "inserting barriers");
     }

@@ -167,6 +167,7 @@ settings! {
     target: Option<String>,
     memory: Option<Memory>,
     omit_barriers: Option<BarrierKind>,
+    omit_group: Option<String>,
     keep_barriers: bool,
     sanitize: Option<Sanitizer>,
 }

@@ -1,19 +1,20 @@
-//! Whether a statement can read or write the cache of the activity that runs it.
+//! The shared groups that a statement can read and write, in the cache of the activity that runs it.
 
-use xten_ir::effects::Part;
-use xten_ir::{Block, Callee, FuncId, Program, SecondaryMap, SelectorId, Stmt, StmtKind, Value};
+use xten_ir::{
+    Block, Callee, FuncId, Operand, Program, Scope, SecondaryMap, SelectorId, Stmt, StmtKind, Value,
+};
+
+use crate::groups::accessed;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Effect {
-    pub loads: bool,
-    pub stores: bool,
+    pub loads: u32,
+    pub stores: u32,
 }
 
 impl Effect {
-    pub const BOTH: Self = Self { loads: true, stores: true };
-
     fn or(self, other: Self) -> Self {
-        Self { loads: self.loads || other.loads, stores: self.stores || other.stores }
+        Self { loads: self.loads | other.loads, stores: self.stores | other.stores }
     }
 }
 
@@ -21,13 +22,19 @@ impl Effect {
 /// its own at both ends.
 pub struct Effects<'a> {
     program: &'a Program,
+    pub shared: Scope,
     functions: SecondaryMap<FuncId, Effect>,
     selectors: SecondaryMap<SelectorId, Effect>,
 }
 
 impl<'a> Effects<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let mut effects = Self { program, functions: SecondaryMap::new(), selectors: SecondaryMap::new() };
+        let mut effects = Self {
+            program,
+            shared: program.groups.shared(),
+            functions: SecondaryMap::new(),
+            selectors: SecondaryMap::new(),
+        };
         while effects.grow() {}
         effects
     }
@@ -36,10 +43,8 @@ impl<'a> Effects<'a> {
         let mut grew = false;
         // Callees tend to be numbered after their callers.
         for (id, function) in self.program.functions.iter().rev() {
-            if self.functions[id] != Effect::BOTH {
-                let effect = self.of_block(&function.body);
-                grew |= std::mem::replace(&mut self.functions[id], effect) != effect;
-            }
+            let effect = self.of_block(&function.body);
+            grew |= std::mem::replace(&mut self.functions[id], effect) != effect;
         }
         for (&selector, &target) in self.program.classes.values().flat_map(|class| &class.methods) {
             let effect = self.selectors[selector].or(self.functions[target]);
@@ -58,23 +63,21 @@ impl<'a> Effects<'a> {
 
     /// Of the statement itself, apart from its regions.
     pub fn of(&self, stmt: &Stmt) -> Effect {
-        let (loads, stores) = match &stmt.kind {
-            StmtKind::Assign(_, Value::LoadField { .. } | Value::LoadElement { .. }) => (true, false),
-            StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => (false, true),
-            StmtKind::Call { callee, .. } => match *callee {
-                Callee::Direct(function) => return self.functions[function],
-                Callee::Virtual(selector) => return self.selectors[selector],
-                // An initialiser ends in a writeback.
-                Callee::Static(id) => (self.functions[self.program.statics[id].initialiser].loads, false),
-                Callee::Intrinsic(_) | Callee::Sync(_) | Callee::Service { .. } => {
-                    // Only the elements of a range pass through the cache.
-                    let is_cached =
-                        |parts: &[Part]| parts.iter().any(|part| matches!(part, Part::Elements { .. }));
-                    callee.effects().map_or((true, true), |row| (is_cached(row.reads), is_cached(row.writes)))
-                }
-            },
-            _ => (false, false),
-        };
-        Effect { loads, stores }
+        match stmt.kind {
+            StmtKind::Call { callee: Callee::Direct(function), .. } => self.functions[function],
+            StmtKind::Call { callee: Callee::Virtual(selector), .. } => self.selectors[selector],
+            // An initialiser ends in a writeback.
+            StmtKind::Call { callee: Callee::Static(id), .. } => {
+                Effect { stores: 0, ..self.functions[self.program.statics[id].initialiser] }
+            }
+            // A new object is zero at home too.
+            StmtKind::Assign(_, Value::New(_) | Value::NewRail { .. }) => Effect::default(),
+            _ => {
+                let ((read, written), groups) = (accessed(stmt), self.program.groups.at(stmt.site));
+                let bit =
+                    |object: Option<Operand>, group: u8| object.map_or(0, |_| 1 << group) & self.shared.0;
+                Effect { loads: bit(read, groups.0), stores: bit(written, groups.1) }
+            }
+        }
     }
 }

@@ -23,8 +23,8 @@ pub fn graph(body: &Block, effects: &Effects) -> Vec<Node> {
     let mut builder =
         Builder { effects, nodes: Vec::new(), labels: FxHashMap::default(), scopes: Vec::new() };
     // A caller may have stored before the call, and may load after it.
-    let entry = builder.node(Effect { loads: false, stores: true });
-    let exit = builder.node(Effect { loads: true, stores: false });
+    let entry = builder.node(Effect { loads: 0, stores: effects.shared.0 });
+    let exit = builder.node(Effect { loads: effects.shared.0, stores: 0 });
     builder.activity(body, entry, exit);
     builder.nodes
 }

@@ -5,8 +5,8 @@ use std::mem::take;
 use smallvec::smallvec;
 use xten_ir::sync::{Event, When};
 use xten_ir::{
-    Barrier, BinaryOp, Block, Callee, Copying, EntitySet, FuncId, Function, Operand, Program, SiteId, Stmt,
-    StmtKind, SyncOp, Ty, Value,
+    Barrier, BinaryOp, Block, Callee, Copying, EntitySet, FuncId, Function, Operand, Program, Scope, SiteId,
+    Stmt, StmtKind, SyncOp, Ty, Value,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub fn insert(program: &mut Program, omit: Option<Kind>) {
 
 /// The functions that a failed check or the runtime calls. The runtime reads and writes home memory, like
 /// another activity, so these acquire when they start and release when they end.
-fn callbacks(program: &Program) -> EntitySet<FuncId> {
+pub fn callbacks(program: &Program) -> EntitySet<FuncId> {
     let mut callbacks = EntitySet::new();
     callbacks.extend(program.hooks.values().copied());
     for class in program.classes.values() {
@@ -161,12 +161,16 @@ impl Inserter<'_> {
 
     fn release(&self, event: Event, site: SiteId) -> Block {
         let wanted = event.semantics().releases && self.omit != Some(Kind::Release);
-        Vec::from_iter(wanted.then_some(Stmt { kind: StmtKind::Barrier(Barrier::Writeback), site }))
+        Vec::from_iter(
+            wanted.then_some(Stmt { kind: StmtKind::Barrier(Barrier::Writeback(Scope::EVERYTHING)), site }),
+        )
     }
 
     fn acquire(&self, event: Event, site: SiteId) -> Block {
         let wanted = event.semantics().acquires != When::Never && self.omit != Some(Kind::Acquire);
-        Vec::from_iter(wanted.then_some(Stmt { kind: StmtKind::Barrier(Barrier::Invalidate), site }))
+        Vec::from_iter(
+            wanted.then_some(Stmt { kind: StmtKind::Barrier(Barrier::Invalidate(Scope::EVERYTHING)), site }),
+        )
     }
 }
 

@@ -1,14 +1,21 @@
-//! Barriers for machines whose cores do not see each other's caches.
+//! What a machine whose cores do not see each other's caches needs in the IR.
 //!
-//! [`insert`] puts a writeback before each release and an invalidation after each acquire, as
-//! *DiSquawk: 512 cores, 512 memories, 1 JVM* (Zakkak and Pratikakis) does, and learns which is which
-//! from [`xten_ir::sync`]. [`remove_needless`] then takes out those that can make no difference.
-//! Both run after the optimiser, which knows nothing of barriers.
+//! - [`insert`] puts a writeback before each release and an invalidation after each acquire, as
+//!   *DiSquawk: 512 cores, 512 memories, 1 JVM* (Zakkak and Pratikakis) does, and learns which is which
+//!   from [`xten_ir::sync`].
+//! - [`limit_scopes`] limits each to the data that it can matter to, and takes out those that are left with none.
+//! - [`run_loops_on_copies`] lets loops fetch their ranges ahead, and run with no tests.
+//!
+//! They run in that order, after the optimiser, which knows nothing of barriers.
 
 mod effects;
 mod flow;
+mod groups;
 mod insert;
-mod remove;
+mod scopes;
+mod streams;
+mod strips;
 
 pub use insert::{Kind, insert};
-pub use remove::remove_needless;
+pub use scopes::{leave_out_of_scopes, limit_scopes};
+pub use strips::run_loops_on_copies;

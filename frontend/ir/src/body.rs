@@ -165,11 +165,11 @@ pub enum Check {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Barrier {
-    /// Sends this core's dirty data home.
-    Writeback,
-    /// Sends dirty data home, and then drops this core's cached copies.
-    Invalidate,
-    /// An `Invalidate`, unless this core has done one since a static was last initialised.
+    /// Sends this core's dirty data home, and tells the other cores what it was.
+    Writeback(crate::Scope),
+    /// Drops this core's copies of what other cores have told it of.
+    Invalidate(crate::Scope),
+    /// An `Invalidate` of everything, unless this core has done one since it last fetched a static.
     InvalidateForStatics,
 }
 

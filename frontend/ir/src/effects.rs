@@ -188,7 +188,15 @@ impl Intrinsic {
             IdentityHash => Effects::new(Pure, &[Shape::Any], Some(INT)),
             SameValue => Effects::new(Pure, &[Object, Object], Some(BOOL)),
             CaptureStack => Effects::new(Ordinary, &[], Some(Object)),
-            Constructed | Fence => Effects::new(Ordinary, &[], None),
+            Constructed | Fence | CloseStrip => Effects::new(Ordinary, &[], None),
+            StreamReads | StreamMayRead | StreamWrites | StreamOverwrites => {
+                Effects::new(Ordinary, &[LONG, Object, LONG, LONG, LONG], None)
+            }
+            OpenStrip => Effects::new(Ordinary, &[LONG, LONG], Some(LONG)),
+            LocalCopy => Effects {
+                flows: &[(End::Arg(0), End::Result)],
+                ..Effects::new(Ordinary, &[Object], Some(Object))
+            },
             Here => Effects::new(Pure, &[], Some(LONG)),
             Export => Effects {
                 flows: &[(End::Arg(0), End::Result)],

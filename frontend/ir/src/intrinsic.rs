@@ -104,5 +104,21 @@ named_operations! {
         DeserializeFrom = "deserialize_from",
         /// `(Deserializer) -> object or null`: the next graph. It may throw.
         Deserialize = "deserialize",
+
+        /// `(number, rail, index, stride, count)`: each iteration of the next strip reads `count` elements from an
+        /// index that moves by `stride`. Only the barrier pass makes this and the rest, after the optimiser.
+        StreamReads = "stream_reads",
+        /// Likewise, but an iteration may skip them, so the rail may be null and the index out of range.
+        StreamMayRead = "stream_may_read",
+        /// Likewise for elements that each iteration writes.
+        StreamWrites = "stream_writes",
+        /// The same, where only the strip's streams can read their old values.
+        StreamOverwrites = "stream_overwrites",
+        /// `(streams, iterations) -> I64`: fetches the streams for some of the iterations, and gives their number.
+        OpenStrip = "open_strip",
+        /// `(rail or null) -> rail`: the core's copy. Only the accesses of a strip's streams may use it.
+        LocalCopy = "local_copy",
+        /// `()`: the iterations have run, and their writes are in the buffer.
+        CloseStrip = "close_strip",
     }
 }

@@ -27,6 +27,8 @@ pub struct Program {
     /// Each `For` whose source goes on past `last` if that is the greatest integer. None is left by the
     /// time of code generation.
     pub wrapping_loops: BTreeSet<SiteId>,
+    /// What the scopes of barriers are made of.
+    pub groups: crate::Groups,
     pub native: crate::NativeCode,
     /// Each `Throw` that is a `throw` in the source, and not that of a cast, an assertion or a handler.
     pub written_throws: BTreeSet<SiteId>,

@@ -305,8 +305,12 @@ impl<'a> Printer<'a> {
             &StmtKind::Check(Check::InBounds { index, length }) => {
                 format!("check in_bounds {}", self.operands(&[index, length]))
             }
-            StmtKind::Barrier(Barrier::Writeback) => "writeback".into(),
-            StmtKind::Barrier(Barrier::Invalidate) => "invalidate".into(),
+            &StmtKind::Barrier(Barrier::Writeback(scope)) => {
+                format!("writeback{}", self.program.groups.describe(scope))
+            }
+            &StmtKind::Barrier(Barrier::Invalidate(scope)) => {
+                format!("invalidate{}", self.program.groups.describe(scope))
+            }
             StmtKind::Barrier(Barrier::InvalidateForStatics) => "invalidate_for_statics".into(),
             StmtKind::Break(label) => format!("break {}", self.label(*label)),
             StmtKind::Continue(label) => format!("continue {}", self.label(*label)),

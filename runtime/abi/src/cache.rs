@@ -1,88 +1,156 @@
 //! The software cache of the non-coherent target, as compiled code sees it.
 //!
-//! A core copies objects in *pieces*. A piece's key is its home address: the object's, plus the offset
-//! rounded down by [`View::piece_mask`]. A hit needs no call:
+//! A core's copy of a variable lies at a fixed distance from its home. Tables of bits say which copies
+//! may be read and written, so a hit needs no call:
 //!
 //! ```text
-//! load:   if view.readable[way(key)] == key { *(home + view.delta[way(key)]) }
-//!         else { Load(..); *view.loaded }
-//! store:  if view.writable[way(key)] == key && view.room >= 8 {
-//!             copy = home + view.delta[way(key)]
-//!             if *(copy + DIRTY_MASK) was clear { view.room -= bytes }
-//!             *copy = value; *(copy + DIRTY_MASK) = all ones
-//!         } else { Store(..) }
+//! load:   if !bit(readable, home / GRANULE) { Load(..) }
+//!         *(home + delta)
+//! store:  if !bit(writable, home / GRANULE) { Store(..) }
+//!         else { set the bits home..home + bytes of dirty; *(home + delta) = value }
 //! ```
 //!
-//! The ways are only a shortcut: the cache behind them is fully associative. Headers, lengths, strings
-//! and boxed structs never change, and are read from their home.
+//! A loop can instead describe its accesses as [`Stream`]s, and then runs a strip of its iterations on the
+//! copies with no tests. Objects outside the heap are constants, of which every core has its own.
 
-pub const WAY_BITS: u32 = 9;
-pub const WAYS: usize = 1 << WAY_BITS;
-pub const WAY_MULTIPLIER: u32 = 0x9e37_79b1;
+use crate::layout::GRANULE;
 
-pub const fn way(key: usize) -> usize {
-    ((key as u32).wrapping_mul(WAY_MULTIPLIER) >> (32 - WAY_BITS)) as usize
+/// The bytes of the heap that one word of [`Mirror::readable`] or [`Mirror::writable`] stands for.
+pub const FRAME: u32 = 64 * GRANULE;
+
+/// A set of up to 32 groups of objects, into which the compiler divides the heap. See `xten_ir::Scope`.
+pub type Scope = u32;
+
+/// Where a core keeps its copies. Each table is given by the address at which its entry for address 0 would be.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct Mirror {
+    /// From a home to its copy.
+    pub delta: usize,
+    pub readable: usize,
+    pub writable: usize,
+    pub dirty: usize,
+    pub heap_start: usize,
+    pub heap_bytes: usize,
 }
 
-/// An offset below this is in its object's first piece, whatever the size of the cache.
-pub const SMALLEST_PIECE: u32 = 64;
-
-/// From a byte of a copy to the byte that says whether it is dirty. It is no multiple of the page size,
-/// so that the two do not compete in the real processor's caches.
-pub const DIRTY_MASK: usize = (1 << 16) + 1088;
+pub const MOST_STREAMS: usize = 32;
 
 /// The start of what [`Context::cache`](crate::Context::cache) points to.
 #[repr(C)]
+#[derive(Default)]
 pub struct View {
-    /// The free bytes of the write buffer.
-    pub room: i64,
-    pub piece_mask: usize,
-    /// Where [`CacheCall::Load`] found the value.
-    pub loaded: *const u8,
-    /// Points to a byte that is set if a static was initialised since the core last invalidated.
-    pub stale_statics: *const u8,
+    /// The core's copies of the statics of all places, one place after another.
+    pub statics: usize,
+    /// Whether it has fetched a static since it last invalidated with no limit of scope.
+    pub has_new_statics: bool,
     /// Whether to call [`CacheCall::Mark`].
     pub verifying: bool,
-    pub readable: [usize; WAYS],
-    pub writable: [usize; WAYS],
-    pub delta: [usize; WAYS],
+    /// The arguments of [`CacheCall::OpenStrip`].
+    pub streams: [Stream; MOST_STREAMS],
 }
 
-/// Each takes the [`Context`](crate::Context) and then words, and returns nothing. Those that access the
-/// heap are [located](crate::Entry::is_located).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum CacheCall {
-    /// `(object, offset, bytes)`
-    Load,
-    /// `(object, offset, bytes, bits)`
-    Store,
-    Writeback,
-    Invalidate,
-    /// `(object)`: writes it back, because the runtime is about to use its home.
-    HandOver,
-    /// As [`Entry::RailCopy`](crate::Entry::RailCopy), through the cache.
-    RailCopy,
-    /// As [`Entry::RailClear`](crate::Entry::RailClear), through the cache.
-    RailClear,
-    /// A static's initialiser has ended, and has written back.
-    StaticInitialised,
-    /// `(mark)`: tells the verifier of a [`Mark`].
-    Mark,
+/// The elements of one rail that a loop accesses: `bytes` in each iteration, moving by `stride`.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct Stream {
+    pub rail: usize,
+    /// Of the first iteration's elements, from the start of the rail.
+    pub offset: i64,
+    pub stride: i64,
+    pub bytes: u32,
+    pub site: u32,
+    /// The group of a rail that is written.
+    pub group: Scope,
+    pub access: Access,
 }
 
-impl CacheCall {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Load => "xten_cache_load",
-            Self::Store => "xten_cache_store",
-            Self::Writeback => "xten_cache_writeback",
-            Self::Invalidate => "xten_cache_invalidate",
-            Self::HandOver => "xten_cache_hand_over",
-            Self::RailCopy => "xten_cache_rail_copy",
-            Self::RailClear => "xten_cache_rail_clear",
-            Self::StaticInitialised => "xten_cache_static_initialised",
-            Self::Mark => "xten_cache_mark",
+#[repr(u32)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Access {
+    #[default]
+    Read,
+    /// Some iterations may skip it, so the rail may be null and the elements out of bounds.
+    MayRead,
+    /// Every iteration writes it.
+    Write,
+    /// Likewise, and only the loop's streams can read the old values.
+    Overwrite,
+}
+
+macro_rules! calls {
+    ($($(#[$doc:meta])* $variant:ident = $symbol:literal,)*) => {
+        /// Each takes the [`Context`](crate::Context) and then words. Those that access the heap need
+        /// [`Caller::site`](crate::Caller::site), and those that allocate are [located](crate::Entry::is_located).
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum CacheCall {
+            $($(#[$doc])* $variant,)*
         }
+
+        impl CacheCall {
+            pub fn symbol(self) -> &'static str {
+                match self { $(Self::$variant => $symbol,)* }
+            }
+        }
+    };
+}
+
+calls! {
+    /// `(object, offset, shape)`: makes the variable readable. The last is a [`Shape`].
+    Load = "xten_cache_load",
+    /// `(object, offset, shape, bits)`: writes the variable.
+    Store = "xten_cache_store",
+    /// `(class, group) -> object`
+    New = "xten_cache_new",
+    /// `(class, length, group) -> rail`
+    NewRail = "xten_cache_new_rail",
+    /// `(scope)`
+    Writeback = "xten_cache_writeback",
+    /// `(scope)`
+    Invalidate = "xten_cache_invalidate",
+    /// `(object or null)`: writes it back, because the runtime is about to use its home.
+    HandOver = "xten_cache_hand_over",
+    /// `()`: code that knows nothing of caches may have written any home. Every core must drop all its copies.
+    HomesChanged = "xten_cache_homes_changed",
+    /// `(record)`: sends a new record home, ahead of the message that will name it.
+    SendRecord = "xten_cache_send_record",
+    /// `(left, right) -> Bool`: as [`Entry::SameValue`](crate::Entry::SameValue).
+    SameValue = "xten_cache_same_value",
+    /// As [`Entry::RailCopy`](crate::Entry::RailCopy), with the target's group last.
+    RailCopy = "xten_cache_rail_copy",
+    /// As [`Entry::RailClear`](crate::Entry::RailClear), with the rail's group last.
+    RailClear = "xten_cache_rail_clear",
+    /// `(streams, iterations) -> count`: readies the copies for the first `count` iterations. With 0 it declines.
+    OpenStrip = "xten_cache_open_strip",
+    /// Follows the iterations, if a stream writes.
+    CloseStrip = "xten_cache_close_strip",
+    /// `(offset, bytes)`: copies a static's storage to [`View::statics`].
+    FetchStatic = "xten_cache_fetch_static",
+    /// `(mark, subject)`: tells the verifier of a [`Mark`].
+    Mark = "xten_cache_mark",
+}
+
+/// What the compiler knows of an access, in one word.
+#[repr(transparent)]
+#[derive(Clone, Copy)]
+pub struct Shape(pub u64);
+
+impl Shape {
+    /// The object has at least `extent` bytes; or, if that is 0, is a rail or a string. `group` is a number.
+    pub const fn new(bytes: u32, extent: u32, group: u8) -> Self {
+        Self(bytes as u64 | (group as u64) << 8 | (extent as u64) << 32)
+    }
+
+    pub const fn bytes(self) -> usize {
+        self.0 as u8 as usize
+    }
+
+    pub const fn group(self) -> Scope {
+        1 << (self.0 >> 8) as u8
+    }
+
+    pub const fn extent(self) -> usize {
+        (self.0 >> 32) as usize
     }
 }
 
@@ -90,12 +158,24 @@ impl CacheCall {
 #[repr(u64)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mark {
+    /// The subject is a lock, a latch or an atomic variable.
     Release,
     Acquire,
-    /// Acquires what the initialisers so far have released.
-    StaticRead,
-    /// The body of an `async` or `at` starts, and acquires.
+    /// Of the place's `atomic` and `when` blocks.
+    LeaveSection,
+    EnterSection,
+    /// Before a resume or a drop. The subject is a clock's identity, or 0 for all that the activity holds.
+    Arrive,
+    /// After an advance, likewise.
+    Depart,
+    /// The subject is the record of the `async`.
+    Spawn,
     Start,
-    /// It releases, and ends.
+    /// The activity releases to its `finish` and its clocks.
     End,
+    /// The subject is the frame of a `finish` that is over.
+    Join,
+    /// The subject is a number that stands for the static.
+    StaticInitialised,
+    StaticRead,
 }

@@ -19,6 +19,8 @@ pub struct Context {
     pub caller: Caller,
     /// The running core's software cache, on the non-coherent target. Any call may change it.
     pub cache: *mut u8,
+    /// Where that core keeps its copies.
+    pub mirror: crate::cache::Mirror,
     /// The running core's time on the simulated machine. Non-coherent code adds the cost of its work.
     pub cycles: u64,
     /// In a sanitized program, whether accesses must be reported. Any call that synchronizes may change it.

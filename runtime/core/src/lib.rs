@@ -18,6 +18,7 @@ mod heap;
 #[cfg(all(test, feature = "models"))]
 mod interleaving_tests;
 mod intrinsics;
+mod machine;
 mod object;
 mod os;
 mod places;

@@ -80,6 +80,8 @@ impl Settings {
         let address_space = os::address_space();
         let share =
             if program::has_flag(flags::SANITIZED) { address_space / 48 } else { address_space / 5 * 2 };
+        let is_mirrored = program::has_flag(flags::NONCOHERENT);
+        let share = if is_mirrored { crate::cache::largest_heap(share, workers) } else { share };
         let default_heap = || (os::physical_memory() / 4 * 3).min(share);
         Ok(Self {
             places: cluster::job().map_or(places, |job| job.ranks),

@@ -32,10 +32,10 @@ pub unsafe extern "C" fn xten_main(
     });
     ARGUMENTS.get_or_init(|| arguments.collect());
     cluster::start();
-    if program::has_flag(flags::NONCOHERENT) {
-        cache::configure().unwrap_or_else(|message| settings::reject(&message));
-    }
     heap::initialise();
+    if program::has_flag(flags::NONCOHERENT) {
+        cache::initialise().unwrap_or_else(|message| settings::reject(&message));
+    }
     if program::has_flag(flags::SANITIZED) {
         sanitizer::initialise();
     }

@@ -2,11 +2,13 @@
 
 use cranelift::codegen::ir::{InstBuilder, Value};
 use xten_abi::Entry;
-use xten_abi::cache::Mark;
+use xten_abi::cache::{CacheCall, Mark};
 use xten_abi::layout::FINISH_BYTES;
 use xten_ir::{Async, At, Block, Callee, Finish, Operand, Stmt, StmtKind};
 
-use super::{TRUSTED, Translator, WORD, machine_type};
+use super::cache::Route;
+use super::memory::HeapVariable;
+use super::{TRUSTED, Translator, WORD};
 use crate::data::Address;
 use crate::plan::Record;
 
@@ -24,12 +26,15 @@ impl Translator<'_> {
         self.intercepting(
             |this| this.block(&region.body),
             |this, thrown| {
-                if region.clock.is_some() {
-                    this.mark(Mark::Release);
+                if let Some(clock) = region.clock {
+                    this.when_verifying(|this| {
+                        let id = this.clock_id(clock);
+                        this.mark(Mark::Arrive, Some(id));
+                    });
                 }
                 let thrown = thrown.unwrap_or_else(|| this.word(0));
                 let gathered = this.call_entry_unchecked(Entry::FinishExit, &[frame, thrown]);
-                this.mark(Mark::Acquire);
+                this.mark(Mark::Join, Some(frame));
                 gathered
             },
         );
@@ -37,7 +42,7 @@ impl Translator<'_> {
 
     pub fn spawn(&mut self, stmt: &Stmt, region: &Async) {
         let record = self.captures(stmt);
-        self.mark(Mark::Release);
+        self.mark(Mark::Spawn, Some(record));
         if region.counted && region.clocks.is_empty() {
             self.call_entry(Entry::Async, &[record]);
             return;
@@ -53,11 +58,9 @@ impl Translator<'_> {
 
     pub fn at(&mut self, stmt: &Stmt, region: &At) {
         let (place, record, result) = (self.operand(region.place), self.captures(stmt), self.stack_space(8));
-        self.mark(Mark::Release);
         let entry =
             if region.results.is_empty() && only_spawns(&region.body) { Entry::AtAsync } else { Entry::At };
         let thrown = self.call_entry_unchecked(entry, &[place, record, result]);
-        self.mark(Mark::Acquire);
         thrown.into_iter().for_each(|thrown| self.throw_unless_null(thrown));
         if !region.results.is_empty() {
             let results = self.load(WORD, TRUSTED, result, 0);
@@ -70,26 +73,30 @@ impl Translator<'_> {
         self.pack(&self.plan.reach.regions[id].captures, self.plan.addresses.records[id].0)
     }
 
-    /// A record is a message, so on the non-coherent target it is not cached.
     pub fn pack(&mut self, record: &Record, class: Address) -> Value {
         let object = self.allocate(class, record.shape.bytes);
-        for (transfer, &(_, offset)) in record.transfers.iter().zip(&record.shape.slots) {
+        let route = Route::Field { extent: record.shape.bytes };
+        for (transfer, &(ty, offset)) in record.transfers.iter().zip(&record.shape.slots) {
             let value = self.operand(transfer.from);
-            self.store(value, object, offset as usize);
+            self.write(HeapVariable::at(object, offset, ty, route), value);
+        }
+        if self.plan.options.noncoherent {
+            self.call_cache(CacheCall::SendRecord, &[object]);
         }
         object
     }
 
     pub fn unpack(&mut self, record: &Record, object: Value) {
+        let route = Route::Field { extent: record.shape.bytes };
         for (transfer, &(ty, offset)) in record.transfers.iter().zip(&record.shape.slots) {
-            let value = self.load(machine_type(ty), TRUSTED, object, offset as usize);
+            let value = self.read(HeapVariable::at(object, offset, ty, route));
             self.assign(transfer.to, value);
         }
     }
 
     pub fn atomic(&mut self, body: &Block) {
         self.call_entry(Entry::AtomicEnter, &[]);
-        self.mark(Mark::Acquire);
+        self.mark(Mark::EnterSection, None);
         self.guarded(|this| this.block(body), Self::end_atomic);
     }
 
@@ -101,7 +108,7 @@ impl Translator<'_> {
             this.jump(attempt, &[]);
             this.builder.switch_to_block(attempt);
             this.open = true;
-            this.mark(Mark::Acquire);
+            this.mark(Mark::EnterSection, None);
             this.block(test);
             if this.open {
                 let (condition, passed, failed) =
@@ -109,7 +116,7 @@ impl Translator<'_> {
                 this.builder.ins().brif(condition, passed, &[], failed, &[]);
                 this.enter(failed);
                 this.site = site;
-                this.mark(Mark::Release);
+                this.mark(Mark::LeaveSection, None);
                 this.call_entry(Entry::WhenWait, &[]);
                 this.jump(attempt, &[]);
                 this.enter(passed);
@@ -121,7 +128,7 @@ impl Translator<'_> {
     }
 
     fn end_atomic(&mut self) {
-        self.mark(Mark::Release);
+        self.mark(Mark::LeaveSection, None);
         self.call_entry(Entry::AtomicExit, &[]);
     }
 }

@@ -1,26 +1,43 @@
-//! The non-coherent target: the cache's fast paths (see [`xten_abi::cache`]), barriers, the verifier's
-//! marks, and the simulated cost of computation.
+//! The non-coherent target: the cache's fast paths (see [`xten_abi::cache`]), strips, barriers, and the
+//! verifier's marks.
 
 use std::mem::offset_of;
 
 use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{InstBuilder, Value, types};
-use xten_abi::Context;
-use xten_abi::cache::{CacheCall, DIRTY_MASK, Mark, SMALLEST_PIECE, View, WAY_BITS, WAY_MULTIPLIER};
-use xten_ir::{self as ir, Barrier, BinaryOp, Callee, Intrinsic, Stmt, StmtKind};
+use rustc_hash::FxHashSet;
+use xten_abi::cache::{Access, CacheCall, FRAME, Mark, Mirror, Shape, Stream, View};
+use xten_abi::layout::{ELEMENTS, GRANULE, STATIC_LEAVES, STATIC_READY};
+use xten_abi::{Context, Entry};
+use xten_ir::{Barrier, EntityRef, FuncId, Intrinsic, Operand, Scope, StaticId, Ty};
 
+use super::locals::Values;
 use super::memory::HeapVariable;
 use super::{CONSTANT, TRUSTED, Translator, WORD, machine_type};
 use crate::plan::Routine;
 
-/// Where a variable's piece would be entered in the view.
-struct Lookup {
-    view: Value,
-    /// The view, plus eight times the way.
-    way: Value,
-    key: Value,
-    /// From the start of the object.
-    offset: Value,
+/// How the non-coherent target reaches a variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Route {
+    /// It is in an object of at least this many bytes.
+    Field {
+        extent: u32,
+    },
+    Element,
+    /// It never changes, and its object may be a constant, which is outside the heap. `extent` is 0 in a string.
+    Immutable {
+        extent: u32,
+    },
+    /// Its address is that of the core's copy already.
+    Direct,
+}
+
+#[derive(Default)]
+pub struct CacheState {
+    /// The results of [`Intrinsic::LocalCopy`].
+    copies: FxHashSet<Value>,
+    /// The addresses of the statements whose cycles were paid before their loop.
+    pub prepaid: FxHashSet<usize>,
 }
 
 impl Translator<'_> {
@@ -28,105 +45,256 @@ impl Translator<'_> {
         self.load(WORD, TRUSTED, self.context, offset_of!(Context, cache))
     }
 
-    fn look_up(&mut self, variable: HeapVariable) -> Lookup {
-        let (view, constant) = (self.view(), self.word(variable.offset.into()));
+    /// A call may move the activity to another core, so this is loaded for each use.
+    fn mirror(&mut self, field: usize) -> Value {
+        self.load(WORD, TRUSTED, self.context, offset_of!(Context, mirror) + field)
+    }
+
+    pub fn is_copy(&self, rail: Value) -> bool {
+        self.cache.copies.contains(&rail)
+    }
+
+    /// The number of the group of what the statement at hand makes or writes.
+    fn group(&self) -> u8 {
+        self.site.map_or(0, |site| self.plan.program.groups.at(site).1)
+    }
+
+    fn group_word(&mut self) -> Value {
+        self.word(self.group().into())
+    }
+
+    /// The variable's offset in its object, and its home. Cranelift cannot take the second apart, so it
+    /// keeps the object alive.
+    fn locate_variable(&mut self, variable: HeapVariable) -> (Value, Value) {
+        let constant = self.word(variable.offset.into());
         let offset = variable.scaled.map_or(constant, |scaled| self.builder.ins().iadd(scaled, constant));
-        let mut key = variable.object;
-        if variable.scaled.is_some() || variable.offset >= SMALLEST_PIECE as i32 {
-            // It is the same on every core.
-            let any_view = self.context_constant(offset_of!(Context, cache));
-            let mask = self.load(WORD, CONSTANT, any_view, offset_of!(View, piece_mask));
-            let piece = self.builder.ins().band(offset, mask);
-            key = self.builder.ins().iadd(key, piece);
-        }
-        let low = self.builder.ins().ireduce(types::I32, key);
-        let mixed = self.builder.ins().imul_imm_u(low, i64::from(WAY_MULTIPLIER));
-        let way = self.builder.ins().ushr_imm_u(mixed, i64::from(32 - WAY_BITS));
-        let way = self.builder.ins().uextend(WORD, way);
-        let way = self.builder.ins().ishl_imm_u(way, 3);
-        Lookup { view, way: self.builder.ins().iadd(view, way), key, offset }
+        (offset, self.computed_once_sum(variable.object, offset))
     }
 
-    fn misses(&mut self, lookup: &Lookup, keys: usize) -> Value {
-        let entered = self.load(WORD, TRUSTED, lookup.way, keys);
-        self.builder.ins().icmp(IntCC::NotEqual, entered, lookup.key)
+    /// Whether a table of the mirror lacks the bit of a home's granule.
+    fn misses(&mut self, table: usize, home: Value) -> Value {
+        let (table, frame) =
+            (self.mirror(table), self.builder.ins().ushr_imm_u(home, i64::from(FRAME.ilog2())));
+        let offset = self.builder.ins().ishl_imm_u(frame, 3);
+        let entry = self.builder.ins().iadd(table, offset);
+        let (bits, granule) = (
+            self.load(WORD, TRUSTED, entry, 0),
+            self.builder.ins().ushr_imm_u(home, i64::from(GRANULE.ilog2())),
+        );
+        // A shift takes its count modulo 64.
+        let shifted = self.builder.ins().ushr(bits, granule);
+        let bit = self.builder.ins().band_imm_u(shifted, 1);
+        self.builder.ins().icmp_imm_u(IntCC::Equal, bit, 0)
     }
 
-    fn copy_of(&mut self, variable: HeapVariable, lookup: &Lookup) -> Value {
-        let delta = self.load(WORD, TRUSTED, lookup.way, offset_of!(View, delta));
-        let copy = self.builder.ins().iadd(variable.object, delta);
-        self.builder.ins().iadd(copy, lookup.offset)
+    fn copy_of(&mut self, home: Value) -> Value {
+        let delta = self.mirror(offset_of!(Mirror, delta));
+        self.builder.ins().iadd(home, delta)
     }
 
-    fn miss(&mut self, call: CacheCall, variable: HeapVariable, lookup: &Lookup, bits: Option<Value>) {
+    fn miss(&mut self, call: CacheCall, variable: HeapVariable, offset: Value, bits: Option<Value>) {
         self.store_site();
-        let bytes = self.word(variable.ty.bytes().into());
-        let args: Vec<Value> = [variable.object, lookup.offset, bytes].into_iter().chain(bits).collect();
+        let extent = match variable.route {
+            Route::Field { extent } | Route::Immutable { extent } => extent,
+            Route::Element | Route::Direct => 0,
+        };
+        let shape = self.word(Shape::new(variable.ty.bytes(), extent, self.group()).0 as i64);
+        let args: Values = [variable.object, offset, shape].into_iter().chain(bits).collect();
         self.call_routine(Routine::Preserving(call), &args);
     }
 
     pub fn read_cached(&mut self, variable: HeapVariable) -> Value {
-        let (lookup, ty) = (self.look_up(variable), machine_type(variable.ty));
-        let misses = self.misses(&lookup, offset_of!(View, readable));
-        self.either(
-            misses,
-            |this| {
-                this.miss(CacheCall::Load, variable, &lookup, None);
-                let copy = this.load(WORD, TRUSTED, lookup.view, offset_of!(View, loaded));
-                this.load(ty, TRUSTED, copy, 0)
-            },
-            |this| {
-                let copy = this.copy_of(variable, &lookup);
-                this.load(ty, TRUSTED, copy, 0)
-            },
-        )
+        let ((offset, home), ty) = (self.locate_variable(variable), machine_type(variable.ty));
+        let read_copy = |this: &mut Self| {
+            let misses = this.misses(offset_of!(Mirror, readable), home);
+            this.seldom(misses, |this| this.miss(CacheCall::Load, variable, offset, None));
+            let copy = this.copy_of(home);
+            this.load(ty, TRUSTED, copy, 0)
+        };
+        if !matches!(variable.route, Route::Immutable { .. }) {
+            return read_copy(self);
+        }
+        let [start, bytes] = [offset_of!(Mirror, heap_start), offset_of!(Mirror, heap_bytes)]
+            .map(|field| self.load(WORD, CONSTANT, self.context, offset_of!(Context, mirror) + field));
+        let distance = self.builder.ins().isub(variable.object, start);
+        let is_constant = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, distance, bytes);
+        self.either(is_constant, |this| this.load(ty, TRUSTED, home, 0), read_copy)
     }
 
     pub fn write_cached(&mut self, variable: HeapVariable, value: Value) {
-        let lookup = self.look_up(variable);
-        let [entered, fast, join] = [(); 3].map(|()| self.new_block());
-        let slow = self.cold_block();
-        let misses = self.misses(&lookup, offset_of!(View, writable));
-        self.builder.ins().brif(misses, slow, &[], entered, &[]);
-
-        self.enter(entered);
-        let room = self.load(WORD, TRUSTED, lookup.view, offset_of!(View, room));
-        let is_full = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, room, 8);
-        self.builder.ins().brif(is_full, slow, &[], fast, &[]);
+        let (offset, home) = self.locate_variable(variable);
+        let (slow, fast, join) = (self.cold_block(), self.new_block(), self.new_block());
+        let misses = self.misses(offset_of!(Mirror, writable), home);
+        self.builder.ins().brif(misses, slow, &[], fast, &[]);
 
         self.enter(fast);
-        let (copy, bytes) = (self.copy_of(variable, &lookup), i64::from(variable.ty.bytes()));
-        let was_dirty = self.builder.ins().uload8(WORD, TRUSTED, copy, DIRTY_MASK as i32);
-        let refund = self.builder.ins().band_imm_u(was_dirty, bytes);
-        let cost = self.builder.ins().iadd_imm_s(refund, -bytes);
-        let room = self.builder.ins().iadd(room, cost);
-        self.store(room, lookup.view, offset_of!(View, room));
+        // The bits come first: after the store nothing keeps the object alive, and a dead one has none.
+        let (table, word) = (self.mirror(offset_of!(Mirror, dirty)), self.builder.ins().ushr_imm_u(home, 3));
+        let entry = self.builder.ins().iadd(table, word);
+        let mut dirty = self.integer(types::I8, (1 << variable.ty.bytes()) - 1);
+        if variable.ty.bytes() < 8 {
+            let (before, shifted) =
+                (self.load(types::I8, TRUSTED, entry, 0), self.builder.ins().ishl(dirty, home));
+            dirty = self.builder.ins().bor(before, shifted);
+        }
+        self.store(dirty, entry, 0);
+        let copy = self.copy_of(home);
         self.store(value, copy, 0);
-        let dirty = self.integer(self.type_of(value).as_int(), -1);
-        self.store(dirty, copy, DIRTY_MASK);
         self.builder.ins().jump(join, &[]);
 
         self.enter(slow);
         let bits = self.widen(value);
-        self.miss(CacheCall::Store, variable, &lookup, Some(bits));
+        self.miss(CacheCall::Store, variable, offset, Some(bits));
         self.builder.ins().jump(join, &[]);
         self.enter(join);
+    }
+
+    /// The class or the length in an object's first granule.
+    pub fn read_cached_header(&mut self, object: Value, offset: u32, may_be_constant: bool) -> Value {
+        let extent = GRANULE;
+        let route = if may_be_constant { Route::Immutable { extent } } else { Route::Field { extent } };
+        self.read_cached(HeapVariable::at(object, offset, Ty::I64, route))
     }
 
     pub fn call_cache(&mut self, call: CacheCall, args: &[Value]) {
         self.call_c(call.symbol(), &self.after_context(args), None);
     }
 
+    fn ask_cache(&mut self, call: CacheCall, args: &[Value]) -> Value {
+        self.call_c(call.symbol(), &self.after_context(args), Some(WORD)).expect("it returns a word")
+    }
+
+    /// `header` is the class, and a rail's length.
+    pub fn allocate_cached(&mut self, header: &[Value]) -> Value {
+        self.locate();
+        let call = if header.len() == 1 { CacheCall::New } else { CacheCall::NewRail };
+        let args = [header, &[self.group_word()]].concat();
+        self.ask_cache(call, &args)
+    }
+
+    /// Translates an intrinsic that this target does in its own way, and gives its result.
+    pub fn cached_intrinsic(
+        &mut self,
+        intrinsic: Intrinsic,
+        operands: &[Operand],
+        args: &[Value],
+    ) -> Option<Option<Value>> {
+        match intrinsic {
+            Intrinsic::RailCopy | Intrinsic::RailClear => {
+                let call =
+                    if intrinsic == Intrinsic::RailCopy { CacheCall::RailCopy } else { CacheCall::RailClear };
+                self.store_site();
+                let args = [args, &[self.group_word()]].concat();
+                self.call_cache(call, &args);
+            }
+            Intrinsic::StringFromRail => {
+                self.call_cache(CacheCall::HandOver, &args[..1]);
+                return Some(Some(self.ask(Entry::StringFromRail, args, Ty::I64)));
+            }
+            Intrinsic::SameValue if !operands.contains(&Operand::NULL) => {
+                let is_same = self.ask_cache(CacheCall::SameValue, args);
+                return Some(Some(self.builder.ins().ireduce(types::I8, is_same)));
+            }
+            Intrinsic::LocalCopy => {
+                let delta = self.mirror(offset_of!(Mirror, delta));
+                let copy = self.computed_once_sum(args[0], delta);
+                self.cache.copies.insert(copy);
+                return Some(Some(copy));
+            }
+            Intrinsic::StreamReads => self.describe_stream(Access::Read, operands, args),
+            Intrinsic::StreamMayRead => self.describe_stream(Access::MayRead, operands, args),
+            Intrinsic::StreamWrites => self.describe_stream(Access::Write, operands, args),
+            Intrinsic::StreamOverwrites => self.describe_stream(Access::Overwrite, operands, args),
+            Intrinsic::OpenStrip => return Some(Some(self.ask_cache(CacheCall::OpenStrip, args))),
+            Intrinsic::CloseStrip => self.call_cache(CacheCall::CloseStrip, &[]),
+            _ => return None,
+        }
+        Some(None)
+    }
+
+    fn describe_stream(&mut self, access: Access, operands: &[Operand], args: &[Value]) {
+        let (Some(number), Ty::Ref(class), Some(elements)) =
+            (operands[0].as_int(), self.ty(operands[1]), operands[4].as_int())
+        else {
+            unreachable!("a stream has a number, a rail and a width");
+        };
+        let element = i64::from(self.plan.layouts.classes[class].bytes);
+        let [scaled, stride] = [args[2], args[3]].map(|count| self.builder.ins().imul_imm_u(count, element));
+        let offset = self.builder.ins().iadd_imm_u(scaled, i64::from(ELEMENTS));
+        // Constants that lie side by side are stored together.
+        const { assert!(offset_of!(Stream, site) == offset_of!(Stream, bytes) + 4) };
+        const { assert!(offset_of!(Stream, access) == offset_of!(Stream, group) + 4) };
+        let bytes_and_site = self.word((elements * element) | (i64::from(self.site_index()) << 32));
+        let group_and_access = self.word((1 << self.group()) | ((access as i64) << 32));
+        let (view, stream) = (self.view(), offset_of!(View, streams) + number as usize * size_of::<Stream>());
+        for (value, field) in [
+            (args[1], offset_of!(Stream, rail)),
+            (offset, offset_of!(Stream, offset)),
+            (stride, offset_of!(Stream, stride)),
+            (bytes_and_site, offset_of!(Stream, bytes)),
+            (group_and_access, offset_of!(Stream, group)),
+        ] {
+            self.store(value, view, stream + field);
+        }
+    }
+
+    /// The core's copy of a static's storage.
+    fn static_copy(&mut self, id: StaticId) -> Value {
+        let (view, here) = (self.view(), self.context_constant(offset_of!(Context, here)));
+        let all = self.load(WORD, TRUSTED, view, offset_of!(View, statics));
+        let place = self.builder.ins().imul_imm_u(here, i64::from(self.plan.addresses.static_bytes));
+        let statics = self.builder.ins().iadd(all, place);
+        self.builder.ins().iadd_imm_u(statics, i64::from(self.plan.addresses.statics[&id]))
+    }
+
+    fn unless_static_is_ready(&mut self, id: StaticId, prepare: impl FnOnce(&mut Self)) {
+        let copy = self.static_copy(id);
+        let state = self.load(types::I32, TRUSTED, copy, 0);
+        let unready = self.builder.ins().icmp_imm_u(IntCC::NotEqual, state, i64::from(STATIC_READY));
+        self.seldom(unready, prepare);
+    }
+
+    /// A core fetches a static at its first read, and asks for it to be initialised only if it is not yet.
+    pub fn read_cached_static(&mut self, id: StaticId) -> Values {
+        let plan = self.plan;
+        let initialiser = plan.program.statics[id].initialiser;
+        let leaves = &plan.program.functions[initialiser].results;
+        let fetch = |this: &mut Self| {
+            let bytes = i64::from(STATIC_LEAVES) + 8 * leaves.len() as i64;
+            let args = [plan.addresses.statics[&id].into(), bytes].map(|arg| this.word(arg));
+            this.call_cache(CacheCall::FetchStatic, &args);
+        };
+        self.unless_static_is_ready(id, |this| {
+            fetch(this);
+            this.unless_static_is_ready(id, |this| {
+                let index = plan.reach.statics.get_index_of(&id).expect("the static is reachable");
+                let index = this.word(index as i64);
+                this.call_entry(Entry::StaticInitialise, &[index]);
+                fetch(this);
+            });
+        });
+        self.mark_static(Mark::StaticRead, initialiser);
+        let (copy, offsets) = (self.static_copy(id), (STATIC_LEAVES as usize..).step_by(8));
+        leaves
+            .iter()
+            .zip(offsets)
+            .map(|(&ty, offset)| self.load(machine_type(ty), TRUSTED, copy, offset))
+            .collect()
+    }
+
     pub fn barrier(&mut self, barrier: Barrier) {
+        let call = |this: &mut Self, call: CacheCall, scope: Scope| {
+            let scope = this.word(scope.0.into());
+            this.call_cache(call, &[scope]);
+        };
         match barrier {
             _ if !self.plan.options.noncoherent => {}
-            Barrier::Writeback => self.call_cache(CacheCall::Writeback, &[]),
-            Barrier::Invalidate => self.call_cache(CacheCall::Invalidate, &[]),
+            Barrier::Writeback(scope) => call(self, CacheCall::Writeback, scope),
+            Barrier::Invalidate(scope) => call(self, CacheCall::Invalidate, scope),
             Barrier::InvalidateForStatics => {
                 let view = self.view();
-                let flag = self.load(WORD, TRUSTED, view, offset_of!(View, stale_statics));
-                let stale = self.builder.ins().atomic_load(types::I8, TRUSTED, flag);
-                self.seldom(stale, |this| this.call_cache(CacheCall::Invalidate, &[]));
+                let has_new = self.load(types::I8, TRUSTED, view, offset_of!(View, has_new_statics));
+                self.seldom(has_new, |this| call(this, CacheCall::Invalidate, Scope::EVERYTHING));
             }
         }
     }
@@ -139,60 +307,15 @@ impl Translator<'_> {
         }
     }
 
-    pub fn mark(&mut self, mark: Mark) {
+    pub fn mark(&mut self, mark: Mark, subject: Option<Value>) {
         self.when_verifying(|this| {
-            let mark = this.word(mark as i64);
-            this.call_cache(CacheCall::Mark, &[mark]);
+            let (mark, subject) = (this.word(mark as i64), subject.unwrap_or_else(|| this.word(0)));
+            this.call_cache(CacheCall::Mark, &[mark, subject]);
         });
     }
 
-    /// Cycles are added up while the code runs straight, and paid before anything can read the time.
-    pub fn charge(&mut self, stmt: &Stmt) {
-        if !self.plan.options.noncoherent {
-            return;
-        }
-        let (cycles, reads_time) = cost(&stmt.kind);
-        self.unpaid_cycles += cycles;
-        if reads_time {
-            self.pay_cycles();
-        }
-    }
-
-    pub fn pay_cycles(&mut self) {
-        let unpaid = std::mem::take(&mut self.unpaid_cycles);
-        if unpaid > 0 {
-            let time = self.load(WORD, TRUSTED, self.context, offset_of!(Context, cycles));
-            let time = self.builder.ins().iadd_imm_u(time, i64::from(unpaid));
-            self.store(time, self.context, offset_of!(Context, cycles));
-        }
-    }
-}
-
-/// The cycles of a simple in-order core, as `docs/noncoherent.md` lists them, and whether the statement
-/// can read the core's time.
-fn cost(kind: &StmtKind) -> (u32, bool) {
-    match kind {
-        StmtKind::Assign(_, value) => match value {
-            ir::Value::Use(_) => (0, false),
-            ir::Value::Binary(BinaryOp::Mul, ..) => (3, false),
-            ir::Value::Binary(BinaryOp::Div | BinaryOp::Rem, ..) => (30, false),
-            ir::Value::LoadField { .. } | ir::Value::LoadElement { .. } => (4, false),
-            ir::Value::New(_) | ir::Value::NewRail { .. } => (20, false),
-            _ => (1, false),
-        },
-        StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => (4, false),
-        StmtKind::Call { callee, .. } => match callee {
-            Callee::Service { pure, .. } => (200, !pure),
-            Callee::Intrinsic(Intrinsic::Sqrt) => (30, false),
-            Callee::Intrinsic(intrinsic) if intrinsic.is_pure() => (1, false),
-            Callee::Intrinsic(Intrinsic::Constructed) => (0, false),
-            Callee::Static(_) => (4, false),
-            _ => (10, true),
-        },
-        StmtKind::Barrier(Barrier::InvalidateForStatics) | StmtKind::Check(_) | StmtKind::If { .. } => {
-            (1, false)
-        }
-        StmtKind::Block { .. } | StmtKind::Try { .. } | StmtKind::Finally { .. } => (0, false),
-        _ => (1, true),
+    pub fn mark_static(&mut self, mark: Mark, initialiser: FuncId) {
+        let subject = self.word(initialiser.index() as i64);
+        self.mark(mark, Some(subject));
     }
 }

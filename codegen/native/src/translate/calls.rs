@@ -4,7 +4,6 @@ use std::mem::offset_of;
 
 use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{FuncRef, Inst, InstBuilder, MemFlagsData, Type, Value, types};
-use xten_abi::cache::Mark;
 use xten_abi::layout::{STATIC_LEAVES, STATIC_READY};
 use xten_abi::{Context, Entry, NO_SITE, Returns, SERVICE_PREFIX};
 use xten_ir::{Callee, FuncId, Local, Operand, SelectorId, StaticId, Ty};
@@ -23,6 +22,7 @@ impl Translator<'_> {
                 self.call_function(function, &args)
             }
             Callee::Virtual(selector) => self.call_virtual(selector, args),
+            Callee::Static(id) if self.plan.options.noncoherent => self.read_cached_static(id),
             Callee::Static(id) => self.read_static(id),
             Callee::Intrinsic(intrinsic) => self.intrinsic(intrinsic, args, result).into_iter().collect(),
             Callee::Sync(op) => self.synchronize(op, args, result).into_iter().collect(),
@@ -70,7 +70,7 @@ impl Translator<'_> {
         let (selector, throws) = (&plan.program.selectors[id], plan.throws.selector(id));
         let signature = x10_signature(selector.params.iter().copied(), &selector.results, throws);
         let signature = self.builder.import_signature(signature);
-        let class = self.load(WORD, IMMUTABLE, args[0], 0);
+        let class = self.class_of(args[0]);
         let method = self.load(
             WORD,
             IMMUTABLE,
@@ -111,7 +111,6 @@ impl Translator<'_> {
             let index = this.word(index as i64);
             this.call_entry(Entry::StaticInitialise, &[index]);
         });
-        self.mark(Mark::StaticRead);
         let leaves = plan.program.functions[plan.program.statics[id].initialiser].results.iter();
         let offsets = ((offset + STATIC_LEAVES) as usize..).step_by(8);
         leaves

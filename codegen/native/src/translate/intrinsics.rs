@@ -4,7 +4,6 @@ use std::mem::offset_of;
 
 use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{InstBuilder, Value};
-use xten_abi::cache::CacheCall;
 use xten_abi::{ClassDescriptor, Context, Entry};
 use xten_ir::{Intrinsic, Operand, Program, Ty};
 
@@ -19,7 +18,11 @@ impl Translator<'_> {
         result: Option<Ty>,
     ) -> Option<Value> {
         let args = self.operands(operands);
-        let noncoherent = self.plan.options.noncoherent;
+        if self.plan.options.noncoherent
+            && let Some(result) = self.cached_intrinsic(intrinsic, operands, &args)
+        {
+            return result;
+        }
         let entry = match intrinsic {
             Intrinsic::Sqrt => return Some(self.builder.ins().sqrt(args[0])),
             Intrinsic::Abs => return Some(self.builder.ins().fabs(args[0])),
@@ -38,7 +41,7 @@ impl Translator<'_> {
                 return Some(self.read(unit));
             }
             Intrinsic::TypeName => {
-                let class = self.load(WORD, IMMUTABLE, args[0], 0);
+                let class = self.class_of(args[0]);
                 return Some(self.load(WORD, IMMUTABLE, class, offset_of!(ClassDescriptor, name)));
             }
             Intrinsic::Constructed if !is_x86(self.unit.isa) => {
@@ -46,16 +49,13 @@ impl Translator<'_> {
                 return None;
             }
             Intrinsic::Constructed | Intrinsic::Fence => return None,
-            Intrinsic::RailCopy | Intrinsic::RailClear if noncoherent => {
-                let copies = intrinsic == Intrinsic::RailCopy;
-                self.store_site();
-                self.call_cache(if copies { CacheCall::RailCopy } else { CacheCall::RailClear }, &args);
-                return None;
-            }
-            Intrinsic::StringFromRail if noncoherent => {
-                self.call_cache(CacheCall::HandOver, &args[..1]);
-                Entry::StringFromRail
-            }
+            Intrinsic::StreamReads
+            | Intrinsic::StreamMayRead
+            | Intrinsic::StreamWrites
+            | Intrinsic::StreamOverwrites
+            | Intrinsic::OpenStrip
+            | Intrinsic::LocalCopy
+            | Intrinsic::CloseStrip => unreachable!("only the non-coherent target has strips"),
             Intrinsic::SameValue if operands.contains(&Operand::NULL) => {
                 return Some(self.builder.ins().icmp(IntCC::Equal, args[0], args[1]));
             }

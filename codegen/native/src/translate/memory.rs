@@ -8,6 +8,7 @@ use xten_abi::layout::{ELEMENTS, GRANULE, INLINE_BYTES, LENGTH, inline_class};
 use xten_abi::{Allocator, Context, Entry, Run};
 use xten_ir::{ClassId, ClassKind, FieldId, Operand, Ty};
 
+use super::cache::Route;
 use super::{IMMUTABLE, TRUSTED, Translator, WORD, machine_type};
 use crate::data::Address;
 use crate::plan::{Addresses, Test};
@@ -22,21 +23,20 @@ pub struct HeapVariable {
     /// Part of the index is in `offset`, so `object + scaled` may lie outside the object.
     pub displaced: bool,
     pub ty: Ty,
-    /// On the non-coherent target, it is reached through the cache.
-    pub cached: bool,
+    pub route: Route,
+}
+
+impl HeapVariable {
+    pub fn at(object: Value, offset: u32, ty: Ty, route: Route) -> Self {
+        Self { object, scaled: None, offset: offset as i32, displaced: false, ty, route }
+    }
 }
 
 impl Translator<'_> {
     pub fn field(&mut self, object: Operand, id: FieldId) -> HeapVariable {
         let field = &self.plan.program.fields[id];
-        HeapVariable {
-            object: self.operand(object),
-            scaled: None,
-            offset: self.plan.layouts.fields[id] as i32,
-            displaced: false,
-            ty: field.ty,
-            cached: self.plan.program.classes[field.owner].kind != ClassKind::Boxed,
-        }
+        let route = Route::Field { extent: self.plan.layouts.classes[field.owner].bytes };
+        HeapVariable::at(self.operand(object), self.plan.layouts.fields[id], field.ty, route)
     }
 
     pub fn element(&mut self, rail: Operand, class: ClassId, index: Operand, slot: u32) -> HeapVariable {
@@ -48,8 +48,12 @@ impl Translator<'_> {
         let (index, step) = if splits { self.split_constant(index) } else { (index, 0) };
         let scaled = Some(self.builder.ins().imul_imm_u(index, i64::from(shape.bytes)));
         let offset = (ELEMENTS + slot_offset) as i32 + step * shape.bytes as i32;
-        let is_rail = self.plan.program.classes[class].kind != ClassKind::String;
-        HeapVariable { object, scaled, offset, displaced: step != 0, ty, cached: is_rail }
+        let route = match self.plan.program.classes[class].kind {
+            ClassKind::String => Route::Immutable { extent: 0 },
+            _ if self.is_copy(object) => Route::Direct,
+            _ => Route::Element,
+        };
+        HeapVariable { object, scaled, offset, displaced: step != 0, ty, route }
     }
 
     /// A value and a small constant whose sum is `value`.
@@ -86,7 +90,7 @@ impl Translator<'_> {
     }
 
     pub fn read(&mut self, variable: HeapVariable) -> Value {
-        if self.plan.options.noncoherent && variable.cached {
+        if self.plan.options.noncoherent && variable.route != Route::Direct {
             return self.read_cached(variable);
         }
         let base = self.base_of(variable);
@@ -94,7 +98,7 @@ impl Translator<'_> {
     }
 
     pub fn write(&mut self, variable: HeapVariable, value: Value) {
-        if self.plan.options.noncoherent && variable.cached {
+        if self.plan.options.noncoherent && variable.route != Route::Direct {
             return self.write_cached(variable, value);
         }
         let base = self.base_of(variable);
@@ -102,8 +106,21 @@ impl Translator<'_> {
     }
 
     pub fn length(&mut self, rail: Operand) -> Value {
+        let classes = &self.plan.program.classes;
+        let is_rail =
+            matches!(self.ty(rail), Ty::Ref(class) if matches!(classes[class].kind, ClassKind::Rail(_)));
         let rail = self.operand(rail);
+        if self.plan.options.noncoherent {
+            return self.read_cached_header(rail, LENGTH, !is_rail);
+        }
         self.load(WORD, IMMUTABLE, rail, LENGTH as usize)
+    }
+
+    pub fn class_of(&mut self, object: Value) -> Value {
+        if self.plan.options.noncoherent {
+            return self.read_cached_header(object, 0, true);
+        }
+        self.load(WORD, IMMUTABLE, object, 0)
     }
 
     pub fn new_object(&mut self, class: ClassId) -> Value {
@@ -117,6 +134,9 @@ impl Translator<'_> {
 
     pub fn allocate(&mut self, class: Address, bytes: u32) -> Value {
         let class = self.data(class);
+        if self.plan.options.noncoherent {
+            return self.allocate_cached(&[class]);
+        }
         let ask_runtime = |this: &mut Self| this.ask(Entry::Allocate, &[class], Ty::I64);
         match inline_class(bytes) {
             Some((index, step)) if !self.cold => {
@@ -131,6 +151,9 @@ impl Translator<'_> {
     pub fn new_rail(&mut self, class: ClassId, length: Operand) -> Value {
         let element = self.plan.layouts.classes[class].bytes;
         let (class, length) = (self.data(self.plan.addresses.classes[&class]), self.operand(length));
+        if self.plan.options.noncoherent {
+            return self.allocate_cached(&[class, length]);
+        }
         let ask_runtime = |this: &mut Self| this.ask(Entry::AllocateRail, &[class, length], Ty::I64);
         if self.cold || element == 0 {
             return ask_runtime(self);
@@ -178,7 +201,7 @@ impl Translator<'_> {
         let class_of = |this: &mut Self| {
             let nothing = this.data(addresses.nothing);
             let object = this.builder.ins().select(object, object, nothing);
-            this.load(WORD, IMMUTABLE, object, 0)
+            this.class_of(object)
         };
         match self.plan.dispatch.tests[&class] {
             Test::Never => self.integer(types::I8, 0),

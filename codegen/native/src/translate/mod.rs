@@ -10,6 +10,7 @@ mod cache;
 mod calls;
 mod checks;
 mod control;
+mod cycles;
 mod exits;
 mod intrinsics;
 mod locals;
@@ -96,6 +97,7 @@ struct Translator<'a> {
     loop_depth: u32,
     /// Simulated cycles that the code so far has used, and has not yet added to the core's time.
     unpaid_cycles: u32,
+    cache: cache::CacheState,
     /// The addresses of the statements that the race sanitizer has been told of before their loop.
     reported: FxHashSet<usize>,
     symbols: Vec<Symbol>,

@@ -77,6 +77,7 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
         cold: false,
         loop_depth: 0,
         unpaid_cycles: 0,
+        cache: Default::default(),
         reported: Default::default(),
         symbols: Vec::new(),
         leaves: Vec::new(),
@@ -140,9 +141,9 @@ impl Translator<'_> {
             }
         };
         self.returning(true, |this| {
-            if this.plan.options.noncoherent {
-                this.mark(Mark::Start);
-                this.guarded(body, |this| this.mark(Mark::End));
+            if this.plan.options.noncoherent && matches!(region.stmt.kind, StmtKind::Async(_)) {
+                this.mark(Mark::Start, Some(record));
+                this.guarded(body, |this| this.mark(Mark::End, None));
             } else {
                 body(this);
             }
@@ -170,7 +171,7 @@ impl Translator<'_> {
         };
         self.returning(true, |this| {
             if this.plan.options.noncoherent && is_initialiser(this.plan.program, id) {
-                this.guarded(call, |this| this.call_cache(CacheCall::StaticInitialised, &[]));
+                this.guarded(call, |this| this.mark_static(Mark::StaticInitialised, id));
             } else {
                 call(this);
             }

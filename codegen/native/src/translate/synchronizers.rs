@@ -5,12 +5,14 @@ use cranelift::codegen::ir::{InstBuilder, Value};
 use xten_abi::Entry;
 use xten_abi::cache::{CacheCall, Mark};
 use xten_abi::layout::HEADER_BYTES;
+use xten_ir::effects::{Nature, Synchronizer};
 use xten_ir::sync::When;
 use xten_ir::{Operand, SyncOp, Ty};
 
+use super::Translator;
+use super::cache::Route;
 use super::locals::Values;
 use super::memory::HeapVariable;
-use super::{TRUSTED, Translator, WORD};
 
 pub fn sync_entry(op: SyncOp) -> Entry {
     macro_rules! namesakes {
@@ -61,13 +63,17 @@ impl Translator<'_> {
 
     /// A lock that was re-entered, or not obtained, orders nothing.
     fn mark_call(&mut self, mark: Mark, op: SyncOp, args: &Values) {
+        let subject = args.first().copied();
+        if op.effects().nature == Nature::Synchronizes(Synchronizer::Clock) {
+            return self.mark(if mark == Mark::Release { Mark::Arrive } else { Mark::Depart }, subject);
+        }
         if !matches!(op, SyncOp::Lock | SyncOp::TryLock | SyncOp::Unlock) {
-            return self.mark(mark);
+            return self.mark(mark, subject);
         }
         self.when_verifying(|this| {
             let holds = this.ask(Entry::HoldCount, args, Ty::I32);
             let outermost = this.builder.ins().icmp_imm_u(IntCC::Equal, holds, 1);
-            this.seldom(outermost, |this| this.mark(mark));
+            this.seldom(outermost, |this| this.mark(mark, subject));
         });
     }
 
@@ -79,20 +85,22 @@ impl Translator<'_> {
         slots.first().map_or(HEADER_BYTES, |&(_, offset)| offset) as usize
     }
 
-    /// A clock's identity is the runtime's, so on the non-coherent target it is read from its home.
-    pub fn clock_id(&mut self, clock: Operand) -> Value {
-        let object = self.operand(clock);
-        self.load(WORD, TRUSTED, object, self.first_field(clock))
+    fn clock_variable(&mut self, clock: Operand) -> HeapVariable {
+        let offset = self.first_field(clock) as u32;
+        HeapVariable::at(self.operand(clock), offset, Ty::I64, Route::Field { extent: offset + 8 })
     }
 
+    pub fn clock_id(&mut self, clock: Operand) -> Value {
+        let variable = self.clock_variable(clock);
+        self.read(variable)
+    }
+
+    /// The barriers do not know of this store, so it goes home at once.
     fn make_clock(&mut self, clock: Operand) {
-        let (object, offset) = (self.operand(clock), self.first_field(clock) as i32);
-        let id = self.ask(Entry::ClockMake, &[], Ty::I64);
-        let variable =
-            HeapVariable { object, scaled: None, offset, displaced: false, ty: Ty::I64, cached: true };
+        let (variable, id) = (self.clock_variable(clock), self.ask(Entry::ClockMake, &[], Ty::I64));
         self.write(variable, id);
         if self.plan.options.noncoherent {
-            self.call_cache(CacheCall::HandOver, &[object]);
+            self.call_cache(CacheCall::HandOver, &[variable.object]);
         }
     }
 }

@@ -4,10 +4,11 @@ use std::fs::OpenOptions;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use xten_abi::cache::SMALLEST_PIECE;
-
-use super::copies::LARGEST_PIECE;
+use super::memory::{GRANULE, LINE};
 use crate::settings::{size, variable};
+
+const LARGEST_PIECE: usize = 2048;
+const UNLIMITED: usize = 1 << 60;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Policy {
@@ -19,19 +20,25 @@ pub enum Policy {
     Release,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Barriers {
+    /// Limited by their scopes, and by write notices.
+    Precise,
+    /// Each serves the whole cache (DiSquawk).
+    Whole,
+}
+
 #[derive(Clone, Copy)]
 pub struct Config {
     pub policy: Policy,
+    pub barriers: Barriers,
+    /// At least a granule. Only [`Policy::Buffer`] has a real limit.
     pub buffer_bytes: usize,
     pub cache_bytes: usize,
+    /// The most that a miss fetches. It is less in a small cache, so that it can hold several rails at once.
+    pub piece_bytes: usize,
     pub verify: bool,
-}
-
-impl Config {
-    /// A small cache has small pieces, so that it can hold those of several rails at once.
-    pub fn piece_bytes(&self) -> usize {
-        (1 << (self.cache_bytes / 16).max(1).ilog2()).clamp(SMALLEST_PIECE as usize, LARGEST_PIECE)
-    }
+    pub seal_home: bool,
 }
 
 static CONFIG: OnceLock<(Config, Option<PathBuf>)> = OnceLock::new();
@@ -56,18 +63,33 @@ pub fn configure() -> Result<(), String> {
             ));
         }
     };
-    let verify = match variable("XTEN_VERIFY").as_deref() {
-        None | Some("0") => false,
-        Some("1") => true,
-        Some(other) => return Err(format!("XTEN_VERIFY must be 0 or 1, but it is {other:?}")),
+    let barriers = match variable("XTEN_BARRIERS").as_deref() {
+        None | Some("precise") => Barriers::Precise,
+        Some("whole") => Barriers::Whole,
+        Some(other) => {
+            return Err(format!("XTEN_BARRIERS must be `precise` or `whole`, but it is {other:?}"));
+        }
     };
-    let buffer_bytes = size("XTEN_WRITE_BUFFER", 8..=1 << 30)?.unwrap_or(16 << 10);
-    let cache_bytes = size("XTEN_CACHE", SMALLEST_PIECE as usize..=1 << 30)?.unwrap_or(256 << 10);
+    let (verify, seal_home) = (switch("XTEN_VERIFY")?, switch("XTEN_SEAL_HOME")?);
+    let buffer_bytes = size("XTEN_WRITE_BUFFER", 8..=1 << 30)?.unwrap_or(16 << 10).max(GRANULE);
+    let buffer_bytes = if policy == Policy::Buffer { buffer_bytes } else { UNLIMITED };
+    let cache_bytes = size("XTEN_CACHE", LINE..=1 << 30)?.unwrap_or(256 << 10);
+    let piece_bytes = (1 << (cache_bytes / 16).ilog2()).clamp(LINE, LARGEST_PIECE);
     let stats = std::env::var_os("XTEN_STATS").filter(|path| !path.is_empty()).map(PathBuf::from);
     if let Some(path) = &stats {
         let opened = OpenOptions::new().append(true).create(true).open(path);
         opened.map_err(|cause| format!("cannot write XTEN_STATS to `{}`: {cause}", path.display()))?;
     }
-    CONFIG.get_or_init(|| (Config { policy, buffer_bytes, cache_bytes, verify }, stats));
+    CONFIG.get_or_init(|| {
+        (Config { policy, barriers, buffer_bytes, cache_bytes, piece_bytes, verify, seal_home }, stats)
+    });
     Ok(())
+}
+
+fn switch(name: &str) -> Result<bool, String> {
+    match variable(name).as_deref() {
+        None | Some("0") => Ok(false),
+        Some("1") => Ok(true),
+        Some(other) => Err(format!("{name} must be 0 or 1, but it is {other:?}")),
+    }
 }

@@ -1,297 +1,418 @@
 //! One core's object cache and write buffer.
 //!
-//! The two share their memory, so that a read finds either in one look-up. A piece is in the object cache
-//! if it has been fetched, and its dirty bytes are the write buffer. Neither implies the other: a write to
-//! a large rail fetches nothing, and an eviction loses nothing.
+//! The two share their [memory](super::memory), so a read finds either in one place. Both hold granules,
+//! and no granule holds parts of two objects: a copy of one object never hides a newer one beside it.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::MutexGuard;
-use std::sync::atomic::Ordering::SeqCst;
 
-use rustc_hash::FxHashMap;
-use xten_abi::cache::{View, WAYS, way};
-use xten_abi::layout::ELEMENTS;
+use xten_abi::ClassDescriptor;
+use xten_abi::cache::{Scope, Shape, View};
+use xten_abi::layout::{ELEMENTS, LENGTH};
 
 use super::config::{Config, Policy};
-use super::copies::{Copies, Copy, Sent};
-use super::network::{Count, Port};
-use super::verify::{self, Access, Accessor, Verifier};
+use super::counts::{Count, Counts};
+use super::memory::{self, FRAME, GRANULE, LINE, Memory, bytes_of, covering, frames};
+use super::notices::Notices;
+use super::runs::Runs;
+use super::strips::OpenStrip;
+use super::verify::{self, Accessor, Verifier};
+use crate::machine::{self, Cycles, Machine, Transfer};
 use crate::object::{Object, has_elements};
+use crate::settings::settings;
+
+pub const EVERYTHING: Scope = Scope::MAX;
+/// A miss next to this many bytes that the core has already is taken for part of a sweep.
+const SWEEP_BYTES: usize = 256;
+/// A buffer of more frames is emptied whole, or every release would have to look through them again.
+const MOST_FRAMES_SKIPPED: usize = 256;
 
 #[repr(C)]
 pub struct Core {
     pub view: View,
-    index: usize,
-    config: Config,
-    /// By their home address.
-    pieces: FxHashMap<usize, Piece>,
-    /// The object cache, oldest first.
-    fetched: VecDeque<usize>,
-    fetched_bytes: usize,
-    /// The pieces that may have dirty bytes.
-    buffered: Vec<usize>,
-    copies: Copies,
-    pub port: Port,
-}
-
-#[derive(Clone)]
-struct Piece {
-    copy: Copy,
-    fetched: bool,
-    /// The words that may be dirty. It is empty unless the piece is among the `buffered`.
-    dirty: Range<usize>,
+    pub config: Config,
+    pub memory: Memory,
+    pub machine: Box<dyn Machine>,
+    /// The frames that may have valid granules, oldest first.
+    pub cached: VecDeque<usize>,
+    pub cached_bytes: usize,
+    /// The frames that may have writable granules.
+    pub buffered: Vec<usize>,
+    pub buffered_bytes: usize,
+    pub notices: Notices,
+    pub strip: OpenStrip,
+    pub counts: &'static Counts,
 }
 
 impl Core {
-    pub fn new(index: usize, config: Config) -> Self {
-        let port = Port::new();
-        let view = View {
-            room: Self::capacity(&config),
-            piece_mask: !(config.piece_bytes() - 1),
-            loaded: std::ptr::null(),
-            stale_statics: port.shared.stale_statics.as_ptr().cast(),
-            verifying: config.verify,
-            readable: [0; WAYS],
-            writable: [0; WAYS],
-            delta: [0; WAYS],
-        };
-        let (pieces, fetched, buffered) = Default::default();
-        Self { view, index, config, pieces, fetched, fetched_bytes: 0, buffered, copies: Copies::new(), port }
-    }
-
-    fn capacity(config: &Config) -> i64 {
-        if config.policy == Policy::Buffer { config.buffer_bytes as i64 } else { i64::MAX }
-    }
-
-    /// Lets compiled code use the piece without a call, as far as it may.
-    fn show(&mut self, key: usize) {
-        // The verifier must see every access.
-        if self.config.verify {
-            return;
+    pub fn new(index: usize, config: Config, statics: usize, counts: &'static Counts) -> Self {
+        Self {
+            view: View { statics, verifying: config.verify, ..View::default() },
+            config,
+            memory: Memory::new(index, !settings().simulated),
+            machine: machine::connect(index),
+            cached: VecDeque::new(),
+            cached_bytes: 0,
+            buffered: Vec::new(),
+            buffered_bytes: 0,
+            notices: Notices::default(),
+            strip: OpenStrip::default(),
+            counts,
         }
-        let piece = self.pieces.get_mut(&key).expect("the piece was just used");
-        let writable = !piece.dirty.is_empty();
-        if writable {
-            piece.dirty = 0..piece.copy.bytes() / 8;
+    }
+
+    /// Counts granules as valid that were not.
+    #[inline(always)]
+    pub fn admit(&mut self, frame: usize, granules: u64) {
+        *self.memory.valid(frame) |= granules;
+        self.cached_bytes += bytes_of(granules);
+        if !std::mem::replace(&mut self.memory.frame(frame).is_cached, true) {
+            self.cached.push_back(frame);
+            self.memory.touch(frame);
         }
-        let way = way(key);
-        self.view.readable[way] = if piece.fetched { key } else { 0 };
-        self.view.writable[way] = if writable { key } else { 0 };
-        self.view.delta[way] = (piece.copy.at(0) as usize).wrapping_sub(key);
     }
-}
 
-fn hide(keys: &mut [usize; WAYS], key: usize) {
-    if keys[way(key)] == key {
-        keys[way(key)] = 0;
+    /// Takes granules out of the object cache, and tells whether it had any of them.
+    #[inline(always)]
+    pub fn forget(&mut self, frame: usize, granules: u64) -> bool {
+        let held = *self.memory.valid(frame) & granules;
+        if held != 0 {
+            *self.memory.valid(frame) &= !held;
+            self.cached_bytes -= bytes_of(held);
+        }
+        held != 0
     }
-}
 
-pub fn object_bytes(object: Object) -> usize {
-    let class = object.class();
-    if has_elements(class) {
-        ELEMENTS as usize + object.length() * class.bytes as usize
-    } else {
-        class.bytes as usize
+    /// Evicts the oldest frames. That loses nothing, since the write buffer keeps its own granules.
+    #[inline(always)]
+    pub fn make_room(&mut self, bytes: usize) {
+        while self.cached_bytes + bytes > self.config.cache_bytes {
+            let Some(frame) = self.cached.pop_front() else { return };
+            self.memory.frame(frame).is_cached = false;
+            let evicted = self.forget(frame, u64::MAX);
+            self.counts.add(Count::Evictions, evicted.into());
+        }
+    }
+
+    /// Lets compiled code write granules whose copies are whole.
+    #[inline]
+    pub fn buffer(&mut self, range: Range<usize>, group: Scope) {
+        for (frame, granules) in frames(range) {
+            self.buffered_bytes += bytes_of(granules & !*self.memory.writable(frame));
+            *self.memory.writable(frame) |= granules;
+            let state = self.memory.frame(frame);
+            state.groups |= group;
+            if !std::mem::replace(&mut state.is_buffered, true) {
+                self.buffered.push(frame);
+            }
+        }
+    }
+
+    /// What the write buffer lacks of a range.
+    pub fn unbuffered_bytes(&mut self, range: Range<usize>) -> usize {
+        frames(range).map(|(frame, granules)| bytes_of(granules & !*self.memory.writable(frame))).sum()
+    }
+
+    #[inline]
+    pub fn has_buffer_room(&self, bytes: usize) -> bool {
+        self.buffered_bytes + bytes <= self.config.buffer_bytes
     }
 }
 
 /// One operation on a core.
 pub struct Session<'a> {
     pub core: &'a mut Core,
-    now: &'a mut u64,
-    /// Held throughout, so that the verifier sees all cores' transfers in their true order.
+    pub now: &'a mut Cycles,
+    /// Held throughout, so that the verifier sees all cores' accesses in their true order.
     pub verifier: Option<MutexGuard<'static, Verifier>>,
-    /// None during a migration, which accesses nothing.
-    accessor: Option<Accessor>,
+    pub accessor: Accessor,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(core: &'a mut Core, now: &'a mut u64, accessor: Option<Accessor>) -> Self {
+    #[inline(always)]
+    pub fn new(core: &'a mut Core, now: &'a mut Cycles, accessor: Accessor) -> Self {
         Self { verifier: core.config.verify.then(verify::lock), core, now, accessor }
     }
 
-    /// How many of `bytes` from this offset are in one piece.
-    pub fn within_piece(&self, offset: usize, bytes: usize) -> usize {
-        bytes.min((offset | !self.core.view.piece_mask) + 1 - offset)
+    #[inline(always)]
+    pub fn get(&mut self, transfer: Transfer) {
+        self.core.counts.add(Count::Fetches, 1);
+        self.core.counts.add(Count::BytesFetched, transfer.bytes);
+        // SAFETY: the heap, the statics and the cores' memories are never unmapped.
+        unsafe { self.core.machine.get(self.now, transfer) };
     }
 
-    /// The key of the piece at an offset, the offset within it, and the piece.
-    fn piece(&mut self, object: Object, offset: usize) -> (usize, usize, Piece) {
-        let start = offset & self.core.view.piece_mask;
-        let (core, key) = (&mut *self.core, object.address() + start);
-        let piece = core.pieces.entry(key).or_insert_with(|| {
-            let bytes = (object_bytes(object) - start).min(core.config.piece_bytes());
-            let copy = core.copies.allocate(key, bytes, object.class().pointer_slots > 0);
-            if let Some(verifier) = &mut self.verifier {
-                verifier.hold(core.index, key, object, copy.bytes());
+    #[inline(always)]
+    fn get_copy(&mut self, range: Range<usize>) {
+        if !range.is_empty() {
+            self.get(Transfer::contiguous(
+                range.start,
+                self.core.memory.copy(range.start) as usize,
+                range.len(),
+            ));
+        }
+    }
+
+    /// Starts to fetch the granules of a range that the core lacks. The caller has made room.
+    #[inline(always)]
+    pub fn start_fetch(&mut self, range: Range<usize>) {
+        let mut pending = 0..0;
+        for (frame, granules) in frames(range) {
+            let missing = granules & !*self.core.memory.valid(frame);
+            if missing == 0 {
+                continue;
             }
-            Piece { copy, fetched: false, dirty: 0..0 }
-        });
-        (key, offset - start, piece.clone())
-    }
-
-    fn access(&self, key: usize, start: usize, bytes: usize) -> Access {
-        let accessor = self.accessor.expect("only an activity accesses the heap");
-        Access { accessor, core: self.core.index, key, bytes: start..start + bytes }
-    }
-
-    /// Finds bytes of one piece in the buffer or the cache, or else fetches them.
-    pub fn read(&mut self, object: Object, offset: usize, bytes: usize) -> *const u8 {
-        let (key, start, piece) = self.piece(object, offset);
-        if !piece.fetched && (piece.dirty.is_empty() || piece.copy.clean_bytes(start, bytes) > 0) {
-            self.fetch(key, &piece);
-        }
-        self.core.show(key);
-        let access = self.access(key, start, bytes);
-        if let Some(verifier) = &mut self.verifier {
-            verifier.read(access);
-        }
-        piece.copy.at(start)
-    }
-
-    fn fetch(&mut self, key: usize, piece: &Piece) {
-        while self.core.fetched_bytes + piece.copy.bytes() > self.core.config.cache_bytes
-            && self.drop_oldest()
-        {
-            self.core.port.count(Count::Evictions, 1);
-        }
-        piece.copy.fetch(!piece.dirty.is_empty());
-        let core = &mut *self.core;
-        core.pieces.insert(key, Piece { fetched: true, ..piece.clone() });
-        core.fetched.push_back(key);
-        core.fetched_bytes += piece.copy.bytes();
-        core.port.fetch(self.now, piece.copy.bytes() as u64);
-        if let Some(verifier) = &mut self.verifier {
-            verifier.fetch(core.index, key);
-        }
-    }
-
-    /// Takes the oldest piece, if there is one, out of the object cache.
-    fn drop_oldest(&mut self) -> bool {
-        let Some(key) = self.core.fetched.pop_front() else { return false };
-        let piece = self.core.pieces.get_mut(&key).expect("a fetched piece is held");
-        piece.fetched = false;
-        self.core.fetched_bytes -= piece.copy.bytes();
-        hide(&mut self.core.view.readable, key);
-        if piece.dirty.is_empty() {
-            self.discard(key);
-        }
-        true
-    }
-
-    fn discard(&mut self, key: usize) {
-        let piece = self.core.pieces.remove(&key).expect("only a held piece is discarded");
-        self.core.copies.free(piece.copy);
-        if let Some(verifier) = &mut self.verifier {
-            verifier.discard(self.core.index, key);
-        }
-    }
-
-    /// Writes whole variables, in as many steps as the pieces and the buffer need.
-    pub fn write(&mut self, object: Object, mut offset: usize, mut bytes: &[u8]) {
-        let mut sent = Sent::default();
-        while !bytes.is_empty() {
-            // A step that ends on a word never splits a variable.
-            let room = (self.core.view.room as usize & !7).max(8) - offset % 8;
-            let step = self.within_piece(offset, bytes.len().min(room));
-            let key = self.write_in_piece(object, offset, &bytes[..step]);
-            if self.core.config.policy == Policy::Through {
-                self.empty_buffer_into(&mut sent);
-            } else {
-                self.core.show(key);
+            self.core.admit(frame, missing);
+            for run in memory::runs(missing & !*self.core.memory.writable(frame), frame * FRAME, GRANULE) {
+                if run.start == pending.end {
+                    pending.end = run.end;
+                } else {
+                    self.get_copy(std::mem::replace(&mut pending, run));
+                }
             }
-            (offset, bytes) = (offset + step, &bytes[step..]);
         }
-        self.core.port.send(self.now, sent.runs, sent.bytes);
+        self.get_copy(pending);
     }
 
-    fn write_in_piece(&mut self, object: Object, offset: usize, bytes: &[u8]) -> usize {
-        let (mut key, mut start, mut piece) = self.piece(object, offset);
-        let mut clean = piece.copy.clean_bytes(start, bytes.len()) as i64;
-        if clean > self.core.view.room {
-            self.empty_buffer();
-            (key, start, piece) = self.piece(object, offset);
-            clean = bytes.len() as i64;
+    #[inline(always)]
+    pub fn fetch(&mut self, range: Range<usize>) {
+        self.core.make_room(range.len());
+        self.start_fetch(range);
+        self.core.machine.complete_gets(self.now);
+    }
+
+    /// The class and the size of an object of the heap, from the copy of its header.
+    #[inline(always)]
+    pub fn header(&mut self, object: usize) -> (&'static ClassDescriptor, usize) {
+        if !self.core.memory.is_valid(object) {
+            self.fetch_header(object);
         }
-        // The WRITEBACK rule wants the object in the cache. A large rail is spared that, because its
-        // pieces tend to be overwritten whole.
-        if !piece.fetched && piece.dirty.is_empty() && object_bytes(object) <= self.core.config.piece_bytes()
-        {
-            self.fetch(key, &piece);
-            piece.fetched = true;
+        let copy = self.core.memory.copy(object);
+        // SAFETY: the copy is valid, and an object's class and length are at home from its allocation on.
+        unsafe {
+            let class: &ClassDescriptor = *copy.cast();
+            let length = || *copy.add(LENGTH as usize).cast::<usize>();
+            let bytes = class.bytes as usize;
+            (class, if has_elements(class) { ELEMENTS as usize + length() * bytes } else { bytes })
         }
-        piece.copy.write(start, bytes);
-        self.core.view.room -= clean;
-        let mut dirty = start / 8..(start + bytes.len()).div_ceil(8);
-        if piece.dirty.is_empty() {
-            self.core.buffered.push(key);
+    }
+
+    #[cold]
+    fn fetch_header(&mut self, object: usize) {
+        self.fetch(object..object + GRANULE);
+    }
+
+    #[inline(always)]
+    fn extent(&mut self, object: usize, shape: Shape) -> Range<usize> {
+        covering(object..object + if shape.extent() == 0 { self.header(object).1 } else { shape.extent() })
+    }
+
+    /// What to take up on a miss: a small object whole, a long piece in a sweep, and otherwise one line.
+    #[inline(always)]
+    fn surroundings(
+        &mut self,
+        extent: &Range<usize>,
+        address: usize,
+        piece: usize,
+        mut bits: impl FnMut(&mut Memory, usize) -> u64,
+    ) -> Range<usize> {
+        if extent.len() <= SWEEP_BYTES.min(piece) {
+            return extent.clone();
+        }
+        let unit = if piece < LINE { GRANULE } else { LINE };
+        let (start, end) = (address & !(unit - 1), (address | (unit - 1)) + 1);
+        let memory = &mut self.core.memory;
+        let mut has =
+            |range: Range<usize>| frames(range).all(|(frame, all)| bits(memory, frame) & all == all);
+        let wanted = if start >= extent.start + SWEEP_BYTES && has(start - SWEEP_BYTES..start) {
+            start..start + piece
+        } else if end + SWEEP_BYTES <= extent.end && has(end..end + SWEEP_BYTES) {
+            end - piece..end
         } else {
-            dirty = dirty.start.min(piece.dirty.start)..dirty.end.max(piece.dirty.end);
+            start..end
+        };
+        wanted.start.max(extent.start)..wanted.end.min(extent.end)
+    }
+
+    #[inline(always)]
+    pub fn load(&mut self, object: Object, offset: usize, shape: Shape) {
+        let address = object.address() + offset;
+        if !self.core.memory.is_valid(address) {
+            let (extent, piece) = (self.extent(object.address(), shape), self.core.config.piece_bytes);
+            let range = self.surroundings(&extent, address, piece, |memory, frame| *memory.valid(frame));
+            self.fetch(range);
         }
-        self.core.pieces.insert(key, Piece { dirty, ..piece });
-        let access = self.access(key, start, bytes.len());
         if let Some(verifier) = &mut self.verifier {
-            verifier.write(access);
+            verifier.read(self.core, self.accessor, object, address, shape.bytes());
         }
-        key
     }
 
-    /// Starts the dirty data on its way home.
-    fn empty_buffer(&mut self) {
-        let mut sent = Sent::default();
-        self.empty_buffer_into(&mut sent);
-        self.core.port.send(self.now, sent.runs, sent.bytes);
+    pub fn store(&mut self, object: Object, offset: usize, shape: Shape, bits: u64) {
+        let address = object.address() + offset;
+        if !self.core.memory.is_writable(address) {
+            let extent = self.extent(object.address(), shape);
+            let piece = self.core.config.piece_bytes.min(self.core.config.buffer_bytes) & !(GRANULE - 1);
+            let range = self.surroundings(&extent, address, piece, |memory, frame| *memory.writable(frame));
+            self.make_buffer_room(range.clone());
+            self.fetch(range.clone());
+            self.core.buffer(range, shape.group());
+        }
+        // SAFETY: the variable's copy is this core's, and has that many bytes.
+        unsafe { self.core.memory.copy(address).copy_from(bits.to_le_bytes().as_ptr(), shape.bytes()) };
+        self.core.memory.set_dirty(address..address + shape.bytes());
+        if let Some(verifier) = &mut self.verifier {
+            verifier.write(self.core, self.accessor, address, Some(shape.bytes()));
+        }
+        self.write_through();
     }
 
-    fn empty_buffer_into(&mut self, sent: &mut Sent) {
-        let mut buffered = std::mem::take(&mut self.core.buffered);
-        // In order of address, neighbouring pieces of a rail join up in one transfer.
-        buffered.sort_unstable();
-        for key in buffered.drain(..) {
-            self.send_home(key, sent);
-            let piece = self.core.pieces.get_mut(&key).expect("a buffered piece is held");
-            piece.dirty = 0..0;
-            hide(&mut self.core.view.writable, key);
-            if !piece.fetched {
-                self.discard(key);
+    pub fn write_through(&mut self) {
+        if self.core.config.policy == Policy::Through {
+            self.send_home(EVERYTHING);
+        }
+    }
+
+    pub fn make_buffer_room(&mut self, range: Range<usize>) {
+        if !self.core.has_buffer_room(range.len()) {
+            let bytes = self.core.unbuffered_bytes(range);
+            if !self.core.has_buffer_room(bytes) {
+                self.send_home(EVERYTHING);
             }
         }
+    }
+
+    /// Takes up an object that this core has just made. Its contents are known, so nothing is fetched.
+    pub fn adopt(&mut self, object: Object, header: [usize; 2], bytes: usize, group: Scope) {
+        let (start, config) = (object.address(), self.core.config);
+        let is_small = bytes <= config.piece_bytes;
+        let range = covering(start..start + if is_small { bytes } else { GRANULE });
+        self.core.make_room(range.len());
+        for (frame, granules) in frames(range.clone()) {
+            debug_assert_eq!(*self.core.memory.valid(frame) & granules, 0, "the collector drops dead copies");
+            self.core.admit(frame, granules);
+        }
+        // SAFETY: the copy is this core's, and has at least a granule.
+        unsafe {
+            self.core.memory.copy(start).write_bytes(0, range.len());
+            self.core.memory.copy(start).cast::<[usize; 2]>().write(header);
+        }
+        if is_small && config.policy != Policy::Through && range.len() <= config.buffer_bytes {
+            self.make_buffer_room(range.clone());
+            self.core.buffer(range, group);
+        }
+    }
+
+    /// Starts the dirty data of some groups on its way home.
+    pub fn send_home(&mut self, scope: Scope) {
+        if self.core.buffered.is_empty() {
+            return;
+        }
+        let mut buffered = std::mem::take(&mut self.core.buffered);
+        // In order of address, neighbouring frames join up in one transfer.
+        buffered.sort_unstable();
+        let scope = if buffered.len() > MOST_FRAMES_SKIPPED { EVERYTHING } else { scope };
+        let mut runs = Runs::default();
+        buffered.retain(|&frame| {
+            let is_empty = *self.core.memory.writable(frame) == 0;
+            let state = self.core.memory.frame(frame);
+            if state.groups & scope == 0 && !is_empty {
+                return true;
+            }
+            state.is_buffered = false;
+            self.send_granules(frame, u64::MAX, &mut runs);
+            self.core.memory.frame(frame).groups = 0;
+            false
+        });
+        runs.finish(&mut |transfer| self.put(transfer));
         self.core.buffered = buffered;
-        self.core.view.room = Core::capacity(&self.core.config);
+        self.core.buffer_open_strip();
     }
 
-    fn send_home(&mut self, key: usize, sent: &mut Sent) {
-        let Some(piece) = self.core.pieces.get(&key) else { return };
-        piece.copy.write_back(piece.dirty.clone(), sent);
+    /// The same, for the dirty data of one range.
+    pub fn send_range(&mut self, range: Range<usize>) {
+        let mut runs = Runs::default();
+        frames(range).for_each(|(frame, granules)| self.send_granules(frame, granules, &mut runs));
+        runs.finish(&mut |transfer| self.put(transfer));
+        self.core.buffer_open_strip();
+    }
+
+    #[inline]
+    fn send_granules(&mut self, frame: usize, granules: u64, runs: &mut Runs) {
+        let buffered = *self.core.memory.writable(frame) & granules;
+        if buffered == 0 {
+            return;
+        }
+        *self.core.memory.writable(frame) &= !buffered;
+        self.core.buffered_bytes -= bytes_of(buffered);
+        let lines = take_dirty(self.core.memory.dirty(frame), granules);
+        let groups = self.core.memory.frame(frame).groups;
+        self.core.notices.note(frame, dirty_granules(&lines), groups);
         if let Some(verifier) = &mut self.verifier {
-            verifier.write_back(self.core.index, key);
+            verifier.write_back(self.core.machine.core(), frame * FRAME, &lines);
         }
+        runs.add_frame(frame * FRAME, &lines, &mut |transfer| self.put(transfer));
     }
 
-    pub fn writeback(&mut self) {
-        self.empty_buffer();
-        self.core.port.drain(self.now);
+    fn put(&mut self, transfer: Transfer) {
+        self.core.counts.add(Count::Writebacks, 1);
+        self.core.counts.add(Count::BytesWrittenBack, transfer.bytes * transfer.count);
+        let local = self.core.memory.copy(transfer.home) as usize;
+        // SAFETY: the heap and the cores' memories are never unmapped.
+        unsafe { self.core.machine.put(self.now, Transfer { local, ..transfer }) };
     }
 
-    pub fn invalidate(&mut self) {
-        let stale_statics = &self.core.port.shared.stale_statics;
-        if stale_statics.load(SeqCst) {
-            stale_statics.store(false, SeqCst);
-        }
-        self.writeback();
-        self.core.port.count(Count::Invalidations, self.core.fetched.len() as u64);
-        while self.drop_oldest() {}
+    /// Waits until all that has been sent is home.
+    pub fn await_transfers(&mut self) {
+        let before = *self.now;
+        self.core.machine.complete(self.now);
+        self.core.counts.add(Count::BarrierStallCycles, (*self.now - before) as usize);
     }
 
-    /// Brings one object's home up to date. Its bytes keep their room in the buffer until that is emptied.
-    pub fn hand_over(&mut self, object: Object) {
-        let mut sent = Sent::default();
-        for offset in (0..object_bytes(object)).step_by(self.core.config.piece_bytes()) {
-            self.send_home(object.address() + offset, &mut sent);
-        }
-        self.core.port.send(self.now, sent.runs, sent.bytes);
-        self.core.port.drain(self.now);
+    /// Carries out the transfers in flight without making the core wait for them.
+    pub fn land_transfers(&mut self) {
+        self.core.machine.complete(&mut self.now.clone());
     }
+
+    /// No strip may be open.
+    #[inline]
+    pub fn trim(&mut self) {
+        if self.core.memory.should_trim() {
+            self.land_transfers();
+            self.core.memory.trim();
+        }
+    }
+}
+
+type Lines = [u64; memory::LINES_PER_FRAME];
+const GRANULES_PER_LINE: usize = LINE / GRANULE;
+const GRANULE_BITS: u64 = (1 << GRANULE) - 1;
+
+/// Clears the dirty bits of some granules of a frame, and gives them.
+#[inline]
+pub fn take_dirty(lines: &mut Lines, granules: u64) -> Lines {
+    if granules == u64::MAX {
+        return std::mem::take(lines);
+    }
+    let mut taken = Lines::default();
+    for granule in memory::runs(granules, 0, 1).flatten() {
+        let (line, bits) =
+            (granule / GRANULES_PER_LINE, GRANULE_BITS << (granule % GRANULES_PER_LINE * GRANULE));
+        taken[line] |= lines[line] & bits;
+        lines[line] &= !bits;
+    }
+    taken
+}
+
+/// The granules of a frame that have a dirty byte.
+#[inline]
+fn dirty_granules(lines: &Lines) -> u64 {
+    let of_line = |line: u64| -> u64 {
+        (0..GRANULES_PER_LINE).map(|at| u64::from(line >> (at * GRANULE) & GRANULE_BITS != 0) << at).sum()
+    };
+    if of_line(lines.iter().fold(u64::MAX, |common, line| common & line)) == (1 << GRANULES_PER_LINE) - 1 {
+        return u64::MAX;
+    }
+    let dirty = lines.iter().enumerate().filter(|&(_, &line)| line != 0);
+    dirty.map(|(index, &line)| of_line(line) << (index * GRANULES_PER_LINE)).sum()
 }

@@ -1,29 +1,39 @@
 //! The [`CacheCall`](xten_abi::cache::CacheCall)s of compiled code.
 
-use xten_abi::Context;
-use xten_abi::cache::Mark;
-use xten_abi::layout::ELEMENTS;
+use std::sync::atomic::Ordering::Release;
+use std::sync::atomic::fence;
 
-use super::core::{Core, Session};
-use super::network::{self, Count};
-use super::verify::Accessor;
-use crate::object::Object;
+use xten_abi::cache::{Mark, Scope, Shape};
+use xten_abi::layout::{ELEMENTS, STATIC_LEAVES};
+use xten_abi::{ClassDescriptor, ClassKind};
 
-/// Rails are copied and cleared in blocks of this many bytes.
-const BLOCK: usize = 2048;
+use super::core::{Core, EVERYTHING, Session};
+use super::counts::Count;
+use super::memory::covering;
+use super::verify::{self, Accessor};
+use crate::heap;
+use crate::machine::{Transfer, cost};
+use crate::object::{self, Object};
+use crate::program::program;
+use crate::scheduler::Fiber;
 
-fn session(context: &mut Context) -> Session<'_> {
-    let accessor = Accessor { stack: std::ptr::from_mut(context).addr(), site: context.caller.site };
-    // SAFETY: the context of running code has the cache of its core, which only this thread uses.
-    let core = unsafe { &mut *context.cache.cast::<Core>() };
-    Session::new(core, &mut context.cycles, Some(accessor))
+/// The collector works on the caches too, so it must wait until the action is over.
+#[inline(always)]
+pub fn with_session<T>(fiber: &Fiber, action: impl FnOnce(&mut Session) -> T) -> T {
+    let _entered = fiber.ensure_entered();
+    fiber.with_context(|context| {
+        let accessor = Accessor { stack: std::ptr::from_ref(fiber).addr(), site: context.caller.site };
+        // SAFETY: the context of running code has the cache of its core, which only this thread uses.
+        let core = unsafe { &mut *context.cache.cast::<Core>() };
+        action(&mut Session::new(core, &mut context.cycles, accessor))
+    })
 }
 
 macro_rules! entries {
-    ($(fn $name:ident($($param:ident: $type:ty),*) $body:block)*) => {
+    ($(fn $name:ident($($param:ident: $type:ty),*) $(-> $result:ty)? $body:block)*) => {
         $(
             #[unsafe(no_mangle)]
-            extern "C" fn $name($($param: $type),*) $body
+            extern "C" fn $name($($param: $type),*) $(-> $result)? $body
         )*
 
         pub fn symbol(name: &str) -> Option<*const u8> {
@@ -36,87 +46,139 @@ macro_rules! entries {
 }
 
 entries! {
-    fn xten_cache_load(context: &mut Context, object: Object, offset: usize, bytes: usize) {
-        let mut session = session(context);
-        session.core.view.loaded = session.read(object, offset, bytes);
+    fn xten_cache_load(fiber: &Fiber, object: Object, offset: usize, shape: Shape) {
+        with_session(fiber, |session| session.load(object, offset, shape));
     }
 
-    fn xten_cache_store(context: &mut Context, object: Object, offset: usize, bytes: usize, bits: u64) {
-        session(context).write(object, offset, &bits.to_le_bytes()[..bytes]);
+    fn xten_cache_store(fiber: &Fiber, object: Object, offset: usize, shape: Shape, bits: u64) {
+        with_session(fiber, |session| session.store(object, offset, shape, bits));
     }
 
-    fn xten_cache_writeback(context: &mut Context) {
-        let mut session = session(context);
-        session.core.port.count(Count::ReleaseBarriers, 1);
-        session.writeback();
+    fn xten_cache_new(fiber: &Fiber, class: &'static ClassDescriptor, group: u64) -> Object {
+        let _entered = fiber.enter();
+        adopt(fiber, heap::new_object(fiber, class), (class, 0), class.bytes as usize, group)
     }
 
-    fn xten_cache_invalidate(context: &mut Context) {
-        let mut session = session(context);
-        session.core.port.count(Count::AcquireBarriers, 1);
-        session.invalidate();
+    fn xten_cache_new_rail(fiber: &Fiber, class: &'static ClassDescriptor, length: usize, group: u64) -> Object {
+        let _entered = fiber.enter();
+        let rail = heap::new_rail(fiber, class, length);
+        adopt(fiber, rail, (class, length), ELEMENTS as usize + length * class.bytes as usize, group)
     }
 
-    fn xten_cache_hand_over(context: &mut Context, object: Object) {
-        session(context).hand_over(object);
+    fn xten_cache_writeback(fiber: &Fiber, scope: u64) {
+        with_session(fiber, |session| {
+            session.core.counts.add(Count::ReleaseBarriers, 1);
+            session.writeback(scope as Scope);
+            session.trim();
+        });
+    }
+
+    fn xten_cache_invalidate(fiber: &Fiber, scope: u64) {
+        with_session(fiber, |session| {
+            session.core.counts.add(Count::AcquireBarriers, 1);
+            session.invalidate(scope as Scope);
+        });
+    }
+
+    fn xten_cache_hand_over(fiber: &Fiber, object: Option<Object>) {
+        let Some(start) = object.map(Object::address) else { return };
+        with_session(fiber, |session| {
+            if session.core.memory.heap.contains(&start) {
+                let bytes = session.header(start).1;
+                session.send_range(covering(start..start + bytes));
+                session.await_transfers();
+            }
+        });
+    }
+
+    fn xten_cache_homes_changed(fiber: &Fiber) {
+        with_session(fiber, |session| {
+            session.announce(session.core.memory.heap.clone());
+            session.verifier.iter_mut().for_each(|verifier| verifier.forget_values());
+        });
+    }
+
+    fn xten_cache_send_record(fiber: &Fiber, record: Object) {
+        with_session(fiber, |session| session.send_record(record.address()));
+    }
+
+    fn xten_cache_same_value(fiber: &Fiber, left: Option<Object>, right: Option<Object>) -> u64 {
+        let is_box = |session: &mut Session, object: Option<Object>| {
+            let address = object.map_or(0, Object::address);
+            session.core.memory.heap.contains(&address) && session.header(address).0.kind == ClassKind::Boxed
+        };
+        let are_boxes = with_session(fiber, |session| {
+            let are_boxes = is_box(session, left) && is_box(session, right);
+            if are_boxes {
+                // The runtime compares them at home, with whatever boxes they hold.
+                session.send_home(EVERYTHING);
+                session.await_transfers();
+            }
+            are_boxes
+        });
+        if are_boxes { object::same_value(left, right) } else { left == right }.into()
     }
 
     fn xten_cache_rail_copy(
-        context: &mut Context, from: Object, from_index: usize, to: Object, to_index: usize, count: usize
+        fiber: &Fiber, from: Object, from_index: usize, to: Object, to_index: usize, count: usize, group: u64
     ) {
-        copy(context, (from, offset_of(from, from_index)), (to, offset_of(to, to_index)), count);
+        with_session(fiber, |session| session.fill(Some((from, from_index)), (to, to_index), count, 1 << group));
     }
 
-    fn xten_cache_rail_clear(context: &mut Context, rail: Object, index: usize, count: usize) {
-        let (start, end) = (offset_of(rail, index), offset_of(rail, index + count));
-        context.cycles += (end - start) as u64 / 8;
-        let mut session = session(context);
-        for offset in (start..end).step_by(BLOCK) {
-            session.write(rail, offset, &[0; BLOCK][..BLOCK.min(end - offset)]);
-        }
+    fn xten_cache_rail_clear(fiber: &Fiber, rail: Object, index: usize, count: usize, group: u64) {
+        with_session(fiber, |session| session.fill(None, (rail, index), count, 1 << group));
     }
 
-    fn xten_cache_static_initialised(context: &mut Context) {
-        let stack = std::ptr::from_mut(context).addr();
-        let mut session = session(context);
-        network::announce_static();
-        if let Some(verifier) = &mut session.verifier {
-            verifier.static_initialised(stack);
-        }
+    fn xten_cache_open_strip(fiber: &Fiber, streams: usize, iterations: usize) -> usize {
+        with_session(fiber, |session| session.open_strip(streams, iterations))
     }
 
-    fn xten_cache_mark(context: &mut Context, mark: Mark) {
-        let stack = std::ptr::from_mut(context).addr();
-        if let Some(verifier) = &mut session(context).verifier {
-            verifier.mark(stack, mark);
-        }
+    fn xten_cache_close_strip(fiber: &Fiber) {
+        with_session(fiber, |session| session.close_strip());
+    }
+
+    fn xten_cache_fetch_static(fiber: &Fiber, offset: usize, bytes: usize) {
+        let (place, home) = (fiber.here(), fiber.with_context(|context| context.statics as usize) + offset);
+        with_session(fiber, |session| {
+            let local = session.core.view.statics + place * program().static_bytes as usize + offset;
+            // The state comes first, so that if it says "ready" the leaves are.
+            let state = STATIC_LEAVES as usize;
+            session.get(Transfer::contiguous(home, local, state));
+            session.get(Transfer::contiguous(home + state, local + state, bytes - state));
+            session.core.machine.complete_gets(session.now);
+            session.core.view.has_new_statics = true;
+        });
+    }
+
+    fn xten_cache_mark(fiber: &Fiber, mark: Mark, subject: u64) {
+        let _entered = fiber.enter();
+        verify::lock().order.mark(fiber, mark, subject);
     }
 }
 
-fn offset_of(rail: Object, index: usize) -> usize {
-    ELEMENTS as usize + index * rail.class().bytes as usize
+fn adopt(
+    fiber: &Fiber,
+    object: Object,
+    header: (&ClassDescriptor, usize),
+    bytes: usize,
+    group: u64,
+) -> Object {
+    // A core that gets the object through a race must still find its header.
+    fence(Release);
+    let header = [std::ptr::from_ref(header.0).addr(), header.1];
+    with_session(fiber, |session| session.adopt(object, header, bytes, 1 << group));
+    object
 }
 
-fn copy(context: &mut Context, (from, source): (Object, usize), (to, target): (Object, usize), count: usize) {
-    let bytes = count * from.class().bytes as usize;
-    context.cycles += bytes as u64 / 4;
-    let mut session = session(context);
-    // On the stack, and aligned, so that the collector finds the references in it.
-    #[repr(align(8))]
-    struct Block([u8; BLOCK]);
-    let mut block = Block([0; BLOCK]);
-    let blocks = bytes.div_ceil(BLOCK);
-    for index in 0..blocks {
-        let start = BLOCK * if from == to && target > source { blocks - 1 - index } else { index };
-        let block = &mut block.0[..BLOCK.min(bytes - start)];
-        let mut filled = 0;
-        while filled < block.len() {
-            let step = session.within_piece(source + start + filled, block.len() - filled);
-            let found = session.read(from, source + start + filled, step);
-            // SAFETY: `read` gives the address of that many bytes of a copy.
-            block[filled..][..step].copy_from_slice(unsafe { std::slice::from_raw_parts(found, step) });
-            filled += step;
-        }
-        session.write(to, target + start, block);
+impl Session<'_> {
+    /// No other core can hold a new record, so it needs no notice. It travels with the message that starts
+    /// its activity, so the sender pays for its bytes and does not wait for it.
+    fn send_record(&mut self, record: usize) {
+        let bytes = self.header(record).1;
+        let notices = std::mem::take(&mut self.core.notices);
+        self.send_range(covering(record..record + bytes));
+        self.core.notices = notices;
+        self.land_transfers();
+        *self.now += bytes as u64 / cost::BYTES_PER_CYCLE;
     }
 }

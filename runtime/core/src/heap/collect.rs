@@ -51,8 +51,9 @@ fn mark_and_reclaim() {
     scheduler::visit_roots(&mut roots);
     places::visit_roots(&mut roots);
     sanitizer::visit_roots(&mut roots);
-    cache::roots(&mut |words| words.iter().for_each(|&word| roots.word(word)));
+    cache::roots(&mut |word| roots.word(word));
     let root_bytes = roots.bytes;
     places::visit_attachments(&mut roots.into_marker());
+    cache::forget_dead(&|address| super::roots::end_of_marked(&space, address));
     space.reclaim(root_bytes);
 }

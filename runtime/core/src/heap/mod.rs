@@ -81,6 +81,11 @@ pub fn string_from(fiber: &Fiber, text: &str) -> Object {
     })
 }
 
+/// The addresses that objects can have.
+pub fn range() -> std::ops::Range<usize> {
+    space::start()..space::start() + space::bytes()
+}
+
 /// The object that holds an address.
 pub fn object_around(address: usize) -> Option<Object> {
     // SAFETY: the marker finds only objects.

@@ -15,10 +15,10 @@ pub struct Roots<'a> {
 }
 
 impl<'a> Roots<'a> {
-    /// Keeps the object that the word may point into.
+    /// Keeps the object that the word may point into, or into a core's copy of.
     pub fn word(&mut self, word: usize) {
         self.bytes += 8;
-        if let Some(address) = object_around(self.space, word) {
+        if let Some(address) = object_around(self.space, crate::cache::home_of(word)) {
             self.stack.push(address);
         }
     }
@@ -37,6 +37,18 @@ impl<'a> Roots<'a> {
         self.space.clear_marks();
         Marker::from_roots(self.stack)
     }
+}
+
+/// Once marking is over: the end of the live object that holds an address.
+pub(super) fn end_of_marked(space: &Space, address: usize) -> Option<usize> {
+    let start = object_around(space, address)?;
+    let (offset, block) = (start - space::start(), space.block((start - space::start()) / BLOCK));
+    let bytes = match block.state {
+        State::Large => block.count as usize * BLOCK,
+        _ => sizes::cell_bytes(block.size_class.into()),
+    };
+    // SAFETY: the offset is in the heap, and the world is stopped.
+    (unsafe { *space::mark_of(offset) } != 0).then_some(start + bytes)
 }
 
 /// The object that holds an address.

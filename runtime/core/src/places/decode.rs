@@ -19,6 +19,9 @@ pub struct Decoder {
     handles: Handles,
     /// The `Deserializer` that custom serialization is given.
     deserializer: Cell<Option<Object>>,
+    /// With both, compiled code may have reached an object that is not whole yet, and cached it.
+    has_called_out: Cell<bool>,
+    has_shared: Cell<bool>,
 }
 
 enum Failure {
@@ -55,7 +58,16 @@ pub fn message(fiber: &Fiber, message: Message) -> Result<Option<Object>, Object
 impl Decoder {
     pub fn new(Message { bytes, handles }: Message, deserializer: Option<Object>) -> Self {
         let objects = Tracked::new(ObjectList::default());
-        Self { bytes, position: Cell::new(0), objects, handles, deserializer: deserializer.into() }
+        let (position, has_called_out, has_shared) = Default::default();
+        Self {
+            bytes,
+            position,
+            objects,
+            handles,
+            deserializer: deserializer.into(),
+            has_called_out,
+            has_shared,
+        }
     }
 
     pub fn roots(&self) -> [Option<Object>; 2] {
@@ -73,6 +85,7 @@ impl Decoder {
         loop {
             let Some((address, kind)) = cursor.next() else {
                 if let Some(after) = cursor.object.class().read_or_after {
+                    self.has_called_out.set(true);
                     fiber.call(after, Some(cursor.object), &mut None).map_err(Failure::Thrown)?;
                 }
                 let Some(parent) = outer.pop() else { return Ok(root) };
@@ -90,6 +103,9 @@ impl Decoder {
                 // SAFETY: as above.
                 unsafe { address.copy_from_nonoverlapping(self.raw(kind.bytes())?.as_ptr(), kind.bytes()) };
             }
+            if self.has_called_out.get() && self.has_shared.get() {
+                crate::cache::home_changed(fiber, address as usize);
+            }
         }
     }
 
@@ -98,6 +114,7 @@ impl Decoder {
         let known = match self.number()? {
             tag::NULL => return Ok((None, None)),
             tag::SEEN => {
+                self.has_shared.set(true);
                 let index = self.number()? as usize;
                 self.objects.with(|objects| (index < objects.len()).then(|| objects.get(index)))
             }
@@ -141,6 +158,7 @@ impl Decoder {
             return Ok((Some(object), Some(Cursor::new(object))));
         };
         let mut deserializer = Some(self.deserializer(fiber).map_err(Failure::Thrown)?);
+        self.has_called_out.set(true);
         fiber.call(read, Some(object), &mut deserializer).map_err(Failure::Thrown)?;
         match self.number()? {
             tag::END => Ok((Some(object), None)),

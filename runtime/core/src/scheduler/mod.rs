@@ -9,7 +9,7 @@ mod explored;
 mod fiber;
 pub mod foreign;
 mod outside;
-mod simulated;
+pub mod simulated;
 mod stacks;
 mod threads;
 mod timers;
@@ -164,7 +164,7 @@ pub fn spawn(fiber: &Fiber, record: Object) {
 pub fn take_back(fiber: &Fiber, wanted: impl FnOnce(Object) -> bool) -> Option<Object> {
     match fiber.engine {
         Engine::Threads => {}
-        Engine::Simulated => simulated::catch_up(fiber),
+        Engine::Simulated => simulated::before_taking_back(fiber),
         Engine::Explored => return None,
     }
     let deque = &fiber.worker().deque;
@@ -181,7 +181,7 @@ pub fn take_back(fiber: &Fiber, wanted: impl FnOnce(Object) -> bool) -> Option<O
 pub fn synchronize(fiber: &Fiber, subject: Subject, effect: Effect) {
     match fiber.engine {
         Engine::Threads => {}
-        Engine::Simulated => simulated::ask_manager(fiber, subject),
+        Engine::Simulated => simulated::before_request(fiber),
         Engine::Explored => explored::pause(fiber, Some(subject), effect),
     }
 }

@@ -1,24 +1,19 @@
 //! A deterministic machine of many cores, in one thread.
 //!
 //! Each core has its own time. It runs ahead until its activity does something that another could see,
-//! and then waits until it is the earliest, so such actions happen in the order of their times.
+//! and then waits until it is the earliest, so such actions happen in the order of their times. So do the
+//! arrivals of requests at the managers.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use super::{Fiber, READY, Subject, Suspension, Work, timers, workers};
+use super::{Fiber, READY, Suspension, Work, timers, workers};
 use crate::deadlock;
-use crate::heap::{self, Roots};
+use crate::heap::Roots;
+use crate::machine::cost::{ISSUE, MESSAGE, SERVICE, TASK};
 use crate::object::Object;
 use crate::spin::SpinLock;
-
-/// The cycles for a short message to reach another core.
-const MESSAGE: u64 = 100;
-/// The cycles that a manager spends on a request.
-const SERVICE: u64 = 400;
-/// The cycles that a core spends to spawn or to start an activity.
-const TASK: u64 = 50;
-const CORES_PER_MANAGER: usize = 243;
+use crate::sync::managers::{self, Request};
 
 #[derive(Default)]
 struct Core {
@@ -27,6 +22,15 @@ struct Core {
     next: Option<Work>,
     /// Its activity has ended or blocked, and it has yet to look for another.
     vacant: bool,
+    /// The activities that it has spawned since it last waited at a `finish`.
+    spawned: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Manager {
+    /// When it will have served the requests that have reached it.
+    free_at: u64,
+    requests: u64,
 }
 
 struct Machine {
@@ -34,11 +38,12 @@ struct Machine {
     /// The cores that are neither idle nor running, by time.
     waiting: BinaryHeap<Reverse<(u64, usize)>>,
     idle: BTreeSet<usize>,
-    /// When each manager will have served the requests that have reached it.
-    managers: Vec<u64>,
+    managers: Vec<Manager>,
+    /// The requests on their way, with their managers, by time of arrival and then of sending.
+    mail: BTreeMap<(u64, u64), (usize, Request)>,
+    sent: u64,
     /// The time of the action under way.
     now: u64,
-    requests: u64,
     queueing: u64,
     migrations: u64,
 }
@@ -48,8 +53,9 @@ static MACHINE: SpinLock<Machine> = SpinLock::new(Machine {
     waiting: BinaryHeap::new(),
     idle: BTreeSet::new(),
     managers: Vec::new(),
+    mail: BTreeMap::new(),
+    sent: 0,
     now: 0,
-    requests: 0,
     queueing: 0,
     migrations: 0,
 });
@@ -59,19 +65,28 @@ impl Machine {
     fn send(&mut self, work: Work, preferred: Option<usize>) -> bool {
         if let Some(core) = preferred.map(|index| &mut self.cores[index]).filter(|core| core.vacant) {
             // It is among the waiting already.
-            *core = Core { time: core.time.max(self.now + MESSAGE), next: Some(work), vacant: false };
+            (core.time, core.next, core.vacant) = (core.time.max(self.now + MESSAGE), Some(work), false);
             return true;
         }
         let core = preferred.and_then(|core| self.idle.take(&core)).or_else(|| self.idle.pop_first());
         let Some(index) = core else { return false };
         let time = self.cores[index].time.max(self.now + MESSAGE);
-        self.cores[index] = Core { time, next: Some(work), vacant: false };
+        self.cores[index] = Core { time, next: Some(work), ..self.cores[index] };
         self.waiting.push(Reverse((time, index)));
         true
     }
 
     fn earliest(&self) -> Option<u64> {
         self.waiting.peek().map(|&Reverse((time, _))| time)
+    }
+
+    fn next_mail(&self) -> Option<u64> {
+        self.mail.first_key_value().map(|(&(time, _), _)| time)
+    }
+
+    fn post(&mut self, time: u64, manager: usize, request: Request) {
+        self.sent += 1;
+        self.mail.insert((time + MESSAGE, self.sent), (manager, request));
     }
 }
 
@@ -87,19 +102,27 @@ pub fn run(main: &'static Fiber) -> ! {
     let count = workers().len();
     let mut machine = MACHINE.lock();
     machine.cores.resize_with(count, Core::default);
-    machine.managers.resize(count.div_ceil(CORES_PER_MANAGER), 0);
+    machine.managers.resize(crate::machine::managers(), Manager::default());
     machine.idle.extend(1..count);
     machine.cores[0].next = Some(Work::Resume(main));
     machine.waiting.push(Reverse((0, 0)));
     drop(machine);
     loop {
         let mut machine = MACHINE.lock();
-        let earliest = machine.earliest();
+        let (core, mail) = (machine.earliest(), machine.next_mail());
+        let earliest = core.into_iter().chain(mail).min();
         if let Some(deadline) = timers::next_deadline().filter(|&due| earliest.is_none_or(|time| due <= time))
         {
             machine.now = deadline;
             drop(machine);
             timers::fire(deadline);
+            continue;
+        }
+        if mail == earliest
+            && let Some(((arrival, _), (manager, request))) = machine.mail.pop_first()
+        {
+            drop(machine);
+            serve(arrival, manager, request);
             continue;
         }
         let core = machine.waiting.pop();
@@ -139,7 +162,7 @@ fn advance(index: usize) {
     let time = cycles(fiber);
     let mut machine = MACHINE.lock();
     let next = (suspension == Suspension::Paused).then_some(Work::Resume(fiber));
-    machine.cores[index] = Core { time, vacant: next.is_none(), next };
+    machine.cores[index] = Core { time, vacant: next.is_none(), next, ..machine.cores[index] };
     machine.waiting.push(Reverse((time, index)));
     machine.now = time;
     drop(machine);
@@ -152,9 +175,11 @@ fn advance(index: usize) {
 
 /// Returns when nothing is left to happen before the fiber's time.
 pub fn catch_up(fiber: &Fiber) {
-    let time = cycles(fiber);
-    let earliest = MACHINE.lock().earliest();
-    if earliest.into_iter().chain(timers::next_deadline()).any(|other| other < time) {
+    let (time, machine) = (cycles(fiber), MACHINE.lock());
+    let has_mail = machine.next_mail().is_some_and(|arrival| arrival <= time);
+    let earliest = machine.earliest();
+    drop(machine);
+    if has_mail || earliest.into_iter().chain(timers::next_deadline()).any(|other| other < time) {
         fiber.suspend(Suspension::Paused);
     }
     MACHINE.lock().now = time;
@@ -165,32 +190,63 @@ pub fn send_message(fiber: &Fiber) {
     catch_up(fiber);
 }
 
-/// A request takes effect as it arrives, which keeps requests in order, and the reply waits its turn.
-pub fn ask_manager(fiber: &Fiber, subject: Subject) {
-    let _entered = fiber.ensure_entered();
-    send_message(fiber);
-    let key = match subject {
-        Subject::Object(address) => heap::offset_of(address).unwrap_or(0) as u64,
-        Subject::Clock(id) => id,
-        Subject::Section(place) => place as u64,
-        Subject::Static { place, index } => (place + index) as u64,
-    };
+/// A request takes effect as it arrives, which keeps requests in order; what the manager sends waits its turn.
+/// Gives the answer, and the time at which that leaves.
+fn serve(arrival: u64, manager: usize, request: Request) -> (u64, u64) {
     let mut machine = MACHINE.lock();
-    let manager = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize % machine.managers.len();
-    let (arrival, free) = (machine.now, machine.managers[manager]);
-    machine.requests += 1;
-    machine.queueing += free.saturating_sub(arrival);
-    machine.now = arrival.max(free) + SERVICE;
-    machine.managers[manager] = machine.now;
-    set_cycles(fiber, machine.now + MESSAGE);
+    let Manager { free_at, requests } = machine.managers[manager];
+    let done = arrival.max(free_at) + SERVICE;
+    machine.queueing += free_at.saturating_sub(arrival);
+    (machine.now, machine.managers[manager]) = (done, Manager { free_at: done, requests: requests + 1 });
+    drop(machine);
+    (managers::serve(request), done)
 }
 
+pub fn send(fiber: &Fiber, manager: usize, request: Request) {
+    MACHINE.lock().post(cycles(fiber), manager, request);
+    set_cycles(fiber, cycles(fiber) + ISSUE);
+}
+
+pub fn forward(manager: usize, request: Request) {
+    let mut machine = MACHINE.lock();
+    let now = machine.now;
+    machine.post(now, manager, request);
+}
+
+pub fn ask(fiber: &Fiber, manager: usize, request: Request) -> u64 {
+    send_message(fiber);
+    let (answer, done) = serve(cycles(fiber), manager, request);
+    set_cycles(fiber, done + MESSAGE);
+    answer
+}
+
+/// The sanitizer holds a lock of its own over an operation on an atomic variable, so the core must not
+/// pause in that. This pauses for as long as the request would.
+pub fn before_request(fiber: &Fiber) {
+    if fiber.is_watched() {
+        let (_entered, time) = (fiber.ensure_entered(), cycles(fiber));
+        send_message(fiber);
+        set_cycles(fiber, time);
+    }
+}
+
+/// The nth activity of a `finish` goes to the nth core after the spawner's, if that is free. So a parallel
+/// loop that is repeated finds its data where it left it.
 pub fn spawn(fiber: &Fiber, record: Object) {
     set_cycles(fiber, cycles(fiber) + TASK);
     catch_up(fiber);
-    if !MACHINE.lock().send(Work::Start(record), None) {
+    let (index, mut machine) = (fiber.worker().index, MACHINE.lock());
+    machine.cores[index].spawned += 1;
+    let preferred = (index + machine.cores[index].spawned) % machine.cores.len();
+    if !machine.send(Work::Start(record), Some(preferred)) {
         fiber.worker().deque.push(record);
     }
+}
+
+/// Comes before a `finish` looks for its activities in the core's own queue.
+pub fn before_taking_back(fiber: &Fiber) {
+    MACHINE.lock().cores[fiber.worker().index].spawned = 0;
+    catch_up(fiber);
 }
 
 pub fn make_ready(fiber: &'static Fiber) {
@@ -200,11 +256,13 @@ pub fn make_ready(fiber: &'static Fiber) {
 }
 
 pub fn visit_roots(roots: &mut Roots) {
-    for core in &MACHINE.lock().cores {
+    let machine = MACHINE.lock();
+    for core in &machine.cores {
         if let Some(Work::Start(record)) = core.next {
             roots.word(record.address());
         }
     }
+    machine.mail.values().for_each(|(_, request)| roots.word(request.subject()));
 }
 
 /// The counts for `XTEN_STATS`, at the end of a simulated run.
@@ -214,11 +272,13 @@ pub fn statistics() -> Vec<(&'static str, u64)> {
         return Vec::new();
     }
     let running = super::current_worker().and_then(|worker| worker.running());
+    let requests = || machine.managers.iter().map(|manager| manager.requests);
     vec![
         ("cycles", running.map_or(machine.now, cycles)),
         ("cores", machine.cores.len() as u64),
         ("managers", machine.managers.len() as u64),
-        ("manager_requests", machine.requests),
+        ("manager_requests", requests().sum()),
+        ("busiest_manager_cycles", requests().max().unwrap_or(0) * SERVICE),
         ("manager_queueing_cycles", machine.queueing),
         ("migrations", machine.migrations),
     ]

@@ -173,7 +173,7 @@ impl Worker {
     }
 
     /// Gives the fiber this core's cache. If its activity has run on another core, this is the MIGRATE rule:
-    /// that core has nothing dirty, and this one nothing cached.
+    /// that core has nothing dirty, and this one nothing stale.
     fn take_over(&self, fiber: &Fiber) {
         if self.cache.get().is_null() {
             self.cache.set(cache::attach(self.index));
@@ -187,7 +187,11 @@ impl Worker {
             // SAFETY: the cache is this thread's.
             time = unsafe { cache::enter(self.cache.get(), time) };
         }
-        fiber.with_context(|context| (context.cache, context.cycles) = (self.cache.get(), time));
+        fiber.with_context(|context| {
+            context.cycles = time;
+            // SAFETY: the cache is this thread's.
+            unsafe { cache::install(self.cache.get(), context) }
+        });
     }
 
     /// Lets go of a fiber that has suspended. Another worker may take it at once.

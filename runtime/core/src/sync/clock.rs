@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 
 use xten_abi::Hook;
 
+use super::managers::clocks::{Membership, Progress};
 use super::step::{self, Step};
 use crate::activity::forbid_in_atomic;
 use crate::cluster::{self, wire::ClockOperation};
@@ -56,6 +57,8 @@ pub struct Registration {
     pub resumed: bool,
     /// If the clock is another rank's, the number under which that keeps the real registration.
     pub kept_as: Option<u64>,
+    /// On the non-coherent target, managers keep the counts instead of `clock`.
+    managed: Option<Membership>,
 }
 
 impl Registration {
@@ -65,7 +68,7 @@ impl Registration {
             waiters: WaitList::default(),
             arrivals: Default::default(),
         });
-        Self { id, clock: unused, phase, resumed, kept_as: Some(number) }
+        Self { id, clock: unused, phase, resumed, kept_as: Some(number), managed: None }
     }
 
     /// Has the clock's rank do the operation, if that is not this one.
@@ -76,6 +79,10 @@ impl Registration {
 
     pub fn enter_next_phase(&mut self) {
         (self.phase, self.resumed) = (self.phase + 1, false);
+    }
+
+    fn progress(&self) -> Progress {
+        Progress { phase: self.phase, resumed: self.resumed }
     }
 
     fn is_current(&self, state: u64) -> bool {
@@ -91,6 +98,8 @@ impl Registration {
     pub fn is_pending(&self) -> bool {
         if self.kept_as.is_some() {
             !self.resumed
+        } else if let Some(membership) = &self.managed {
+            membership.is_pending(self.progress())
         } else {
             self.share(self.clock.state.load(Acquire)) & COUNT != 0
         }
@@ -104,20 +113,31 @@ impl Registration {
         if let kept_as @ Some(_) = self.delegate(fiber, ClockOperation::Duplicate {}) {
             return Self { kept_as, ..self.clone() };
         }
-        step::perform(fiber, Step::RegisterOnClock(self.id), || {
-            let _ = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state + self.share(state)));
+        let mut child = self.clone();
+        step::perform(fiber, Step::RegisterOnClock(self.id), || match &self.managed {
+            Some(membership) => child.managed = Some(membership.for_child(fiber, self.progress())),
+            None => {
+                _ = self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state + self.share(state)))
+            }
         });
-        self.clone()
+        child
     }
 
     pub fn resume(&mut self, fiber: &Fiber) {
+        self.arrive(fiber, false);
+    }
+
+    /// With `advances`, the wait for the next phase comes before any other.
+    fn arrive(&mut self, fiber: &Fiber, advances: bool) {
         if std::mem::replace(&mut self.resumed, true)
             || self.delegate(fiber, ClockOperation::Resume {}).is_some()
         {
             return;
         }
         step::perform(fiber, Step::ResumeClock(self.id, self.arrivals(self.phase)), || {
-            if self.clock.state.fetch_sub(ONE_PENDING, AcqRel) & COUNT == 1 {
+            if let Some(membership) = &self.managed {
+                membership.arrive(fiber, advances);
+            } else if self.clock.state.fetch_sub(ONE_PENDING, AcqRel) & COUNT == 1 {
                 self.clock.start_next_phase();
             }
         });
@@ -129,6 +149,9 @@ impl Registration {
         }
         let arrivals = self.arrivals(self.phase + u64::from(self.resumed));
         step::perform(fiber, Step::DropClock(self.id, arrivals), || {
+            if let Some(membership) = &self.managed {
+                return membership.leave(fiber, self.progress());
+            }
             let update =
                 self.clock.state.fetch_update(AcqRel, Relaxed, |state| Some(state - self.share(state)));
             if update.is_ok_and(|before| self.share(before) & COUNT == 1 && before & COUNT == 1) {
@@ -139,12 +162,15 @@ impl Registration {
 
     /// The resume that a wait for the next phase follows. Another rank is asked for both at once.
     fn resume_to_advance(&mut self, fiber: &Fiber) {
-        if self.kept_as.is_some() { self.resumed = true } else { self.resume(fiber) }
+        if self.kept_as.is_some() { self.resumed = true } else { self.arrive(fiber, true) }
     }
 
     pub fn await_next_phase(&self, fiber: &Fiber) {
         if self.delegate(fiber, ClockOperation::Advance {}).is_some() {
             return;
+        }
+        if let Some(membership) = &self.managed {
+            return membership.await_end_of(fiber, self.phase, Wait::Clock(self.id));
         }
         let clock = &*self.clock;
         while !fiber.spin_until(|| !self.is_current(clock.state.load(Acquire))) {
@@ -223,6 +249,7 @@ pub extern "C" fn xten_clock_make(fiber: &Fiber) -> u64 {
         phase: 1,
         resumed: false,
         kept_as: None,
+        managed: fiber.is_managed.then(|| Membership::of_new_clock(1)),
     });
     id
 }

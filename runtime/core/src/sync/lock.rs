@@ -3,6 +3,7 @@
 use xten_abi::Hook;
 
 use super::Synchronizer;
+use super::managers::{self, Request};
 use super::step::{self, Step};
 use crate::activity::forbid_in_atomic;
 use crate::object::{Object, Outcome};
@@ -67,8 +68,7 @@ pub extern "C" fn xten_monitor_await(fiber: &Fiber, object: &Synchronizer) -> Ou
     let waiter = Waiter::new(fiber);
     step::perform(fiber, Step::Unlock(object.lock_address()), || {
         // SAFETY: it is awaited below.
-        unsafe { object.monitor_waiters.lock().push(&waiter) };
-        object.lock.release(fiber);
+        unsafe { object.lock.release_and_join(fiber, &object.monitor_waiters, &waiter) }
     });
     waiter.wait(Wait::Monitor);
     acquire(fiber, object, Step::Lock(object.lock_address()), holds);
@@ -78,7 +78,13 @@ pub extern "C" fn xten_monitor_await(fiber: &Fiber, object: &Synchronizer) -> Ou
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_monitor_notify(fiber: &Fiber, object: &Synchronizer) {
     let _entered = fiber.enter();
-    step::perform(fiber, Step::Notify(object.lock_address()), || object.monitor_waiters.wake_all());
+    step::perform(fiber, Step::Notify(object.lock_address()), || {
+        if fiber.is_managed {
+            managers::tell(fiber, Request::Notify(object))
+        } else {
+            object.monitor_waiters.wake_all()
+        }
+    });
 }
 
 #[unsafe(no_mangle)]

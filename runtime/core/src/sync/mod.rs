@@ -1,12 +1,13 @@
 //! Clocks, locks, latches, atomic variables, and `atomic` and `when` blocks.
 //!
-//! Each does its work inside [`step::perform`], and knows nothing else of the sanitizer, `explore` or the
-//! simulated machine.
+//! Each does its work inside [`step::perform`], and knows nothing else of the sanitizer or `explore`. On the
+//! non-coherent target that work is a request to one of the [`managers`].
 
 pub mod atomic;
 pub mod clock;
 pub mod latch;
 pub mod lock;
+pub mod managers;
 mod raw_lock;
 pub mod section;
 mod step;

@@ -3,6 +3,7 @@
 use std::ptr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use super::managers::{self, ListAction, Request};
 use crate::heap::stop;
 use crate::primitives::{AtomicPtr, AtomicU32, AtomicU64};
 use crate::scheduler::{Engine, Fiber, Wait, WaitList, Waiter};
@@ -13,8 +14,8 @@ const HELD: u32 = 1;
 /// There are waiters. It changes only while their list is locked.
 const AWAITED: u32 = 2;
 
-/// On threads, a running activity may overtake one that is being woken, which avoids convoys. Otherwise
-/// the lock passes straight to the oldest waiter.
+/// On threads, a running activity may overtake one that is being woken, which avoids convoys. Otherwise,
+/// and under a manager, the lock passes straight to the oldest waiter.
 #[derive(Default)]
 pub struct RawLock {
     state: AtomicU32,
@@ -58,11 +59,29 @@ impl RawLock {
 
     #[inline]
     pub fn try_acquire(&self, fiber: &Fiber, holds: u32) -> bool {
-        let taken = self.state.fetch_or(HELD, Acquire) & HELD == 0;
+        let taken = if fiber.is_managed {
+            managers::ask(fiber, Request::Lock(self, None)) == 1
+        } else {
+            self.mark_held()
+        };
         if taken {
             self.own(fiber, holds);
         }
         taken
+    }
+
+    /// Tells whether it was free.
+    #[inline]
+    pub(super) fn mark_held(&self) -> bool {
+        self.state.fetch_or(HELD, Acquire) & HELD == 0
+    }
+
+    pub(super) fn mark_free(&self) {
+        self.state.store(0, Release);
+    }
+
+    pub(super) fn waiters(&self) -> &WaitList {
+        &self.waiters
     }
 
     #[inline]
@@ -74,9 +93,20 @@ impl RawLock {
 
     #[inline]
     pub fn acquire(&self, fiber: &Fiber, holds: u32, wait: Wait) {
-        if !self.try_acquire(fiber, holds) {
+        if fiber.is_managed {
+            self.acquire_from_manager(fiber, holds, wait);
+        } else if !self.try_acquire(fiber, holds) {
             self.contend(fiber, holds, wait);
         }
+    }
+
+    #[inline(never)]
+    fn acquire_from_manager(&self, fiber: &Fiber, holds: u32, wait: Wait) {
+        let waiter = Waiter::new(fiber);
+        if managers::ask(fiber, Request::Lock(self, Some(&waiter))) == 0 {
+            waiter.wait(wait);
+        }
+        self.own(fiber, holds);
     }
 
     #[cold]
@@ -127,9 +157,43 @@ impl RawLock {
     #[inline]
     pub fn release(&self, fiber: &Fiber) {
         self.owner.store(0, Relaxed);
-        if self.state.compare_exchange(HELD, 0, Release, Relaxed).is_err() {
+        if fiber.is_managed {
+            managers::tell(fiber, Request::Unlock(self, None));
+        } else if self.state.compare_exchange(HELD, 0, Release, Relaxed).is_err() {
             self.release_to_waiter(fiber);
         }
+    }
+
+    /// Releases it, and joins a list that it guards.
+    ///
+    /// # Safety
+    /// The waiter must stay until it is woken.
+    pub unsafe fn release_and_join(&self, fiber: &Fiber, list: &WaitList, waiter: &Waiter) {
+        if fiber.is_managed {
+            return self.release_to_manager(fiber, list, ListAction::Join(waiter));
+        }
+        // SAFETY: the caller's promise.
+        unsafe { list.lock().push(waiter) };
+        self.release(fiber);
+    }
+
+    /// Releases it, and wakes all of a list that it guards.
+    #[inline]
+    pub fn release_and_wake(&self, fiber: &Fiber, list: &WaitList) {
+        if fiber.is_managed {
+            return self.release_to_manager(fiber, list, ListAction::WakeAll);
+        }
+        let waiters = (!list.is_empty()).then(|| list.lock().take_all());
+        self.release(fiber);
+        if let Some(waiters) = waiters {
+            waiters.wake();
+        }
+    }
+
+    #[inline(never)]
+    fn release_to_manager(&self, fiber: &Fiber, list: &WaitList, action: ListAction) {
+        self.owner.store(0, Relaxed);
+        managers::tell(fiber, Request::Unlock(self, Some((list, action))));
     }
 
     #[cold]

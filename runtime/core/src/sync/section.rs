@@ -46,11 +46,7 @@ pub extern "C" fn xten_atomic_exit(fiber: &Fiber) {
     }
     let section = section(fiber);
     step::perform(fiber, Step::LeaveSection(&section.order), || {
-        let waiters = (!section.conditions.is_empty()).then(|| section.conditions.lock().take_all());
-        section.lock.release(fiber);
-        if let Some(waiters) = waiters {
-            waiters.wake();
-        }
+        section.lock.release_and_wake(fiber, &section.conditions)
     });
 }
 
@@ -70,8 +66,7 @@ pub extern "C" fn xten_when_wait(fiber: &Fiber) {
     let (section, waiter) = (section(fiber), Waiter::new(fiber));
     step::perform(fiber, Step::LeaveSection(&section.order), || {
         // SAFETY: it is awaited below.
-        unsafe { section.conditions.lock().push(&waiter) };
-        section.lock.release(fiber);
+        unsafe { section.lock.release_and_join(fiber, &section.conditions, &waiter) }
     });
     waiter.wait(Wait::Condition);
     acquire(fiber);

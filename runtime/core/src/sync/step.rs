@@ -1,7 +1,7 @@
 //! The one call by which a synchronizer tells every mode what it does.
 //!
-//! Three modes listen. The simulated machine charges for each step, `explore` chooses the order of steps,
-//! and the sanitizer draws its edges from them. Their tables below have no wildcard arm, so a new kind of
+//! Three modes listen. The simulated machine puts steps in the order of their times, `explore` chooses their
+//! order, and the sanitizer draws its edges from them. Their tables below have no wildcard arm, so a new kind of
 //! step does not compile until each mode knows it.
 
 use super::atomic;
@@ -89,7 +89,7 @@ impl Step<'_> {
     }
 }
 
-/// Lets the simulated machine charge for the step, and `explore` choose when it comes.
+/// Lets the simulated machine and `explore` choose when the step comes.
 fn schedule(fiber: &Fiber, step: Step) {
     use Step::*;
     use Subject::{Clock, Object, Section};

@@ -1,0 +1,147 @@
+//! All that the runtime needs of a machine without cache coherence: the identity of a core, transfers that
+//! start and later complete, and mailboxes. [`Machine`] has what a cache uses, and [`send`], [`ask`] and
+//! [`forward`] carry requests to the synchronization managers. `docs/porting.md` says what a new implementation must do.
+//!
+//! There are two: [`threads`] of an ordinary processor, and the [`simulated`] machine, which also keeps time.
+
+mod dma;
+mod mailboxes;
+mod multicast;
+mod simulated;
+mod threads;
+
+use std::sync::OnceLock;
+
+use xten_abi::cache::Scope;
+
+pub use simulated::cost;
+
+use crate::scheduler::{self, Fiber};
+use crate::settings::settings;
+use crate::sync::managers::Request;
+
+/// A core's time. Only the simulated machine reads or advances it.
+pub type Cycles = u64;
+
+/// `count` runs of `bytes`, each `stride` after the last, between home memory and the core's own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Transfer {
+    pub home: usize,
+    pub local: usize,
+    pub bytes: usize,
+    pub stride: usize,
+    pub count: usize,
+}
+
+impl Transfer {
+    pub fn contiguous(home: usize, local: usize, bytes: usize) -> Self {
+        Self { home, local, bytes, stride: 0, count: 1 }
+    }
+
+    /// The home address just past the last run.
+    pub fn end(&self) -> usize {
+        self.home + (self.count - 1) * self.stride + self.bytes
+    }
+}
+
+/// Says that a core has written somewhere in a range of home memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Notice {
+    pub start: usize,
+    pub end: usize,
+    /// The groups that the written objects may belong to.
+    pub groups: Scope,
+}
+
+impl Notice {
+    /// In a message: two 40-bit addresses of granules, less their common high bits, and the groups.
+    pub const BYTES: u64 = 12;
+}
+
+/// The mailbox was full, and notices were lost.
+pub struct Overflow;
+
+/// One core's connection to the machine.
+///
+/// A core's transfers take effect in the order in which it started them, and never tear an aligned word.
+/// Until [`Machine::complete`] returns, nothing is known of how far they have come.
+pub trait Machine {
+    /// The core's number.
+    fn core(&self) -> usize;
+
+    /// Starts a transfer from home. It is contiguous, and made of whole words.
+    ///
+    /// # Safety
+    /// Both ranges stay mapped until the transfer is complete.
+    unsafe fn get(&mut self, now: &mut Cycles, transfer: Transfer);
+
+    /// Starts a transfer to home, which changes no byte between its runs.
+    ///
+    /// # Safety
+    /// As for [`Machine::get`].
+    unsafe fn put(&mut self, now: &mut Cycles, transfer: Transfer);
+
+    /// Waits for the transfers from home.
+    fn complete_gets(&mut self, now: &mut Cycles);
+
+    /// Waits for all transfers.
+    fn complete(&mut self, now: &mut Cycles);
+
+    /// Puts the notices in the mailbox of every other core, before any later message of this core arrives.
+    fn broadcast(&mut self, now: &mut Cycles, notices: &[Notice]);
+
+    /// Moves the notices in the core's mailbox to `into`.
+    fn receive(&mut self, now: &mut Cycles, into: &mut Vec<Notice>) -> Result<(), Overflow>;
+}
+
+pub fn connect(core: usize) -> Box<dyn Machine> {
+    let threads = threads::Threads::new(core);
+    if settings().simulated { Box::new(simulated::Simulated::new(threads)) } else { Box::new(threads) }
+}
+
+/// With this many cores that do nothing but lock and unlock, one manager is always busy. That is the experiment
+/// of §3.2 of *DiSquawk*, under the simulated machine's costs; `benches/noncoherent.py --only managers` runs it.
+const CORES_PER_MANAGER: usize = 2;
+
+static MANAGERS: OnceLock<usize> = OnceLock::new();
+
+/// Reads `XTEN_MANAGERS`, or says what is wrong with it.
+pub fn configure() -> Result<(), String> {
+    let asked = crate::settings::count("XTEN_MANAGERS", 1..=512)?;
+    MANAGERS.get_or_init(|| asked.unwrap_or(settings().workers.div_ceil(CORES_PER_MANAGER)));
+    Ok(())
+}
+
+/// They are besides the cores that compute.
+pub fn managers() -> usize {
+    *MANAGERS.get().expect("the machine is configured before the program starts")
+}
+
+/// Puts a request in a manager's mailbox. If one sending happens before another, its request is served first.
+pub fn send(fiber: &Fiber, manager: usize, request: Request) {
+    let _entered = fiber.ensure_entered();
+    if settings().simulated {
+        scheduler::simulated::send(fiber, manager, request);
+    } else {
+        mailboxes::send(manager, request);
+    }
+}
+
+/// The same, and waits for the answer. The activity keeps its core.
+pub fn ask(fiber: &Fiber, manager: usize, request: Request) -> u64 {
+    let _entered = fiber.ensure_entered();
+    if settings().simulated {
+        scheduler::simulated::ask(fiber, manager, request)
+    } else {
+        mailboxes::ask(manager, request)
+    }
+}
+
+/// As [`send`], from a manager that is serving a request.
+pub fn forward(manager: usize, request: Request) {
+    if settings().simulated {
+        scheduler::simulated::forward(manager, request);
+    } else {
+        mailboxes::send(manager, request);
+    }
+}
