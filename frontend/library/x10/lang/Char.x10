@@ -18,15 +18,15 @@ public struct Char implements Comparable[Char], Ordered[Char] {
     public def toString():String = text(ord());
 
     /** Whether this is a lower-case letter. */
-    public def isLowerCase():Boolean = lowerCase(ord());
+    public def isLowerCase():Boolean = isAscii() ? within('a', 'z') : lowerCase(ord());
     /** Whether this is an upper-case letter. */
-    public def isUpperCase():Boolean = upperCase(ord());
+    public def isUpperCase():Boolean = isAscii() ? within('A', 'Z') : upperCase(ord());
     /** Whether this is a title-case letter, which is a digraph with a capital first half. */
     public def isTitleCase():Boolean = !isUpperCase() && !isLowerCase() && toLowerCase() != this;
     /** Whether this is a decimal digit of some script. */
     public def isDigit():Boolean = (this >= '0' && this <= '9') || (ord() > 127n && digit(ord()));
     /** Whether this is a letter of any script. */
-    public def isLetter():Boolean = letter(ord());
+    public def isLetter():Boolean = isAscii() ? chr(ord() | 32n).within('a', 'z') : letter(ord());
     /** Whether this is a letter or a digit. */
     public def isLetterOrDigit():Boolean = isLetter() || isDigit();
     /** Whether this is a Unicode space, line separator or paragraph separator. */
@@ -34,15 +34,16 @@ public struct Char implements Comparable[Char], Ordered[Char] {
     /** Whether this separates words: a space that may break, a tab or a line end. */
     public def isWhitespace():Boolean {
         val code = ord();
+        if (isAscii()) return within('\t', '\r') || (code >= 0x1cn && code <= 0x20n);
         if (code == 0x85n || code == 0xa0n || code == 0x2007n || code == 0x202fn) return false;
-        return space(code) || (code >= 0x1cn && code <= 0x1fn);
+        return space(code);
     }
     /** Whether this is a control code. */
     public def isISOControl():Boolean = ord() < 0x20n || (ord() >= 0x7fn && ord() <= 0x9fn);
     /** The lower-case form, or this if it has none. */
-    public def toLowerCase():Char = chr(lowered(ord()));
+    public def toLowerCase():Char = chr(isAscii() ? ord() + (within('A', 'Z') ? 32n : 0n) : lowered(ord()));
     /** The upper-case form, or this if it has none. */
-    public def toUpperCase():Char = chr(raised(ord()));
+    public def toUpperCase():Char = chr(isAscii() ? ord() - (within('a', 'z') ? 32n : 0n) : raised(ord()));
     /** The form that starts a capitalised word. */
     public def toTitleCase():Char {
         val upper = toUpperCase();
@@ -64,6 +65,9 @@ public struct Char implements Comparable[Char], Ordered[Char] {
     public operator this > (that:Char):Boolean = this > that;
     public operator this <= (that:Char):Boolean = this <= that;
     public operator this >= (that:Char):Boolean = this >= that;
+
+    private def isAscii():Boolean = ord() < 128n;
+    private def within(first:Char, last:Char):Boolean = ((ord() - first.ord()) as UInt) <= ((last - first) as UInt);
 
     @Service("char_to_string") @Pure private static native def text(code:Int):String;
     @Service("char_is_lower") @Pure private static native def lowerCase(code:Int):Boolean;

@@ -100,15 +100,15 @@ public final class String implements Comparable[String], CharSequence {
      * An empty separator gives each character.
      */
     public def split(separator:String):Rail[String] {
-        val pieces = new GrowableRail[String]();
+        val pieces = Intrinsics.railNew[String](countPieces(this, separator.toString()));
         var start:Int = 0n;
-        while (start < length()) {
+        for (i in 0..(pieces.size - 1)) {
             val found = separator.length() == 0n ? start + 1n : find(this, separator, start);
             val end = found < 0n ? length() : found;
-            pieces.add(slice(this, start, end));
+            pieces(i) = slice(this, start, end);
             start = end + separator.length();
         }
-        return pieces.toRail();
+        return pieces;
     }
 
     /** The text without the spaces and control characters at both ends. */
@@ -152,6 +152,7 @@ public final class String implements Comparable[String], CharSequence {
     @Service("string_compare_folded") @Pure private static native def compareFolded(a:String, b:String):Int;
     @Service("string_find_char") @Pure private static native def findChar(text:String, code:Int, from:Int):Int;
     @Service("string_find") @Pure private static native def find(text:String, part:String, from:Int):Int;
+    @Service("string_count_pieces") @Pure private static native def countPieces(text:String, separator:String):Long;
     @Service("string_find_last") @Pure private static native def findLast(text:String, part:String, from:Int):Int;
     @Service("string_occurs_at") @Pure private static native def occursAt(text:String, part:String, index:Int):Boolean;
     @Service("string_trim") @Pure private static native def trimmed(text:String):String;

@@ -53,11 +53,26 @@ public class StringBuilder implements Builder[Any, String] {
     /** Appends the value's `toString`, or `null`. */
     public def add(value:Any):StringBuilder = addString(String.valueOf[Any](value));
     /** Appends the digits. */
-    public def add(value:Long):StringBuilder = addString(value.toString());
+    public def add(value:Long):StringBuilder = addDigits(value);
     /** Appends the digits. */
-    public def add(value:Int):StringBuilder = addString(value.toString());
+    public def add(value:Int):StringBuilder = addDigits(value as Long);
     /** Inserts the value's `toString`, or `null`, as `insertString` does. */
     public def insert(position:Int, value:Any):StringBuilder = insertString(position, String.valueOf[Any](value));
+
+    private def addDigits(value:Long):StringBuilder {
+        if (value < 0) add('-');
+        var rest:ULong = (value < 0 ? -value : value) as ULong;
+        var end:Long = used + 1;
+        for (var power:ULong = 10ul; power <= rest; power *= 10ul) end++;
+        if (end > units.size) grow(end);
+        val target = units;
+        for (var i:Long = end - 1; i >= used; i--) {
+            target(i) = Char.chr(48n + ((rest % 10ul) as Int));
+            rest /= 10ul;
+        }
+        used = end;
+        return this;
+    }
 
     private def place(start:Long, text:String):void {
         val target = units;

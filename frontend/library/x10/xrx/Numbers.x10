@@ -6,14 +6,19 @@ import x10.compiler.Pure;
 public final class Numbers {
     @Model("parse")
     public static def parseSigned(text:String, radix:Int, min:Long, max:Long):Long {
-        if (text == null || !spellsInteger(text, radix, min, max as ULong)) throw malformed(text);
-        return integerOf(text, radix);
+        return parseBits(text, radix, min, max as ULong);
     }
 
     @Model("parse")
     public static def parseUnsigned(text:String, radix:Int, max:ULong):ULong {
-        if (text == null || !spellsInteger(text, radix, 0, max)) throw malformed(text);
-        return integerOf(text, radix) as ULong;
+        return parseBits(text, radix, 0, max) as ULong;
+    }
+
+    /** Only a result of 0 can mean a failure, so other text is read once. */
+    private static def parseBits(text:String, radix:Int, min:Long, max:ULong):Long {
+        val bits = text == null ? 0 : integerOf(text, radix, min, max);
+        if (bits == 0 && (text == null || !spellsInteger(text, radix, min, max))) throw malformed(text);
+        return bits;
     }
 
     /** The text itself, if it spells a floating-point number. */
@@ -37,6 +42,7 @@ public final class Numbers {
 
     @Service("spells_integer") @Pure
     private static native def spellsInteger(text:String, radix:Int, min:Long, max:ULong):Boolean;
-    @Service("parse_integer") @Pure private static native def integerOf(text:String, radix:Int):Long;
+    @Service("parse_integer") @Pure
+    private static native def integerOf(text:String, radix:Int, min:Long, max:ULong):Long;
     @Service("spells_real") @Pure private static native def spellsReal(text:String):Boolean;
 }

@@ -15,14 +15,35 @@ fn integer_text(negative: bool, mut magnitude: u64, radix: i32) -> Str {
         units[start] = b"0123456789abcdefghijklmnopqrstuvwxyz"[(magnitude - rest * radix) as usize].into();
         magnitude = rest;
         if magnitude == 0 {
-            return Str::from_units(&units[start - usize::from(negative)..]);
+            return super::strings::copy_of(&units[start - usize::from(negative)..]);
         }
     }
 }
 
-fn integer_of(text: Str, radix: i32) -> Option<i128> {
+/// The low 64 bits of the number that the text spells, if it lies from `min` to `max`.
+fn integer_of(text: Str, radix: i32, min: i64, max: u64) -> Option<i64> {
     let radix = (2..=36).contains(&radix).then_some(radix as u32)?;
-    i128::from_str_radix(&text.to_string_lossy(), radix).ok()
+    let (sign, unsigned) = text.units().split_first()?;
+    let (negative, signed) = (*sign == u16::from(b'-'), [b'-', b'+'].map(u16::from).contains(sign));
+    let digits = Some(if signed { unsigned } else { text.units() }).filter(|digits| !digits.is_empty())?;
+    let magnitude = digits.iter().try_fold(0, |total: u64, &unit| {
+        let digit = char::from(u8::try_from(unit).ok()?).to_digit(radix)?;
+        total.checked_mul(radix.into())?.checked_add(digit.into())
+    })?;
+    match negative {
+        true => (magnitude <= min.unsigned_abs()).then_some(magnitude.wrapping_neg() as i64),
+        false => (magnitude <= max).then_some(magnitude as i64),
+    }
+}
+
+/// Text that is short and ASCII, as a number's is, needs no allocation.
+fn with_text<T>(text: Str, read: impl FnOnce(&str) -> T) -> T {
+    let (units, mut bytes) = (text.units(), [0; 32]);
+    if units.len() > bytes.len() || units.iter().any(|&unit| unit > 0x7f) {
+        return read(&text.to_string_lossy());
+    }
+    bytes.iter_mut().zip(units).for_each(|(byte, &unit)| *byte = unit as u8);
+    read(str::from_utf8(&bytes[..units.len()]).expect("it is ASCII"))
 }
 
 /// Takes what Java takes in decimal: spaces around the number, and a suffix `f` or `d`.
@@ -58,23 +79,23 @@ services! {
     }
 
     fn spells_integer(text: Str, radix: i32, min: i64, max: u64) -> bool {
-        integer_of(text, radix).is_some_and(|value| (min.into()..=max.into()).contains(&value))
+        integer_of(text, radix, min, max).is_some()
     }
 
-    fn parse_integer(text: Str, radix: i32) -> i64 {
-        integer_of(text, radix).unwrap_or(0) as i64
+    fn parse_integer(text: Str, radix: i32, min: i64, max: u64) -> i64 {
+        integer_of(text, radix, min, max).unwrap_or(0)
     }
 
     fn spells_real(text: Str) -> bool {
-        real_of::<f64>(&text.to_string_lossy()).is_some()
+        with_text(text, real_of::<f64>).is_some()
     }
 
     fn parse_double(text: Str) -> f64 {
-        real_of(&text.to_string_lossy()).unwrap_or(f64::NAN)
+        with_text(text, real_of).unwrap_or(f64::NAN)
     }
 
     fn parse_float(text: Str) -> f32 {
-        real_of(&text.to_string_lossy()).unwrap_or(f32::NAN)
+        with_text(text, real_of).unwrap_or(f32::NAN)
     }
 
     fn reverse_bits(value: i64) -> i64 {

@@ -9,8 +9,69 @@ fn units_or_null(text: &Str) -> &[u16] {
     if text.is_null() { &NULL_TEXT } else { text.units() }
 }
 
+/// Most strings are words, for which two overlapping moves beat a call of `memcpy`.
+#[inline]
+fn copy_units(to: &mut [u16], from: &[u16]) {
+    fn ends<const N: usize>(to: &mut [u16], from: &[u16]) {
+        let last = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..][..N].copy_from_slice(&from[last..][..N]);
+    }
+    match from.len() {
+        17.. => to.copy_from_slice(from),
+        8.. => ends::<8>(to, from),
+        4.. => ends::<4>(to, from),
+        2.. => ends::<2>(to, from),
+        1 => ends::<1>(to, from),
+        0 => {}
+    }
+}
+
+#[inline]
+pub(super) fn copy_of(units: &[u16]) -> Str {
+    Str::build(units.len(), |fresh| copy_units(fresh, units))
+}
+
 fn slice(text: Str, start: usize, end: usize) -> Str {
-    Str::build(end - start, |units| units.copy_from_slice(&text.units()[start..end]))
+    copy_of(&text.units()[start..end])
+}
+
+/// Looks at four units at a time, as the lanes of a word.
+#[inline]
+fn find_unit(units: &[u16], wanted: u16) -> Option<usize> {
+    const LOW_BITS: u64 = 0x0001_0001_0001_0001;
+    let (words, rest) = units.as_chunks::<4>();
+    for (index, word) in words.iter().enumerate() {
+        let word = word.iter().rfold(0, |word, &unit| word << 16 | u64::from(unit));
+        let differences = word ^ (LOW_BITS * u64::from(wanted));
+        // A borrow can mark a lane falsely only above one that is truly zero.
+        let zeros = differences.wrapping_sub(LOW_BITS) & !differences & (LOW_BITS << 15);
+        if zeros != 0 {
+            return Some(4 * index + zeros.trailing_zeros() as usize / 16);
+        }
+    }
+    Some(4 * words.len() + rest.iter().position(|&unit| unit == wanted)?)
+}
+
+#[inline]
+fn find(text: &[u16], part: &[u16], mut from: usize) -> Option<usize> {
+    let Some((&first, rest)) = part.split_first() else { return Some(from) };
+    loop {
+        from += find_unit(&text[from..], first)? + 1;
+        if rest.is_empty() || occurs_at(text, rest, from) {
+            return Some(from - 1);
+        }
+    }
+}
+
+/// The polynomial in 31. Four terms at a time shorten the chain of multiplications.
+fn hash(units: &[u16]) -> i32 {
+    let append = |hash: i32, &unit: &u16| hash.wrapping_mul(31).wrapping_add(unit.into());
+    let (groups, rest) = units.as_chunks::<4>();
+    let hash = groups.iter().fold(0, |hash: i32, group| {
+        hash.wrapping_mul(31_i32.pow(4)).wrapping_add(group.iter().fold(0, append))
+    });
+    rest.iter().fold(hash, append)
 }
 
 /// The difference of the first units that differ, or else of the lengths.
@@ -25,7 +86,7 @@ fn index_or_missing(index: Option<usize>) -> i32 {
 }
 
 fn occurs_at(text: &[u16], part: &[u16], index: usize) -> bool {
-    text.get(index..index + part.len()).is_some_and(|found| found.first() == part.first() && found == part)
+    text.get(index..index + part.len()).is_some_and(|found| same_units(found, part))
 }
 
 /// A surrogate is no character, and passes no test.
@@ -49,6 +110,7 @@ fn same_units(left: &[u16], right: &[u16]) -> bool {
             0 | 1 => left.first() == right.first(),
             2..=3 => ends::<2>(left) == ends(right),
             4..=8 => ends::<4>(left) == ends(right),
+            9..=16 => ends::<8>(left) == ends(right),
             _ => left == right,
         }
 }
@@ -68,8 +130,8 @@ services! {
     fn string_concat(left: Str, right: Str) -> Str {
         let split = units_or_null(&left).len();
         Str::build(split + units_or_null(&right).len(), |units| {
-            units[..split].copy_from_slice(units_or_null(&left));
-            units[split..].copy_from_slice(units_or_null(&right));
+            copy_units(&mut units[..split], units_or_null(&left));
+            copy_units(&mut units[split..], units_or_null(&right));
         })
     }
 
@@ -82,7 +144,7 @@ services! {
     }
 
     fn string_hash(text: Str) -> i32 {
-        text.units().iter().fold(0, |hash: i32, &unit| hash.wrapping_mul(31).wrapping_add(unit.into()))
+        hash(text.units())
     }
 
     fn string_compare(left: Str, right: Str) -> i32 {
@@ -94,14 +156,25 @@ services! {
     }
 
     fn string_find_char(text: Str, code: i32, from: i32) -> i32 {
-        let units = text.units();
-        index_or_missing((from.max(0) as usize..units.len()).find(|&index| i32::from(units[index]) == code))
+        let first = text.units().len().min(from.max(0) as usize);
+        index_or_missing(find(text.units(), &[code as u16], first))
     }
 
     fn string_find(text: Str, part: Str, from: i32) -> i32 {
-        let (text, part) = (text.units(), part.units());
-        let first = text.len().min(from.max(0) as usize);
-        index_or_missing((first..=text.len()).find(|&index| occurs_at(text, part, index)))
+        let first = text.units().len().min(from.max(0) as usize);
+        index_or_missing(find(text.units(), part.units(), first))
+    }
+
+    // How many pieces `split` gives.
+    fn string_count_pieces(text: Str, separator: Str) -> i64 {
+        match (text.units(), separator.units()) {
+            (text, []) | (text @ [], _) => text.len() as i64,
+            ([inner @ .., _], &[unit]) => inner.iter().map(|&found| u32::from(found == unit)).sum::<u32>() as i64 + 1,
+            (text, separator) => {
+                let next = |&start: &usize| Some(find(text, separator, start)? + separator.len());
+                std::iter::successors(Some(0), next).filter(|&start| start < text.len()).count() as i64
+            }
+        }
     }
 
     fn string_find_last(text: Str, part: Str, from: i32) -> i32 {
