@@ -116,7 +116,10 @@ impl Writer<'_> {
         };
         self.shape(at, kind, &plan.layouts.classes[id], fields);
 
-        let name: Vec<u16> = class.name.encode_utf16().collect();
+        // A program sees a closure under the name of its function type.
+        let function_type = class.ancestors.first().filter(|_| class.kind == ClassKind::Closure);
+        let named = function_type.map_or(class, |&ty| &plan.program.classes[ty]);
+        let name: Vec<u16> = named.name.encode_utf16().collect();
         let string = Addresses::string(&mut self.data, name.len());
         self.string(string, &name);
         self.data.point(at, offset_of!(ClassDescriptor, name), Pointer::Data(string));

@@ -186,6 +186,7 @@ impl Program {
         let mut homes = self.library_homes(text);
         if homes.len() > 1 && matches!(text, "Array" | "DistArray") && self.predates_dense_arrays() {
             homes = vec!["x10.regionarray".into()];
+            diagnostic = diagnostic.with_note("`x10.array` also has one, the base of its dense arrays");
         }
         if let Some(retired) = self.retired_type(None, name) {
             diagnostic = retired;

@@ -20,6 +20,17 @@ public abstract class Array[T](size:Long) implements Iterable[T], (Point(this.ra
         raw = storage;
     }
 
+    /** Throws `NegativeArraySizeException`. */
+    protected static def raiseNegativeArraySizeException():void { throw new NegativeArraySizeException(); }
+    /** Throws `ArrayIndexOutOfBoundsException` for the index. */
+    protected static def raiseBoundsError(i:Long):void { throw outside(Point.make(i)); }
+    protected static def raiseBoundsError(i:Long, j:Long):void { throw outside(Point.make(i, j)); }
+    protected static def raiseBoundsError(i:Long, j:Long, k:Long):void { throw outside(Point.make(i, j, k)); }
+    protected static def raiseBoundsError(i:Long, j:Long, k:Long, l:Long):void { throw outside(Point.make(i, j, k, l)); }
+
+    static def outside(point:Point):Exception =
+        new ArrayIndexOutOfBoundsException("point " + point + " not contained in array");
+
     /** The indices. */
     public abstract def indices():IterationSpace{self.rank == this.rank(), self.rect};
     /** The element at a point. */

@@ -84,6 +84,17 @@ public abstract class DistArray[T](size:Long) implements Iterable[Point(this.ran
         return dst;
     }
 
+    /** Throws `NegativeArraySizeException`. */
+    protected static def raiseNegativeArraySizeException():void { throw new NegativeArraySizeException(); }
+    /** Throws `ArrayIndexOutOfBoundsException` for the index. */
+    protected static def raiseBoundsError(i:Long):void { throw Array.outside(Point.make(i)); }
+    protected static def raiseBoundsError(i:Long, j:Long):void { throw Array.outside(Point.make(i, j)); }
+    protected static def raiseBoundsError(i:Long, j:Long, k:Long):void { throw Array.outside(Point.make(i, j, k)); }
+    /** Throws `BadPlaceException` for the index. */
+    protected static def raisePlaceError(i:Long):void { throw elsewhere(Point.make(i)); }
+    protected static def raisePlaceError(i:Long, j:Long):void { throw elsewhere(Point.make(i, j)); }
+    protected static def raisePlaceError(i:Long, j:Long, k:Long):void { throw elsewhere(Point.make(i, j, k)); }
+
     // The block has an element for every offset of its grid.
     @Inline final def loadLocal(offset:Long):T = Intrinsics.railLoad[T](block.elements, offset);
 
@@ -132,12 +143,11 @@ public abstract class DistArray[T](size:Long) implements Iterable[Point(this.ran
     @NoInline private def notHere(i:Long, j:Long, k:Long):Exception = notHere(Point.make(i, j, k));
     @NoInline private def notHere(c:Coordinates):Exception = notHere(Point.of(c));
 
-    private def notHere(point:Point):Exception {
-        if (space.boundingGrid().holds(point)) {
-            return new BadPlaceException("point " + point + " not defined at " + here);
-        }
-        return new ArrayIndexOutOfBoundsException("point " + point + " not contained in array");
-    }
+    private def notHere(point:Point):Exception =
+        space.boundingGrid().holds(point) ? elsewhere(point) : Array.outside(point);
+
+    private static def elsewhere(point:Point):Exception =
+        new BadPlaceException("point " + point + " not defined at " + here);
 
     private def alike[U](other:DistArray[U]):Rail[U] {
         if (other.raw().size != raw().size) throw new IllegalArgumentException("the arrays differ in size at " + here);

@@ -42,7 +42,7 @@ final class BlockDist extends Dist {
     }
 
     public def getLocalGhostManager(width:Long, periodic:Boolean):GhostManager =
-        new GhostManager(this, width, periodic);
+        new BlockGhostManager(this, width, periodic);
 
     /** Which block along `axes(i)` the member holds. */
     def position(role:Long, i:Long):Long = role / stride(i) % parts(i);

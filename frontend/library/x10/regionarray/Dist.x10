@@ -109,6 +109,19 @@ public abstract class Dist(region:Region) implements (Point(region.rank))=>Place
         return "Dist(" + text + ")";
     }
 
+    /** Throws `ArrayIndexOutOfBoundsException` for the point. */
+    protected static def raiseBoundsError(point:Point):void {
+        throw new ArrayIndexOutOfBoundsException("point " + point + " not contained in distribution");
+    }
+
+    protected static def raiseBoundsError(i:Long):void { raiseBoundsError(Point.make(i)); }
+    protected static def raiseBoundsError(i:Long, j:Long):void { raiseBoundsError(Point.make(i, j)); }
+    protected static def raiseBoundsError(i:Long, j:Long, k:Long):void { raiseBoundsError(Point.make(i, j, k)); }
+
+    protected static def raiseBoundsError(i:Long, j:Long, k:Long, l:Long):void {
+        raiseBoundsError(Point.make(i, j, k, l));
+    }
+
     final def checkContains(point:Point):void {
         Point.checkRank(point.rank, region.rank);
         if (!region.contains(point)) {

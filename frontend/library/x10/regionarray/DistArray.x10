@@ -7,7 +7,8 @@ import x10.compiler.TransientInitExpr;
 import x10.xrx.Coordinates;
 
 /** An element for each point of a distribution, at that point's place. It can be used only there. */
-public final class DistArray[T](dist:Dist) implements (Point(dist.region.rank))=>T, Iterable[Point(dist.region.rank)] {
+public final class DistArray[T](dist:Dist)
+        implements (Point(dist.region.rank))=>T, Iterable[Point(dist.region.rank)], Ghostable {
     /** The points. */
     public property region():Region(rank) = dist.region;
     /** The rank of the region. */
@@ -174,12 +175,23 @@ public final class DistArray[T](dist:Dist) implements (Point(dist.region.rank))=
 
     /** Sends this place's elements to the ghost regions that show them. Every place must call it equally often. */
     public def sendGhostsLocal():void {
-        if (parts().ghosts != null) parts().ghosts.send(parts);
+        if (parts().manager != null) parts().manager.send(this, () => { parts().ghosts.send(parts); });
     }
 
     /** Waits for what the neighbours have sent, and stores it in this place's ghost region. */
     public def waitForGhostsLocal():void {
-        if (parts().ghosts != null) parts().ghosts.receive(local);
+        if (parts().manager != null) parts().manager.receive(() => { parts().ghosts.receive(local); });
+    }
+
+    public def putOverlap(overlap:Region{rect}, neighbor:Place, shift:Point(overlap.rank), phase:Byte):void {
+        val values = new Array[T](overlap + shift, (point:Point) => local(point - shift));
+        val sender = here;
+        val handle = parts;
+        at (neighbor) async {
+            when (handle().manager.currentPhase() == phase) {}
+            handle().elements.copy(values, values.region);
+            handle().manager.setNeighborReceived(sender, -shift);
+        }
     }
 
     private def reduceHere[U](op:(U, T)=>U, unit:U):U {

@@ -14,13 +14,11 @@ final class GhostExchange[T] {
     private var sent:Long = 0;
     private var received:Long = 0;
 
-    def this(manager:GhostManager, places:PlaceGroup) {
-        var count:Long = 0;
+    def this(manager:BlockGhostManager, places:PlaceGroup) {
         for (place in places) {
             for (overlap in manager.overlaps(here, place)) outgoing.add(new Route(place, overlap));
-            count += manager.overlaps(place, here).size;
         }
-        incoming = count;
+        incoming = manager.incomingParts();
     }
 
     def send(parts:PlaceLocalHandle[LocalPart[T]]):void {
@@ -55,8 +53,8 @@ final class GhostExchange[T] {
         return found;
     }
 
-    private static final class Route(place:Place, overlap:GhostManager.Overlap) {
-        def this(place:Place, overlap:GhostManager.Overlap) { property(place, overlap); }
+    private static final class Route(place:Place, overlap:BlockGhostManager.Overlap) {
+        def this(place:Place, overlap:BlockGhostManager.Overlap) { property(place, overlap); }
     }
 
     private static final class Patch[E](round:Long, values:Array[E]) {

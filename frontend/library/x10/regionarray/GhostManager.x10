@@ -1,68 +1,45 @@
 package x10.regionarray;
 
-import x10.util.GrowableRail;
-import x10.xrx.Grid;
-
-/** The geometry of ghost regions: the border round each block, in which a place keeps copies of others' elements. */
-public final class GhostManager {
+/**
+ * Looks after one place's ghost region: the border round its block, in which it keeps copies of others' elements.
+ * A distribution of your own gives one from `getLocalGhostManager`.
+ */
+public abstract class GhostManager {
     /** How many points wide the border is. */
     public val ghostWidth:Long;
-    private val dist:BlockDist;
-    private val periodic:Boolean;
+    /** Even while the border is read, and odd while it is updated. Change it only inside `atomic`. */
+    protected var currentPhase:Byte = 0y;
 
-    def this(dist:BlockDist, ghostWidth:Long, periodic:Boolean) {
-        this.dist = dist;
-        this.ghostWidth = ghostWidth;
-        this.periodic = periodic;
-    }
+    public def this(ghostWidth:Long) { this.ghostWidth = ghostWidth; }
 
     /** A place's block together with its border. */
-    public def getGhostRegion(place:Place):Region {
-        val own = dist.get(place);
-        if (own.isEmpty()) return own;
-        val ranges = new Rail[LongRange](own.rank, (axis:Long) => own.min(axis)..own.max(axis));
-        for (axis in dist.axes) ranges(axis) = (own.min(axis) - ghostWidth)..(own.max(axis) + ghostWidth);
-        return periodic ? Region.make(ranges) : Region.make(ranges).intersection(dist.region.boundingBox());
-    }
+    public abstract def getGhostRegion(place:Place):Region;
+    /** The places of the blocks round this place's. */
+    public abstract def getNeighbors():Rail[Place];
+    /** Calls `prepareToSendGhosts`, and then `putOverlap` for each part of another border that this place owns. */
+    public abstract def sendGhosts(array:Ghostable):void;
+    /** Notes that a part of the border has come from `place`, where its points are these plus `shift`. */
+    public abstract def setNeighborReceived(place:Place, shift:Point):void;
+    /** Whether the whole border has come. It is the condition of a `when`. */
+    public abstract def allNeighborsReceived():Boolean;
+    /** Forgets what has come. */
+    public abstract def resetNeighborsReceived():void;
 
-    /** The places of the blocks round this place's: two, or eight for tiles. Beyond an edge, this place itself. */
-    public def getNeighbors():Rail[Place] {
-        val role = dist.group.indexOf(here);
-        val neighbors = new GrowableRail[Place]();
-        for (step in steps((i:Long) => 1)) {
-            var other:Long = 0;
-            var exists:Boolean = true;
-            for (i in 0..(step.rank - 1)) {
-                val position = dist.position(role, i) + step(i);
-                exists = exists && (periodic || (position >= 0 && position < dist.parts(i)));
-                other += dist.stride(i) * ((position + dist.parts(i)) % dist.parts(i));
-            }
-            if (!isOrigin(step)) neighbors.add(exists ? dist.group(other) : here);
+    /** The phase that this place is in. */
+    public final def currentPhase():Byte = currentPhase;
+    /** Starts an update. */
+    public atomic def prepareToSendGhosts():void { currentPhase++; }
+
+    /** Waits for the whole border, and ends the update. */
+    public def waitOnGhosts():void {
+        when (allNeighborsReceived()) {
+            resetNeighborsReceived();
+            currentPhase++;
         }
-        return neighbors.toRail();
     }
 
-    /** The parts of the border of `to` that `from` owns. */
-    def overlaps(from:Place, to:Place):Rail[Overlap] {
-        val found = new GrowableRail[Overlap]();
-        val own = dist.get(from);
-        val border = getGhostRegion(to);
-        if (own.isEmpty()) return found.toRail();
-        for (step in steps((i:Long) => periodic ? ghostWidth / period(i) + 1 : 0)) {
-            val shift = new Rail[Long](own.rank);
-            for (i in 0..(step.rank - 1)) shift(dist.axes(i)) = step(i) * period(i);
-            val target = own.translate(Point.make(shift)).intersection(border);
-            if (!target.isEmpty() && !(from == to && isOrigin(step))) found.add(new Overlap(target, Point.make(shift)));
-        }
-        return found.toRail();
-    }
+    // The library's own manager runs the closure in place of the protocol.
 
-    private def period(i:Long):Long = dist.box.max(dist.axes(i)) - dist.box.min(dist.axes(i)) + 1;
-    private def steps(reach:(Long)=>Long):Grid = Grid.make(dist.axes.size, (i:Long) => -reach(i), reach);
-    private static def isOrigin(step:Point):Boolean = step.equals(step * 0);
-
-    /** Points of a border, each of which shows the element at `point - shift`. */
-    static final class Overlap(target:Region, shift:Point) {
-        def this(target:Region, shift:Point) { property(target, shift); }
-    }
+    def send(array:Ghostable, exchange:()=>void):void { sendGhosts(array); }
+    def receive(exchange:()=>void):void { waitOnGhosts(); }
 }

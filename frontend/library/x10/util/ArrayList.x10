@@ -41,10 +41,10 @@ public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
         return true;
     }
 
-    /** Appends the elements of a rail, and says whether there were any. */
+    /** Appends the elements of a rail, and gives true. */
     public def addAll(values:Rail[T]):Boolean {
         elements.addAll(values);
-        return values.size > 0;
+        return true;
     }
 
     public def addBefore(index:Long, value:T):void {

@@ -61,7 +61,7 @@ public class RailUtils {
         var low:Long = start;
         var high:Long = end;
         while (low < high) {
-            val middle = (low + high) >>> 1;
+            val middle = (low + high - 1) >>> 1;
             val order = compare(rail(middle), key);
             if (order == 0n) return middle;
             if (order < 0n) low = middle + 1;
