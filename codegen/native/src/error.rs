@@ -23,6 +23,8 @@ pub enum Error {
         command: String,
         output: String,
     },
+    /// The shared library of the program's native code.
+    CannotLoad(String),
     Write {
         path: PathBuf,
         cause: io::Error,
@@ -62,6 +64,7 @@ impl fmt::Display for Error {
                  gcc`), name one in the `CC` variable, or use `xten run`, which needs no linker"
             ),
             Self::LinkFailed { command, output } => write!(f, "the linker `{command}` failed:\n{output}"),
+            Self::CannotLoad(cause) => write!(f, "cannot load the program's native code: {cause}"),
             Self::Write { path, cause } => write!(f, "cannot write `{}`: {cause}", path.display()),
             Self::Internal(cause) => write!(f, "code generation failed, which is a fault in xten: {cause}"),
         }

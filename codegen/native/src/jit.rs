@@ -8,6 +8,7 @@ use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 
 use crate::Error;
 use crate::image::Image;
+use crate::stubs::Library;
 
 unsafe extern "C" {
     fn fmod(x: f64, y: f64) -> f64;
@@ -34,6 +35,7 @@ impl Loaded {
 pub fn load(
     image: Image,
     isa: OwnedTargetIsa,
+    native: Option<Library>,
     program_name: &str,
     args: &[OsString],
 ) -> Result<Loaded, Error> {
@@ -46,7 +48,7 @@ pub fn load(
         let address = match name {
             "fmod" => Some(fmod as *const u8),
             "fmodf" => Some(fmodf as *const u8),
-            _ => xten_runtime::symbol(name),
+            _ => xten_runtime::symbol(name).or_else(|| native.as_ref()?.symbol(name)),
         };
         builder.symbol(name, address.ok_or_else(|| Error::internal(format!("the runtime has no `{name}`")))?);
     }

@@ -14,6 +14,7 @@ mod jit;
 mod link;
 mod plan;
 mod polish;
+mod stubs;
 mod target;
 mod translate;
 mod vector;
@@ -70,6 +71,14 @@ impl<'a> Backend<'a> {
 
     /// An object file that defines `main`, and needs the runtime.
     pub fn object(&self) -> Result<Vec<u8>, Error> {
+        let object = self.own_object()?;
+        match &self.plan.program.native.compiled {
+            Some(native) => stubs::merge(&object, native),
+            None => Ok(object),
+        }
+    }
+
+    fn own_object(&self) -> Result<Vec<u8>, Error> {
         let mut image = Image::compile(&self.unit(false), self.sources)?;
         let builder = ObjectBuilder::new(self.isa.clone(), "x10", cranelift_module::default_libcall_names())?;
         let mut module = ObjectModule::new(builder);
@@ -90,7 +99,7 @@ impl<'a> Backend<'a> {
     /// Writes a stand-alone executable. On failure, an earlier file at `output` is untouched.
     pub fn build(&self, output: &Path) -> Result<(), Error> {
         target::require_host(&*self.isa)?;
-        link::executable(&self.object()?, output)
+        link::executable(&self.own_object()?, self.plan.program.native.compiled.as_ref(), output)
     }
 
     /// Runs the program in this process, which ends with it.
@@ -101,7 +110,14 @@ impl<'a> Backend<'a> {
     /// Compiles the program into this process, ready to run.
     pub fn load(&self, program_name: &str, args: &[OsString]) -> Result<Loaded, Error> {
         target::require_host(&*self.isa)?;
-        jit::load(Image::compile(&self.unit(true), self.sources)?, self.isa.clone(), program_name, args)
+        let native = self.plan.program.native.compiled.as_ref().map(stubs::Library::load).transpose()?;
+        jit::load(
+            Image::compile(&self.unit(true), self.sources)?,
+            self.isa.clone(),
+            native,
+            program_name,
+            args,
+        )
     }
 
     fn unit(&self, runtime_is_far: bool) -> Unit<'_> {

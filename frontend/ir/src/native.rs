@@ -1,7 +1,7 @@
 //! The C++ behind the [native](crate::Opaque::Native) functions of a program that is being built.
 //!
-//! Each such function is a call of a *stub*, `const char* stub(uint64_t* words)`. The words hold the
-//! function's parameters and then its results, one to a word. The stub returns null, or why it failed. A
+//! Each such function is a call of a *stub*, `const char* stub(uint64_t* words, int64_t here)`. The words
+//! hold the function's parameters and then its results, one to a word. The stub returns null, or why it failed. A
 //! result of type `String` is a C string from `malloc`, or null.
 
 use std::collections::BTreeMap;

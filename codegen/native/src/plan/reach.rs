@@ -65,7 +65,7 @@ impl<'a> Reach<'a> {
             next += 1;
             let Routine::Function(id) = routine else { continue };
             let function = &program.functions[id];
-            if function.opaque.is_some() {
+            if function.opaque.is_some() && !program.native.calls.contains_key(&id) {
                 let file = sources.file(function.span.file);
                 let place = format!("{}:{}", file.path.display(), file.line(function.span.start));
                 return Err(Error::NoBody { method: format!("{}.{}", function.owner, function.name), place });

@@ -12,6 +12,7 @@ mod checks;
 mod control;
 mod cycles;
 mod exits;
+mod foreign;
 mod intrinsics;
 mod locals;
 mod locations;

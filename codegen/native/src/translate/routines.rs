@@ -87,6 +87,7 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
     translator.enter(entry);
     match routine {
         Routine::Main => translator.main(params[0], params[1]),
+        Routine::Function(id) if translator.function.opaque.is_some() => translator.foreign(id, &params[1..]),
         Routine::Function(id) => translator.function(id, &params[1..]),
         Routine::Region(region) => translator.region(region, params[1], params[2]),
         Routine::Adapter(id) => translator.adapter(id, params[1], params[2]),

@@ -31,7 +31,7 @@ const MONITOR_INTERVAL: Duration = Duration::from_millis(5);
 const MEMBARRIER_PRIVATE_EXPEDITED: i32 = 1 << 3;
 const MEMBARRIER_REGISTER_PRIVATE_EXPEDITED: i32 = 1 << 4;
 
-type Stub = unsafe extern "C" fn(words: *mut u64) -> *const c_char;
+type Stub = unsafe extern "C" fn(words: *mut u64, here: usize) -> *const c_char;
 
 /// A thread that has called foreign code.
 struct Host {
@@ -120,7 +120,7 @@ pub(super) fn is_awaited() -> bool {
 pub unsafe extern "C" fn xten_foreign_call(fiber: &Fiber, stub: Stub, words: *mut u64) {
     let _entered = fiber.enter();
     let host = HOST.get().unwrap_or_else(|| register(fiber));
-    let words = words.expose_provenance();
+    let (words, here) = (words.expose_provenance(), fiber.here());
     // A collection may read the registers from here at any time, so all else happens further down the stack.
     os::with_registers_on_stack(|stack_pointer| {
         fiber.save_stack_pointer(stack_pointer);
@@ -128,7 +128,7 @@ pub unsafe extern "C" fn xten_foreign_call(fiber: &Fiber, stub: Stub, words: *mu
         leave_worker(host, worker);
         // SAFETY: the caller's promise. A stub returns null or a C string.
         let failure = fiber.on_thread_stack(move || unsafe {
-            let failure = stub(std::ptr::with_exposed_provenance_mut(words));
+            let failure = stub(std::ptr::with_exposed_provenance_mut(words), here);
             (!failure.is_null()).then(|| CStr::from_ptr(failure))
         });
         if let Some(failure) = failure {
