@@ -1,15 +1,15 @@
 //! Writing to the standard streams.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 
 use xten_check::Error;
 use xten_check::config::Color;
+use xten_runtime::descriptors::write_all;
 pub use xten_source::{is_command, printable};
 
 /// Writes to standard output. A reader that has gone away, like `head`, is no error.
 pub fn print(bytes: &[u8]) -> Result<(), Error> {
-    let mut out = io::stdout().lock();
-    match out.write_all(bytes).and_then(|()| out.flush()) {
+    match write_all(libc::STDOUT_FILENO, bytes) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::new(format!("cannot write to standard output: {cause}")))
         }
@@ -19,7 +19,7 @@ pub fn print(bytes: &[u8]) -> Result<(), Error> {
 
 /// Writes to standard error. If that fails, there is nowhere left to say so.
 pub fn print_aside(bytes: &[u8]) {
-    let _ = io::stderr().write_all(bytes);
+    let _ = write_all(libc::STDERR_FILENO, bytes);
 }
 
 /// Writes one line to standard error. It may hold a user's text, which must not start a line of its own.

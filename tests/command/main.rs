@@ -12,6 +12,7 @@ mod fixes;
 mod folders;
 mod formats;
 mod ir;
+mod limits;
 mod near_misses;
 mod noncoherent;
 mod projects;
@@ -19,6 +20,7 @@ mod races;
 mod random;
 mod repairs;
 mod settings;
+mod streams;
 #[path = "../support/mod.rs"]
 mod support;
 mod usage;

@@ -1,8 +1,11 @@
 //! Places as MPI ranks, on this machine. Those that need Open MPI and MPICH, under the names that Debian
 //! gives their launchers, run with `cargo test --test mpi -- --ignored`.
 
+mod launchers;
+mod memory;
 #[path = "../support/mod.rs"]
 mod support;
+mod waits;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -24,7 +27,8 @@ fn launch(binary: &Path, ranks: usize, env: &[(&str, &str)]) -> [Outcome; 2] {
 }
 
 fn build(project: &Project, name: &str, main: &str) -> PathBuf {
-    let source = format!("public class {name} {{ public static def main(Rail[String]) {{\n{main}\n}} }}");
+    let source =
+        format!("public class {name} {{ public static def main(args: Rail[String]) {{\n{main}\n}} }}");
     project.write(&format!("{name}.x10"), source);
     project.xten(&format!("build --no-check {name}.x10 -o {name}")).exits(0);
     project.path(name)
@@ -41,6 +45,16 @@ fn ranks_behave_as_the_places_of_one_process() {
         for outcome in launch(&project.path(binary), 3, env) {
             assert_eq!(outcome.exits(0).out, include_str!("../run/cluster/Tour.out"));
         }
+    }
+}
+
+#[test]
+#[ignore = "needs Open MPI and MPICH"]
+fn graphs_arrive_equal() {
+    let project = Project::new(&[("RandomGraphs.x10", include_str!("../run/cluster/RandomGraphs.x10"))]);
+    project.xten("build --no-check RandomGraphs.x10 -o graphs").exits(0);
+    for outcome in launch(&project.path("graphs"), 2, &[]) {
+        assert_eq!(outcome.exits(0).out, "60 graphs arrived equal\n");
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::mem::offset_of;
 
+use cranelift::codegen::isa::TargetIsa;
 use xten_abi::layout::{ELEMENTS, LENGTH};
 use xten_abi::{
     self as abi, CallDescriptor, ClassDescriptor, CodeDescriptor, LoopDescriptor, ProgramDescriptor,
@@ -14,10 +15,10 @@ use crate::data::{Address, Data, Pointer, Texts};
 use crate::image::Code;
 use crate::plan::{Addresses, Plan, Routine, Shape, runtime_hook, runtime_rails};
 
-pub fn write(plan: &Plan, sources: &SourceMap, code: &[Code]) -> Data {
+pub fn write(plan: &Plan, isa: &dyn TargetIsa, sources: &SourceMap, code: &[Code]) -> Data {
     let data = plan.addresses.reserved.clone();
     let mut writer = Writer { plan, data, texts: Texts::default(), root: plan.addresses.program };
-    writer.entry_points();
+    writer.entry_points(isa);
     writer.classes();
     writer.objects();
     writer.statics();
@@ -53,14 +54,17 @@ impl Writer<'_> {
         self.data.write_u32(base, offset, text);
     }
 
-    fn entry_points(&mut self) {
+    fn entry_points(&mut self, isa: &dyn TargetIsa) {
         let (Plan { program, options, .. }, root) = (self.plan, self.root);
         let flags = [
             (options.noncoherent, abi::flags::NONCOHERENT),
             (options.sanitize, abi::flags::SANITIZED),
             (options.transactional, abi::flags::TRANSACTIONAL),
         ];
-        let flags = flags.into_iter().filter(|&(set, _)| set).map(|(_, flag)| flag).sum();
+        let flags = flags.into_iter().filter(|&(set, _)| set).map(|(_, flag)| flag).sum::<u64>();
+        let settings = isa.isa_flags();
+        let is_on = |name: &str| settings.iter().any(|it| it.name == name && it.as_bool() == Some(true));
+        let flags = flags | abi::extensions::flags(is_on);
         self.data.write_u64(root, offset_of!(ProgramDescriptor, flags), flags);
         self.callback(root, offset_of!(ProgramDescriptor, main), program.entries[0]);
         for (index, hook) in abi::Hook::ALL.into_iter().enumerate() {

@@ -48,7 +48,7 @@ impl<'a> Image<'a> {
     pub fn compile(unit: &Unit<'a>, sources: &SourceMap) -> Result<Self, Error> {
         let routines = Vec::from_iter(&unit.plan.reach.routines).into_par_iter().with_max_len(1);
         let code = routines.map(|&routine| compile(unit, routine)).collect::<Result<Vec<_>, _>>()?;
-        let data = descriptors::write(unit.plan, sources, &code);
+        let data = descriptors::write(unit.plan, unit.isa, sources, &code);
         Ok(Self { plan: unit.plan, code, data })
     }
 

@@ -26,7 +26,7 @@ pub type Text = u32;
 
 #[repr(C)]
 pub struct ProgramDescriptor {
-    /// Any of [`flags`].
+    /// Any of [`flags`], and those of [`extensions`](crate::extensions).
     pub flags: u64,
     /// `argument` is the `Rail[String]`.
     pub main: Callback,

@@ -73,7 +73,8 @@ entries! {
     /// Runs a copy of `record` at the place; `result` gets a copy of the body's record of results, or null.
     At = xten_at(place, record, result) -> Exception, true;
     /// The same, for `at (p) async`: what the copy throws as it arrives goes to the `finish`, not the sender.
-    AtAsync = xten_at_async(place, record, result) -> Exception, true;
+    /// Unless the `async` is clocked, the call may return before the place has spawned it.
+    AtAsync = xten_at_async(place, record, is_clocked) -> Exception, true;
     AtomicEnter = xten_atomic_enter() -> Nothing, true;
     /// Ends an `atomic` or a `when`, however control leaves it.
     AtomicExit = xten_atomic_exit() -> Nothing, true;

@@ -17,6 +17,7 @@ pub mod cache;
 mod context;
 mod descriptors;
 mod entries;
+pub mod extensions;
 pub mod layout;
 
 pub use context::*;

@@ -13,7 +13,7 @@ use crate::object::{Object, Outcome};
 use crate::sanitizer::{self, Strand};
 use crate::scheduler::{self, Fiber, NO_CALLER};
 use crate::sync::clock::{self, Registration};
-use crate::{cluster, explore, places, program, start};
+use crate::{cluster, exit, explore, places, program};
 
 /// A running or blocked activity. It lives on its fiber's stack.
 pub struct Activity {
@@ -258,6 +258,6 @@ pub fn pass_to_finish(fiber: &Fiber, thrown: Object) {
     match fiber.activity().enclosing_finish() {
         Some(finish) if finish.place == fiber.here() => finish.record(fiber, thrown),
         Some(finish) => finish.record(fiber, places::carry_exception(fiber, thrown, finish.place)),
-        None => start::report_uncaught(fiber, thrown),
+        None => exit::uncaught::report(fiber, [thrown]),
     }
 }

@@ -1,5 +1,7 @@
 //! The report of a deadlock: every worker is idle, and nothing can wake one.
 
+mod thrown;
+
 use std::fmt::Write;
 
 use xten_abi::status;
@@ -31,5 +33,5 @@ pub fn stories() -> String {
     if unlisted > 0 {
         let _ = writeln!(message, "\nand {unlisted} more activities are blocked");
     }
-    message
+    message + &thrown::stories(&all)
 }

@@ -1,17 +1,33 @@
 //! The ways in which a program ends.
 
+pub mod uncaught;
+
 use std::fmt::Arguments;
-use std::io::Write;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI32};
 
 use xten_abi::status;
 
+use crate::os::descriptors;
 use crate::scheduler::{self, Fiber};
 use crate::settings::describe_size;
 use crate::{cache, cluster, explore, heap, sanitizer, services, trace};
 
 static EXIT_CODE: AtomicI32 = AtomicI32::new(0);
+
+/// The status for a program that would otherwise succeed, although some of its output was lost.
+static LOSS_STATUS: AtomicI32 = AtomicI32::new(0);
+
+pub fn note_lost_output(status: i32, message: &str) {
+    // With standard error lost too, there is nobody left to tell.
+    let _ = descriptors::write_all(libc::STDERR_FILENO, message.as_bytes());
+    let _ = LOSS_STATUS.compare_exchange(0, status, Relaxed, Relaxed);
+}
+
+/// The status to exit with, once all output has been written.
+pub fn unless_output_is_lost(status: i32) -> i32 {
+    if status == 0 { LOSS_STATUS.load(Relaxed) } else { status }
+}
 
 pub fn set_code(code: i32) {
     EXIT_CODE.store(code, Relaxed);
@@ -37,9 +53,13 @@ pub fn report(status: i32, message: &str) -> ! {
     explore::end(status, message);
     let status = if sanitizer::conclude() { status::RACE } else { status };
     services::flush();
+    if let Err(error) = descriptors::confirm_writes(libc::STDOUT_FILENO) {
+        note_lost_output(status::FAILURE, &format!("error: cannot write to standard output: {error}\n"));
+    }
+    let status = unless_output_is_lost(status);
     cache::write_stats(&scheduler::statistics());
     // With standard error closed there is nobody left to tell.
-    let _ = std::io::stderr().write_all(message.as_bytes());
+    let _ = descriptors::write_all(libc::STDERR_FILENO, message.as_bytes());
     cluster::leave(status);
     scheduler::foreign::exit_through_c(status);
     // SAFETY: `_exit` has no preconditions. Unlike `exit`, it tears nothing down under the other threads.

@@ -108,11 +108,17 @@ impl Finish {
     /// The `finish` may be gone as soon as it has been told.
     #[inline]
     pub fn count_end(&self, fiber: &Fiber) {
-        let owner = self.owner;
-        if ptr::eq(fiber, owner) {
+        if ptr::eq(fiber, self.owner) {
             return self.owned.set(self.owned.get() - 1);
         }
         scheduler::before_joining(fiber);
+        self.count_end_elsewhere();
+    }
+
+    /// The same, from any thread but the owner's, or for an activity of another rank.
+    #[inline]
+    pub fn count_end_elsewhere(&self) {
+        let owner = self.owner;
         if self.shared.fetch_sub(1, AcqRel) == WAITING + 1 {
             owner.wake();
         }

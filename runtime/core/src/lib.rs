@@ -34,5 +34,7 @@ mod symbols;
 mod sync;
 mod trace;
 
+pub use os::{descriptors, limits};
+pub use program::is_running;
 pub use start::xten_main;
 pub use symbols::symbol;

@@ -1,5 +1,8 @@
 //! What the runtime asks of Linux.
 
+pub mod descriptors;
+pub mod limits;
+
 use std::sync::atomic::AtomicU32;
 
 /// Linux on aarch64 has pages of 4, 16 or 64 KiB.
@@ -37,26 +40,6 @@ pub fn use_huge_pages(start: usize, bytes: usize, wanted: bool) {
     let advice = if wanted { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE };
     // SAFETY: the advice changes no contents, and a kernel that lacks it only refuses.
     unsafe { libc::madvise(start as *mut _, bytes, advice) };
-}
-
-/// The machine's memory, or the container's share of it.
-pub fn physical_memory() -> usize {
-    // SAFETY: `sysconf` has no preconditions.
-    let installed = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) * libc::sysconf(libc::_SC_PAGESIZE) };
-    let share =
-        std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
-    (installed as usize).min(share.unwrap_or(usize::MAX))
-}
-
-/// What `ulimit -v` and `ulimit -d` allow.
-pub fn address_space() -> usize {
-    let limits = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-        // SAFETY: `limit` is writable.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur as usize
-    });
-    limits[0].min(limits[1])
 }
 
 /// Sleeps while the word has this value, or less long. Unlike a `Condvar`, it may be used in a signal handler.

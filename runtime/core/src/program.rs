@@ -15,6 +15,11 @@ pub fn install(program: &'static ProgramDescriptor) {
     PROGRAM.store(std::ptr::from_ref(program).cast_mut(), Relaxed);
 }
 
+/// Whether this process has started a program.
+pub fn is_running() -> bool {
+    !PROGRAM.load(Relaxed).is_null()
+}
+
 #[inline]
 pub fn program() -> &'static ProgramDescriptor {
     // SAFETY: it is installed before anything else runs.

@@ -2,9 +2,11 @@
 
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use xten_abi::{flags, status};
 
+use crate::os::limits;
 use crate::{cluster, exit, explore, os, program};
 
 const MAX_THREADS: usize = 4096;
@@ -24,6 +26,8 @@ pub struct Settings {
     pub stack_bytes: Option<usize>,
     /// Collect at every this many allocations.
     pub stress: Option<usize>,
+    /// How long another rank may be silent. Zero is for ever.
+    pub rank_timeout: Duration,
 }
 
 static SETTINGS: OnceLock<Settings> = OnceLock::new();
@@ -56,7 +60,9 @@ impl Settings {
                     "an MPI job has at most {MAX_PLACES} ranks, and cannot be simulated with XTEN_CORES"
                 ));
             }
-            processors = processors.min(os::online_processors() / job.local_ranks).max(1);
+            processors = (processors / job.sharers.processors)
+                .min(os::online_processors() / job.sharers.machine)
+                .max(1);
             places = 1;
         }
         let threads = count("X10_NTHREADS", 1..=MAX_THREADS)?;
@@ -77,12 +83,12 @@ impl Settings {
             (None, None) => processors,
         };
         // Stacks and the heap's tables need their share of a limited address space.
-        let address_space = os::address_space();
+        let address_space = limits::address_space_left();
         let share =
             if program::has_flag(flags::SANITIZED) { address_space / 48 } else { address_space / 5 * 2 };
         let is_mirrored = program::has_flag(flags::NONCOHERENT);
         let share = if is_mirrored { crate::cache::largest_heap(share, workers) } else { share };
-        let default_heap = || (os::physical_memory() / 4 * 3).min(share);
+        let default_heap = || (share_of_memory() / 4 * 3).min(share).max(1 << 20);
         Ok(Self {
             places: cluster::job().map_or(places, |job| job.ranks),
             threads_per_place,
@@ -93,8 +99,16 @@ impl Settings {
             heap_bytes: size("XTEN_HEAP", 1 << 20..=1 << 44)?.unwrap_or_else(default_heap),
             stack_bytes: size("XTEN_STACK", 128 << 10..=1 << 36)?,
             stress: count("XTEN_GC_STRESS", 1..=1_000_000_000)?,
+            rank_timeout: Duration::from_secs(count("XTEN_MPI_TIMEOUT", 0..=1_000_000)?.unwrap_or(60) as u64),
         })
     }
+}
+
+/// Ranks divide their machine's memory evenly, and that of a cgroup that they have in common.
+fn share_of_memory() -> usize {
+    let limit = limits::physical_memory().bytes;
+    let Some(job) = cluster::job() else { return limit };
+    (limit / job.sharers.memory_limit).min(limits::installed_memory() / job.sharers.machine)
 }
 
 /// An empty variable counts as unset.

@@ -2,14 +2,14 @@
 
 use std::ffi::{CStr, c_char};
 
-use xten_abi::{Hook, ProgramDescriptor, flags, status};
+use xten_abi::{ProgramDescriptor, flags, status};
 
 use crate::activity::Activity;
 use crate::finish::Finish;
 use crate::program::{self, program};
 use crate::sanitizer::Strand;
 use crate::scheduler::{self, Fiber, NO_CALLER};
-use crate::{cache, cluster, exit, explore, heap, places, sanitizer, settings};
+use crate::{cache, cluster, exit, heap, os, places, sanitizer, settings};
 
 static ARGUMENTS: std::sync::OnceLock<Vec<String>> = std::sync::OnceLock::new();
 
@@ -31,6 +31,8 @@ pub unsafe extern "C" fn xten_main(
         unsafe { CStr::from_ptr(*argv.add(index)) }.to_string_lossy().into_owned()
     });
     ARGUMENTS.get_or_init(|| arguments.collect());
+    require_extensions();
+    os::limits::fit_malloc_to_address_space();
     cluster::start();
     heap::initialise();
     if program::has_flag(flags::NONCOHERENT) {
@@ -41,6 +43,19 @@ pub unsafe extern "C" fn xten_main(
     }
     places::initialise();
     scheduler::run()
+}
+
+/// Otherwise the program would die of an illegal instruction, perhaps hours later.
+fn require_extensions() {
+    let missing = xten_abi::extensions::missing(program().flags);
+    if !missing.is_empty() {
+        settings::reject(&format!(
+            "this program was built for a processor with {}, which this one lacks\nhelp: build it on this \
+             machine, or with `--target {}` for a program that runs on nearly all",
+            missing.join(", "),
+            std::env::consts::ARCH
+        ));
+    }
 }
 
 /// The first activity: `main`, under a `finish`.
@@ -69,16 +84,6 @@ pub fn main_activity(fiber: &Fiber) -> ! {
 
     let uncaught = finish.exceptions(fiber);
     activity.finish.set(std::ptr::null());
-    for index in 0..uncaught.len() {
-        report_uncaught(fiber, uncaught.get(index));
-    }
+    exit::uncaught::report(fiber, (0..uncaught.len()).map(|index| uncaught.get(index)));
     exit::quietly(fiber, if uncaught.is_empty() { exit::code() } else { status::FAILURE })
-}
-
-pub fn report_uncaught(fiber: &Fiber, exception: crate::object::Object) {
-    explore::uncaught(exception);
-    if program::call_hook(fiber, Hook::ReportUncaught, Some(exception)).is_err() {
-        let class = crate::object::class_name(exception.class());
-        exit::fail(format_args!("uncaught {class}, which threw another exception as it was printed"));
-    }
 }

@@ -155,7 +155,9 @@ pub extern "C" fn xten_capture_stack(fiber: &Fiber) -> Object {
     let mut trace = capture(fiber);
     trace.push(SPAWN | fiber.activity().spawn_site());
     explore::captured(&trace);
-    heap::new_string(fiber, 2 * trace.len(), |units| {
+    heap::new_string(fiber, 2 * trace.len() + 1, |units| {
+        // The place follows the sites, for the report of a deadlock.
+        units[2 * trace.len()] = fiber.here() as u16;
         for (pair, site) in units.chunks_exact_mut(2).zip(&trace) {
             pair.copy_from_slice(&[*site as u16, (site >> 16) as u16]);
         }

@@ -58,9 +58,11 @@ impl Translator<'_> {
 
     pub fn at(&mut self, stmt: &Stmt, region: &At) {
         let (place, record, result) = (self.operand(region.place), self.captures(stmt), self.stack_space(8));
-        let entry =
-            if region.results.is_empty() && only_spawns(&region.body) { Entry::AtAsync } else { Entry::At };
-        let thrown = self.call_entry_unchecked(entry, &[place, record, result]);
+        let (entry, last) = match only_spawn(&region.body).filter(|_| region.results.is_empty()) {
+            Some(spawn) => (Entry::AtAsync, self.word((!spawn.clocks.is_empty()).into())),
+            None => (Entry::At, result),
+        };
+        let thrown = self.call_entry_unchecked(entry, &[place, record, last]);
         thrown.into_iter().for_each(|thrown| self.throw_unless_null(thrown));
         if !region.results.is_empty() {
             let results = self.load(WORD, TRUSTED, result, 0);
@@ -134,17 +136,17 @@ impl Translator<'_> {
 }
 
 /// Whether this is the body of an `at (p) async`. Before the spawn, that only finds its clocks.
-fn only_spawns(body: &Block) -> bool {
+fn only_spawn(body: &Block) -> Option<&Async> {
     let is_barrier = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Barrier(_));
     let prepares = |stmt: &&Stmt| {
         use StmtKind::*;
         matches!(stmt.kind, Assign(..) | Check(_) | Barrier(_) | Call { callee: Callee::Intrinsic(_), .. })
     };
     let mut rest = body.iter().skip_while(prepares);
-    let spawns = match rest.next().map(|stmt| &stmt.kind) {
-        Some(StmtKind::Async(_)) => true,
-        Some(StmtKind::Finally { body, cleanup }) => only_spawns(body) && cleanup.iter().all(is_barrier),
-        _ => false,
+    let spawn = match rest.next().map(|stmt| &stmt.kind) {
+        Some(StmtKind::Async(spawn)) => Some(&**spawn),
+        Some(StmtKind::Finally { body, cleanup }) if cleanup.iter().all(is_barrier) => only_spawn(body),
+        _ => None,
     };
-    spawns && rest.all(is_barrier)
+    spawn.filter(|_| rest.all(is_barrier))
 }

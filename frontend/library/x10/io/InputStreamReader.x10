@@ -27,9 +27,11 @@ public class InputStreamReader extends Reader implements Unserializable {
         Utf8.unpack(Streams.readPacked(handle, length - 1), bytes, offset + 1);
     }
 
+    /** Also reads UTF-16, if the input starts with its byte-order mark. */
     public def readLine():String {
         val line = Streams.readLine(handle);
-        return line != null ? line : super.readLine();
+        if (line == null) Streams.check(Streams.lineFailure(handle));
+        return line;
     }
 
     public def available():Long = Streams.check(Streams.available(handle));

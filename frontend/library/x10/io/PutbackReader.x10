@@ -11,6 +11,8 @@ public class PutbackReader extends FilterReader {
     /** Makes this the next byte to be read. */
     public def putback(value:Byte):void { returned.add(value); }
 
+    def xtenUnread(value:Byte):void { putback(value); }
+
     public def read():Byte = returned.isEmpty() ? super.read() : returned.removeLast();
 
     public def read(bytes:Rail[Byte], offset:Long, length:Long):void {

@@ -6,6 +6,8 @@ import x10.util.GrowableRail;
 public abstract class Reader {
     /** The second half of a character whose first half `readChar` has given, or 0. */
     private var lowSurrogate:Int = 0n;
+    private var readAhead:Boolean = false;
+    private var byteAhead:Byte = 0y;
 
     /** Reads one byte. */
     public abstract def read():Byte;
@@ -62,16 +64,33 @@ public abstract class Reader {
         return units(0n);
     }
 
-    /** Reads a line of UTF-8, and gives it without its end. The last line needs no end. */
+    /**
+     * Reads a line of UTF-8, and gives it without a byte-order mark or its end: LF, CRLF or CR. The last line
+     * needs no end. To tell CR from CRLF this reads a byte ahead, which only the next `readLine` gets.
+     */
     public def readLine():String {
         val bytes = new GrowableRail[Byte]();
+        var hasEnd:Boolean = false;
         try {
-            for (var value:Byte = read(); value != 10y; value = read()) bytes.add(value);
-            if (!bytes.isEmpty() && bytes(bytes.size() - 1) == 13y) bytes.removeLast();
+            var value:Byte = readAhead ? byteAhead : read();
+            readAhead = false;
+            for (; value != 10y && value != 13y; value = read()) bytes.add(value);
+            hasEnd = true;
+            if (value == 13y) {
+                val next = read();
+                if (next != 10y) xtenUnread(next);
+            }
         } catch (end:EOFException) {
-            if (bytes.isEmpty()) throw end;
+            if (!hasEnd && bytes.isEmpty()) throw end;
         }
-        return new String(bytes);
+        val line = new String(bytes);
+        return line.length() > 0n && line(0n).ord() == 0xfeffn ? line.substring(1n) : line;
+    }
+
+    /** Named so that it is no method of a user's subclass. */
+    def xtenUnread(value:Byte):void {
+        byteAhead = value;
+        readAhead = true;
     }
 
     /** Reads a value in the marshal's form. */

@@ -34,6 +34,8 @@ final class Streams {
     @Service("stream_read_packed") static native def readPacked(handle:Long, count:Long):String;
     /** Null at the end or after a failure. */
     @Service("stream_read_line") static native def readLine(handle:Long):String;
+    /** Why `readLine` has given null: `END`, or a failure. */
+    @Service("stream_line_failure") static native def lineFailure(handle:Long):Long;
     @Service("stream_available") static native def available(handle:Long):Long;
     @Service("stream_skip") static native def skip(handle:Long, count:Long):Long;
     @Service("stream_offset") static native def offset(handle:Long):Long;

@@ -50,7 +50,13 @@ public class CheckedThrowable {
     /** What `printStackTrace` writes for a throwable. */
     public static def stackTraceText(throwable:CheckedThrowable):String = throwable.xtenReport();
 
-    /** Named so that it is no method of a user's subclass. */
+    /** Hands the runtime a report on each exception that a throwable stands for. It folds like ones. */
+    public static def reportUncaught(throwable:CheckedThrowable):void { throwable.xtenReportUncaught(); }
+
+    // These are named so that they are no methods of a user's subclass.
+
+    def xtenReportUncaught():void { addReport(xtenReport()); }
+
     def xtenReport():String {
         val own = toString() + "\n" + stackFrames(packedStack, typeName(), "\tat ") + spawnLine(packedStack);
         return checkedCause == null ? own : own + "Caused by: " + checkedCause.xtenReport();
@@ -60,6 +66,8 @@ public class CheckedThrowable {
     public static def pretendToThrow[T](){T <: CheckedThrowable} throws T:void {}
     /** Gives `value`, and lets a `catch` of `T` compile. */
     public static def pretendToThrow[T, R](value:R){T <: CheckedThrowable} throws T:R = value;
+
+    @Service("report_uncaught") private static native def addReport(text:String):void;
 
     /** One line for each frame, after the prefix, from where the object of that class was made. */
     @Service("stack_frames")

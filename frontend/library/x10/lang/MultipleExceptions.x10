@@ -69,11 +69,16 @@ public class MultipleExceptions(exceptions:Rail[CheckedThrowable]) extends Excep
         return new MultipleExceptions(leaves);
     }
 
-    def xtenReport():String {
-        var text:String = exceptions.size == 0 ? super.xtenReport() : "";
-        for (member in exceptions) text = text + member.xtenReport();
-        return text;
+    def xtenReportUncaught():void {
+        if (exceptions.size == 0) super.xtenReportUncaught();
+        for (i in 0..(exceptions.size - 1)) exceptions(i).xtenReportUncaught();
     }
+
+    def xtenReport():String = exceptions.size == 0 ? super.xtenReport() : reports(0, exceptions.size);
+
+    /** By halves, since adding one report after another would copy the text once for each. */
+    private def reports(first:Long, count:Long):String =
+        count == 1 ? exceptions(first).xtenReport() : reports(first, count / 2) + reports(first + count / 2, count - count / 2);
 
     // `MultipleExceptions.try { … } catch (es:Rail[E]) { … }` hands the members of type `E` to the handler,
     // all at once or one by one, and throws the rest. `deep`, true by default, looks into nested ones.

@@ -8,6 +8,7 @@ import x10.io.Deserializer;
 import x10.io.Serializer;
 import x10.xrx.Intrinsics;
 import x10.xrx.Model;
+import x10.xrx.WhenWhole;
 
 /**
  * A map that finds a key by its `hashCode`. It iterates in the order in which the keys were added, or with
@@ -45,8 +46,23 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
     public def this(deserializer:Deserializer) {
         this(MIN_CAPACITY);
         val keys = deserializer.readAny() as Rail[K];
+        val areKeysUnfinished = WhenWhole.postpone(deserializer, () => { rehash(); });
         val values = deserializer.readAny() as Rail[V];
-        for (i in 0..(keys.size - 1)) store(keys(i), values(i));
+        for (i in 0..(keys.size - 1)) {
+            if (areKeysUnfinished) appendUnfinished(keys(i), values(i));
+            else store(keys(i), values(i));
+        }
+    }
+
+    /** The key may lack fields that it is hashed or compared by. Its hash is a guess until the `rehash`. */
+    private def appendUnfinished(key:K, value:V):void {
+        var tagged:Int = (entriesUsed as Int) * 0x9e3779b9n | Int.MIN_VALUE;
+        try {
+            tagged = tag(key);
+        } catch (Exception) {}
+        if (entriesUsed == entryHashes.size) rebuild();
+        append(tagged, key, value);
+        entriesLive++;
     }
 
     public def serialize(serializer:Serializer):void {

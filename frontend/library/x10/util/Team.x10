@@ -29,6 +29,10 @@ public struct Team {
     /** The least, of an `Ordered` type. */
     public static val MIN:Int = 7n;
 
+    // The operations, in the order in which the runtime lists their names.
+    private static val AGREE:Long = 0, BCAST:Long = 1, SCATTER:Long = 2, GATHER:Long = 3, ALLTOALL:Long = 4;
+    private static val REDUCE:Long = 5, ALLREDUCE:Long = 6, INDEX_OF:Long = 7, SPLIT:Long = 8;
+
     /** The most elements that every member collects, to reduce them by itself. */
     private static val MOST_GATHERED:Long = 1 << 17;
     private static val madeHere:AtomicInteger = new AtomicInteger();
@@ -66,23 +70,24 @@ public struct Team {
         val own = new Rail[Int](1, flag);
         if (usesMpi[Int](own)) {
             val flags = new Rail[Int](size());
-            if (Cluster.allGather[Int](own, flags)) return allBits(flags);
+            if (Cluster.allGather[Int](AGREE, own, flags)) return allBits(flags);
         }
-        return meet[Int, Int, Int](flag, (flags:Rail[Int]) => allBits(flags), (all:Int) => all);
+        return meet[Int, Int, Int](flag, (flags:Rail[Int]) => allBits(flags), (all:Int) => all, AGREE);
     }
 
     /** Copies `count` elements of the root's `src` to every member's `dst`. */
     public def bcast[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long):void {
         val sender = roleOf(root);
+        val call = describe(BCAST, sender, count, 0n);
         val sent = here == root ? Rail.section[T](src, srcOffset, count) : null;
         if (usesMpi[T](Intrinsics.railNew[T](0))) {
             val shared = here == root ? sent : Intrinsics.railNew[T](count);
-            if (Cluster.broadcast[T](shared, root.id)) {
+            if (Cluster.broadcast[T](call, shared, root.id)) {
                 store[T](shared, dst, dstOffset);
                 return;
             }
         }
-        store[T](exchange[T](sent, (all:Rail[Rail[T]]) => all(sender)), dst, dstOffset);
+        store[T](exchange[T](sent, (all:Rail[Rail[T]]) => all(sender), call), dst, dstOffset);
     }
 
     /** Deals out the root's `src`: `count` elements to each member's `dst`, by role. */
@@ -98,14 +103,16 @@ public struct Team {
         val start = total(counts, role);
         val count = counts(role) as Long;
         val sent = here == root ? Rail.section[T](src, srcOffset, total(counts, size())) : null;
-        store[T](exchange[T](sent, (all:Rail[Rail[T]]) => Rail.section[T](all(sender), start, count)), dst, dstOffset);
+        val received = exchange[T](sent, (all:Rail[Rail[T]]) => Rail.section[T](all(sender), start, count),
+            describe(SCATTER, sender, 0, 0n));
+        store[T](received, dst, dstOffset);
     }
 
     /** Joins `count` elements of each member's `src` in the root's `dst`, by role. */
     public def gather[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long):void {
         val wanted = roleOf(here) == roleOf(root);
-        val joined =
-            exchange[T](Rail.section[T](src, srcOffset, count), (all:Rail[Rail[T]]) => wanted ? join[T](all) : null);
+        val joined = exchange[T](Rail.section[T](src, srcOffset, count),
+            (all:Rail[Rail[T]]) => wanted ? join[T](all) : null, describe(GATHER, roleOf(root), 0, 0n));
         if (wanted) store[T](joined, dst, dstOffset);
     }
 
@@ -117,28 +124,34 @@ public struct Team {
     /** Sends block `j` of member `i`'s `src` to block `i` of member `j`'s `dst`. A block is `count` elements. */
     public def alltoall[T](src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long):void {
         val start = roleOf(here) * count;
+        val call = describe(ALLTOALL, 0, count, 0n);
         val sent = Rail.section[T](src, srcOffset, count * size());
         if (usesMpi[T](sent)) {
             val blocks = Intrinsics.railNew[T](sent.size);
-            if (Cluster.allToAll[T](sent, blocks)) {
+            if (Cluster.allToAll[T](call, sent, blocks)) {
                 store[T](blocks, dst, dstOffset);
                 return;
             }
         }
         val received = exchange[T](sent, (all:Rail[Rail[T]]) =>
-            join[T](new Rail[Rail[T]](all.size, (sender:Long) => Rail.section[T](all(sender), start, count))));
+            join[T](new Rail[Rail[T]](all.size, (sender:Long) => Rail.section[T](all(sender), start, count))), call);
         store[T](received, dst, dstOffset);
     }
 
     /** Combines the members' `src`, element by element and in the order of roles, into the root's `dst`. */
     public def reduce[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long,
             op:Int):void {
-        val wanted = roleOf(here) == roleOf(root);
+        reduce[T](src, srcOffset, dst, dstOffset, count, op, roleOf(here) == roleOf(root),
+            describe(REDUCE, roleOf(root), count, op));
+    }
+
+    private def reduce[T](src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long, op:Int,
+            wanted:Boolean, call:Long):void {
         val sent = Rail.section[T](src, srcOffset, count);
         // MPI's own reductions combine in any order, which would change a floating-point result.
         if (count * size() <= MOST_GATHERED && usesMpi[T](sent)) {
             val joined = Intrinsics.railNew[T](count * size());
-            if (Cluster.allGather[T](sent, joined)) {
+            if (Cluster.allGather[T](call, sent, joined)) {
                 val parts = new Rail[Rail[T]](size(), (role:Long) => Rail.section[T](joined, role * count, count));
                 val folded = fold[T](parts, op);
                 if (wanted) store[T](folded, dst, dstOffset);
@@ -146,13 +159,13 @@ public struct Team {
             }
         }
         val result = meet[Rail[T], Rail[T], Rail[T]](sent,
-            (all:Rail[Rail[T]]) => fold[T](all, op), (folded:Rail[T]) => wanted ? folded : null);
+            (all:Rail[Rail[T]]) => fold[T](all, op), (folded:Rail[T]) => wanted ? folded : null, call);
         if (wanted) store[T](result, dst, dstOffset);
     }
 
     /** Combines the members' `src`, element by element and in the order of roles, into every member's `dst`. */
     public def allreduce[T](src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long, op:Int):void {
-        reduce[T](here, src, srcOffset, dst, dstOffset, count, op);
+        reduce[T](src, srcOffset, dst, dstOffset, count, op, true, describe(ALLREDUCE, 0, count, op));
     }
 
     /** Combines the members' values. Only the root may rely on the result. */
@@ -168,7 +181,7 @@ public struct Team {
     /** The index that came with the greatest value; of equal ones, that of the least role. */
     public def indexOfMax(value:Double, index:Int):Int =
         meet[Pair[Double, Int], Int, Int](Pair[Double, Int](value, index),
-            (all:Rail[Pair[Double, Int]]) => greatest(all), (best:Int) => best);
+            (all:Rail[Pair[Double, Int]]) => greatest(all), (best:Int) => best, INDEX_OF);
 
     /** The index that came with the least value; of equal ones, that of the least role. */
     public def indexOfMin(value:Double, index:Int):Int = indexOfMax(-value, index);
@@ -177,7 +190,7 @@ public struct Team {
     public def split(color:Int, newRole:Long):Team =
         meet[Triple[Int, Long, Place], HashMap[Int, Box[Team]], Team](Triple[Int, Long, Place](color, newRole, here),
             (all:Rail[Triple[Int, Long, Place]]) => byColor(all),
-            (teams:HashMap[Int, Box[Team]]) => teams.get(color).value);
+            (teams:HashMap[Int, Box[Team]]) => teams.get(color).value, SPLIT);
 
     /** Does nothing: a team holds only memory. */
     public def delete():void {}
@@ -190,15 +203,20 @@ public struct Team {
 
     /** Every operation that MPI does not do is one of these. At the hub, `combine` runs once, and `share` picks each member's result. */
     @Model("meeting")
-    private def meet[C, R, S](contribution:C, combine:(Rail[C])=>R, share:(R)=>S):S {
+    private def meet[C, R, S](contribution:C, combine:(Rail[C])=>R, share:(R)=>S, call:Long):S {
         val role = roleOf(here);
         val ref = hub;
+        val caller = here.id;
         return at (ref.isNull() ? Place(0) : ref.home)
-            share((ref.isNull() ? TeamHub.WORLD : ref()).meet[C, R](role, contribution, combine));
+            share((ref.isNull() ? TeamHub.WORLD : ref()).meet[C, R](role, contribution, combine, caller, call));
     }
 
-    private def exchange[T](sent:Rail[T], share:(Rail[Rail[T]])=>Rail[T]):Rail[T] =
-        meet[Rail[T], Rail[Rail[T]], Rail[T]](sent, (all:Rail[Rail[T]]) => all, share);
+    private def exchange[T](sent:Rail[T], share:(Rail[Rail[T]])=>Rail[T], call:Long):Rail[T] =
+        meet[Rail[T], Rail[Rail[T]], Rail[T]](sent, (all:Rail[Rail[T]]) => all, share, call);
+
+    /** A number that the members must agree on: the operation in its low byte, and a hash of the rest above. */
+    private static def describe(operation:Long, root:Long, count:Long, op:Int):Long =
+        operation | (count << 32 ^ (op as Long) << 24 ^ root << 8) & -256;
 
     private def usesMpi[T](rail:Rail[T]):Boolean = Cluster.takes[T](rail) && hub.isNull();
 

@@ -3,6 +3,7 @@ package x10.util;
 import x10.util.concurrent.AtomicLong;
 import x10.util.concurrent.Condition;
 import x10.xrx.Intrinsics;
+import x10.xrx.Service;
 import x10.xrx.Synchronizer;
 
 /** Where the members of a team meet. It lives at one place, and each collective operation is one round. */
@@ -20,10 +21,13 @@ final class TeamHub {
     }
 
     /** Waits until every member has brought a contribution. The last to come runs `combine`, for all. */
-    def meet[C, R](role:Long, contribution:C, combine:(Rail[C])=>R):R {
+    def meet[C, R](role:Long, contribution:C, combine:(Rail[C])=>R, caller:Long, call:Long):R {
         Intrinsics.guardEnter[TeamHub](this);
         val round = current;
         round.contributions(role) = contribution;
+        if (round.caller >= 0) compareCalls(round.caller, round.call, caller, call);
+        round.caller = caller;
+        round.call = call;
         Intrinsics.guardExit[TeamHub](this);
         // The counter and the condition order each member's past before every member's future.
         if (round.arrived.incrementAndGet() == members) complete[C, R](round, combine);
@@ -49,7 +53,14 @@ final class TeamHub {
         round.done.release();
     }
 
+    /** Ends the program if they differ. */
+    @Service("team_compare_calls")
+    private static native def compareCalls(place:Long, call:Long, otherPlace:Long, otherCall:Long):void;
+
     private static final class Round {
+        /** The place and the call of the latest member to come. */
+        var caller:Long = -1;
+        var call:Long = 0;
         val contributions:Rail[Any];
         val arrived:AtomicLong = new AtomicLong();
         val done:Condition = new Condition();

@@ -37,7 +37,7 @@ public final class Hooks {
     public static def newDeserializer():Deserializer = Deserializer.attachable();
 
     public static def reportUncaught(exception:CheckedThrowable):void {
-        printError(CheckedThrowable.stackTraceText(exception));
+        CheckedThrowable.reportUncaught(exception);
     }
 
     /** A cast of `value` has failed. Programs rely on the message being the name of the target type. */
@@ -62,5 +62,4 @@ public final class Hooks {
 
     @Service("describe_bounds") @Pure private static native def describeBounds(index:Long, size:Long):String;
     @Service("describe_object") @Pure private static native def describeObject(name:String, hash:Int):String;
-    @Service("print_error") private static native def printError(text:String):void;
 }

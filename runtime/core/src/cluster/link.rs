@@ -10,9 +10,11 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::liveness::Contact;
 use super::mpi::{Collective, MOST_BYTES, Mpi, Request};
+use super::spawns::Spawns;
 use super::wire::{self, Answer, Bytes, Malformed, Message, Tally, Wire};
-use super::{clocks, errand, handles, output, transfers, visits, watch};
+use super::{clocks, errand, handles, output, recall, transfers, visits, watch};
 use crate::object::Object;
 use crate::scheduler::{self, Fiber, Wait};
 use crate::settings::settings;
@@ -93,6 +95,9 @@ pub struct Link {
     pub destinations: FxHashMap<u64, (usize, usize)>,
     /// For each rank, the pieces so far of a long text.
     unfinished_output: FxHashMap<usize, Vec<u8>>,
+    pub spawns: Spawns,
+    /// By rank.
+    pub contacts: Vec<Contact>,
     next_ticket: u64,
     pub tally: Tally,
     /// All the short messages that it has sent and received.
@@ -113,6 +118,8 @@ pub fn open(mpi: Mpi) {
     let tally = Tally { idle: false, sent: 0, received: 0, collectives_started: 0, collectives_ended: 0 };
     let (spare, transfers, slots, destinations) = Default::default();
     let link = Link {
+        spawns: Spawns::default(),
+        contacts: vec![Contact::default(); mpi.ranks],
         mpi,
         inbox,
         arrival,
@@ -153,7 +160,7 @@ pub fn poll_for_work() -> Option<Object> {
 }
 
 /// Room for the record of an activity that the caller will start.
-type Seat<'a> = Option<&'a mut Option<Object>>;
+pub type Seat<'a> = Option<&'a mut Option<Object>>;
 
 #[inline(never)]
 fn poll_link(link: &Mutex<Link>, seat: Seat) {
@@ -187,23 +194,26 @@ fn is_tallied(message: &Message) -> bool {
         Message::Probe { .. }
             | Message::Report { .. }
             | Message::Dump {}
-            | Message::Release { .. }
+            | Message::Handles { .. }
+            | Message::Ping {}
+            | Message::Pong {}
             | Message::Long { .. }
             | Message::Answer { answer: Answer::Tally { .. } | Answer::Blocked { .. }, .. }
     )
 }
 
 impl Link {
-    /// A new ticket, which the one after it goes with, and the slot of its answer.
-    pub fn ticket(&mut self) -> (u64, Arc<Slot>) {
-        self.next_ticket += 2;
-        (self.next_ticket, self.slot(self.next_ticket))
-    }
-
     pub fn question(&mut self, to: usize, question: impl FnOnce(u64) -> Message) -> (u64, Arc<Slot>) {
         // The slot is made while the question is on its way.
-        self.send(to, &question(self.next_ticket + 2));
-        self.ticket()
+        let ticket = self.send_with_ticket(to, question);
+        (ticket, self.slot(ticket))
+    }
+
+    /// Gives the new ticket, which the one after it goes with.
+    pub fn send_with_ticket(&mut self, to: usize, message: impl FnOnce(u64) -> Message) -> u64 {
+        self.next_ticket += 2;
+        self.send(to, &message(self.next_ticket));
+        self.next_ticket
     }
 
     /// The first of the two sides to ask makes the slot, and the second takes it away.
@@ -213,6 +223,7 @@ impl Link {
 
     pub fn send(&mut self, to: usize, message: &Message) {
         self.tally.sent += u64::from(is_tallied(message));
+        self.contacts[to].was_sent_to |= !matches!(message, Message::Pong {});
         let mut buffer = std::mem::take(&mut self.spare);
         buffer.clear();
         message.write(&mut buffer);
@@ -248,8 +259,6 @@ impl Link {
         self.transfers.push(Transfer { requests, buffer, then });
     }
 
-    /// The slot is filled only after every rank has started the operation.
-    ///
     /// # Safety
     /// As for [`Mpi::collective`].
     pub unsafe fn start_collective(
@@ -260,11 +269,7 @@ impl Link {
         each: usize,
     ) -> Arc<Slot> {
         // SAFETY: the caller's promise.
-        let mut requests = vec![unsafe { self.mpi.collective(kind, from, to, each) }];
-        // MPI makes a rank wait only for those whose bytes it gets.
-        if each == 0 || matches!(kind, Collective::Broadcast { .. }) {
-            requests.push(self.mpi.barrier());
-        }
+        let requests = vec![unsafe { self.mpi.collective(kind, from, to, each) }];
         if !self.has_open_collective() {
             self.collectives.clear();
         }
@@ -340,11 +345,12 @@ impl Link {
             Held::Body(bytes) => bytes,
         })?;
         self.tally.received += u64::from(is_tallied(&message));
+        self.contacts[source].was_heard = true;
         let ending = self.ending;
         let mut reply = |ticket, answer| self.send(source, &Message::Answer { ticket, answer });
         match message {
             // A rank that ends over a bad setting has no scheduler to ask.
-            Message::Report { .. } | Message::Probe { .. } if ending => {}
+            Message::Report { .. } | Message::Probe { .. } | Message::Ping {} if ending => {}
             Message::Flush { ticket } => reply(ticket, Answer::Done {}),
             Message::Report { ticket } => {
                 reply(ticket, Answer::Blocked { report: Bytes(deadlock::stories().into_bytes()) });
@@ -354,8 +360,12 @@ impl Link {
                 self.send(source, &Message::Answer { ticket, answer: Answer::Tally { tally } });
             }
             Message::Answer { ticket, .. } if ticket > self.next_ticket + 1 => return Err(UNEXPECTED),
+            Message::Answer { ticket, .. } if ending && self.spawns.awaits(ticket) => {}
+            Message::Answer { ticket, answer } if self.spawns.awaits(ticket) => {
+                self.spawns.take_answer(source, ticket, answer, seat)?;
+            }
             Message::Answer { ticket, answer } => self.slot(ticket).fill(answer),
-            Message::At { .. } | Message::Clock { .. } | Message::Collect {} if ending => {}
+            Message::At { .. } | Message::Clock { .. } | Message::Collect { .. } if ending => {}
             Message::At { ticket, visit } => {
                 errand::start(seat, move |fiber| visits::host(fiber, source, ticket, visit))
             }
@@ -386,7 +396,9 @@ impl Link {
                 // SAFETY: the transfer keeps the buffer.
                 unsafe { self.receive_body(source, &raw mut *buffer, buffer, Then::Dispatch(source)) };
             }
-            Message::Release { handles } => handles::take_back(&handles)?,
+            Message::Handles { notice, ids } => handles::take_notice(source, notice, &ids)?,
+            Message::Ping {} => self.send(source, &Message::Pong {}),
+            Message::Pong {} => {}
             Message::Output { is_error, is_last, text } => {
                 let mut whole = self.unfinished_output.remove(&source).unwrap_or_default();
                 whole.extend(text.0);
@@ -396,7 +408,9 @@ impl Link {
                     self.unfinished_output.insert(source, whole);
                 }
             }
-            Message::Collect {} => errand::start(seat, crate::heap::collect),
+            Message::Collect { ticket } => {
+                errand::start(seat, move |fiber| recall::serve(fiber, source, ticket))
+            }
             Message::Dump {} => crate::dump::forwarded(),
             Message::ExitCode { code } => exit::set_code(code as i32),
             Message::Stop { status } => watch::stop(status as i32, false),

@@ -9,11 +9,16 @@ mod farewell;
 mod finishes;
 pub mod handles;
 mod launcher;
+mod libraries;
 mod link;
+mod liveness;
 mod mpi;
+mod neighbours;
 pub mod output;
 pub mod recall;
+mod spawns;
 mod stalemate;
+pub mod teams;
 pub mod transfers;
 mod visits;
 mod watch;
@@ -22,7 +27,8 @@ pub mod wire;
 use std::sync::OnceLock;
 
 pub use link::{poll, poll_for_work};
-pub use visits::at;
+pub use mpi::Collective;
+pub use visits::{Visitor, at};
 pub use watch::{end_if_asked, leave, open_for_visitors, start};
 
 use crate::exit;
@@ -33,8 +39,7 @@ use crate::scheduler::Fiber;
 pub struct Job {
     pub rank: usize,
     pub ranks: usize,
-    /// How many of them are on this machine.
-    pub local_ranks: usize,
+    pub sharers: neighbours::Sharers,
 }
 
 static JOB: OnceLock<Job> = OnceLock::new();

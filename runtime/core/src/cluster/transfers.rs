@@ -1,4 +1,4 @@
-//! Rails of numbers that go from memory to memory: `Rail.asyncCopy`, and the collectives of `Team.WORLD`.
+//! Rails of numbers that go from memory to memory, for `Rail.asyncCopy`.
 
 use std::ptr::slice_from_raw_parts_mut;
 use std::sync::Arc;
@@ -6,8 +6,6 @@ use std::sync::Arc;
 use xten_abi::{ClassKind, flags};
 
 use super::link::{Link, Then, link};
-pub use super::mpi::Collective;
-use super::mpi::MOST_BYTES;
 use super::wire::{Malformed, Message, Section};
 use super::{handles, output};
 use crate::object::Object;
@@ -81,25 +79,4 @@ pub(super) fn serve_get(
     // SAFETY: the sender's handle keeps the rail alive until it has the elements.
     unsafe { link.send_body(source, bytes, Vec::new(), Then::Nothing) };
     Ok(())
-}
-
-/// Does an operation with all other ranks, from the whole of one rail to the whole of another. False,
-/// at every rank alike, if they are too large for one call.
-pub fn collective(fiber: &Fiber, kind: Collective, from: Object, to: Object) -> bool {
-    let ranks = super::job().map_or(1, |job| job.ranks);
-    let [sent, received] = [from, to].map(|rail| rail.length() * rail.class().bytes as usize);
-    let (each, fits) = match kind {
-        Collective::Broadcast { root } => (received, root < ranks),
-        Collective::AllGather => (sent, received == sent * ranks),
-        Collective::AllToAll => (sent / ranks, received == sent),
-    };
-    if !fits || received > MOST_BYTES {
-        return false;
-    }
-    output::flush(fiber);
-    // SAFETY: the sizes have been checked, and this activity keeps both rails alive while it waits.
-    let slot = unsafe { link().start_collective(kind, from.element(0), to.element(0), each) };
-    slot.wait(fiber, Wait::Team);
-    std::hint::black_box((from, to));
-    true
 }

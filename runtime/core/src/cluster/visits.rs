@@ -1,9 +1,10 @@
 //! `at` to another rank. The activity waits here, while a visitor with its identity, its clocks and its
-//! `finish` runs the body there.
+//! `finish` runs the body there. For most of `at (p) async` it need [not wait](super::spawns).
 
 use xten_abi::{ClassKind, Hook};
 
 use super::link::{self, UNEXPECTED, link};
+use super::spawns::{self, Spawn};
 use super::wire::{Answer, Baggage, Bytes, Graph, Malformed, Message, Record, Souvenirs, Visit};
 use super::{clocks, errand, finishes, handles, output, refuse};
 use crate::finish::Finish;
@@ -12,6 +13,16 @@ use crate::object::{self, Object};
 use crate::places::{Handles, decode, encode};
 use crate::program::{self, program};
 use crate::scheduler::{Fiber, Wait};
+
+/// What the body of an `at` does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Visitor {
+    Runs,
+    /// It only spawns an activity.
+    Spawns,
+    /// The same, but on clocks. The sender must wait, since their phases must not end before it is registered.
+    SpawnsClocked,
+}
 
 const NO_BODY: Malformed = Malformed("an at has no body");
 
@@ -45,7 +56,7 @@ fn unpack(fiber: &Fiber, source: usize, graph: Graph) -> Result<Object, Object> 
     Ok(root.unwrap_or_else(|| refuse(source, Malformed("it holds no object"))))
 }
 
-fn unpack_exception(fiber: &Fiber, source: usize, graph: Graph) -> Object {
+pub(super) fn unpack_exception(fiber: &Fiber, source: usize, graph: Graph) -> Object {
     unpack(fiber, source, graph).unwrap_or_else(|failure| failure)
 }
 
@@ -70,27 +81,41 @@ fn unpack_record(fiber: &Fiber, source: usize, record: Record) -> Result<Object,
     }
 }
 
-fn pack_baggage(fiber: &Fiber) -> Option<Box<Baggage>> {
+fn pack_baggage(fiber: &Fiber, takes_clocks: bool) -> Option<Box<Baggage>> {
     let finishes = || fiber.activity().enclosing_finish().into_iter().flat_map(Finish::outwards);
     let clock = finishes().find_map(Finish::clock);
     let collecting = finishes().find_map(|outer| Some((outer.collector()?, outer.place)));
-    (clock.is_some() || collecting.is_some() || !fiber.activity().clocks.borrow().is_empty()).then(|| {
+    let takes_clocks = takes_clocks && !fiber.activity().clocks.borrow().is_empty();
+    (clock.is_some() || collecting.is_some() || takes_clocks).then(|| {
         Box::new(Baggage {
             implicit_clock: clock.and_then(|clock| pack(fiber, clock).ok()),
             collector: collecting.map(|(collector, _)| handles::lend(collector)),
             collector_place: collecting.map_or(0, |(_, place)| place as u64),
-            clocks: clocks::pack(fiber),
+            clocks: if takes_clocks { clocks::pack(fiber) } else { Vec::new() },
         })
     })
 }
 
 /// Runs the record's body at another rank, and gives its results.
-pub fn at(fiber: &Fiber, place: usize, record: Object, only_spawns: bool) -> Result<Option<Object>, Object> {
+pub fn at(fiber: &Fiber, place: usize, record: Object, visitor: Visitor) -> Result<Option<Object>, Object> {
     let (record, activity) = (pack_record(fiber, record)?, fiber.activity());
     let finish = activity.enclosing_finish().map(finishes::publish);
-    let visit = Visit { activity: activity.id(), finish, baggage: pack_baggage(fiber), record, only_spawns };
+    let is_detached = visitor == Visitor::Spawns && link().spawns.has_room(place);
+    let visit = Visit {
+        // The activity cannot be in two places at once.
+        activity: if is_detached { 0 } else { activity.id() },
+        finish,
+        baggage: pack_baggage(fiber, !is_detached),
+        record,
+        only_spawns: visitor != Visitor::Runs,
+        is_detached,
+    };
 
     output::settle(fiber, place);
+    if is_detached {
+        send_spawn(fiber, place, visit);
+        return Ok(None);
+    }
     let (ticket, slot) = link().question(place, |ticket| Message::At { ticket, visit });
     let Answer::Back { souvenirs, lingers } = slot.wait(fiber, Wait::Place(place)) else {
         refuse(place, UNEXPECTED)
@@ -108,6 +133,18 @@ pub fn at(fiber: &Fiber, place: usize, record: Object, only_spawns: bool) -> Res
         Some(thrown) => Err(unpack_exception(fiber, place, thrown)),
         None => souvenirs.results.map(|results| unpack(fiber, place, results)).transpose(),
     }
+}
+
+fn send_spawn(fiber: &Fiber, place: usize, visit: Visit) {
+    let finish = fiber.activity().enclosing_finish().inspect(|finish| finish.count_spawn(fiber));
+    let captures = if let Record::Full { graph } = &visit.record { graph.bytes.0.len() } else { 0 };
+    let spawn = Spawn {
+        finish: finish.map(|finish| std::ptr::from_ref(finish) as usize).zip(visit.finish),
+        bytes: spawns::OVERHEAD + captures,
+    };
+    let mut link = link();
+    let ticket = link.send_with_ticket(place, |ticket| Message::At { ticket, visit });
+    link.spawns.add(place, ticket, spawn);
 }
 
 /// Stands, under a `finish`, for all that an `at` left running.
@@ -132,7 +169,7 @@ pub(super) fn host(fiber: &Fiber, source: usize, ticket: u64, visit: Visit) {
         collector_place = baggage.collector_place as usize;
     }
     let Some(finish) = visit.finish else {
-        let souvenirs = run(fiber, source, visit.record, visit.only_spawns);
+        let souvenirs = run(fiber, source, visit.record, visit.only_spawns, visit.is_detached);
         return link::answer(fiber, source, ticket, Answer::Back { souvenirs, lingers: false });
     };
     let surroundings = Finish::surroundings(fiber, clock, collector, collector_place);
@@ -140,7 +177,7 @@ pub(super) fn host(fiber: &Fiber, source: usize, ticket: u64, visit: Visit) {
     let joined = finishes::join(fiber, &deputy);
 
     activity.finish.set(joined.unwrap_or(&deputy));
-    let souvenirs = run(fiber, source, visit.record, visit.only_spawns);
+    let souvenirs = run(fiber, source, visit.record, visit.only_spawns, visit.is_detached);
     let retired = joined.is_none() && finishes::try_retire(&deputy);
     let lingers = joined.is_none() && !(retired && deputy.thrown().next().is_none());
     link::answer(fiber, source, ticket, Answer::Back { souvenirs, lingers });
@@ -159,7 +196,13 @@ pub(super) fn host(fiber: &Fiber, source: usize, ticket: u64, visit: Visit) {
 }
 
 /// Gives the body's results or what it threw, and the activity's clocks, if there is any of these.
-fn run(fiber: &Fiber, source: usize, record: Record, only_spawns: bool) -> Option<Box<Souvenirs>> {
+fn run(
+    fiber: &Fiber,
+    source: usize,
+    record: Record,
+    only_spawns: bool,
+    is_detached: bool,
+) -> Option<Box<Souvenirs>> {
     let outcome = match unpack_record(fiber, source, record) {
         Ok(record) => {
             let class = record.class();
@@ -175,6 +218,10 @@ fn run(fiber: &Fiber, source: usize, record: Record, only_spawns: bool) -> Optio
         }
         Err(thrown) => Err(thrown),
     };
+    if is_detached {
+        outcome.err().into_iter().for_each(|thrown| crate::activity::pass_to_finish(fiber, thrown));
+        return None;
+    }
     if matches!(outcome, Ok(None)) && fiber.activity().clocks.borrow().is_empty() {
         return None;
     }

@@ -1,24 +1,22 @@
 //! The thread that joins and leaves the job, and in between polls when no worker does.
 
-use std::hash::Hasher;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::{OnceLock, mpsc};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHasher;
 use xten_abi::flags;
 
 use super::launcher::{self, Launch};
 use super::link::{self, POLLED, link};
-use super::mpi::{Collective, Mpi};
+use super::liveness::Monitor;
+use super::mpi::Mpi;
 use super::stalemate::Detector;
 use super::wire::Message;
-use super::{JOB, Job, farewell, handles};
+use super::{JOB, Job, farewell, handles, neighbours};
 use crate::heap::stop::between_collections;
-use crate::program::{self, program};
-use crate::{services, settings};
+use crate::{exit, program, services, settings};
 
 const SHORTEST_NAP: Duration = Duration::from_micros(20);
 const LONGEST_NAP: Duration = Duration::from_millis(1);
@@ -41,10 +39,11 @@ pub fn open_for_visitors() {
 
 /// Joins the job, if a launcher started this process.
 pub fn start() {
-    let Some(launch) = launcher::detect() else { return };
+    let launch = launcher::detect(settings::variable).unwrap_or_else(|message| settings::reject(&message));
+    let Some(launch) = launch else { return };
     if program::has_flag(flags::SANITIZED) {
         settings::reject(
-            "the race sanitizer needs all places in one process; use X10_NPLACES in place of mpirun",
+            "the race sanitizer needs all places in one process; use X10_NPLACES in place of mpirun, or set XTEN_MPI=off",
         );
     }
     let (report, joined) = mpsc::channel();
@@ -69,53 +68,38 @@ pub fn start() {
 fn join(launch: &Launch) -> Result<(), String> {
     let unusable = |reason| {
         format!(
-            "this program was started by an MPI launcher, but {reason}\nhelp: install the launcher's MPI, \
-             or set XTEN_MPI_LIBRARY to the path of its libmpi.so"
+            "{} says that this program is a rank of a parallel job, but {reason}\n\
+             help: load the launcher's MPI, or set XTEN_MPI_LIBRARY to the path of its libmpi.so; Slurm needs \
+             `srun --mpi=pmix` or `--mpi=pmi2`\nhelp: with XTEN_MPI=off, each process runs by itself",
+            launch.sign
         )
     };
-    let mut mpi = Mpi::start(&launch.libraries).map_err(unusable)?;
+    let mut mpi = Mpi::start(launch).map_err(unusable)?;
     if let Some(ranks) = launch.ranks.filter(|&ranks| ranks != mpi.ranks) {
-        return Err(unusable(format!("the MPI library sees {} of its {ranks} ranks", mpi.ranks)));
+        return Err(unusable(format!("{} sees {} of its {ranks} ranks", mpi.name, mpi.ranks)));
     }
-    let (own, mut all) = (fingerprint(), vec![0u64; mpi.ranks]);
-    // SAFETY: both buffers have the size of the operation, which is complete before they go.
-    let mut request =
-        unsafe { mpi.collective(Collective::AllGather, (&raw const own).cast(), all.as_mut_ptr().cast(), 8) };
-    while !mpi.is_complete(&mut request) {
-        thread::yield_now();
+    if let Some(rank) = launch.rank.filter(|&rank| rank >= mpi.ranks) {
+        return Err(unusable(format!("it is rank {rank}, and {} sees only {}", mpi.name, mpi.ranks)));
     }
-    let job = Job { rank: mpi.rank, ranks: mpi.ranks, local_ranks: launch.local_ranks };
+    let (sharers, odd) = neighbours::meet(&mut mpi);
+    let job = Job { rank: mpi.rank, ranks: mpi.ranks, sharers };
     link::open(mpi);
     WATCH.get_or_init(thread::current);
     JOB.get_or_init(|| job);
-    match all.iter().position(|&other| other != all[0]) {
-        Some(odd) => {
-            Err(format!("ranks 0 and {odd} run different binaries; every rank must run the same one"))
-        }
-        None => Ok(()),
-    }
-}
-
-/// Of the executable, and of the tables of the program, which under `xten run` is not in that file.
-fn fingerprint() -> u64 {
-    let mut hasher = FxHasher::default();
-    hasher.write(&std::fs::read("/proc/self/exe").unwrap_or_default());
-    hasher.write(&program().text);
-    program()
-        .sites
-        .iter()
-        .for_each(|site| hasher.write_u64(u64::from(site.line) << 32 | u64::from(site.column)));
-    hasher.finish()
+    odd.map_or(Ok(()), |odd| {
+        Err(format!("ranks 0 and {odd} run different binaries; every rank must run the same one"))
+    })
 }
 
 fn keep_watch() -> ! {
-    let mut detector = Detector::default();
+    let (mut detector, mut monitor) = (Detector::default(), Monitor::new());
     let (mut nap, mut returned) = (SHORTEST_NAP, Instant::now());
     loop {
         end_if_asked();
         if returned.elapsed() > RETURN_INTERVAL {
-            return_handles();
+            between_collections(handles::send_notices);
             detector.step();
+            monitor.step();
             returned = Instant::now();
         }
         if POLLED.swap(false, Relaxed) {
@@ -135,14 +119,6 @@ fn keep_watch() -> ! {
             }
             Err((source, fault)) => super::refuse(source, fault),
         }
-    }
-}
-
-fn return_handles() {
-    let mut returns = between_collections(handles::take_returns);
-    returns.sort_unstable();
-    for batch in returns.chunk_by(|a, b| a.0 == b.0) {
-        link().send(batch[0].0, &Message::Release { handles: batch.iter().map(|&(_, id)| id).collect() });
     }
 }
 
@@ -185,5 +161,5 @@ fn end(status: i32, is_news: bool) -> ! {
         link.mpi.finalize();
     }
     // SAFETY: `_exit` has no preconditions.
-    unsafe { libc::_exit(status) }
+    unsafe { libc::_exit(exit::unless_output_is_lost(status)) }
 }

@@ -206,6 +206,8 @@ records! {
         record: Record,
         /// It is an `at (p) async`, so what the copy throws as it arrives goes to the `finish`.
         only_spawns: bool,
+        /// The sender has not waited, so whatever is thrown goes there.
+        is_detached: bool,
     }
 
     /// What an activity brings back from an `at`.
@@ -246,6 +248,16 @@ choices! {
         3 Leave {},
     }
 
+    /// What a rank says of some handles.
+    Notice {
+        /// It gives back a copy of each.
+        0 Release {},
+        /// It has a value under each of these keys.
+        1 Subscribe {},
+        /// No rank can name these keys any more.
+        2 Dead {},
+    }
+
     Answer {
         0 Done {},
         /// The end of an `at`. If it `lingers`, `Ended` follows under the next ticket.
@@ -255,6 +267,7 @@ choices! {
         3 Hold { number: u64 },
         4 Tally { tally: Tally },
         5 Blocked { report: Bytes },
+        6 Collected { has_given_up: bool },
     }
 
     /// A `ticket` asks for an answer.
@@ -269,7 +282,7 @@ choices! {
         5 Elements { ticket: u64 },
         /// A message that is too long to come unannounced follows as a body.
         6 Long { length: u64 },
-        7 Release { handles: Vec<u64> },
+        7 Handles { notice: Notice, ids: Vec<u64> },
         8 Output { is_error: bool, is_last: bool, text: Bytes },
         9 ExitCode { code: u64 },
         /// It is answered once the sender's earlier output has been written.
@@ -278,7 +291,9 @@ choices! {
         12 Report { ticket: u64 },
         13 Stop { status: u64 },
         /// The sender's heap grows, maybe with objects that only the receiver's dead stand-ins keep.
-        14 Collect {},
+        14 Collect { ticket: u64 },
+        15 Ping {},
+        16 Pong {},
         /// The sender has had `SIGQUIT`.
         30 Dump {},
     }
@@ -294,7 +309,8 @@ mod tests {
         let baggage =
             Baggage { clocks, implicit_clock: Some(graph.clone()), collector: None, collector_place: 1 };
         let (baggage, record) = (Some(Box::new(baggage)), Record::Full { graph });
-        let visit = Visit { activity: 5, finish: Some(9), baggage, record, only_spawns: false };
+        let visit =
+            Visit { activity: 5, finish: Some(9), baggage, record, only_spawns: false, is_detached: false };
         let message = Message::At { ticket: 4, visit };
         let mut bytes = Vec::new();
         message.write(&mut bytes);

@@ -7,6 +7,7 @@ use super::mark_stack::MarkStack;
 use super::roots::Roots;
 use super::space::SPACE;
 use super::stop;
+use crate::cluster::handles::Marking;
 use crate::scheduler::{self, Fiber};
 use crate::spin::SpinLock;
 use crate::{cache, cluster, os, places, sanitizer};
@@ -47,13 +48,16 @@ pub fn collect(fiber: &Fiber) {
 fn mark_and_reclaim() {
     static STACK: SpinLock<MarkStack> = SpinLock::new(MarkStack::EMPTY);
     let (mut space, mut stack) = (SPACE.lock(), STACK.lock());
-    let mut roots = Roots { space: &mut space, stack: &mut stack, bytes: 0 };
-    scheduler::visit_roots(&mut roots);
-    places::visit_roots(&mut roots);
-    sanitizer::visit_roots(&mut roots);
-    cache::roots(&mut |word| roots.word(word));
-    let root_bytes = roots.bytes;
-    places::visit_attachments(&mut roots.into_marker());
-    cache::forget_dead(&|address| super::roots::end_of_marked(&space, address));
-    space.reclaim(root_bytes);
+    for marking in [Marking::First, Marking::Repeated] {
+        let mut roots = Roots { space: &mut space, stack: &mut stack, bytes: 0 };
+        scheduler::visit_roots(&mut roots);
+        places::visit_roots(&mut roots);
+        sanitizer::visit_roots(&mut roots);
+        cache::roots(&mut |word| roots.word(word));
+        let root_bytes = roots.bytes;
+        if places::visit_attachments(&mut roots.into_marker(), marking) {
+            cache::forget_dead(&|address| super::roots::end_of_marked(&space, address));
+            return space.reclaim(root_bytes);
+        }
+    }
 }

@@ -93,11 +93,20 @@ pub fn object_around(address: usize) -> Option<Object> {
 }
 
 fn out_of_memory(fiber: &Fiber, wanted: usize) -> ! {
-    let (wanted, used, limit) =
-        (describe_size(wanted), describe_size(used_bytes()), describe_size(settings().heap_bytes));
+    let (used, limit) = (used_bytes(), settings().heap_bytes);
+    let cause = match used.saturating_add(wanted) <= limit / 4 * 3 {
+        true => {
+            "\nnote: the heap is fragmented: objects never move, and the live ones are scattered over it, so \
+                 that no gap suits this size"
+        }
+        false => "",
+    };
+    let [wanted, used, limit] = [wanted, used, limit].map(describe_size);
     exit::fail_at(
         fiber,
-        format_args!("out of memory: no room for {wanted} more, with {used} in use in a heap of {limit}"),
+        format_args!(
+            "out of memory: no room for {wanted} more, with {used} in use in a heap of {limit}{cause}"
+        ),
         "XTEN_HEAP sets the size of the heap, as in XTEN_HEAP=8G",
     )
 }

@@ -1,9 +1,10 @@
 //! Makes objects from the bytes that [`encode`](super::encode) writes. It trusts no length or index in them.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use xten_abi::{ClassDescriptor, ClassKind, Copying, Hook, SlotKind};
 
+use super::cycles::Cycles;
 use super::encode::{Cursor, Message, Tracked, tag};
 use super::handles::Handles;
 use super::streams::{self, Stream};
@@ -17,6 +18,11 @@ pub struct Decoder {
     position: Cell<usize>,
     objects: Tracked<ObjectList>,
     handles: Handles,
+    cycles: RefCell<Cycles>,
+    /// Keeps alive all that has been [postponed](Decoder::postpone).
+    tasks: Tracked<ObjectList>,
+    /// The tasks that have yet to run, each with the number of objects that came before it.
+    waiting: RefCell<Vec<(usize, Object)>>,
     /// The `Deserializer` that custom serialization is given.
     deserializer: Cell<Option<Object>>,
     /// With both, compiled code may have reached an object that is not whole yet, and cached it.
@@ -57,21 +63,51 @@ pub fn message(fiber: &Fiber, message: Message) -> Result<Option<Object>, Object
 
 impl Decoder {
     pub fn new(Message { bytes, handles }: Message, deserializer: Option<Object>) -> Self {
-        let objects = Tracked::new(ObjectList::default());
-        let (position, has_called_out, has_shared) = Default::default();
+        let [objects, tasks] = [(); 2].map(|()| Tracked::new(ObjectList::default()));
+        let (position, cycles, waiting, has_called_out, has_shared) = Default::default();
         Self {
             bytes,
             position,
             objects,
             handles,
+            cycles,
+            tasks,
+            waiting,
             deserializer: deserializer.into(),
             has_called_out,
             has_shared,
         }
     }
 
-    pub fn roots(&self) -> [Option<Object>; 2] {
-        [self.objects.peek(ObjectList::storage), self.handles.storage()]
+    pub fn roots(&self) -> [Option<Object>; 3] {
+        [self.objects.peek(ObjectList::storage), self.tasks.peek(ObjectList::storage), self.handles.storage()]
+    }
+
+    /// False if all that the innermost object has read so far is whole. Otherwise the task will be treated
+    /// like a fresh copy, which runs its `@TransientInitExpr`, once that is so.
+    pub fn postpone(&self, fiber: &Fiber, task: Object) -> bool {
+        let is_early = self.cycles.borrow().has_open_child();
+        if is_early {
+            self.tasks.with(|tasks| tasks.push(fiber, task));
+            self.waiting.borrow_mut().push((self.objects.with(|objects| objects.len()), task));
+        }
+        is_early
+    }
+
+    fn restore_transients(&self, fiber: &Fiber, object: Object) -> Result<(), Failure> {
+        let Some(after) = object.class().read_or_after else { return Ok(()) };
+        self.has_called_out.set(true);
+        fiber.call(after, Some(object), &mut None).map_err(Failure::Thrown)
+    }
+
+    /// The innermost object is filled in.
+    fn leave(&self, fiber: &Fiber) -> Result<(), Failure> {
+        let Some(first_whole) = self.cycles.borrow_mut().leave() else { return Ok(()) };
+        let mut waiting = self.waiting.borrow_mut();
+        let earlier = waiting.partition_point(|&(objects_before, _)| objects_before <= first_whole);
+        let due: Vec<_> = waiting.drain(earlier..).collect();
+        drop(waiting);
+        due.into_iter().try_for_each(|(_, task)| self.restore_transients(fiber, task))
     }
 
     pub fn read(&self, fiber: &Fiber) -> Result<Option<Object>, Object> {
@@ -84,9 +120,9 @@ impl Decoder {
         let mut outer = Vec::new();
         loop {
             let Some((address, kind)) = cursor.next() else {
-                if let Some(after) = cursor.object.class().read_or_after {
-                    self.has_called_out.set(true);
-                    fiber.call(after, Some(cursor.object), &mut None).map_err(Failure::Thrown)?;
+                self.restore_transients(fiber, cursor.object)?;
+                if cursor.object.class().kind != ClassKind::Record {
+                    self.leave(fiber)?;
                 }
                 let Some(parent) = outer.pop() else { return Ok(root) };
                 cursor = parent;
@@ -116,6 +152,7 @@ impl Decoder {
             tag::SEEN => {
                 self.has_shared.set(true);
                 let index = self.number()? as usize;
+                self.cycles.borrow_mut().refer(index);
                 self.objects.with(|objects| (index < objects.len()).then(|| objects.get(index)))
             }
             tag::HANDLE => self.handles.object(fiber, self.number()?),
@@ -152,6 +189,7 @@ impl Decoder {
             heap::new_rail(fiber, class, length.ok_or(ENDS_EARLY)?)
         };
         if class.kind != ClassKind::Record {
+            self.cycles.borrow_mut().enter(self.objects.with(|objects| objects.len()));
             self.objects.with(|objects| objects.push(fiber, object));
         }
         let (Copying::Custom, Some(read)) = (class.copying, class.read_or_after) else {
@@ -161,7 +199,7 @@ impl Decoder {
         self.has_called_out.set(true);
         fiber.call(read, Some(object), &mut deserializer).map_err(Failure::Thrown)?;
         match self.number()? {
-            tag::END => Ok((Some(object), None)),
+            tag::END => self.leave(fiber).map(|()| (Some(object), None)),
             _ => Err(Failure::Malformed("an object reads fewer values than it wrote")),
         }
     }

@@ -20,6 +20,10 @@ pub struct Locals {
 }
 
 impl Locals {
+    pub fn get(&self, key: Object) -> Option<Object> {
+        self.values.lock().get(&key).copied()
+    }
+
     /// Tells whether it marked anything new.
     pub fn keep_live(&self, marker: &mut Marker) -> bool {
         let values = self.values.lock();
@@ -63,7 +67,7 @@ pub extern "C" fn xten_place_local_load(fiber: &Fiber, key: Option<Object>) -> O
         return cached.value;
     }
     let _entered = fiber.enter();
-    let value = locals.values.lock().get(&key).copied();
+    let value = locals.get(key);
     entry.set(Cached { key: Some(key), place: place as u32, version, value });
     value
 }
@@ -79,7 +83,7 @@ pub extern "C" fn xten_place_local_store(fiber: &Fiber, key: Option<Object>, val
         None => values.remove(&key),
     };
     if cluster::is_active() && earlier.is_some() != value.is_some() {
-        cluster::handles::pin(key, value.is_some());
+        cluster::handles::note_value(key, value.is_some());
     }
     locals.version.fetch_add(1, Release);
 }

@@ -4,6 +4,7 @@
 //! [encoded](encode) into a message and [decoded](decode) at the other side. An activity that moves within
 //! the process keeps its fiber; [`cluster`] takes it to another.
 
+mod cycles;
 pub mod decode;
 pub mod encode;
 mod handles;
@@ -20,6 +21,8 @@ pub use streams::forget_dead_streams;
 use xten_abi::Hook;
 
 use crate::activity::{self, forbid_in_atomic};
+use crate::cluster::Visitor;
+use crate::cluster::handles::Marking;
 use crate::heap::{Marker, Roots};
 use crate::object::{Object, Outcome};
 use crate::scheduler::Fiber;
@@ -88,17 +91,13 @@ pub extern "C" fn xten_at(
     record: Object,
     result: &mut MaybeUninit<Option<Object>>,
 ) -> Outcome {
-    visit(fiber, destination, record, result, false)
+    visit(fiber, destination, record, result, Visitor::Runs)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn xten_at_async(
-    fiber: &Fiber,
-    destination: i64,
-    record: Object,
-    result: &mut MaybeUninit<Option<Object>>,
-) -> Outcome {
-    visit(fiber, destination, record, result, true)
+pub extern "C" fn xten_at_async(fiber: &Fiber, destination: i64, record: Object, is_clocked: u64) -> Outcome {
+    let visitor = if is_clocked == 0 { Visitor::Spawns } else { Visitor::SpawnsClocked };
+    visit(fiber, destination, record, &mut MaybeUninit::uninit(), visitor)
 }
 
 fn visit(
@@ -106,7 +105,7 @@ fn visit(
     destination: i64,
     record: Object,
     result: &mut MaybeUninit<Option<Object>>,
-    only_spawns: bool,
+    visitor: Visitor,
 ) -> Outcome {
     let _entered = fiber.enter();
     forbid_in_atomic(fiber, "at")?;
@@ -117,7 +116,7 @@ fn visit(
     }
     let home = fiber.here();
     if cluster::is_active() && destination as usize != home {
-        result.write(cluster::at(fiber, destination as usize, record, only_spawns)?);
+        result.write(cluster::at(fiber, destination as usize, record, visitor)?);
         return Ok(());
     }
     let message = (!record.class().slots.is_empty()).then(|| encode::message(fiber, record)).transpose()?;
@@ -127,7 +126,7 @@ fn visit(
     let copy = message.map_or(Ok(Some(record)), |message| decode::message(fiber, message));
     let outcome = match copy {
         Ok(copy) => fiber.call(body, copy, &mut results),
-        Err(thrown) if only_spawns => {
+        Err(thrown) if visitor != Visitor::Runs => {
             activity::pass_to_finish(fiber, thrown);
             Ok(())
         }
@@ -150,16 +149,31 @@ pub fn visit_roots(roots: &mut Roots) {
     cluster::handles::visit_roots(roots);
 }
 
-/// Keeps what is attached to a live object, and forgets what is attached to a dead one.
-pub fn visit_attachments(marker: &mut Marker) {
+/// Keeps what is attached to a live object, and forgets what is attached to a dead one. False if the
+/// marking must first be repeated.
+pub fn visit_attachments(marker: &mut Marker, marking: Marking) -> bool {
+    keep_attached(marker);
+    if cluster::is_active() {
+        let value_of = |key| place(cluster::rank()).locals.get(key);
+        if !cluster::handles::mark_idle_values(marker, marking, value_of, keep_attached) {
+            return false;
+        }
+        cluster::handles::sweep(marker);
+    }
+    streams::note_dead(marker);
+    places().iter().for_each(|place| place.locals.forget_dead(marker));
+    true
+}
+
+/// Tells whether it marked anything new.
+fn keep_attached(marker: &mut Marker) -> bool {
+    let mut has_grown = false;
     loop {
         let mut grew = streams::keep_live(marker);
         places().iter().for_each(|place| grew |= place.locals.keep_live(marker));
         if !grew {
-            break;
+            return has_grown;
         }
+        has_grown = true;
     }
-    streams::note_dead(marker);
-    cluster::handles::forget_dead(marker);
-    places().iter().for_each(|place| place.locals.forget_dead(marker));
 }

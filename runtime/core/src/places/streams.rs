@@ -83,6 +83,15 @@ pub fn forget_written(serializer: Object) {
     with_encoder(serializer, Encoder::forget_written);
 }
 
+/// See [`Decoder::postpone`].
+pub fn postpone(fiber: &Fiber, deserializer: Object, task: Object) -> bool {
+    let Some(Stream::Reading(decoder)) = stream_of(deserializer) else { return false };
+    // SAFETY: it is attached to an object that is kept alive below.
+    let is_postponed = unsafe { &*decoder }.postpone(fiber, task);
+    deserializer.keep_alive();
+    is_postponed
+}
+
 fn attach_decoder(deserializer: Object, bytes: Vec<u8>) -> *const Decoder {
     let message = Message { bytes, handles: Handles::Exported };
     let decoder = Box::into_raw(Box::new(Decoder::new(message, Some(deserializer))));
@@ -139,7 +148,10 @@ pub fn keep_live(marker: &mut Marker) -> bool {
             // SAFETY: it is attached to a live object.
             let roots = unsafe {
                 match attachment.stream {
-                    Stream::Writing(encoder) => (*encoder).roots(),
+                    Stream::Writing(encoder) => {
+                        let [objects, handles] = (*encoder).roots();
+                        [objects, handles, None]
+                    }
                     Stream::Reading(decoder) => (*decoder).roots(),
                 }
             };

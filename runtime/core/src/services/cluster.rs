@@ -1,7 +1,7 @@
 //! Short cuts for rails of numbers, when places are MPI ranks. `x10.xrx.Cluster` says what they do.
 
 use crate::api::in_runtime;
-use crate::cluster::transfers::{self, Collective};
+use crate::cluster::{Collective, teams, transfers};
 use crate::object::Object;
 
 services! {
@@ -16,15 +16,19 @@ services! {
         })
     }
 
-    fn cluster_broadcast(rail: Object, root: usize) -> bool {
-        in_runtime(|fiber| transfers::collective(fiber, Collective::Broadcast { root }, rail, rail))
+    fn cluster_broadcast(call: u64, rail: Object, root: usize) -> bool {
+        in_runtime(|fiber| teams::collective(fiber, call, Collective::Broadcast { root }, rail, rail))
     }
 
-    fn cluster_all_gather(from: Object, to: Object) -> bool {
-        in_runtime(|fiber| transfers::collective(fiber, Collective::AllGather, from, to))
+    fn cluster_all_gather(call: u64, from: Object, to: Object) -> bool {
+        in_runtime(|fiber| teams::collective(fiber, call, Collective::AllGather, from, to))
     }
 
-    fn cluster_all_to_all(from: Object, to: Object) -> bool {
-        in_runtime(|fiber| transfers::collective(fiber, Collective::AllToAll, from, to))
+    fn cluster_all_to_all(call: u64, from: Object, to: Object) -> bool {
+        in_runtime(|fiber| teams::collective(fiber, call, Collective::AllToAll, from, to))
+    }
+
+    fn team_compare_calls(place: usize, call: u64, other_place: usize, other_call: u64) {
+        in_runtime(|fiber| teams::compare(fiber, (place, call), (other_place, other_call)));
     }
 }

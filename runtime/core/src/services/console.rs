@@ -4,17 +4,17 @@
 //! other processes. Only a program that prints a great deal gets a buffer, which a thread of its own
 //! empties many times a second.
 
-use std::fs::File;
-use std::io::{self, Write};
-use std::mem::ManuallyDrop;
-use std::os::fd::FromRawFd;
+use std::io::{self, ErrorKind};
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
+use xten_abi::status;
+
 use super::{lock, unpack};
 use crate::api::{self, Str};
-use crate::cluster;
+use crate::os::descriptors::write_all;
 use crate::scheduler::foreign;
+use crate::{cluster, exit};
 
 const STDOUT: i32 = 1;
 const STDERR: i32 = 2;
@@ -28,11 +28,19 @@ struct Output {
     pending: Vec<u8>,
     writes: u32,
     buffered: bool,
-    failure: Option<io::Error>,
+    /// A write has failed, and that has been reported.
+    has_failed: bool,
+    /// The program is to stop at its next write.
+    must_stop: bool,
 }
 
-static OUTPUT: Mutex<Output> =
-    Mutex::new(Output { pending: Vec::new(), writes: 0, buffered: false, failure: None });
+static OUTPUT: Mutex<Output> = Mutex::new(Output {
+    pending: Vec::new(),
+    writes: 0,
+    buffered: false,
+    has_failed: false,
+    must_stop: false,
+});
 
 impl Output {
     fn write(&mut self, bytes: &[u8]) {
@@ -49,7 +57,11 @@ impl Output {
 
     fn flush(&mut self) {
         if let Err(error) = write_all(STDOUT, &self.pending) {
-            self.failure = Some(error);
+            if !std::mem::replace(&mut self.has_failed, true) {
+                note_failure("output", &error);
+            }
+            // Whoever closes the stream beforehand may want only the program's files.
+            self.must_stop |= error.raw_os_error() != Some(libc::EBADF);
         }
         self.pending.clear();
     }
@@ -62,9 +74,14 @@ fn flush_now_and_then() {
     }
 }
 
-fn write_all(descriptor: i32, bytes: &[u8]) -> io::Result<()> {
-    // SAFETY: the standard descriptors stay open, and this `File` is never dropped.
-    ManuallyDrop::new(unsafe { File::from_raw_fd(descriptor) }).write_all(bytes)
+fn note_failure(stream: &str, error: &io::Error) {
+    match error.kind() {
+        ErrorKind::BrokenPipe => exit::note_lost_output(BROKEN_PIPE_STATUS, ""),
+        _ => exit::note_lost_output(
+            status::FAILURE,
+            &format!("error: cannot write to standard {stream}: {error}\n"),
+        ),
+    }
 }
 
 pub(super) fn flush() {
@@ -76,7 +93,7 @@ fn put(is_error: bool, bytes: &[u8]) -> MutexGuard<'static, Output> {
     let mut output = lock(&OUTPUT);
     if is_error {
         output.flush();
-        let _ = write_all(STDERR, bytes);
+        write_all(STDERR, bytes).unwrap_or_else(|error| note_failure("error", &error));
     } else {
         output.write(bytes);
     }
@@ -93,14 +110,14 @@ fn write(descriptor: i32, bytes: &[u8]) {
     if cluster::rank() != 0 {
         return api::in_runtime(|fiber| cluster::output::write(fiber, descriptor != STDOUT, bytes));
     }
-    let mut output = put(descriptor != STDOUT, bytes);
-    let Some(failure) = output.failure.take() else { return };
-    drop(output);
-    if failure.kind() == io::ErrorKind::BrokenPipe {
-        api::exit(BROKEN_PIPE_STATUS);
+    let must_stop = put(descriptor != STDOUT, bytes).must_stop;
+    if must_stop {
+        api::exit(exit::unless_output_is_lost(0));
     }
-    let _ = write_all(STDERR, format!("error: cannot write to standard output: {failure}\n").as_bytes());
-    api::exit(1);
+}
+
+pub fn write_error(text: &str) {
+    write(STDERR, text.as_bytes());
 }
 
 services! {
@@ -116,7 +133,7 @@ services! {
         flush();
     }
 
-    fn print_error(text: Str) {
-        write(STDERR, text.to_string_lossy().as_bytes());
+    fn report_uncaught(text: Str) {
+        exit::uncaught::add(text.to_string_lossy());
     }
 }

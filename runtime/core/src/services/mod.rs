@@ -29,6 +29,7 @@ mod console;
 mod decimal;
 mod files;
 mod format;
+mod lines;
 mod math;
 mod numbers;
 mod process;
@@ -38,7 +39,7 @@ mod subprocess;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use console::relay_output;
+pub use console::{relay_output, write_error};
 
 use crate::api::Str;
 

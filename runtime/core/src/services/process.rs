@@ -40,6 +40,9 @@ services! {
     fn activity_id() -> i64 { api::in_runtime(|fiber| fiber.activity().id() as i64) }
     fn queued_activities() -> i32 { api::in_runtime(|fiber| fiber.worker().queued_activities() as i32) }
     fn forget_serialized(serializer: Object) { api::in_runtime(|_| places::streams::forget_written(serializer)) }
+    fn copy_postpone(deserializer: Object, task: Object) -> bool {
+        api::in_runtime(|fiber| places::streams::postpone(fiber, deserializer, task))
+    }
     fn heap_size() -> i64 { api::heap_bytes() }
     fn collect_garbage() { api::collect_garbage() }
 

@@ -4,13 +4,18 @@
 
 use std::collections::BTreeMap;
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
-use std::os::fd::AsFd;
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::os::fd::{AsFd, AsRawFd};
 use std::sync::atomic::{AtomicI64, Ordering};
-use std::sync::{Arc, Mutex, Once};
+use std::sync::{Arc, Mutex, Once, OnceLock};
 
+use xten_abi::status::FAILURE;
+
+use super::lines::Encoding;
 use super::{console, lock, pack, unpack};
 use crate::api::{self, Str};
+use crate::exit;
+use crate::os::descriptors;
 
 const END: i64 = -1;
 const STDIN: i64 = 0;
@@ -31,6 +36,10 @@ struct Input {
     /// Held from a read of the file until its bytes are in the buffer, to keep them in order.
     reading: Mutex<()>,
     buffer: Mutex<Buffer>,
+    /// Of its lines, once one has been read.
+    encoding: OnceLock<Encoding>,
+    /// The result that tells why the last line could not be read.
+    line_failure: AtomicI64,
 }
 
 #[derive(Default)]
@@ -67,7 +76,8 @@ impl Buffer {
 impl Input {
     fn new(file: File) -> Self {
         let regular = file.metadata().is_ok_and(|found| found.is_file());
-        Self { file, regular, reading: Mutex::default(), buffer: Mutex::default() }
+        let (reading, buffer, encoding) = Default::default();
+        Self { file, regular, reading, buffer, encoding, line_failure: AtomicI64::new(END) }
     }
 
     /// False at the end.
@@ -75,12 +85,7 @@ impl Input {
         let read = || {
             let _reading = lock(&self.reading);
             let mut chunk = vec![0; CHUNK_BYTES];
-            let count = loop {
-                match (&self.file).read(&mut chunk) {
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                    result => break result?,
-                }
-            };
+            let count = descriptors::read(self.file.as_raw_fd(), &mut chunk)?;
             lock(&self.buffer).extend(&chunk[..count]);
             Ok(count > 0)
         };
@@ -115,15 +120,27 @@ impl Input {
         })
     }
 
-    fn read_line(&self) -> io::Result<Option<Vec<u8>>> {
+    fn read_line(&self) -> io::Result<Option<String>> {
         let mut line = Vec::new();
-        let ended = self.consume(|unread| {
-            let end = unread.iter().position(|&byte| byte == b'\n');
-            line.extend_from_slice(&unread[..end.unwrap_or(unread.len())]);
-            end.map_or((unread.len(), false), |end| (end + 1, true))
-        })?;
-        line.pop_if(|last| ended && *last == b'\r');
-        Ok((ended || !line.is_empty()).then_some(line))
+        let mut take = |buffer: &mut Buffer, is_all: bool| {
+            // Only the very start can have the mark of UTF-16.
+            let is_at_start = buffer.start == 0 && buffer.position == 0;
+            let guess = || if is_at_start { Encoding::of(buffer.unread()) } else { Some(Encoding::Utf8) };
+            let encoding = self.encoding.get().copied().or_else(guess).or(is_all.then_some(Encoding::Utf8))?;
+            let encoding = *self.encoding.get_or_init(|| encoding);
+            let (length, end) = encoding.split(buffer.unread(), is_all);
+            line.extend_from_slice(&buffer.unread()[..length]);
+            buffer.position += length + end;
+            (end > 0 || is_all).then_some((encoding, end > 0))
+        };
+        let mut is_all = false;
+        let (encoding, has_end) = loop {
+            if let Some(taken) = take(&mut lock(&self.buffer), is_all) {
+                break taken;
+            }
+            is_all = !self.refill()?;
+        };
+        Ok(Some(encoding.decode(line)).filter(|line| has_end || !line.is_empty()))
     }
 
     fn skip(&self, count: usize) -> io::Result<()> {
@@ -210,19 +227,23 @@ pub(super) fn adopt(file: File, is_input: bool) -> i64 {
     handle
 }
 
-fn flush(stream: &Stream) -> io::Result<()> {
-    match stream {
-        Stream::Output(output) => lock(output).flush(),
-        Stream::Input(_) => Ok(()),
-    }
+/// Writes out all that is buffered, and finds out whether it has arrived.
+fn complete(stream: &Stream) -> io::Result<()> {
+    let Stream::Output(output) = stream else { return Ok(()) };
+    let mut output = lock(output);
+    output.flush().and_then(|()| descriptors::confirm_writes(output.get_ref().as_raw_fd()))
 }
 
 pub(super) fn flush_all() {
-    for stream in lock(&OPEN).values() {
-        if let Err(error) = flush(stream) {
-            let _ = writeln!(io::stderr(), "error: cannot write a file that was left open: {error}");
-        }
-    }
+    lock(&OPEN).retain(|_, stream| {
+        let report = |error: &io::Error| {
+            exit::note_lost_output(
+                FAILURE,
+                &format!("error: cannot write a file that was left open: {error}\n"),
+            );
+        };
+        complete(stream).inspect_err(report).is_ok()
+    });
 }
 
 services! {
@@ -232,7 +253,7 @@ services! {
 
     fn stream_close(handle: i64) -> i64 {
         let stream = lock(&OPEN).remove(&handle);
-        status(stream.map_or(Ok(()), |stream| flush(&stream)).map(|()| 0))
+        status(stream.map_or(Ok(()), |stream| complete(&stream)).map(|()| 0))
     }
 
     /// A closed stream has nothing to flush.
@@ -266,8 +287,16 @@ services! {
     }
 
     fn stream_read_line(handle: i64) -> Str {
-        let line = with_input(handle, Input::read_line).ok().flatten();
-        super::optional(line.as_deref().map(String::from_utf8_lossy))
+        let read = |input: &Input| {
+            let (line, failure) = input.read_line().map_or_else(|error| (None, Err(error)), |line| (line, Ok(END)));
+            input.line_failure.store(status(failure), Ordering::Relaxed);
+            Ok(line)
+        };
+        super::optional(with_input(handle, read).ok().flatten())
+    }
+
+    fn stream_line_failure(handle: i64) -> i64 {
+        status(with_input(handle, |input| Ok(input.line_failure.load(Ordering::Relaxed))))
     }
 
     fn stream_available(handle: i64) -> i64 {

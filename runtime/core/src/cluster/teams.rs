@@ -1,0 +1,107 @@
+//! The collectives of `Team.WORLD` as those of MPI, and the test that a team's members make the same call.
+//!
+//! MPI leaves different calls undefined, and in practice mixes up their bytes. So every operation starts
+//! with the same one: the ranks gather each other's calls. That also makes each wait for all, and a single
+//! number travels with the call, so a barrier or a reduction of one value needs nothing more.
+
+use super::link::link;
+use super::mpi::{Collective, MOST_BYTES};
+use super::output;
+use crate::exit;
+use crate::object::Object;
+use crate::scheduler::{Fiber, Wait};
+
+/// By the low byte of a call, as `Team` numbers them. The higher bytes are a hash of the arguments.
+const OPERATIONS: [&str; 9] = [
+    "barrier or agree",
+    "bcast",
+    "scatter",
+    "gather",
+    "alltoall",
+    "reduce",
+    "allreduce",
+    "indexOfMax or indexOfMin",
+    "split",
+];
+
+/// Ends the program if two members, each given with its call, differ.
+pub fn compare(fiber: &Fiber, one: (usize, u64), other: (usize, u64)) {
+    if one.1 == other.1 {
+        return;
+    }
+    let name = |call: u64| OPERATIONS.get(usize::from(call as u8)).unwrap_or(&"?");
+    let [(first, first_call), (second, second_call)] =
+        [one.min(other), one.max(other)].map(|(place, call)| (place, name(call)));
+    let difference = match first_call == second_call {
+        true => format!(
+            "places {first} and {second} call {first_call} with different roots, counts, types or operations"
+        ),
+        false => format!("place {first} calls {first_call}, and place {second} calls {second_call}"),
+    };
+    exit::fail_at(
+        fiber,
+        format_args!("the members of a team make different calls: {difference}"),
+        "every member must make the same calls in the same order",
+    )
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+struct Announcement {
+    call: u64,
+    /// The rank's bytes, if they fit.
+    value: [u8; 8],
+}
+
+/// Does an operation with all other ranks, from the whole of one rail to the whole of another. False,
+/// at every rank alike, if they are too large for one call.
+pub fn collective(fiber: &Fiber, call: u64, kind: Collective, from: Object, to: Object) -> bool {
+    let (rank, ranks) = super::job().map_or((0, 1), |job| (job.rank, job.ranks));
+    let [sent, received] = [from, to].map(|rail| rail.length() * rail.class().bytes as usize);
+    let (each, fits) = match kind {
+        Collective::Broadcast { root } => (received, root < ranks),
+        Collective::AllGather => (sent, received == sent * ranks),
+        Collective::AllToAll => (sent / ranks, received == sent),
+    };
+    let shape = (sent as u64 ^ from.class().index << 36).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mut own = Announcement { call: call ^ (shape & !0xff), value: [0; 8] };
+    let is_small = sent <= own.value.len();
+    if is_small {
+        // SAFETY: the rail has that many bytes, and they fit.
+        unsafe { from.element(0).copy_to_nonoverlapping(own.value.as_mut_ptr(), sent) };
+    }
+    output::flush(fiber);
+    let mut all = vec![Announcement::default(); ranks];
+    let (mine, theirs) = ((&raw const own).cast(), all.as_mut_ptr().cast());
+    // SAFETY: there is room for an announcement of each rank, and this activity waits until they have come.
+    let slot =
+        unsafe { link().start_collective(Collective::AllGather, mine, theirs, size_of::<Announcement>()) };
+    slot.wait(fiber, Wait::Team);
+    if let Some(odd) = all.iter().position(|other| other.call != all[0].call) {
+        // One report is enough, and it ends the job.
+        if rank != odd {
+            fiber.park_until(Wait::Team, || false);
+        }
+        compare(fiber, (0, all[0].call), (odd, own.call));
+    }
+    if !fits || received > MOST_BYTES {
+        return false;
+    }
+    if is_small {
+        let (senders, start) = match kind {
+            Collective::Broadcast { root } => (&all[root..=root], 0),
+            Collective::AllGather => (&all[..], 0),
+            Collective::AllToAll => (&all[..], rank * each),
+        };
+        for (index, sender) in senders.iter().enumerate() {
+            // SAFETY: the rail has room for that many bytes of each sender.
+            unsafe { sender.value[start..][..each].as_ptr().copy_to(to.element(0).add(index * each), each) };
+        }
+    } else {
+        // SAFETY: the sizes have been checked, and this activity keeps both rails alive while it waits.
+        let slot = unsafe { link().start_collective(kind, from.element(0), to.element(0), each) };
+        slot.wait(fiber, Wait::Team);
+    }
+    std::hint::black_box((from, to));
+    true
+}
