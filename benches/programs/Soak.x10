@@ -3,7 +3,7 @@ import x10.io.Serializer;
 import x10.util.ArrayList;
 import x10.util.concurrent.Future;
 
-/** Uses all that the runtime keeps tables for, for as many seconds as the argument says. */
+/** Uses all that the runtime keeps tables for, for as many seconds as the first argument says. */
 public class Soak {
     static def round(number:Long):Long {
         val tally = GlobalRef[Cell[Long]](new Cell[Long](0));
@@ -30,6 +30,7 @@ public class Soak {
         var rounds:Long = 0;
         for (; System.nanoTime() < end; rounds++) {
             if (round(rounds) != 0) throw new Exception("round " + rounds + " went wrong");
+            if (args.size > 1 && rounds % 100 == 0) System.sleep(Long.parse(args(1)));
         }
         Console.OUT.println(rounds + " rounds");
     }
