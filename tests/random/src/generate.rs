@@ -108,6 +108,11 @@ impl Generator {
         self.rng.f64() < self.slips
     }
 
+    /// For a mistake that has few opportunities.
+    fn likely_slip(&mut self) -> bool {
+        self.slip() || self.slip()
+    }
+
     fn has(&self, feature: Feature) -> bool {
         self.features.contains(&feature)
     }
@@ -213,7 +218,7 @@ impl Generator {
         };
         if self.one_in(3) {
             let mut order = [0, 1];
-            if self.slip() || self.slip() {
+            if self.likely_slip() {
                 order.reverse();
             }
             let [outer, inner] = order.map(|lock| Kind::Locked(lock, unlocking));
@@ -285,16 +290,17 @@ impl Generator {
         }
         let (has_rail, is_top) = (context.owns_rail(), context.depth == 0);
         // Each has a weight. A named one can be used only once.
-        let patterns: [(bool, usize, Option<&'static str>, Pattern); 13] = [
+        let patterns: [(bool, usize, Option<&'static str>, Pattern); 14] = [
             (true, 2, None, Self::fork),
             (has_rail, 2, None, Self::parallel_loop),
             (self.has(Feature::Arithmetic), 4, None, Self::chosen_writer),
-            (self.has(Feature::Clocks), 4, None, Self::phases),
-            (self.has(Feature::Clocks), 1, None, Self::two_clocks),
+            (self.has(Feature::Clocks), 6, None, Self::phases),
+            (self.has(Feature::Clocks), 2, None, Self::two_clocks),
             (self.has(Feature::Reducers), 5, None, Self::reductions),
             (self.has(Feature::Statics), 3, None, Self::initialisers),
             (true, if self.has(Feature::Monitors) { 6 } else { 2 }, Some("hand-over"), Self::hand_over),
             (self.has(Feature::Monitors), 2, Some("slot"), Self::producer_and_consumer),
+            (self.has(Feature::Monitors), 3, Some("turns"), Self::take_turns),
             (self.has(Feature::Counters), 3, Some("barrier"), Self::barrier_phases),
             (self.has(Feature::Counters) && has_rail, 5, Some("arrivals"), Self::counted_arrivals),
             (has_rail, 1, Some("ring"), Self::chain_of_latches),
@@ -325,8 +331,15 @@ impl Generator {
             Location::IndexedMember
         } else if self.has(Feature::Counters) && self.one_in(4) {
             Location::Ticket
+        } else if self.has(Feature::Collections) && self.rng.bool() {
+            let mut table = [0, 1, 2];
+            self.rng.shuffle(&mut table);
+            if self.likely_slip() {
+                table[self.rng.usize(1..3)] = table[0];
+            }
+            Location::Listed(table)
         } else if self.has(Feature::Arithmetic) && !self.one_in(4) {
-            let collides = self.slip() || self.slip();
+            let collides = self.likely_slip();
             let wanted = |[a, b, c]: [i128; 3]| collides == (a == b || (count > 2 && (a == c || b == c)));
             Location::Computed(Number::index(&mut self.rng, Source::Index, wanted))
         } else {

@@ -20,6 +20,8 @@ pub enum Location {
     /// The element at the innermost loop's index, plus 0 or 1.
     Indexed(u8),
     Computed(Number),
+    /// The element that a table of these names for the innermost loop's index.
+    Listed([u8; 3]),
     /// The element at the next value of an atomic counter.
     Ticket,
     /// The innermost local `var`.
@@ -58,6 +60,10 @@ pub enum Signal {
     Countdown(u8),
     /// A buffer with room for one item.
     Slot,
+    /// Gives the turn to one of two activities, which waits for it with `when`. The first has it at the start.
+    Turn {
+        of_first: bool,
+    },
     /// One of three latches: the one at the innermost loop's index plus this, round the ring.
     Ring(u8),
 }
@@ -128,6 +134,14 @@ pub enum Collective {
     Broadcast,
 }
 
+/// How an activity is started at each place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spread {
+    Loop,
+    Broadcast,
+    AtEach,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reducer {
     Sum,
@@ -190,6 +204,7 @@ pub enum Kind {
     Everywhere {
         collective: Collective,
         new_team: bool,
+        spread: Spread,
     },
     /// Only at the first place, or only at the others.
     IfFirstPlace(bool),
@@ -232,6 +247,7 @@ impl Kind {
             Self::For(Loop { input: Some(source), .. }) => Some(name(&source)),
             Self::For(Loop { form, .. }) => (form != Form::Range).then(|| name(&form)),
             Self::Send(signal) | Self::Await(signal) => Some(name(&signal)),
+            Self::Everywhere { spread, .. } if spread != Spread::Loop => Some(name(&spread)),
             Self::Through(route) => Some(name(&route)),
             _ => Some(name(&self)),
         };

@@ -1,7 +1,9 @@
 //! Cuts a program down to one that fails in the same way.
 
 use crate::number::Number;
-use crate::program::{Collective, Form, Kind, Location, Loop, Program, Reducer, Route, Stmt, Unlocking};
+use crate::program::{
+    Collective, Form, Kind, Location, Loop, Program, Reducer, Route, Spread, Stmt, Unlocking,
+};
 
 /// A program from which no one statement or region can be taken without `fails` becoming false.
 pub fn shrink(mut program: Program, mut fails: impl FnMut(&Program) -> bool) -> Program {
@@ -39,7 +41,8 @@ fn smaller(block: &[Stmt]) -> Vec<Vec<Stmt>> {
 }
 
 fn simpler(kind: Kind) -> Vec<Kind> {
-    let everywhere = Kind::Everywhere { collective: Collective::Barrier, new_team: false };
+    let everywhere =
+        Kind::Everywhere { collective: Collective::Barrier, new_team: false, spread: Spread::Loop };
     let mut kinds = match kind {
         Kind::For(shape) => {
             let shorter = Loop { count: shape.count.max(2) - 1, ..shape };

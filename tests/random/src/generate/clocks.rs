@@ -35,7 +35,7 @@ impl Generator {
         if !self.one_in(4) {
             child.push(Kind::Drop(0).alone());
         }
-        parent.insert(0, Kind::Async(u8::from(!self.slip())).around(child));
+        parent.insert(0, Kind::Async(u8::from(!self.likely_slip())).around(child));
         if self.slip() {
             let waits = parent.drain(..self.rng.usize(1..=parent.len())).collect();
             parent.insert(0, Kind::Finish.around(waits));
@@ -50,9 +50,9 @@ impl Generator {
         let advance = if implicit || self.rng.bool() { Kind::AdvanceAll } else { Kind::Advance(0) };
         let advance = self.disguised(advance);
         if self.slip() {
-            return match self.rng.u8(..5) {
+            return match self.rng.u8(..7) {
                 0 => Vec::new(),
-                1 => vec![self.disguised(Kind::Drop(0)), advance],
+                1 | 5 | 6 => vec![self.disguised(Kind::Drop(0)), advance],
                 2 => vec![self.disguised(Kind::Resume(0)), self.access(context), advance],
                 3 => {
                     // The phase can end while the helper still runs.
@@ -84,7 +84,7 @@ impl Generator {
             side.extend([Kind::Drop(0).alone(), Kind::Drop(1).alone()]);
             side
         });
-        let clocks = if self.slip() { self.rng.u8(..3) } else { 0b11 };
+        let clocks = if self.likely_slip() { self.rng.u8(..3) } else { 0b11 };
         parent.insert(0, Kind::Async(clocks).around(child));
         vec![Kind::NewClock.around(vec![Kind::NewClock.around(parent)])]
     }

@@ -1,12 +1,12 @@
 //! Activities that order their work by signals, counts, teams, reducers and statics.
 
 use super::{Context, Feature, Generator, MAX_DEPTH};
-use crate::program::{Collective, Kind, Location, Reducer, Route, Signal, Stmt, Unlocking};
+use crate::program::{Collective, Kind, Location, Reducer, Route, Signal, Spread, Stmt, Unlocking};
 
 impl Generator {
     /// The number itself, or after a slip one more or one less.
     fn about(&mut self, number: u8) -> u8 {
-        if self.slip() || self.slip() { self.pick(&[number - 1, number + 1]) } else { number }
+        if self.likely_slip() { self.pick(&[number - 1, number + 1]) } else { number }
     }
 
     /// Some work and then a signal. After a slip the signal is early, or is not sent.
@@ -42,6 +42,21 @@ impl Generator {
         let [puts, takes] = [(made, Kind::Send(Signal::Slot)), (taken, Kind::Await(Signal::Slot))]
             .map(|(count, kind)| self.exact_loop(count).around(vec![self.disguised(kind)]));
         vec![Kind::Async(0).around(vec![self.access(context), puts]), takes, self.access(context)]
+    }
+
+    /// Two activities use what their parent owns by turns, in two rounds.
+    pub(super) fn take_turns(&mut self, context: &Context) -> Vec<Stmt> {
+        let access = self.access(context);
+        let [first, second] = [true, false].map(|of_first| {
+            let work = self.work_and_send(vec![access.clone()], Signal::Turn { of_first: !of_first });
+            let wait = self.disguised(Kind::Await(Signal::Turn { of_first }));
+            let rounds = if self.rng.bool() { self.about(2) } else { 2 };
+            // After a slip it waits only before the first round.
+            let (before, each) =
+                if self.slip() { (vec![wait], Vec::new()) } else { (Vec::new(), vec![wait]) };
+            [before, vec![self.exact_loop(rounds).around([each, work].concat())]].concat()
+        });
+        [vec![Kind::Async(0).around(first)], second].concat()
     }
 
     /// Each worker has an element, and counts itself when it is done. Their parent waits for the count.
@@ -115,14 +130,16 @@ impl Generator {
         }
         use Collective::*;
         let collective = self.pick(&[Barrier, Barrier, Barrier, AllReduce, Broadcast]);
-        vec![Kind::Everywhere { collective, new_team: self.one_in(4) }.around(body)]
+        let spread =
+            self.pick(&[Spread::Loop, Spread::Loop, Spread::Loop, Spread::Broadcast, Spread::AtEach]);
+        vec![Kind::Everywhere { collective, new_team: self.one_in(4), spread }.around(body)]
     }
 
     fn collective(&mut self) -> Vec<Stmt> {
         let [first, others] = [true, false]
             .map(|is_first| Kind::IfFirstPlace(is_first).around(vec![self.delegated(Kind::Collective)]));
         let call = self.delegated(Kind::Collective);
-        if !self.slip() && !self.slip() {
+        if !self.likely_slip() {
             return if self.one_in(3) { vec![first, others] } else { vec![call] };
         }
         match self.rng.u8(..5) {
@@ -151,9 +168,9 @@ impl Generator {
         self.activities -= 1;
         let counting = self.writable(context).map_or(Reducer::Sum, Reducer::Counting);
         let reducer = self.pick(&[Reducer::Sum, Reducer::Least, counting, counting]);
-        let mut body = vec![Kind::Offer { then_writes: self.slip() || self.slip() }.alone()];
+        let mut body = vec![Kind::Offer { then_writes: self.likely_slip() }.alone()];
         if let Reducer::Counting(location) = reducer
-            && (self.slip() || self.slip())
+            && self.likely_slip()
         {
             let careless = Kind::Atomic.around(vec![Kind::Add(location, 1).alone()]);
             body.insert(self.rng.usize(..2), careless);
@@ -170,7 +187,7 @@ impl Generator {
             let is_static = |location: &Location| matches!(location, Location::Static(_));
             context.owned.retain(is_static);
             context.readable.retain(is_static);
-            if self.slip() || self.slip() {
+            if self.likely_slip() {
                 context.owned = vec![Location::Static(0)];
             }
             let mut body = self.closed_block(&context);

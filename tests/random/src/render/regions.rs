@@ -2,7 +2,7 @@
 
 use super::scope::Team;
 use super::{Scope, Writer};
-use crate::program::{Collective, Form, Kind, Loop, Reducer, Route, Stmt, Unlocking};
+use crate::program::{Collective, Form, Kind, Loop, Reducer, Route, Spread, Stmt, Unlocking};
 
 const AT_NEXT: &str = "at (Place.places().next(here))";
 
@@ -57,10 +57,12 @@ impl Writer {
                 self.region(&format!("{AT_NEXT} {{"), body, &Scope { sync: None, ..scope.apart() }, "}");
             }
             Kind::AtHome => self.at_home(body, scope),
-            Kind::Everywhere { collective, new_team } => self.everywhere(collective, new_team, body, scope),
+            Kind::Everywhere { collective, new_team, spread } => {
+                self.everywhere(collective, new_team, spread, body, scope)
+            }
             Kind::IfFirstPlace(true) => self.region("if (here.id == 0) {", body, scope, "}"),
             Kind::IfFirstPlace(false) => self.region("if (here.id != 0) {", body, scope, "}"),
-            Kind::AtNeighbour if scope.team.is_some() => self.on_part(AT_NEXT, body, scope.apart()),
+            Kind::AtNeighbour if scope.team.is_some() => self.on_part(AT_NEXT, body, scope.apart(), "}"),
             Kind::AtNeighbour => self.block(body, scope),
             simple => _ = self.simple(simple, scope).inspect(|line| self.line(line)),
         }
@@ -236,7 +238,14 @@ impl Writer {
         self.region(&head, body, &Scope { data, sync, ..scope.apart() }, "}");
     }
 
-    fn everywhere(&mut self, collective: Collective, new_team: bool, body: &[Stmt], scope: &Scope) {
+    fn everywhere(
+        &mut self,
+        collective: Collective,
+        new_team: bool,
+        spread: Spread,
+        body: &[Stmt],
+        scope: &Scope,
+    ) {
         self.declare("static class Part { val d = new Data(); val s = new Sync(); }");
         let (parts, name) = (self.name("parts"), new_team.then(|| self.name("team")));
         self.line(&format!("val {parts} = PlaceLocalHandle.make[Part](Place.places(), () => new Part());"));
@@ -244,14 +253,19 @@ impl Writer {
         let place = self.name("p");
         let inner =
             Scope { team: Some(Team { name, collective, parts }), clocks: Vec::new(), ..scope.apart() };
-        self.on_part(&format!("finish for ({place} in Place.places()) at ({place}) async"), body, inner);
+        let (head, tail) = match spread {
+            Spread::Loop => (format!("finish for ({place} in Place.places()) at ({place}) async"), "}"),
+            Spread::Broadcast => ("Place.places().broadcastFlat(() =>".into(), "});"),
+            Spread::AtEach => (format!("finish ateach ({place} in x10.regionarray.Dist.makeUnique())"), "}"),
+        };
+        self.on_part(&head, body, inner, tail);
     }
 
     /// A region that uses the objects of the place where it runs.
-    fn on_part(&mut self, head: &str, body: &[Stmt], scope: Scope) {
+    fn on_part(&mut self, head: &str, body: &[Stmt], scope: Scope, tail: &str) {
         let (data, sync) = (self.name("d"), self.name("s"));
         let parts = scope.team.as_ref().map_or("", |team| &team.parts);
         let head = format!("{head} {{ val {data} = {parts}().d; val {sync} = {parts}().s;");
-        self.region(&head, body, &Scope { data, sync: Some(sync), ..scope }, "}");
+        self.region(&head, body, &Scope { data, sync: Some(sync), ..scope }, tail);
     }
 }

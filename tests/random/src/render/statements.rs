@@ -67,6 +67,11 @@ impl Writer {
                 let source = self.source(number.source, scope);
                 self.element(scope, number.index_text(&source))
             }
+            Location::Listed([a, b, c]) => {
+                let name = format!("table{a}{b}{c}");
+                let table = self.field(scope, &name, format!("val {name} = [{a}, {b}, {c}];"), &[]);
+                self.element(scope, format!("{table}({})", scope.index()))
+            }
             Location::Ticket => match self.synchronizer(scope, "ticket", "new AtomicLong(0)") {
                 Some(ticket) => self.element(scope, format!("{ticket}.getAndIncrement() % {ELEMENTS}")),
                 None => self.location(Location::Element(0), scope),
@@ -165,6 +170,10 @@ impl Writer {
                     self.synchronizer(scope, &format!("left{start}"), &format!("new AtomicLong({start})"))?;
                 let [release, wait] = latch(self.synchronizer(scope, "done", "new Latch()")?);
                 [format!("if ({left}.decrementAndGet() == 0) {release}"), wait]
+            }
+            Signal::Turn { of_first } => {
+                let (turn, whose) = (self.state(scope, "turn", "Long = 0")?, u8::from(!of_first));
+                [format!("atomic {turn} = {whose};"), format!("when ({turn} == {whose}) {{}}")]
             }
             Signal::Slot => {
                 let full = self.state(scope, "full", "Boolean = false")?;
