@@ -82,6 +82,15 @@ pub struct CheckArgs {
     /// Parse and stop
     #[arg(long)]
     syntax_only: bool,
+    /// Fail unless the program is proved free of races, clock misuse and deadlocks
+    #[arg(long, conflicts_with = "syntax_only")]
+    require_proof: bool,
+    /// List the assumptions that the proof used, each with its lines
+    #[arg(long, conflicts_with = "syntax_only")]
+    assumptions: bool,
+    /// Print what an analysis has traced; the text can change between releases
+    #[arg(long, value_name = "ANALYSIS", value_parser = choice::<Traced>())]
+    print_trace: Option<Traced>,
     /// Leave this file or folder out of the search; repeatable
     #[arg(long, value_name = "PATH")]
     exclude: Vec<PathBuf>,
@@ -297,9 +306,19 @@ impl CodeFlags {
 
 impl CheckArgs {
     pub fn config(&self) -> Config {
-        let Self { format, fix, diff, syntax_only, .. } = *self;
+        let Self { format, fix, diff, syntax_only, require_proof, assumptions, print_trace, .. } = *self;
         let exclude = self.exclude.clone();
-        Config { format, fix, diff, syntax_only, exclude, ..self.findings.add_to(self.sources.config()) }
+        Config {
+            format,
+            fix,
+            diff,
+            syntax_only,
+            require_proof,
+            assumptions,
+            print_trace,
+            exclude,
+            ..self.findings.add_to(self.sources.config())
+        }
     }
 }
 

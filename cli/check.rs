@@ -1,5 +1,7 @@
 //! `xten check`.
 
+mod proof;
+
 use std::sync::Arc;
 
 use xten_check::config::Format;
@@ -72,10 +74,19 @@ pub fn conclude(report: &Report, config: &Config) -> Result<u8, Error> {
         format,
         terminal::wants_color(config.color, &std::io::stdout()),
     ))?;
-    if !matches!(format, Format::Json | Format::Sarif) {
+    let is_for_tools = matches!(format, Format::Json | Format::Sarif);
+    let mut listing = report.traces.clone();
+    listing
+        .extend(report.proof.iter().filter(|_| config.assumptions).map(|it| proof::assumptions(report, it)));
+    match is_for_tools {
+        true => listing.lines().for_each(say),
+        false => terminal::print(listing.as_bytes())?,
+    }
+    let lacks_proof = config.require_proof && !report.is_proved();
+    if !is_for_tools || lacks_proof {
         say(&summary(report));
     }
-    Ok(if report.fails() { FAULT_FOUND } else { 0 })
+    Ok(if report.fails() || lacks_proof { FAULT_FOUND } else { 0 })
 }
 
 fn summary(report: &Report) -> String {
@@ -87,15 +98,17 @@ fn summary(report: &Report) -> String {
     if report.in_baseline > 0 {
         summary += &format!(" (and {} in the baseline)", report.in_baseline);
     }
+    summary += ".";
+    summary.extend(report.proof.iter().map(|it| format!(" {}", proof::verdict(it))));
     match report.diagnostics.iter().filter(|diagnostic| diagnostic.fix.is_some()).count() {
-        0 => summary + ".",
+        0 => summary,
         fixable if report.fixable_unnamed.is_empty() => {
-            format!("{summary}. `xten check --fix` can fix {fixable}.")
+            format!("{summary} `xten check --fix` can fix {fixable}.")
         }
         fixable => {
             let files: Vec<_> =
                 report.fixable_unnamed.iter().map(|path| path.display().to_string()).collect();
-            format!("{summary}. `xten check --fix` can fix {fixable} if it is also given {}", files.join(" "))
+            format!("{summary} `xten check --fix` can fix {fixable} if it is also given {}", files.join(" "))
         }
     }
 }

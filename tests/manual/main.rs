@@ -5,6 +5,7 @@
 #[allow(dead_code, reason = "only the description of the flags is used")]
 #[path = "../../cli/args.rs"]
 mod args;
+mod assumptions;
 mod commands;
 mod library;
 mod links;

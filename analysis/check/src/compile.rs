@@ -55,7 +55,7 @@ pub fn compile_despite_denials(paths: &[PathBuf], flags: &Config) -> Result<Comp
     program.take_if(|_| checked.has_errors());
     if let Some(program) = program.as_ref().filter(|_| !config.no_check) {
         checked.lint();
-        checked.analyse(program, &config);
+        checked.analyse(program, xten_analysis::Options { skips_proofs: true, ..config.analysis() }, &config);
         // A legal program can be built without the analysis.
         let failures = checked.findings.iter_mut().filter(|finding| finding.rule == rules::INTERNAL_ERROR);
         failures.for_each(|failure| failure.severity = Severity::Warning);

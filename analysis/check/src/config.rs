@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use toml::Value;
-pub use xten_analysis::{ClockRules, MemoryModel};
+pub use xten_analysis::{ClockRules, MemoryModel, Traced};
 
 use crate::{Error, rules};
 
@@ -45,6 +45,10 @@ impl Choice for ClockRules {
 
 impl Choice for MemoryModel {
     const ALL: &[(&str, Self)] = &[("standard", Self::Standard), ("transactional", Self::Transactional)];
+}
+
+impl Choice for Traced {
+    const ALL: &[(&str, Self)] = &[("races", Self::Races), ("waits", Self::Waits)];
 }
 
 /// The type of a setting.
@@ -156,6 +160,9 @@ settings! {
     fix: bool,
     diff: bool,
     syntax_only: bool,
+    require_proof: bool,
+    assumptions: bool,
+    print_trace: Option<Traced>,
     clocks: Option<ClockRules>,
     memory_model: Option<MemoryModel>,
     no_check: bool,
@@ -222,6 +229,8 @@ impl Config {
         xten_analysis::Options {
             clocks: self.clocks.unwrap_or_default(),
             memory_model: self.memory_model.unwrap_or_default(),
+            skips_proofs: false,
+            print_trace: self.print_trace,
         }
     }
 }

@@ -38,3 +38,4 @@ pub use store::{Store, identity};
 pub use suppression::allow_on_line;
 pub use threads::{catching, start_thread_pool, thread_builder};
 pub use workspace::{Observer, Workspace};
+pub use xten_analysis::{Fault, Proof};

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use xten_analysis::{Options, Proof};
 use xten_ir as ir;
 use xten_lower::Entry;
 use xten_source::{Category, Diagnostic, FileId, Origin, SourceMap, Span};
@@ -10,6 +11,7 @@ use xten_types::{self as types, ClassId, MethodId, Unit};
 
 use crate::loader::{Declarations, Loaded, Loader};
 use crate::store::{Store, Text};
+use crate::suppression::lines_allowing_races;
 use crate::{Config, Report, catching, rules};
 
 /// A program, with all that was learnt about it.
@@ -20,6 +22,10 @@ pub struct Checked {
     pub(crate) is_analysed: bool,
     /// What the stages after the type checker found.
     pub(crate) findings: Vec<Diagnostic>,
+    /// Of all that has been analysed.
+    proof: Proof,
+    /// What `--print-trace` asks for.
+    pub(crate) trace: String,
     pub(crate) given: Vec<FileId>,
     loaded: Loaded,
 }
@@ -40,7 +46,15 @@ impl Checked {
         let types =
             types::Program::new(sources, Box::new(loader), config.define.iter().map(Into::into).collect());
         let given = units.iter().map(|unit| unit.file).collect();
-        let mut checked = Self { types, is_analysed: false, findings, given, loaded };
+        let mut checked = Self {
+            types,
+            is_analysed: false,
+            findings,
+            proof: Proof::default(),
+            trace: String::new(),
+            given,
+            loaded,
+        };
         checked.stage("checking types", |checked| {
             units.into_iter().for_each(|unit| checked.types.add_unit(unit));
             checked.types.check_user_code();
@@ -117,15 +131,26 @@ impl Checked {
         })
     }
 
-    pub(crate) fn analyse(&mut self, program: &ir::Program, config: &Config) {
+    pub(crate) fn analyse(&mut self, program: &ir::Program, options: Options, config: &Config) {
         self.is_analysed = true;
         self.stage("analysing", |checked| {
-            checked.findings.extend(xten_analysis::analyse(
-                program,
-                &checked.types.sources,
-                &config.analysis(),
-            ));
+            let heeded = checked.user_files().into_iter().filter(|_| !config.ignore_allow_comments);
+            let allowed =
+                heeded.flat_map(|(text, unit)| lines_allowing_races(unit.file, &text.source)).collect();
+            let analysis = xten_analysis::analyse(program, &checked.types.sources, &options, &allowed);
+            checked.findings.extend(analysis.diagnostics);
+            checked.proof.absorb(analysis.proof);
+            checked.trace += &analysis.trace;
         });
+    }
+
+    /// An error anywhere can have kept code from the analyses, and so can a fault of xten's own.
+    pub(crate) fn proof(&self) -> Proof {
+        let mut proof = self.proof.clone();
+        if self.has_errors() || !self.is_analysed {
+            proof.absorb(Proof::of_nothing());
+        }
+        proof
     }
 
     /// Everything after the type checker, unless `is_cancelled` says to stop.
@@ -133,7 +158,7 @@ impl Checked {
         self.lint();
         for entry in self.entries().into_iter().take_while(|_| !is_cancelled()) {
             if let Some(program) = self.lower(entry, config).filter(|_| !is_cancelled()) {
-                self.analyse(&program, config);
+                self.analyse(&program, config.analysis(), config);
             }
         }
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use xten_analysis::Proof;
 use xten_source::{Diagnostic, FileId, Origin, Severity, SourceFile, SourceMap, Span};
 
 #[derive(Clone, Debug, Default)]
@@ -20,6 +21,10 @@ pub struct Report {
     pub fixable_unnamed: Vec<PathBuf>,
     /// The settings make one of the diagnostics fail even a build.
     pub has_denied: bool,
+    /// Of all the programs, whatever is allowed or in the baseline. `None` if nothing was analysed.
+    pub proof: Option<Proof>,
+    /// What `--print-trace` asks for.
+    pub traces: String,
     ids: FxHashMap<(PathBuf, Origin), FileId>,
     /// Where earlier programs have their diagnostics in the list.
     seen: FxHashMap<(&'static str, Span, String), usize>,
@@ -63,6 +68,20 @@ impl Report {
                 self.diagnostics[earlier] = diagnostic;
             }
         }
+    }
+
+    pub(crate) fn add_proof(&mut self, sources: &SourceMap, mut proof: Proof) {
+        for spans in proof.assumptions.values_mut() {
+            *spans = spans
+                .iter()
+                .map(|span| Span { file: self.intern(sources.file(span.file)), ..*span })
+                .collect();
+        }
+        self.proof.get_or_insert_default().absorb(proof);
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.proof.as_ref().is_some_and(|proof| proof.unproved.is_empty())
     }
 
     /// Nothing can be added after this.

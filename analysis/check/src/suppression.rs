@@ -42,6 +42,11 @@ pub(crate) fn suppressions(id: FileId, file: &SourceFile) -> Vec<Suppression> {
     found
 }
 
+pub(crate) fn lines_allowing_races(id: FileId, file: &SourceFile) -> Vec<xten_analysis::Line> {
+    let allowing = suppressions(id, file).into_iter().filter(|it| rules::includes(&it.name, "data-race"));
+    allowing.map(|suppression| (id, suppression.line)).collect()
+}
+
 /// What stands in the parentheses.
 fn allowed_in(comment: &str) -> Option<&str> {
     let rest = comment

@@ -178,17 +178,26 @@ impl Workspace {
         let paths = self.configs.values().filter_map(|config| config.baseline.as_deref());
         let paths: BTreeMap<_, _> = paths.map(|path| (identity(path), path)).collect();
         let baselines = paths.into_values().map(Baseline::read).collect::<Result<Vec<_>, _>>()?;
-        let outcomes = match self.config.syntax_only {
-            true => self.parse_all(),
-            false => self.each_program(observer, &|mut checked, config| {
-                checked.finish(config, &|| observer.is_cancelled());
-                let outcome = Outcome::of(&checked, config.clone());
-                observer.checked(checked);
-                outcome
-            }),
+        let (outcomes, proofs): (_, Vec<_>) = match self.config.syntax_only {
+            true => (self.parse_all(), Vec::new()),
+            false => self
+                .each_program(observer, &|mut checked, config| {
+                    checked.finish(config, &|| observer.is_cancelled());
+                    let outcome = Outcome::of(&checked, config.clone());
+                    let proof =
+                        (outcome.sources.clone(), checked.proof(), std::mem::take(&mut checked.trace));
+                    observer.checked(checked);
+                    (outcome, proof)
+                })
+                .into_iter()
+                .unzip(),
         };
         let inputs: FxHashSet<_> = self.inputs.iter().map(|input| &input.text.identity).collect();
         let mut report = policy::report(outcomes, &baselines, &|text| inputs.contains(&text.identity));
+        for (sources, proof, trace) in proofs {
+            report.add_proof(&sources, proof);
+            report.traces += &trace;
+        }
         let fixable = report.diagnostics.iter().filter(|diagnostic| diagnostic.fix.is_some());
         let files: BTreeSet<_> = fixable.map(|it| &report.sources.file(it.primary.span.file).path).collect();
         report.fixable_unnamed =

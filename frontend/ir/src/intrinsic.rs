@@ -4,6 +4,9 @@
 //! [`SyncOp`](crate::SyncOp)s, lowering knows some names that become plain statements. Each has a row in the
 //! table of [`effects`](crate::effects).
 
+use crate::effects::{Ambient, BOOL, Effects, End, INT, LONG, Nature, Part, Shape, Synchronizer};
+use crate::{Hook, Ty};
+
 /// Declares an enum of operations together with the names that the library and the text form use.
 macro_rules! named_operations {
     ($(#[$doc:meta])* $enum:ident { $($(#[$variant_doc:meta])* $variant:ident = $name:literal,)* }) => {
@@ -120,5 +123,104 @@ named_operations! {
         LocalCopy = "local_copy",
         /// `()`: the iterations have run, and their writes are in the buffer.
         CloseStrip = "close_strip",
+    }
+}
+
+const PLACE_LOCAL: Part = Part::PlaceLocal(0);
+const STREAM: &[Part] = &[Part::Stream(0)];
+const COPY_FAILURES: &[Hook] = &[Hook::IllegalOperation, Hook::SerializationFailed];
+
+impl Intrinsic {
+    pub const fn effects(self) -> Effects {
+        use Intrinsic::*;
+        use Nature::{Ordinary, Pure, Scoped};
+        use Shape::{Float, Handle, Integer, Object};
+        const FIRST_ELEMENTS: Part = Part::Elements { rail: 0, start: 1, count: 2 };
+        const SOURCE: Part = Part::Elements { rail: 0, start: 1, count: 4 };
+        const DESTINATION: Part = Part::Elements { rail: 2, start: 3, count: 4 };
+        match self {
+            Sqrt | Abs | Floor | Ceil | Nearest => Effects::new(Pure, &[Float], Some(Float)),
+            Least | Greatest => Effects::new(Pure, &[Float, Float], Some(Float)),
+            CountOnes | LeadingZeros | TrailingZeros => Effects::new(Pure, &[Integer], Some(Integer)),
+            RailCopy => Effects {
+                reads: &[SOURCE],
+                writes: &[DESTINATION],
+                flows: &[(End::Memory(SOURCE), End::Memory(DESTINATION))],
+                ..Effects::new(Ordinary, &[Object, LONG, Object, LONG, LONG], None)
+            },
+            RailClear => {
+                Effects { writes: &[FIRST_ELEMENTS], ..Effects::new(Ordinary, &[Object, LONG, LONG], None) }
+            }
+            StringUnit => Effects::new(Pure, &[Object, LONG], Some(Shape::Exactly(Ty::U16))),
+            StringFromRail => Effects {
+                reads: &[FIRST_ELEMENTS],
+                ..Effects::new(Ordinary, &[Object, LONG, LONG], Some(Object))
+            },
+            TypeName => Effects::new(Pure, &[Object], Some(Object)),
+            IdentityHash => Effects::new(Pure, &[Shape::Any], Some(INT)),
+            SameValue => Effects::new(Pure, &[Object, Object], Some(BOOL)),
+            CaptureStack => Effects::new(Ordinary, &[], Some(Object)),
+            Constructed | Fence | CloseStrip => Effects::new(Ordinary, &[], None),
+            StreamReads | StreamMayRead | StreamWrites | StreamOverwrites => {
+                Effects::new(Ordinary, &[LONG, Object, LONG, LONG, LONG], None)
+            }
+            OpenStrip => Effects::new(Ordinary, &[LONG, LONG], Some(LONG)),
+            LocalCopy => Effects {
+                flows: &[(End::Arg(0), End::Result)],
+                ..Effects::new(Ordinary, &[Object], Some(Object))
+            },
+            Here => Effects::new(Pure, &[], Some(LONG)),
+            Export => Effects {
+                flows: &[(End::Arg(0), End::Result)],
+                ..Effects::new(Pure, &[Object], Some(Handle))
+            },
+            Import => Effects {
+                flows: &[(End::Arg(0), End::Result)],
+                ..Effects::new(Pure, &[Handle], Some(Object))
+            },
+            PlaceLocalLoad => Effects {
+                reads: &[PLACE_LOCAL],
+                flows: &[(End::Memory(PLACE_LOCAL), End::Result)],
+                ..Effects::new(Ordinary, &[Handle], Some(Object))
+            },
+            PlaceLocalStore => Effects {
+                writes: &[PLACE_LOCAL],
+                flows: &[(End::Arg(1), End::Memory(PLACE_LOCAL))],
+                ..Effects::new(Ordinary, &[Handle, Object], None)
+            },
+            Collector => Effects {
+                flows: &[(End::Ambient(Ambient::Collector), End::Result)],
+                ..Effects::new(Scoped, &[], Some(Handle))
+            },
+            CollectorPlace => Effects::new(Scoped, &[], Some(LONG)),
+            ImplicitClock => Effects {
+                flows: &[(End::Ambient(Ambient::ImplicitClock), End::Result)],
+                throws: &[Hook::ClockUse],
+                ..Effects::new(Nature::Synchronizes(Synchronizer::Clock), &[], Some(Object))
+            },
+            Serialize => Effects {
+                reads: &[Part::Graph(1)],
+                writes: STREAM,
+                flows: &[(End::Arg(1), End::Ambient(Ambient::Serialized))],
+                throws: COPY_FAILURES,
+                ..Effects::new(Ordinary, &[Object, Object], None)
+            },
+            SerializedBytes => Effects { reads: STREAM, ..Effects::new(Ordinary, &[Object], Some(Object)) },
+            DeserializeFrom => Effects { writes: STREAM, ..Effects::new(Ordinary, &[Object, Object], None) },
+            Deserialize => Effects {
+                writes: STREAM,
+                flows: &[(End::Ambient(Ambient::Serialized), End::Result)],
+                throws: COPY_FAILURES,
+                ..Effects::new(Ordinary, &[Object], Some(Object))
+            },
+        }
+    }
+
+    pub fn may_throw(self) -> bool {
+        !self.effects().throws.is_empty()
+    }
+
+    pub fn is_pure(self) -> bool {
+        self.effects().is_pure()
     }
 }

@@ -33,6 +33,9 @@ named_operations! {
         CountedBarrier = "counted_barrier",
         /// A method that reads or sets the element of a rail that belongs to the running worker.
         WorkerSlot = "worker_slot",
+        /// A method that computes sizes or bounds. Its care for the limits of their types matters only where
+        /// a size overflows, so its arithmetic may be read as that of unbounded integers.
+        Sizes = "sizes",
     }
 }
 

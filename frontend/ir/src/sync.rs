@@ -3,6 +3,8 @@
 //! Barrier insertion and the back end learn here what an operation orders, and the analyses whether it
 //! is legal in `atomic`. A release comes before the operation takes effect, and an acquire after it.
 
+use crate::Hook;
+use crate::effects::{BOOL, Effects, End, INT, LONG, Nature, Part, Shape, Synchronizer};
 use crate::intrinsic::named_operations;
 
 named_operations! {
@@ -154,6 +156,53 @@ impl SyncOp {
             // Only caches must respect these: programs may not rely on the order.
             GuardEnter => S::ACQUIRE,
             GuardExit => S::RELEASE,
+        }
+    }
+}
+
+const ATOMIC: Part = Part::AtomicValue(0);
+
+impl SyncOp {
+    pub const fn effects(self) -> Effects {
+        use Shape::{Any, Integer, Object};
+        use SyncOp::*;
+        use Synchronizer::{AtomicVariable, Clock, Guard, Latch};
+        const OLD_VALUE: (End, End) = (End::Memory(ATOMIC), End::Result);
+        const fn on(kind: Synchronizer, params: &'static [Shape], result: Option<Shape>) -> Effects {
+            Effects::new(Nature::Synchronizes(kind), params, result)
+        }
+        const fn update(params: &'static [Shape], result: Shape, flows: &'static [(End, End)]) -> Effects {
+            Effects { reads: &[ATOMIC], writes: &[ATOMIC], flows, ..on(AtomicVariable, params, Some(result)) }
+        }
+        match self {
+            Lock => on(Synchronizer::Lock, &[Object], None),
+            TryLock => on(Synchronizer::Lock, &[Object], Some(BOOL)),
+            HoldCount => on(Synchronizer::Lock, &[Object], Some(INT)),
+            Unlock | MonitorAwait | MonitorNotify => {
+                Effects { throws: &[Hook::IllegalOperation], ..on(Synchronizer::Lock, &[Object], None) }
+            }
+            LatchOpen | LatchAwait => on(Latch, &[Object], None),
+            LatchAwaitFor => on(Latch, &[Object, LONG], None),
+            LatchIsOpen => on(Latch, &[Object], Some(BOOL)),
+            AtomicGet => {
+                Effects { reads: &[ATOMIC], flows: &[OLD_VALUE], ..on(AtomicVariable, &[Object], Some(Any)) }
+            }
+            AtomicSet => Effects {
+                writes: &[ATOMIC],
+                flows: &[(End::Arg(1), End::Memory(ATOMIC))],
+                ..on(AtomicVariable, &[Object, Any], None)
+            },
+            AtomicSwap => update(&[Object, Any], Any, &[OLD_VALUE, (End::Arg(1), End::Memory(ATOMIC))]),
+            AtomicAdd => update(&[Object, Integer], Integer, &[]),
+            AtomicCompareAndSet => update(&[Object, Any, Any], BOOL, &[(End::Arg(2), End::Memory(ATOMIC))]),
+            ClockMake => on(Clock, &[Object], None),
+            ClockResume | ClockAdvance | ClockDrop => {
+                Effects { throws: &[Hook::ClockUse], ..on(Clock, &[Object], None) }
+            }
+            ClockResumeAll | ClockAdvanceAll => on(Clock, &[], None),
+            ClockRegistered => on(Clock, &[Object], Some(BOOL)),
+            ClockPhase => Effects { throws: &[Hook::ClockUse], ..on(Clock, &[Object], Some(INT)) },
+            GuardEnter | GuardExit => on(Guard, &[Object], None),
         }
     }
 }

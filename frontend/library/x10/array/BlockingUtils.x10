@@ -1,5 +1,7 @@
 package x10.array;
 
+import x10.xrx.Model;
+
 /** Splits iteration spaces into nearly equal blocks, for places or for activities. */
 public class BlockingUtils {
     /** Block `index` of `parts` consecutive blocks. Their sizes differ by at most one, the longer first. */
@@ -17,7 +19,7 @@ public class BlockingUtils {
         new Rail[DenseIterationSpace_1](parts, (index:Long) => partitionBlock(space, parts, index));
 
     /** The block that holds `i`, or -1. */
-    public static def mapIndexToBlockPartition(min:Long, max:Long, parts:Long, i:Long):Long {
+    @Model("sizes") public static def mapIndexToBlockPartition(min:Long, max:Long, parts:Long, i:Long):Long {
         if (i < min || i > max) return -1;
         if (parts == 1) return 0;
         // Unsigned, as in `LongRange.block`.

@@ -1,6 +1,9 @@
 package x10.io;
 
+import x10.xrx.Model;
+
 /** Writes values as text. Any activity may print: each call is one write, and its writer gets one at a time. */
+@Model("printer")
 public class Printer extends FilterWriter {
     public def this(destination:Writer) { super(new LockedWriter(destination)); }
     // These two exclude concurrent writes by themselves.

@@ -1,5 +1,7 @@
 package x10.lang;
 
+import x10.xrx.Model;
+
 /** The integers from `min` to `max`, both included: `a..b`. It is empty if `min > max`. */
 public struct LongRange(min:Long, max:Long) implements Iterable[Long] {
     public def this(min:Long, max:Long) { property(min, max); }
@@ -14,7 +16,7 @@ public struct LongRange(min:Long, max:Long) implements Iterable[Long] {
     }
 
     /** `split(parts)(index)`. */
-    public def block(index:Long, parts:Long):LongRange {
+    @Model("sizes") public def block(index:Long, parts:Long):LongRange {
         if (min > max) return LongRange(min, min - 1);
         // The size itself may not fit, even unsigned.
         val span = (max - min) as ULong;

@@ -123,10 +123,10 @@ public final class Grid(rank:Long) implements Iterable[Point] {
         return number * blocks * planes * rows * columns;
     }
 
-    private static def lengthOf(min:Long, max:Long):Long =
+    @Model("sizes") private static def lengthOf(min:Long, max:Long):Long =
         min > max ? 0 : max - min + 1 > 0 ? max - min + 1 : Long.MAX_VALUE;
 
-    private static def count(mins:Rail[Long], maxs:Rail[Long]):Long {
+    @Model("sizes") private static def count(mins:Rail[Long], maxs:Rail[Long]):Long {
         var total:Long = 1;
         for (axis in 0..(mins.size - 1)) {
             val length = lengthOf(mins(axis), maxs(axis));

@@ -12,7 +12,7 @@ public struct Planes {
     private val points:Iterator[Point];
     public val last:Long;
 
-    private def this(grid:Grid, points:Iterator[Point]) {
+    @Model("sizes") private def this(grid:Grid, points:Iterator[Point]) {
         this.grid = grid;
         this.points = points;
         last = grid == null ? Long.MAX_VALUE : grid.planeCount() - 1;

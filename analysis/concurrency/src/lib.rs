@@ -1,0 +1,56 @@
+//! The concurrency analyses and their rules. `docs/analyses.md` gives the argument for their soundness.
+//!
+//! They read the unoptimised IR, never run the program, and do no I/O. [`base`] and `semantics` say what the
+//! IR means. `races` and `waits` each trace the program and search their trace; they see no source text and
+//! no name of the library, and enter all that they leave out in the `ledger`. `rules` puts it into words.
+
+pub mod base;
+mod ledger;
+mod options;
+mod races;
+mod rules;
+mod semantics;
+mod survey;
+mod waits;
+
+use rustc_hash::FxHashSet;
+use xten_ir::Program;
+use xten_source::{Diagnostic, FileId, SourceMap};
+
+pub use ledger::{Assumption, Fault, Proof};
+pub use options::{ClockRules, MemoryModel, Options, Traced};
+pub use rules::{Rule, drop_fences, lint_file, rule, rules};
+
+/// A line of a file.
+pub type Line = (FileId, u32);
+
+#[derive(Default)]
+pub struct Analysis {
+    /// In the order of the source.
+    pub diagnostics: Vec<Diagnostic>,
+    pub proof: Proof,
+    /// The trace that [`Options::print_trace`] asks for.
+    pub trace: String,
+}
+
+/// Runs every analysis of the whole program. The races on the `allowed` lines will be hidden, so they share
+/// no finding with the others.
+pub fn analyse(
+    program: &Program,
+    sources: &SourceMap,
+    options: &Options,
+    allowed: &FxHashSet<Line>,
+) -> Analysis {
+    if program.entries.is_empty() {
+        return Analysis::default();
+    }
+    let base = base::Base::new(program, sources);
+    let (races, (memory, waits)) = rayon::join(
+        || rules::race::check(&base, options, allowed),
+        || (rules::memory::check(&base), rules::check_waits(&base, options)),
+    );
+    let mut all = rules::Checked { diagnostics: memory, ledger: survey::survey(&base), trace: String::new() };
+    all.absorb(races);
+    all.absorb(waits);
+    all.conclude(sources)
+}

@@ -1,0 +1,123 @@
+//! That a run gets as far as an access. Only a race that is called certain needs this.
+
+use super::iterations::IterationKind;
+use super::{Encoder, Iteration, IterationId, Side};
+use crate::races::formula::{FormulaId, GUESS};
+use crate::races::term::{Conditions, Op, Term};
+use crate::races::trace::{NodeId, NodeKind, Throw};
+
+/// How many of the latest `throw`s are looked at, and how many of those are kept from happening.
+const THROWS_SEARCHED: usize = 256;
+const THROWS: usize = 16;
+/// How many of the conditions of one are tried as the reason that it does not happen.
+const CONDITIONS: usize = 8;
+
+impl Encoder<'_, '_> {
+    pub fn surely_reaches(&mut self, side: Side) -> FormulaId {
+        let parts = [self.sparingly(|this| this.stays_in_loops(side)), self.passes_throws(side)];
+        self.formulas.all(parts)
+    }
+
+    /// That no jump surely ends a loop before the side's iteration. A bound that holds in the first iteration
+    /// and in this one holds in those between; of any other condition, only the first iteration is known.
+    fn stays_in_loops(&mut self, side: Side) -> FormulaId {
+        let mut parts = Vec::new();
+        for iteration in self.iterations_around(side.iteration).collect::<Vec<_>>() {
+            let Iteration { scope, parent, counter, .. } = self.iterations[iteration].clone();
+            let info = &self.known.trace.scopes[&scope];
+            if !info.breaks || info.repeats.is_empty() {
+                continue;
+            }
+            let only_bounds = self.has_only_bounds(scope);
+            let first = self.add_iteration(scope, parent, Default::default(), IterationKind::Real(0));
+            let previous = if only_bounds { self.iteration_before(iteration) } else { first };
+            let later = [
+                self.goes_on(first),
+                self.goes_on(previous),
+                self.formulas.at_most(&counter, self.iterations[previous].counter.clone() + 1),
+            ];
+            let cases = [self.formulas.equal(&counter, 0), self.formulas.all(later)];
+            parts.push(self.formulas.any(cases));
+        }
+        self.formulas.all(parts)
+    }
+
+    fn has_only_bounds(&self, scope: NodeId) -> bool {
+        let (info, terms) = (&self.known.trace.scopes[&scope], &self.known.trace.terms);
+        let is_bound = |condition| {
+            let inner = if let Term::Not(inner) = terms.get(condition) { inner } else { condition };
+            matches!(terms.get(inner), Term::Binary(Op::Less, ..))
+        };
+        info.repeats
+            .iter()
+            .all(|repeat| terms.since(repeat.known.branches, info.entry.branches).all(is_bound))
+    }
+
+    /// That the loop ends in this iteration, and in no earlier one. It is a guess unless the conditions are
+    /// bounds.
+    pub(super) fn is_first_to_stop(&mut self, last: IterationId) -> FormulaId {
+        let Iteration { scope, parent, counter, .. } = self.iterations[last].clone();
+        let trace = &mut self.known.trace;
+        let info = &trace.scopes[&scope];
+        let goes_on = trace.terms.beyond(info.repeats[0].known.branches, info.entry.branches);
+        if trace.terms[goes_on].synchronized || !self.has_only_bounds(scope) {
+            return GUESS;
+        }
+        let first = self.add_iteration(scope, parent, Default::default(), IterationKind::Real(0));
+        let started = [self.formulas.bare(counter, true), self.goes_on(first)];
+        let parts = [self.condition(goes_on, last, false), self.formulas.any(started)];
+        self.formulas.all(parts)
+    }
+
+    /// That none of the user's `throw`s comes first. Of a loop's earlier iterations, only the first is looked at.
+    fn passes_throws(&mut self, side: Side) -> FormulaId {
+        let (trace, at) = (&self.known.trace, side.access.at);
+        let end = trace.scopes_around(at.node).last().map_or(at.time, |scope| trace.nodes[scope].end);
+        let earlier = &trace.throws[..trace.throws.partition_point(|throw| throw.at.time < end)];
+        let throws: Vec<Throw> = earlier.iter().rev().take(THROWS_SEARCHED).copied().collect();
+        let mut parts = Vec::new();
+        for throw in &throws {
+            if parts.len() >= THROWS {
+                break;
+            }
+            let trace = &self.known.trace;
+            let common = trace.common_ancestor(throw.at.node, at.node);
+            let iteration = self.nearest_iteration(side.iteration, common);
+            if (throw.at.time..throw.caught).contains(&at.time) && trace.escapes_to(throw, common) {
+                parts.push(self.avoids(throw, iteration, at.known.branches));
+            }
+            for iteration in self.iterations_around(iteration).collect::<Vec<_>>() {
+                let (trace, Iteration { scope, parent, counter, .. }) =
+                    (&self.known.trace, self.iterations[iteration].clone());
+                let node = &trace.nodes[scope];
+                if node.kind == NodeKind::Loop && throw.caught > node.end && trace.escapes_to(throw, scope) {
+                    let entry = trace.scopes[&scope].entry.branches;
+                    let first = self.add_iteration(scope, parent, Default::default(), IterationKind::Real(0));
+                    let cases = [self.formulas.equal(&counter, 0), self.avoids(throw, first, entry)];
+                    parts.push(self.formulas.any(cases));
+                }
+            }
+        }
+        self.formulas.all(parts)
+    }
+
+    /// That the `throw` does not run within `iteration`, where `given` holds. A loop around it must end at once.
+    fn avoids(&mut self, throw: &Throw, mut iteration: IterationId, given: Conditions) -> FormulaId {
+        let trace = &self.known.trace;
+        let mut branches = throw.at.known.branches;
+        let inner =
+            trace.scopes_around(throw.at.node).take_while(|&scope| scope != self.iterations[iteration].scope);
+        if let Some(scope) = inner.last() {
+            for repeat in &trace.scopes[&scope].repeats {
+                branches = trace.terms.common_tail(branches, repeat.known.branches);
+            }
+            iteration = self.add_iteration(scope, iteration, Default::default(), IterationKind::Real(0));
+        }
+        let terms = &self.known.trace.terms;
+        let conditions: Vec<_> =
+            terms.since(branches, terms.common_tail(branches, given)).take(CONDITIONS).collect();
+        let fails = |condition| self.sparingly(|this| this.condition(condition, iteration, false));
+        let cases: Vec<_> = conditions.into_iter().map(fails).collect();
+        self.formulas.any(cases)
+    }
+}

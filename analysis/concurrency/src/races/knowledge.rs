@@ -1,0 +1,294 @@
+//! What is worked out from the trace on demand, and kept from one query to the next.
+//!
+//! Chiefly, which store a load sees. The first race of a run has no race before it, so a load sees
+//! what it would if each `async` ran at once, unless it synchronizes with a store that runs in parallel,
+//! or parallel stores synchronize with each other.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use xten_ir::{Program, SecondaryMap};
+
+use super::encode::Invariants;
+use super::objects::{AbstractObject, AbstractObjectId, Objects};
+use super::term::{Location, Op, Slot, Sort, Term, TermId, zero};
+use super::trace::*;
+use crate::base::Base;
+
+/// How many states of memory one load may look back over, and at how many it may fork.
+const LOOK_BACK: u32 = 20_000;
+const FORKS: u32 = 24;
+
+/// The solver's budget for a whole program: so much for each access, and so much besides.
+const WORK_PER_ACCESS: u32 = 100;
+const SPARE_WORK: u32 = 600_000;
+
+pub struct Knowledge<'a> {
+    pub base: &'a Base<'a>,
+    pub program: &'a Program,
+    pub trace: Trace,
+    pub objects: Objects,
+    /// What is left of the solver's budget.
+    pub work: u32,
+    pub invariants: FxHashMap<CarriedId, Rc<Invariants>>,
+    canonical: FxHashMap<TermId, TermId>,
+    seen: FxHashMap<(MemoryId, Location, Option<TermId>), TermId>,
+    /// For a term that was made here, a term of the trace that can be all the same objects.
+    proxies: SecondaryMap<TermId, Option<TermId>>,
+}
+
+/// One load's search for its value.
+struct Lookup {
+    load: LoadId,
+    term: TermId,
+    sort: Sort,
+    location: Location,
+    /// Set if the object is a static's, of which each place has its own.
+    place: Option<TermId>,
+    stores: Vec<StoreId>,
+    times: Vec<Time>,
+    steps: u32,
+    forks: u32,
+}
+
+impl<'a> Knowledge<'a> {
+    pub fn new(base: &'a Base<'a>, trace: Trace) -> Self {
+        let objects = Objects::new(base, &trace);
+        Self {
+            base,
+            program: base.program,
+            work: WORK_PER_ACCESS.saturating_mul(trace.accesses.len() as u32).saturating_add(SPARE_WORK),
+            trace,
+            objects,
+            invariants: FxHashMap::default(),
+            canonical: FxHashMap::default(),
+            seen: FxHashMap::default(),
+            proxies: SecondaryMap::new(),
+        }
+    }
+
+    /// The statement itself in the user's code, and else the user's call that led to it.
+    pub fn user_origin(&self, origin: Origin) -> Origin {
+        self.trace.user_origin(self.base, origin)
+    }
+
+    pub fn span(&self, origin: Origin) -> xten_source::Span {
+        self.program.span(self.user_origin(origin).site)
+    }
+
+    pub fn targets(&self, term: TermId) -> &[AbstractObjectId] {
+        self.objects.of(self.proxies[term].unwrap_or(term))
+    }
+
+    pub fn is_per_place(&self, object: TermId) -> bool {
+        let in_static = |&target: &AbstractObjectId| matches!(self.objects.targets[target], AbstractObject::Made(id) if self.trace.allocations[id].in_static);
+        self.targets(object).iter().any(in_static)
+    }
+
+    /// Whether each side of the overlap has its own objects of the abstract object.
+    pub fn is_private(&self, target: AbstractObjectId, overlap: Overlap) -> bool {
+        overlap.across && self.trace.is_within(self.objects.home(target), overlap.common)
+    }
+
+    /// How a store can run in parallel with another point that touches `object`, if it can.
+    pub fn concurrent(&self, store: &Store, at: &Point, object: TermId) -> Option<Overlap> {
+        let mut overlaps =
+            self.trace.overlaps(&store.at, at).into_iter().chain(self.trace.overlaps(at, &store.at));
+        let stored = self.targets(store.location.object);
+        let is_shared = |target: &AbstractObjectId, overlap| {
+            stored.binary_search(target).is_ok() && !self.is_private(*target, overlap)
+        };
+        overlaps.find(|&overlap| self.targets(object).iter().any(|target| is_shared(target, overlap)))
+    }
+
+    /// The simplest term that is known to have the same value. A load stays a load only if what it sees
+    /// depends on the schedule.
+    pub fn canonical(&mut self, term: TermId) -> TermId {
+        let kind = self.trace.terms.get(term);
+        if !matches!(kind, Term::Load(_) | Term::Carried(_) | Term::Select(..) | Term::Fixed(_)) {
+            return term;
+        }
+        if let Some(&known) = self.canonical.get(&term) {
+            return if known == term { term } else { self.canonical(known) };
+        }
+        self.canonical.insert(term, term);
+        let simpler = match kind {
+            Term::Load(id) => self.loaded(id, term),
+            Term::Carried(id) => {
+                let Carried { initial, next, .. } = self.trace.carried[id].clone();
+                if next.into_iter().all(|value| self.canonical(value) == term) { initial } else { term }
+            }
+            Term::Select(_, a, b) if self.canonical(a) == self.canonical(b) => a,
+            Term::Fixed(location) => {
+                let object = self.canonical(location.object);
+                self.trace.fixed.get(&Location { object, ..location }).map_or(term, |&(value, _)| value)
+            }
+            _ => term,
+        };
+        let simpler = self.canonical(simpler);
+        self.canonical.insert(term, simpler);
+        simpler
+    }
+
+    fn loaded(&mut self, id: LoadId, term: TermId) -> TermId {
+        let load = self.trace.loads[id];
+        let stores = self.objects.stores_at(load.location);
+        let is_exposed = |&store: &StoreId| {
+            self.concurrent(&self.trace.stores[store], &load.at, load.location.object)
+                .is_some_and(|overlap| load.synchronized || self.has_acquisitions(overlap))
+        };
+        if stores.iter().any(is_exposed) {
+            return term;
+        }
+        let (object, index) = (self.canonical(load.location.object), self.canonical(load.location.index));
+        let mut lookup = Lookup {
+            load: id,
+            term,
+            sort: self.trace.terms[term].sort,
+            location: Location { object, index, ..load.location },
+            place: self.is_per_place(load.location.object).then_some(load.at.place),
+            times: stores.iter().map(|&store| self.trace.stores[store].at.time).collect(),
+            stores,
+            steps: 0,
+            forks: 0,
+        };
+        self.look_back(&mut lookup, load.memory)
+    }
+
+    fn has_acquisitions(&self, overlap: Overlap) -> bool {
+        self.trace.any_beside(&self.trace.acquisitions, overlap.spawn)
+    }
+
+    /// Whether the schedule decides if this store or another comes last.
+    fn is_contended(&self, store: &Store, others: &[StoreId]) -> bool {
+        let is_rival = |&other: &StoreId| {
+            self.concurrent(&self.trace.stores[other], &store.at, store.location.object)
+                .is_some_and(|overlap| self.has_acquisitions(overlap))
+        };
+        !self.trace.acquisitions.is_empty() && others.iter().any(is_rival)
+    }
+
+    fn look_back(&mut self, lookup: &mut Lookup, mut memory: MemoryId) -> TermId {
+        let mut passed = Vec::new();
+        let value = loop {
+            let key = (memory, lookup.location, lookup.place);
+            if let Some(&value) = self.seen.get(&key) {
+                break value;
+            }
+            lookup.steps += 1;
+            if lookup.steps.is_multiple_of(16) {
+                passed.push(key);
+            }
+            if let Some(value) = self.value_in(lookup, memory) {
+                passed.push(key);
+                break value;
+            }
+            memory = self.trace.memories[memory].before;
+        };
+        self.seen.extend(passed.into_iter().map(|key| (key, value)));
+        value
+    }
+
+    /// `None` if the last change leaves the location as it was.
+    fn value_in(&mut self, lookup: &mut Lookup, id: MemoryId) -> Option<TermId> {
+        let memory = self.trace.memories[id];
+        if let Term::New(allocation) = self.trace.terms.get(lookup.location.object) {
+            let allocation = &self.trace.allocations[allocation];
+            if allocation.time > memory.time && !allocation.in_static {
+                return Some(zero(lookup.sort));
+            }
+        }
+        if lookup.times.is_empty() && id != MemoryId::START {
+            return self.value_in(lookup, MemoryId::START);
+        }
+        if lookup.steps < LOOK_BACK && !self.may_change(lookup, &memory) {
+            return None;
+        }
+        lookup.forks += 1;
+        let can_fork = lookup.forks < FORKS
+            && lookup.steps < LOOK_BACK
+            && !matches!(lookup.location.slot, Slot::Element(_));
+        let followed = match memory.change {
+            Change::Store(store) if lookup.stores.binary_search(&store).is_ok() => {
+                let store = self.trace.stores[store];
+                let (object, index) =
+                    (self.canonical(store.location.object), self.canonical(store.location.index));
+                let terms = &mut self.trace.terms;
+                let mut hits = terms.binary(Op::Same, object, lookup.location.object);
+                for (mine, theirs) in
+                    [(index, lookup.location.index), (store.at.place, lookup.place.unwrap_or(store.at.place))]
+                {
+                    let equal = terms.binary(Op::Equal, mine, theirs);
+                    hits = terms.binary(Op::And, hits, equal);
+                }
+                match terms.as_int(hits) {
+                    Some(0) => return None,
+                    _ if self.is_contended(&store, &lookup.stores) => None,
+                    Some(_) => Some(store.value),
+                    None => can_fork.then(|| {
+                        let earlier = self.look_back(lookup, memory.before);
+                        self.trace.terms.select(hits, store.value, earlier)
+                    }),
+                }
+            }
+            Change::Join { condition, then, otherwise } if can_fork => {
+                let (then, otherwise) = (self.look_back(lookup, then), self.look_back(lookup, otherwise));
+                Some(self.trace.terms.select(condition, then, otherwise))
+            }
+            Change::Iteration(scope)
+                if can_fork
+                    && self.trace.terms[lookup.location.object].born < self.trace.nodes[scope].start =>
+            {
+                Some(self.carry(lookup, id, scope))
+            }
+            _ => None,
+        };
+        let value = followed.unwrap_or_else(|| {
+            let Location { object, index, .. } = lookup.location;
+            let parts = [object, index, lookup.place.unwrap_or(index)];
+            self.trace.terms.leaf(Term::Stored(lookup.load, id), lookup.sort, memory.time, &parts)
+        });
+        if lookup.sort == Sort::Reference && self.objects.of(value).is_empty() {
+            self.proxies[value] = Some(lookup.term);
+        }
+        Some(value)
+    }
+
+    fn may_change(&self, lookup: &Lookup, memory: &Memory) -> bool {
+        let span = |node: NodeId| (self.trace.nodes[node].start, self.trace.nodes[node].end);
+        let (from, to) = match memory.change {
+            Change::Start => return true,
+            Change::Store(store) => return lookup.stores.binary_search(&store).is_ok(),
+            Change::Join { .. } => (self.trace.memories[memory.before].time, memory.time),
+            Change::Iteration(node) | Change::Anything(node) => span(node),
+        };
+        // A recursive call that was cut short stands for every store of its scope.
+        let cuts = &self.trace.cuts[self.trace.cuts.partition_point(|&(time, _)| time < from)..];
+        let reached = cuts.iter().take_while(|&&(time, _)| time <= to).map(|&(_, scope)| span(scope));
+        std::iter::once((from, to)).chain(reached).any(|(from, to)| any_between(&lookup.times, from, to))
+    }
+
+    /// Makes a field that a loop assigns into a variable of the loop.
+    fn carry(&mut self, lookup: &mut Lookup, iteration: MemoryId, scope: NodeId) -> TermId {
+        let initial = self.look_back(lookup, self.trace.memories[iteration].before);
+        let field = if let Slot::Field(field) = lookup.location.slot {
+            Some(&self.program.fields[field])
+        } else {
+            None
+        };
+        let name =
+            field.filter(|field| !self.base.sources.is_library(field.span)).map(|field| field.name.clone());
+        let (id, term) =
+            self.trace.carry(Carried { scope, initial, next: Default::default(), name }, lookup.sort);
+        self.proxies[term] = Some(lookup.term);
+        self.seen.insert((iteration, lookup.location, lookup.place), term);
+        // Until its next values are known, it must not be taken for a constant.
+        self.canonical.insert(term, term);
+        for repeat in self.trace.scopes[&scope].repeats.clone() {
+            let next = self.look_back(lookup, repeat.memory);
+            self.trace.carried[id].next.push(next);
+        }
+        self.canonical.remove(&term);
+        term
+    }
+}

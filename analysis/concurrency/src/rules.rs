@@ -1,0 +1,106 @@
+//! The rules: what the analyses have found, and what they could not check, in words and with fixes.
+
+mod atomic;
+mod clock;
+mod deadlock;
+mod drop_fences;
+mod findings;
+pub(crate) mod memory;
+pub(crate) mod race;
+mod registry;
+
+use rustc_hash::FxHashSet;
+use xten_source::{Category, Diagnostic, Severity, SourceMap};
+
+pub use drop_fences::drop_fences;
+pub use memory::lint_file;
+pub use registry::{Rule, rule, rules};
+
+use crate::base::Base;
+use crate::ledger::{Cause, Fault, Ledger, Proof, WaitGap};
+use crate::waits::{self, Purpose};
+use crate::{Analysis, Options, Traced};
+use findings::{Findings, first_line};
+
+/// What one or more of the analyses give.
+#[derive(Default)]
+pub(crate) struct Checked {
+    pub diagnostics: Vec<Diagnostic>,
+    pub ledger: Ledger,
+    pub trace: String,
+}
+
+pub(crate) fn check_waits(base: &Base, options: &Options) -> Checked {
+    let Some((trace, mut logic)) = waits::trace(base, options, Purpose::Search) else {
+        return Checked::default();
+    };
+    let mut ledger = waits::ledger(&trace);
+    let mut findings = Findings::new(base.sources, &trace, &mut logic);
+    clock::check(&mut findings, options.clocks);
+    atomic::check(&mut findings);
+    let outcome = deadlock::check(&mut findings);
+    outcome.enter_undecided(&trace, &mut ledger);
+
+    let is_users = |finding: &Diagnostic| !base.sources.is_library(finding.primary.span);
+    let (diagnostics, in_library): (Vec<_>, Vec<_>) = findings.into_diagnostics().partition(is_users);
+    if !in_library.is_empty() {
+        ledger.gap(base.function(base.entries()[0]).span, Cause::Waits(WaitGap::InLibrary));
+    }
+    let text = if options.print_trace == Some(Traced::Waits) {
+        waits::print(base, &trace, &logic)
+    } else {
+        String::new()
+    };
+    if !options.skips_proofs && outcome.deadlocks.is_empty() && ledger.gaps.is_empty() {
+        ledger.absorb(waits::prove(base, options, (trace, logic), !diagnostics.is_empty()));
+    }
+    Checked { diagnostics, ledger, trace: text }
+}
+
+impl Checked {
+    pub fn absorb(&mut self, other: Self) {
+        self.diagnostics.extend(other.diagnostics);
+        self.ledger.absorb(other.ledger);
+        self.trace += &other.trace;
+    }
+
+    /// Reports each gap, and says what is proved: all that has neither a finding nor a gap.
+    pub fn conclude(self, sources: &SourceMap) -> Analysis {
+        let Self { mut diagnostics, ledger, trace } = self;
+        let mut proof = Proof::default();
+        for finding in diagnostics.iter().filter(|finding| finding.severity > Severity::Note) {
+            proof.unproved.extend::<&[Fault]>(match finding.category {
+                Category::Race => &[Fault::Races],
+                // The trace goes on as if the exception were not thrown.
+                Category::Clock | Category::Atomic => &[Fault::ClockMisuse, Fault::Deadlocks],
+                Category::Deadlock => &[Fault::Deadlocks],
+                _ => &[],
+            });
+        }
+        let mut reported = FxHashSet::default();
+        for gap in &ledger.gaps {
+            proof.unproved.extend(gap.cause.faults());
+            let span = first_line(sources, gap.span);
+            let finding = match &gap.cause {
+                // The front end has reported its error.
+                Cause::InvalidMethod(name) => {
+                    proof.invalid_methods.insert(name.clone());
+                    continue;
+                }
+                Cause::OutsideCode(name) => race::unchecked_call::of_outside_code(span, name),
+                Cause::CopyingSpawns => race::unchecked_call::of_spawning_copy(span),
+                Cause::Races(cause) => race::unchecked_call::finding(span, cause),
+                Cause::Waits(cause) => deadlock::unchecked_synchronization::finding(span, cause),
+            };
+            if reported.insert((finding.rule, span)) {
+                diagnostics.push(finding);
+            }
+        }
+        for (assumption, spans) in ledger.assumptions {
+            let users = spans.into_iter().filter(|&span| !sources.is_library(span));
+            proof.assumptions.insert(assumption, users.map(|span| first_line(sources, span)).collect());
+        }
+        diagnostics.sort_by_key(|diagnostic| (diagnostic.primary.span, diagnostic.rule));
+        Analysis { diagnostics, proof, trace }
+    }
+}

@@ -1,0 +1,7 @@
+//! That silence is a proof and an error a certainty.
+
+mod holes;
+mod ledger;
+mod models;
+#[path = "../support/mod.rs"]
+mod support;
