@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 mod sweeps;
+mod vectorisation;
 
 #[test]
 fn optimised_ir() {

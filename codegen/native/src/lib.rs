@@ -14,6 +14,7 @@ mod jit;
 mod link;
 mod plan;
 mod polish;
+mod schedule;
 mod stubs;
 mod target;
 mod translate;

@@ -15,6 +15,7 @@ pub fn run(context: &mut Context) {
     context.flowgraph();
     context.compute_loop_analysis();
     let Context { func, cfg, loop_analysis: loops, .. } = context;
+    crate::schedule::run(func, cfg);
     let mut members = FxHashMap::<Loop, Vec<Block>>::default();
     for block in Vec::from_iter(func.layout.blocks()) {
         restore_sums(func, block);

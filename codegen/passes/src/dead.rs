@@ -1,7 +1,7 @@
 //! Removes computations whose results nothing needs.
 
 use smallvec::SmallVec;
-use xten_ir::{Block, EntitySet, Function, Local, SecondaryMap, Stmt, StmtKind};
+use xten_ir::{Block, Callee, EntitySet, Function, Intrinsic, Local, SecondaryMap, Stmt, StmtKind, Value};
 
 use crate::{Context, shape};
 
@@ -53,6 +53,9 @@ fn sweep(context: &Context, block: &mut Block, needed: &EntitySet<Local>) -> boo
             return stmt.assigned().into_iter().any(|&result| needed.contains(result));
         }
         stmt.blocks_mut().into_iter().for_each(|inner| emptied |= sweep(context, inner, needed));
+        if shape::is_loop(stmt) {
+            drop_needless_barriers(stmt.blocks_mut().swap_remove(0));
+        }
         let idle = match &stmt.kind {
             StmtKind::If { then, otherwise, .. } => then.is_empty() && otherwise.is_empty(),
             StmtKind::Block { body, .. } | StmtKind::Try { body, .. } => body.is_empty(),
@@ -63,4 +66,16 @@ fn sweep(context: &Context, block: &mut Block, needed: &EntitySet<Local>) -> boo
         !idle
     });
     emptied
+}
+
+/// A loop that no longer makes any object needs nothing after their constructors.
+fn drop_needless_barriers(body: &mut Block) {
+    let is_barrier = |stmt: &Stmt| {
+        matches!(stmt.kind, StmtKind::Call { callee: Callee::Intrinsic(Intrinsic::Constructed), .. })
+    };
+    let allocates =
+        |stmt: &Stmt| matches!(stmt.kind, StmtKind::Assign(_, Value::New(_) | Value::NewRail { .. }));
+    if body.iter().any(is_barrier) && !shape::any(body, &allocates) {
+        body.retain(|stmt| !is_barrier(stmt));
+    }
 }

@@ -2,6 +2,9 @@
 
 use xten_ir::{ClassId, FuncId, Program, SecondaryMap, SelectorId};
 
+/// More tests than this cost more than a call through a table.
+const MOST_CASES: usize = 4;
+
 pub struct Dispatch {
     targets: SecondaryMap<SelectorId, Vec<(ClassId, FuncId)>>,
     /// The instantiated classes at or below each class.
@@ -33,6 +36,34 @@ impl Dispatch {
             .filter_map(|&class| program.classes[class].methods.get(&selector).copied());
         let first = targets.next()?;
         targets.all(|other| other == first).then_some(first)
+    }
+
+    /// The few functions that the selector can reach on a receiver of the given class or below it. Each but the
+    /// last comes with a class, and is the target for just its objects.
+    pub fn cases(
+        &self,
+        program: &Program,
+        selector: SelectorId,
+        receiver: ClassId,
+    ) -> Option<Vec<(ClassId, FuncId)>> {
+        let mut groups: Vec<(FuncId, Vec<ClassId>)> = Vec::new();
+        for &class in &self.instances[receiver] {
+            let target = *program.classes[class].methods.get(&selector)?;
+            match groups.iter().position(|group| group.0 == target) {
+                Some(known) => groups[known].1.push(class),
+                None if groups.len() < MOST_CASES => groups.push((target, vec![class])),
+                None => return None,
+            }
+        }
+        let root = |classes: &[ClassId]| {
+            let covers = |&root: &ClassId| self.instances[root].iter().all(|class| classes.contains(class));
+            let heads = |&root: &ClassId| classes.iter().all(|&class| program.is_subclass(class, root));
+            classes.iter().copied().find(|class| covers(class) && heads(class))
+        };
+        groups.sort_by_key(|(_, classes)| root(classes).is_none());
+        let ((last, _), tested) = groups.split_last()?;
+        let tested = tested.iter().map(|(target, classes)| Some((root(classes)?, *target)));
+        tested.chain([Some((receiver, *last))]).collect()
     }
 
     /// Whether every object of the declared class is a `tested`, or none is.

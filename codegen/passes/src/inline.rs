@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{
-    Block, Callee, ClassKind, Copying, EntityRef, EntitySet, FuncId, Function, Inlining, Label, Local,
-    Operand, PrimaryMap, SecondaryMap, Site, SiteId, Stmt, StmtKind, Value,
+    Block, Callee, ClassId, ClassKind, Copying, EntityRef, EntitySet, FuncId, Function, Inlining, Label,
+    Local, Operand, PrimaryMap, SecondaryMap, SelectorId, Site, SiteId, Stmt, StmtKind, Ty, Value,
 };
 
 use crate::shape::{self, Builder};
@@ -21,7 +21,7 @@ const LARGE: usize = 600;
 /// Past this, a function takes in tiny ones only: register allocation grows faster than its size.
 const FULL: usize = 4000;
 /// A round can make calls direct, for the next to inline.
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 8;
 /// A chain of calls that is longer is not followed, so that the compiler's own stack is bounded.
 const DEEPEST_CHAIN: usize = 400;
 
@@ -88,8 +88,10 @@ struct Inliner<'a> {
 struct Caller {
     function: Function,
     size: usize,
-    /// The objects that it makes, and whether each is a closure.
+    /// The objects and the rails of constant length that it makes, and whether each is a closure.
     fresh: FxHashMap<Local, bool>,
+    /// An earlier round found no direct call to inline.
+    has_settled: bool,
     changed: bool,
 }
 
@@ -119,16 +121,23 @@ impl Inliner<'_> {
         let body = std::mem::take(&mut self.functions[id].body);
         let mut function = Function { body, ..self.functions[id].clone() };
         let mut variables = clean_up(self.context, &mut function);
+        let mut has_settled = false;
         for _ in 0..ROUNDS {
             let mut body = std::mem::take(&mut function.body);
-            let mut caller =
-                Caller { function, size: weight(&body), fresh: FxHashMap::default(), changed: false };
+            let mut caller = Caller {
+                function,
+                size: weight(&body),
+                fresh: FxHashMap::default(),
+                has_settled,
+                changed: false,
+            };
             self.visit(&mut caller, &mut body, Heat::Plain);
             function = Function { body, ..caller.function };
-            if !caller.changed {
+            if caller.changed {
+                variables = clean_up(self.context, &mut function);
+            } else if std::mem::replace(&mut has_settled, true) {
                 break;
             }
-            variables = clean_up(self.context, &mut function);
         }
         if select::run(&mut function, &variables) {
             clean_up(self.context, &mut function);
@@ -167,6 +176,9 @@ impl Inliner<'_> {
                         .fresh
                         .insert(*local, self.context.program.classes[*class].kind == ClassKind::Closure);
                 }
+                StmtKind::Assign(local, Value::NewRail { length: Operand::Const(_), .. }) => {
+                    caller.fresh.insert(*local, false);
+                }
                 StmtKind::Call { callee: Callee::Direct(id), args, results } => {
                     let profile = self.profile(*id);
                     if profile.is_some_and(|profile| profile.never_returns) {
@@ -188,6 +200,15 @@ impl Inliner<'_> {
                         continue;
                     }
                 }
+                StmtKind::Call { callee: Callee::Virtual(selector), args, .. } => {
+                    if let Some(cases) = self.cases_to_inline(caller, *selector, args, heat) {
+                        let mut out = Builder::new(&mut caller.function, stmt.site);
+                        call_by_cases(&mut out, &stmt, &cases);
+                        block.append(&mut out.block);
+                        caller.changed = true;
+                        continue;
+                    }
+                }
                 StmtKind::Call { callee: Callee::Static(id), results, .. } => {
                     if let Some(values) = self.constants(self.context.program.statics[*id].initialiser) {
                         let mut out = Builder::new(&mut caller.function, stmt.site);
@@ -201,6 +222,29 @@ impl Inliner<'_> {
             }
             block.push(stmt);
         }
+    }
+
+    /// The targets of a virtual call, if they are few, and all worth inlining behind tests of the class.
+    fn cases_to_inline(
+        &mut self,
+        caller: &Caller,
+        selector: SelectorId,
+        args: &[Operand],
+        heat: Heat,
+    ) -> Option<Vec<(ClassId, FuncId)>> {
+        // Inlining this round's calls may yet show what the receiver is.
+        let (Ty::Ref(receiver), true) = (caller.function.type_of(args[0]), caller.has_settled) else {
+            return None;
+        };
+        let cases = self.context.dispatch.cases(self.context.program, selector, receiver)?;
+        let mut total = 0;
+        for &(_, target) in &cases {
+            total += self
+                .profile(target)
+                .filter(|profile| self.is_worth(caller, target, profile, args, heat))?
+                .size;
+        }
+        (total <= if heat == Heat::InLoop { 2 * MEDIUM } else { SMALL }).then_some(cases)
     }
 
     /// What a static's initialiser gives, if it has come down to constants.
@@ -240,6 +284,24 @@ impl Inliner<'_> {
 /// The size, in which paths to exceptions count for little: they cost compile time, and nothing else.
 fn weight(body: &Block) -> usize {
     (shape::size(body) + 3 * shape::hot_size(body)) / 4
+}
+
+/// Writes a virtual call as direct ones, behind tests of the receiver's class.
+fn call_by_cases(out: &mut Builder, call: &Stmt, cases: &[(ClassId, FuncId)]) {
+    let mut direct = call.clone();
+    let (StmtKind::Call { callee, args, .. }, [(class, target), others @ ..]) = (&mut direct.kind, cases)
+    else {
+        unreachable!("a call has a target")
+    };
+    *callee = Callee::Direct(*target);
+    if others.is_empty() {
+        return out.block.push(direct);
+    }
+    let condition = out.value(Ty::Bool, Value::InstanceOf { object: args[0], class: *class });
+    let before = std::mem::take(&mut out.block);
+    call_by_cases(out, call, others);
+    let otherwise = std::mem::replace(&mut out.block, before);
+    out.push(StmtKind::If { condition, then: vec![direct], otherwise });
 }
 
 /// Writes the callee's body in place of a call at the builder's site.

@@ -10,7 +10,7 @@ use xten_ir::{
 use crate::{Context, shape};
 
 /// More slots than this would only be spilled.
-const MOST_RAIL_SLOTS: usize = 64;
+pub const MOST_RAIL_SLOTS: usize = 64;
 
 struct Candidate {
     class: ClassId,

@@ -81,6 +81,7 @@ impl<'a> Plan<'a> {
         let (function, role) = match routine {
             Routine::Main => return "main".to_owned(),
             Routine::Preserving(call) => return format!("{}.preserving", call.symbol()),
+            Routine::Refill(entry) => return format!("{}.preserving", entry.symbol()),
             Routine::Function(function) => (function, ""),
             Routine::Adapter(function) => (function, ".adapter"),
             Routine::Region(region) => (self.reach.regions[region].function, ".activity"),

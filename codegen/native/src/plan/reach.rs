@@ -6,6 +6,7 @@ use std::hash::BuildHasherDefault;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHasher};
+use xten_abi::Entry;
 use xten_abi::cache::CacheCall;
 use xten_ir::{
     Callee, Check, ClassId, Const, Copying, FuncId, Hook, Operand, Program, SelectorId, SiteId, StaticId,
@@ -29,6 +30,8 @@ pub enum Routine {
     Adapter(FuncId),
     /// Makes the call and restores every register, so that it costs the code around it nothing.
     Preserving(CacheCall),
+    /// The same for an allocation that the thread's run cannot serve. It stores the object at its last argument.
+    Refill(Entry),
 }
 
 #[derive(Default)]
@@ -128,6 +131,8 @@ impl<'a> Search<'a> {
         self.reach.routines.insert(Routine::Main);
         if options.noncoherent {
             self.reach.routines.extend([CacheCall::Load, CacheCall::Store].map(Routine::Preserving));
+        } else {
+            self.reach.routines.extend([Entry::Allocate, Entry::AllocateRail].map(Routine::Refill));
         }
         self.callback(main);
         for hook in xten_abi::Hook::ALL {

@@ -15,7 +15,7 @@ use xten_ir::{Check, Hook};
 use super::{TRUSTED, Translator, WORD};
 use crate::plan::Routine;
 
-/// The note holds the hook's two arguments, and then the site.
+/// The note holds the hook's two arguments, and then the site. Other cold code borrows it for a word.
 const SITE: usize = 16;
 const NOTE_BYTES: u32 = 24;
 
@@ -31,6 +31,7 @@ impl Translator<'_> {
         let (fails, args) = match check {
             Check::NotNull(operand) | Check::NonZero(operand) => {
                 let value = self.operand(operand);
+                self.non_null.push(value);
                 (self.builder.ins().icmp_imm_u(IntCC::Equal, value, 0), Vec::new())
             }
             Check::InBounds { index, length } => {
@@ -50,7 +51,7 @@ impl Translator<'_> {
         });
     }
 
-    fn note(&mut self) -> Value {
+    pub fn note(&mut self) -> Value {
         let slot = self.failures.note.unwrap_or_else(|| self.stack_slot(NOTE_BYTES));
         self.failures.note = Some(slot);
         self.builder.ins().stack_addr(WORD, slot, 0)

@@ -12,7 +12,7 @@ const DEEPEST_CONDITION: u32 = 6;
 
 impl Translator<'_> {
     pub fn block(&mut self, block: &[Stmt]) {
-        let outer = self.location();
+        let (outer, checked) = (self.location(), self.non_null.len());
         for stmt in block {
             if !self.open {
                 break;
@@ -24,6 +24,7 @@ impl Translator<'_> {
                 this.statement(stmt);
             });
         }
+        self.non_null.truncate(checked);
         self.restore_location(outer);
     }
 

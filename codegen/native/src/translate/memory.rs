@@ -11,7 +11,7 @@ use xten_ir::{ClassId, ClassKind, FieldId, Operand, Ty};
 use super::cache::Route;
 use super::{IMMUTABLE, TRUSTED, Translator, WORD, machine_type};
 use crate::data::Address;
-use crate::plan::{Addresses, Test};
+use crate::plan::{Addresses, Routine, Test};
 use crate::target::is_x86;
 
 /// A variable of the heap, at `object + scaled + offset`.
@@ -113,14 +113,14 @@ impl Translator<'_> {
         if self.plan.options.noncoherent {
             return self.read_cached_header(rail, LENGTH, !is_rail);
         }
-        self.load(WORD, IMMUTABLE, rail, LENGTH as usize)
+        self.load(WORD, TRUSTED, rail, LENGTH as usize)
     }
 
     pub fn class_of(&mut self, object: Value) -> Value {
         if self.plan.options.noncoherent {
             return self.read_cached_header(object, 0, true);
         }
-        self.load(WORD, IMMUTABLE, object, 0)
+        self.load(WORD, TRUSTED, object, 0)
     }
 
     pub fn new_object(&mut self, class: ClassId) -> Value {
@@ -137,7 +137,7 @@ impl Translator<'_> {
         if self.plan.options.noncoherent {
             return self.allocate_cached(&[class]);
         }
-        let ask_runtime = |this: &mut Self| this.ask(Entry::Allocate, &[class], Ty::I64);
+        let ask_runtime = |this: &mut Self| this.refill(Entry::Allocate, &[class]);
         match inline_class(bytes) {
             Some((index, step)) if !self.cold => {
                 let allocator = self.load(WORD, TRUSTED, self.context, offset_of!(Context, allocator));
@@ -154,7 +154,7 @@ impl Translator<'_> {
         if self.plan.options.noncoherent {
             return self.allocate_cached(&[class, length]);
         }
-        let ask_runtime = |this: &mut Self| this.ask(Entry::AllocateRail, &[class, length], Ty::I64);
+        let ask_runtime = |this: &mut Self| this.refill(Entry::AllocateRail, &[class, length]);
         if self.cold || element == 0 {
             return ask_runtime(self);
         }
@@ -171,6 +171,17 @@ impl Translator<'_> {
             let shifted = this.builder.ins().iadd(allocator, run_offset);
             this.bump(shifted, 0, step, &[class, length], ask_runtime)
         })
+    }
+
+    /// An ordinary call, however rare, would keep every float of the loop around it on the stack.
+    fn refill(&mut self, entry: Entry, args: &[Value]) -> Value {
+        if self.loop_depth == 0 {
+            return self.ask(entry, args, Ty::I64);
+        }
+        self.locate();
+        let result = self.note();
+        self.call_routine(Routine::Refill(entry), &[args, &[result]].concat());
+        self.load(WORD, TRUSTED, result, 0)
     }
 
     /// Takes a cell from one of an allocator's runs, and writes the `header` words to it.
@@ -199,6 +210,9 @@ impl Translator<'_> {
     pub fn instance_of(&mut self, object: Operand, class: ClassId) -> Value {
         let (object, addresses) = (self.operand(object), &self.plan.addresses);
         let class_of = |this: &mut Self| {
+            if this.non_null.contains(&object) {
+                return this.class_of(object);
+            }
             let nothing = this.data(addresses.nothing);
             let object = this.builder.ins().select(object, object, nothing);
             this.class_of(object)

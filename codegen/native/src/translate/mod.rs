@@ -47,7 +47,7 @@ use crate::vector::avx2::Leaf;
 
 const WORD: Type = types::I64;
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
-/// For what never changes once it can be read.
+/// For constant data. An object's header is not, to Cranelift: the routine that reads it may have written it.
 const IMMUTABLE: MemFlagsData = TRUSTED.with_readonly();
 /// For what is always there, and the same for as long as the routine runs.
 const CONSTANT: MemFlagsData = IMMUTABLE.with_can_move();
@@ -102,6 +102,8 @@ struct Translator<'a> {
     /// The addresses of the statements that the race sanitizer has been told of before their loop.
     reported: FxHashSet<usize>,
     symbols: Vec<Symbol>,
+    /// What the enclosing blocks have checked so far.
+    non_null: Vec<Value>,
     leaves: Vec<Leaf>,
     /// How often the function reads each local.
     reads: OnceCell<FxHashMap<Local, usize>>,
@@ -134,6 +136,8 @@ impl Translator<'_> {
     }
 
     fn stack_slot(&mut self, bytes: u32) -> StackSlot {
+        // Spills lie after the slots, and those of floats take 16 bytes, which should not straddle cache lines.
+        let bytes = bytes.next_multiple_of(16);
         self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3))
     }
 

@@ -38,6 +38,9 @@ pub fn routine_signature(unit: &Unit, routine: Routine) -> Signature {
         Routine::Region(_) | Routine::Adapter(_) => signature(c, &[WORD; 3], &[WORD]),
         Routine::Preserving(CacheCall::Load) => signature(CallConv::PreserveAll, &[WORD; 4], &[]),
         Routine::Preserving(_) => signature(CallConv::PreserveAll, &[WORD; 5], &[]),
+        Routine::Refill(entry) => {
+            signature(CallConv::PreserveAll, &vec![WORD; entry.params().len() + 2], &[])
+        }
         Routine::Function(id) => {
             let function = &unit.plan.program.functions[id];
             let params = function.params.iter().map(|&param| function.locals[param].ty);
@@ -60,7 +63,7 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
     let function = match routine {
         Routine::Function(id) | Routine::Adapter(id) => id,
         Routine::Region(region) => plan.reach.regions[region].function,
-        Routine::Main | Routine::Preserving(_) => plan.program.entries[0],
+        Routine::Main | Routine::Preserving(_) | Routine::Refill(_) => plan.program.entries[0],
     };
     let mut translator = Translator {
         unit,
@@ -80,6 +83,7 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
         cache: Default::default(),
         reported: Default::default(),
         symbols: Vec::new(),
+        non_null: Vec::new(),
         leaves: Vec::new(),
         reads: Default::default(),
         callees: FxHashMap::default(),
@@ -91,6 +95,12 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
         Routine::Function(id) => translator.function(id, &params[1..]),
         Routine::Region(region) => translator.region(region, params[1], params[2]),
         Routine::Adapter(id) => translator.adapter(id, params[1], params[2]),
+        Routine::Refill(entry) => {
+            let (&result, args) = params.split_last().expect("it has parameters");
+            let object = translator.call_c(entry.symbol(), args, Some(WORD)).expect("it gives the object");
+            translator.store(object, result, 0);
+            translator.builder.ins().return_(&[]);
+        }
         Routine::Preserving(call) => {
             translator.call_c(call.symbol(), &params, None);
             translator.builder.ins().return_(&[]);

@@ -16,40 +16,45 @@ use xten_ir::{Block, EntitySet, Function, Local, Operand, SecondaryMap, Stmt, St
 use crate::{Context, clean_up, select, shape};
 
 /// Unrolling an inner loop can make the one around it worth unrolling.
-const UNROLL_ROUNDS: usize = 2;
+const UNROLL_ROUNDS: usize = 3;
 /// Each round can double a loop.
 const UNSWITCH_ROUNDS: usize = 2;
 
 pub fn run(context: &Context, function: &mut Function) {
     let mut variables = clean_up(context, function);
-    let mut apply = |function: &mut Function, pass: Pass| {
+    let mut apply = |order: Order, function: &mut Function, pass: Pass| {
         let mut body = std::mem::take(&mut function.body);
-        let mentions = mentions(&body);
-        let changed =
-            rewrite(&mut Host { context, function, variables: &variables, mentions }, &mut body, pass);
+        let (mentions, short_rails) = (mentions(&body), unroll::short_rails(&body));
+        let changed = rewrite(
+            &mut Host { context, function, variables: &variables, mentions, short_rails },
+            &mut body,
+            order,
+            pass,
+        );
         function.body = body;
         if changed {
             variables = clean_up(context, function);
         }
         changed
     };
-    apply(function, counted::recognise);
+    use Order::{InnerFirst, OuterFirst};
+    apply(InnerFirst, function, counted::recognise);
     for _ in 0..UNROLL_ROUNDS {
-        if !apply(function, unroll::fully) {
+        if !apply(InnerFirst, function, unroll::fully) {
             break;
         }
     }
     if !context.keeps_races {
-        apply(function, chunk::asyncs);
+        apply(OuterFirst, function, chunk::asyncs);
     }
-    apply(function, steps::from_index);
-    if apply(function, version::innermost) {
-        // The fast copy of a loop may now have its bound outside it.
-        apply(function, counted::recognise);
-        apply(function, steps::from_index);
+    apply(InnerFirst, function, steps::from_index);
+    if apply(InnerFirst, function, version::innermost) {
+        // The fast copy of a loop may now have its bound and its steps outside it.
+        apply(InnerFirst, function, counted::recognise);
+        apply(InnerFirst, function, steps::from_index);
     }
     for _ in 0..UNSWITCH_ROUNDS {
-        if !apply(function, unswitch::innermost) {
+        if !apply(InnerFirst, function, unswitch::innermost) {
             break;
         }
     }
@@ -64,6 +69,7 @@ struct Host<'a> {
     function: &'a mut Function,
     variables: &'a EntitySet<Local>,
     mentions: SecondaryMap<Local, u32>,
+    short_rails: EntitySet<Local>,
 }
 
 impl Host<'_> {
@@ -106,16 +112,32 @@ fn mentions(block: &[Stmt]) -> SecondaryMap<Local, u32> {
 /// Gives the code to put in place of a loop, if it has any.
 type Pass = fn(&mut Host, &Stmt) -> Option<Block>;
 
-/// Applies the pass to each loop that is not cold, inner ones first.
-fn rewrite(host: &mut Host, block: &mut Block, pass: Pass) -> bool {
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    InnerFirst,
+    /// The loops in a replacement are not looked at.
+    OuterFirst,
+}
+
+/// Applies the pass to each loop that is not cold.
+fn rewrite(host: &mut Host, block: &mut Block, order: Order, pass: Pass) -> bool {
     let mut changed = false;
     for mut stmt in std::mem::take(block) {
+        if order == Order::OuterFirst
+            && shape::is_loop(&stmt)
+            && let Some(replacement) = pass(host, &stmt)
+        {
+            block.extend(replacement);
+            changed = true;
+            continue;
+        }
         let branches = matches!(stmt.kind, StmtKind::If { .. });
         let mut inside = false;
         for inner in stmt.blocks_mut().into_iter().filter(|inner| !(branches && shape::is_cold(inner))) {
-            inside |= rewrite(host, inner, pass);
+            inside |= rewrite(host, inner, order, pass);
         }
-        let replacement = if shape::is_loop(&stmt) { pass(host, &stmt) } else { None };
+        let replacement =
+            if order == Order::InnerFirst && shape::is_loop(&stmt) { pass(host, &stmt) } else { None };
         changed |= inside || replacement.is_some();
         match replacement {
             Some(replacement) => block.extend(replacement),

@@ -13,7 +13,7 @@ use crate::shape::{self, Builder};
 use crate::{Context, comparison};
 
 /// A larger loop is not worth having twice.
-const LARGEST: usize = 1500;
+const LARGEST: usize = 3500;
 /// A loop is copied only if that saves at least this part of it.
 const LEAST_SHARE: usize = 16;
 /// A condition is taken apart no further than this.
