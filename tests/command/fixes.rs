@@ -32,7 +32,7 @@ fn code_for_the_older_library_computes_what_it_did() {
     project.xten("check --fix").exits(0);
     insta::assert_snapshot!(String::from_utf8(project.read("Before.x10")).unwrap());
     let printed = project.xten("run -O0 Before.x10").exits(0).out;
-    assert_eq!(printed, "-98322432 -16777216 18 -147483648 3 2 5 9 13 180 true true ");
+    assert_eq!(printed, "-98322432 -16777216 18 -147483648 3 7 6 2 5 9 13 180 true true ");
 }
 
 #[test]

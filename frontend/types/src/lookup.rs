@@ -191,16 +191,19 @@ impl Program {
         found
     }
 
-    /// IBM's compiler finds a top-level type definition without its import, if a class of its package is imported.
+    /// IBM's compiler finds a top-level type definition without its import, if a type of its package is imported.
     fn type_defs_beside_imports(&mut self, syntax: &ast::File, name: &str) -> Vec<TypeName> {
         for import in syntax.imports.iter().filter(|import| !import.wildcard) {
-            let Some(class) = self.imported_types(&import.path).iter().find_map(TypeName::class) else {
+            let Some(imported) = self.imported_types(&import.path).first().map(TypeName::symbol) else {
                 continue;
             };
-            if self.sources.is_library(self.class(class).header.span) {
+            let segments = &import.path.segments;
+            let Qualifier::Package(package) = self.absolute_qualifier(&segments[..segments.len() - 1]) else {
+                continue;
+            };
+            if self.definition(imported).is_none_or(|span| self.sources.is_library(span)) {
                 continue;
             }
-            let package = self.class_info(class).package.clone();
             let mut found = self.package_types(&package, name);
             found.retain(|meaning| meaning.class().is_none());
             if !found.is_empty() {

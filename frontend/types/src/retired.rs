@@ -8,7 +8,7 @@ use crate::*;
 /// Types that have gone, and what has taken their place. The flag says that the new name can be put for the
 /// old one with no change of meaning.
 const RETIRED_TYPES: &[(&str, &str, bool)] = &[
-    ("ArrayBuilder", "RailBuilder", false),
+    ("ArrayBuilder", "RailBuilder", true),
     ("ArrayUtils", "RailUtils", false),
     ("GrowableIndexedMemoryChunk", "GrowableRail", true),
     ("IndexedMemoryChunk", "Rail", true),

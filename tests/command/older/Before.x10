@@ -25,6 +25,11 @@ public class Before extends Object {
         show(wrapped(1));
         for (i:Int in 0..last) if (i == last) show(i);
 
+        val rounds = args.size > 0 ? Int.parse(args(0)) : 4;
+        val one = (Int) => 1;
+        show(twice(rounds - 1) + new Rail[Int](rounds, one)(0));
+        show(PlaceLocalHandle.make[Cell[Int]](Dist.makeUnique(), () => new Cell[Int](6))()());
+
         val primes:Array[Int] = [2, 3, 5];
         val square:Region = (0..1) * (0..2);
         val spread = DistArray.make[Int](0..4 -> here, 7);

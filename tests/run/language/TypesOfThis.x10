@@ -4,6 +4,9 @@ import units.Length;
 
 public class TypesOfThis[T] {
     static type Ratio = Double;
+    val size = 1;
+    def this() {}
+    def this(corner:(Point(this.size))=>Long) {}
     def same(value:this.T):this.T = value;
     def half(n:Long):this.Ratio = n / 2.0;
 

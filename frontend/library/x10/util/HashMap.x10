@@ -131,6 +131,12 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
 
     /** The hash of a key. */
     protected def hash(key:K):Int = key.hashCode();
+    /** The key's `hashCode`, whatever a subclass makes of `hash`. */
+    protected def hashInternal(key:K):Int = key.hashCode();
+    /** `put`, whatever a subclass makes of that. The table grows when it must, so the flag is ignored. */
+    protected def putInternal(key:K, value:V, mayRehash:Boolean):V = store(key, value);
+    /** An iterator over the keys with their values. */
+    protected def entriesIterator():Iterator[Map.Entry[K, V]] = new EntryCursor[K, V](this);
 
     /** The hash, stirred so that its low bits depend on all, and never 0. */
     private def tag(key:K):Int {

@@ -36,6 +36,7 @@ impl Checker<'_> {
     /// An expression that must have a value.
     pub(super) fn value(&mut self, expr: &ast::Expr) -> Expr {
         let checked = self.expr(expr);
+        self.note_if_mixed(&checked);
         match checked.ty {
             Type::VOID => {
                 self.fail(Fault::Mismatch.at(expr.span, "this has no value").with_label("its type is `void`"))

@@ -32,7 +32,7 @@ pub(crate) use claims::may_constrain;
 pub(crate) use expr::literal;
 pub(crate) use method::body;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use xten_source::{Diagnostic, Name, Span};
 use xten_syntax as ast;
 
@@ -96,11 +96,7 @@ pub(crate) struct Checker<'p> {
     locals: Vec<Local>,
     /// What the constraints on locals say.
     claims: FxHashMap<LocalId, Vec<Claim>>,
-    /// The locals of inferred type that an older X10 made `Int`s, and those that it made `Box`es.
-    former_ints: FxHashSet<LocalId>,
-    former_boxes: FxHashSet<LocalId>,
-    /// The reads of constants that are declared as `Long`s.
-    long_constants: Vec<Span>,
+    origins: older::Origins,
     this: Option<LocalId>,
     labels: u32,
     code: Code,
@@ -130,9 +126,7 @@ impl<'p> Checker<'p> {
             facts: program.facts(scope),
             locals: Vec::new(),
             claims: FxHashMap::default(),
-            former_ints: FxHashSet::default(),
-            former_boxes: FxHashSet::default(),
-            long_constants: Vec::new(),
+            origins: older::Origins::default(),
             this: None,
             labels: 0,
             code: Code::default(),
@@ -153,7 +147,7 @@ impl<'p> Checker<'p> {
 
     fn report(&mut self, diagnostic: Diagnostic) {
         self.has_failed = true;
-        self.program.report(diagnostic);
+        self.program.report(self.trace_to_origin(diagnostic));
     }
 
     /// Reports, and gives an expression to go on with.

@@ -4,15 +4,18 @@
 
 mod integers;
 mod members;
+mod origins;
 mod regions;
 
 use xten_source::{Diagnostic, Edit, Span};
 
+pub(super) use self::origins::Origins;
 use super::Checker;
 use crate::tree::*;
 use crate::*;
 
 /// What to write in place of an expression whose type was right in an older X10.
+#[derive(Clone)]
 pub(super) struct Rewrite {
     /// What has changed in X10.
     reason: &'static str,
@@ -58,11 +61,17 @@ impl Checker<'_> {
         if !self.is_thorough {
             return None;
         }
+        if let ExprKind::Local(local) = value.kind
+            && let Some(closure) = self.origins.closures.get(&local).cloned()
+        {
+            return self.older_conversion(&closure, to);
+        }
         self.narrowed(value, to)
             .or_else(|| self.with_long_index(value, to))
             .or_else(|| self.with_int_result(value, to))
             .or_else(|| self.with_elements_converted(value, to))
             .or_else(|| self.as_region(value, to))
+            .or_else(|| self.as_place_group(value, to))
             .or_else(|| self.as_array(value, to))
             .or_else(|| self.as_rail(value, to))
     }

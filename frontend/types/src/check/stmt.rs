@@ -76,6 +76,7 @@ impl Checker<'_> {
     fn x10_stmt(&mut self, stmt: &ast::Stmt, mut labels: Vec<Name>, out: &mut Block) {
         use ast::StmtKind as Syntax;
         self.validate_annotations(&stmt.annotations);
+        self.origins.last_mixed = None;
         let span = stmt.span;
         let kind = match &stmt.kind {
             Syntax::Labeled { label, body } => {
@@ -248,8 +249,7 @@ impl Checker<'_> {
             }
             self.claim(local, claims, binding);
             if let Some(value) = value.as_ref().filter(|_| declared.is_none()) {
-                self.note_former_int(local, &[value]);
-                self.note_former_box(local, value);
+                self.note_origin(local, value);
             }
             out.push(StmtKind::Let(local, value).at(declarator.span));
             self.explode(binding, local, is_var, out);

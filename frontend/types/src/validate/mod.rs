@@ -277,7 +277,22 @@ impl Program {
         if self.outdated_main(scope, &syntax).is_some() {
             return;
         }
-        if declared.kind == MethodKind::Constructor && self.class_info(declared.owner).outer.is_none() {
+        // IBM's compiler lets `this` pass in a constructor's type arguments and function types.
+        let nests_this = |ty: &ast::Type| {
+            let mentions = |ty: &ast::Type| self.sources.text(ty.span).contains("this.");
+            match &ty.kind {
+                ast::TypeKind::Named(segments) => segments.iter().flat_map(|it| &it.type_args).any(mentions),
+                _ => mentions(ty),
+            }
+        };
+        if declared.kind == MethodKind::Constructor
+            && self.class_info(declared.owner).outer.is_none()
+            && !syntax
+                .params
+                .iter()
+                .filter_map(|param| param.ty.as_ref())
+                .any(|declared| nests_this(&declared.ty))
+        {
             // There is no `this` yet for the types of the parameters to speak of.
             Checker::new(self, scope, false, syntax.span).declare_signature(&syntax.params, None);
         }

@@ -3,6 +3,8 @@
 //! Only such a value is narrowed by a fix, and so that it is computed in 32 bits as it was then. One that the
 //! program declares as a `Long` was one already, and might not fit.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 use xten_source::Span;
 
@@ -73,14 +75,14 @@ impl Checker<'_> {
             && self.holds_longs(self.locals[local.index()].ty)
             && values.iter().all(|value| self.was_int(value, 0))
         {
-            self.former_ints.insert(local);
+            self.origins.ints.insert(local);
         }
     }
 
     /// Notes the read of a constant, which leaves no trace of its field in the tree.
     pub(in crate::check) fn note_constant(&mut self, field: FieldId, span: Span) {
         if self.is_thorough && self.states_type(field) && self.program.field_type(field) == Type::LONG {
-            self.long_constants.push(span);
+            self.origins.long_constants.push(span);
         }
     }
 
@@ -97,7 +99,7 @@ impl Checker<'_> {
     }
 
     /// Of a rail, it speaks of the elements. `inferences` counts the bodies of other members that have been entered.
-    fn was_int(&mut self, value: &Expr, inferences: u32) -> bool {
+    pub(super) fn was_int(&mut self, value: &Expr, inferences: u32) -> bool {
         if is_int_or_narrower(value.ty) {
             return true;
         }
@@ -113,7 +115,7 @@ impl Checker<'_> {
                 let fits = i32::try_from(number).is_ok() || (is_bit_pattern && u32::try_from(number).is_ok());
                 fits && !self.says_long(value.span)
             }
-            ExprKind::Local(local) => inferences == 0 && self.former_ints.contains(local),
+            ExprKind::Local(local) => inferences == 0 && self.origins.ints.contains(local),
             &ExprKind::Field { field: FieldRef { field, .. }, .. } | &ExprKind::Static(field) => {
                 let Field { header, owner, initialiser, .. } = self.program.field(field);
                 match self.program.sources.is_library(header.span) {
@@ -144,22 +146,23 @@ impl Checker<'_> {
         COUNTS.contains(&member) || INDEX_SPACES.contains(&self.program.class(class).full_name.as_str())
     }
 
-    fn infers_int(&mut self, method: MethodId, inferences: u32) -> bool {
-        let is_inferred = match &self.program.method_info(method).source {
+    /// The body from which the result of a method, or the type of a field, has been inferred.
+    pub(super) fn inferring_body(&self, method: MethodId) -> Option<Arc<Body>> {
+        let info = self.program.method_info(method);
+        let is_inferred = match &info.source {
             MethodSource::Written(syntax) => syntax.result.is_none(),
             &MethodSource::Initialiser(field) => !self.states_type(field),
             _ => false,
         };
-        if inferences == MAX_INFERENCES || !is_inferred {
-            return false;
-        }
-        let Lazy::Done(Some(body)) = self.program.method_info(method).body.clone() else {
-            return false;
-        };
-        match &body.block[..] {
+        if let (Lazy::Done(body), true) = (&info.body, is_inferred) { body.clone() } else { None }
+    }
+
+    fn infers_int(&mut self, method: MethodId, inferences: u32) -> bool {
+        let body = self.inferring_body(method).filter(|_| inferences < MAX_INFERENCES);
+        body.is_some_and(|body| match &body.block[..] {
             [Stmt { kind: StmtKind::Return(Some(value)), .. }] => self.was_int(value, inferences + 1),
             _ => false,
-        }
+        })
     }
 
     /// Whether a constant expression has a `Long` in it by a suffix, a cast or a declaration.
@@ -171,7 +174,7 @@ impl Checker<'_> {
         let is_inside =
             |read: &Span| read.file == span.file && span.start <= read.start && read.end <= span.end;
         self.text(span).split(|c: char| !c.is_alphanumeric() && c != '_').any(is_long)
-            || self.long_constants.iter().any(is_inside)
+            || self.origins.long_constants.iter().any(is_inside)
     }
 
     /// Whether suffixes on its literals are all that it takes to make it an `Int`.
@@ -183,7 +186,7 @@ impl Checker<'_> {
     }
 
     /// The text of a former `Int` as an `Int`. `is_operand` says that an operator is applied to it.
-    fn int_text(&self, value: &Expr, is_operand: bool) -> Option<String> {
+    pub(super) fn int_text(&self, value: &Expr, is_operand: bool) -> Option<String> {
         let text = self.text(value.span);
         if is_int_or_narrower(value.ty) {
             return Some(text.to_owned());
@@ -270,6 +273,11 @@ impl Checker<'_> {
         let Local { name, span: declared, ty, is_var, .. } = self.locals[index.index()].clone();
         if ty != Type::INT || is_var || wanted[..] != [Type::LONG] {
             return None;
+        }
+        if name.is_empty() {
+            let rest =
+                ["(Int)", "(int)"].iter().find_map(|param| self.text(value.span).strip_prefix(param))?;
+            return Some(Rewrite::new(REASON, value.span, format!("(Long){rest}")));
         }
         let after_name = self.text(Span { start: declared.end, ..value.span });
         let written = after_name.trim_start().strip_prefix(':')?.trim_start();

@@ -51,6 +51,8 @@ const RETIRED: &[(&str, &str, Successor)] = &[
     ("x10.regionarray.Array", "make()", Advice("use `new Array`, or `DistArray.make` for a distribution")),
     ("x10.util.ArrayList", "toArray()", Named("toRail")),
     ("x10.util.Random", "random()", Named("nextInt")),
+    ("x10.xrx.Runtime", "dealloc()", Qualified("Unsafe.dealloc")),
+    ("x10.xrx.Runtime", "deallocObject()", Qualified("Unsafe.dealloc")),
 ];
 
 const UNBOXED: &str = "`HashMap.get` no longer returns a `Box`";
@@ -102,7 +104,7 @@ impl Checker<'_> {
     }
 
     /// The span of the `get`, if the value is written as `map.get(key)`.
-    fn map_lookup(&mut self, value: &Expr) -> Option<Span> {
+    pub(super) fn map_lookup(&mut self, value: &Expr) -> Option<Span> {
         let ExprKind::Call(call) = &value.kind else { return None };
         let (map, [key]) = (call.receiver.as_ref()?, &call.args[..]) else { return None };
         let is_lookup = self.program.method(call.callee.method).header.name == "get"
@@ -112,18 +114,11 @@ impl Checker<'_> {
         Some(Span { start, end: start + 3, ..between })
     }
 
-    /// Notes a local that is initialised by `map.get(key)`.
-    pub(in crate::check) fn note_former_box(&mut self, local: LocalId, value: &Expr) {
-        if self.is_thorough && self.map_lookup(value).is_some() {
-            self.former_boxes.insert(local);
-        }
-    }
-
     fn former_box(&self, value: &Expr, at: Span) -> Option<Diagnostic> {
         let ExprKind::Local(local) = value.kind else { return None };
         let help = "ask `containsKey` whether the key is there, and use the result of `get` as the value";
         let diagnostic = || Fault::Outdated.at(at, UNBOXED).with_note(UNBOXED_NOTE).with_help(help);
-        self.former_boxes.contains(&local).then(diagnostic)
+        self.origins.boxes.contains(&local).then(diagnostic)
     }
 
     /// For `map.get(key).value`, which threw for a missing key.

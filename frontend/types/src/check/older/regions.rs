@@ -3,7 +3,7 @@
 use xten_source::{Diagnostic, Edit};
 use xten_syntax as ast;
 
-use super::{Rewrite, offer};
+use super::{Rewrite, offer, operand};
 use crate::check::Checker;
 use crate::signature::exact;
 use crate::tree::*;
@@ -42,6 +42,19 @@ impl Checker<'_> {
     pub(super) fn as_region(&mut self, value: &Expr, to: Type) -> Option<Rewrite> {
         let text = self.region_text(value).filter(|_| self.class_name(to) == "x10.regionarray.Region")?;
         Some(Rewrite::new(RANGES, value.span, text))
+    }
+
+    /// Where a distribution stood for its places.
+    pub(super) fn as_place_group(&self, value: &Expr, to: Type) -> Option<Rewrite> {
+        if self.class_name(value.ty) != "x10.regionarray.Dist" || self.class_name(to) != "x10.lang.PlaceGroup"
+        {
+            return None;
+        }
+        let text = match self.text(value.span) {
+            "Dist.makeUnique()" => "Place.places()".to_owned(),
+            dist => format!("{}.places()", operand(dist)),
+        };
+        Some(Rewrite::new("this takes the places themselves since X10 2.4", value.span, text))
     }
 
     /// The array is a view of the rail, so writes to either still show in both.
