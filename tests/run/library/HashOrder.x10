@@ -2,6 +2,7 @@
 // output: east north south west
 // output: 19 4 21 6 10 27 12 16 1 3 7 24 9 13 30 15
 // output: 55 5
+// output: 1 2 3
 import x10.util.HashMap;
 import x10.util.HashSet;
 
@@ -10,6 +11,15 @@ public class HashOrder {
         var line:String = "";
         for (key in keys) line += key + " ";
         Console.OUT.println(line.trim());
+    }
+
+    /** A copy of its set is made while the set's own member is unfinished. */
+    static class Member {
+        val club = new HashSet[Member]();
+        val name:String;
+        def this(name:String) { this.name = name; }
+        public def hashCode():Int = name.hashCode();
+        public def toString():String = name;
     }
 
     public static def main(args:Rail[String]) {
@@ -23,5 +33,9 @@ public class HashOrder {
         numbers.add(4);
         show(numbers);
         Console.OUT.println(Point.make(3, 4).hashCode() + " " + (2..7).hashCode());
+
+        val founder = new Member("3");
+        for (member in [founder, new Member("2"), new Member("1")]) founder.club.add(member);
+        at (here) show(founder.club);
     }
 }

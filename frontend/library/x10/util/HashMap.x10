@@ -46,11 +46,19 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
     public def this(deserializer:Deserializer) {
         this(MIN_CAPACITY);
         val keys = deserializer.readAny() as Rail[K];
-        val areKeysUnfinished = WhenWhole.postpone(deserializer, () => { rehash(); });
+        val areKeysUnfinished = WhenWhole.postpone(deserializer, () => { placeFinishedKeys(); });
         val values = deserializer.readAny() as Rail[V];
         for (i in 0..(keys.size - 1)) {
             if (areKeysUnfinished) appendUnfinished(keys(i), values(i));
             else store(keys(i), values(i));
+        }
+    }
+
+    private def placeFinishedKeys():void {
+        rehash();
+        @Ifdef("X10_HASH_ORDER") {
+            order = new ProbeOrder[K](0);
+            for (entry in 0..(entriesUsed - 1)) order.add(entryKeys(entry));
         }
     }
 
