@@ -137,6 +137,10 @@ impl Captures<'_> {
                 format!("a closure cannot use the `var` `{name}`"),
                 "copy it to a `val`, or keep it in a `Cell`",
             ),
+            Region::Async if is_write => (
+                format!("this `async` can outlive the `var` `{name}`"),
+                "wait for the activity before the variable is used: put a `finish` around the `async`, after the declaration",
+            ),
             Region::Async => (
                 format!("this `async` can outlive the `var` `{name}`"),
                 "copy it to a `val` before the `async`, or declare it outside a `finish` that waits for the `async`",
