@@ -9,7 +9,7 @@ const SLURM_STEP: [(&str, &str); 3] =
 
 /// Makes a library that has MPI's functions, of which only the two that may be asked first do anything.
 fn mock_library(project: &Project, name: &str, version: &str, abi: i32) {
-    let others = "Init_thread Finalize Comm_rank Comm_size Comm_dup Isend Irecv Test Get_count Cancel Ibcast \
+    let others = "Init_thread Finalize Abort Comm_rank Comm_size Comm_dup Isend Irecv Test Get_count Cancel Ibcast \
                   Iallgather Ialltoall";
     let others: String =
         others.split(' ').map(|name| format!("int MPI_{name}(void) {{ return 1; }}\n")).collect();

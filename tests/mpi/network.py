@@ -88,6 +88,8 @@ def make_network(scratch: Path, delay: float) -> None:
         command(step)
     for step in ("link add switch type bridge", f"addr add {SUBNET}.1/24 dev switch", "link set switch up"):
         command(f"ip {step}")
+    # Open MPI's launcher outlives its ranks until TCP gives up on a cut host, by default after a quarter of an hour.
+    Path("/proc/sys/net/ipv4/tcp_retries2").write_text("5")
     taps = [open_tap("eth0"), open_tap("to-far")]
     for host, address in reversed(HOSTS.items()):
         command(f"ip netns add {host}")

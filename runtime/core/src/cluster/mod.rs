@@ -6,6 +6,7 @@
 pub mod clocks;
 mod errand;
 mod farewell;
+mod finalize;
 mod finishes;
 pub mod handles;
 mod launcher;

@@ -77,6 +77,7 @@ macro_rules! functions {
 functions! {
     init_thread = c"MPI_Init_thread"(*mut c_void, *mut c_void, c_int, *mut c_int);
     finalize = c"MPI_Finalize"();
+    abort = c"MPI_Abort"(Handle, c_int);
     comm_rank = c"MPI_Comm_rank"(Handle, *mut c_int);
     comm_size = c"MPI_Comm_size"(Handle, *mut c_int);
     isend = c"MPI_Isend"(*const u8, c_int, Handle, c_int, c_int, Handle, *mut Request);
@@ -170,6 +171,7 @@ pub struct Mpi {
     source_field: usize,
     /// The library, as it was asked for.
     pub name: String,
+    pub abi: Abi,
     pub rank: usize,
     pub ranks: usize,
 }
@@ -217,7 +219,7 @@ impl Mpi {
         open(&path, libc::RTLD_GLOBAL)?;
         let Constants { world, byte, any_source, thread_serialized, source_field } = constants;
         let mpi =
-            Mpi { functions, world, ending: 0, byte, any_source, source_field, name, rank: 0, ranks: 0 };
+            Mpi { functions, world, ending: 0, byte, any_source, source_field, name, abi, rank: 0, ranks: 0 };
         Ok((mpi, thread_serialized))
     }
 
@@ -326,6 +328,12 @@ impl Mpi {
         // SAFETY: the request is that of a receive that has not been seen to complete.
         unsafe { (self.functions.cancel)(request) };
         while !self.is_complete(request) {}
+    }
+
+    /// Has the launcher end every rank, even those that this one cannot reach.
+    pub fn abort(&mut self, status: i32) {
+        // SAFETY: the communicator is valid.
+        unsafe { (self.functions.abort)(self.world, status) };
     }
 
     /// Only the thread that started the library may call this, and nothing after it.

@@ -14,7 +14,7 @@ use super::liveness::Monitor;
 use super::mpi::Mpi;
 use super::stalemate::Detector;
 use super::wire::Message;
-use super::{JOB, Job, farewell, handles, neighbours};
+use super::{JOB, Job, farewell, finalize, handles, neighbours};
 use crate::heap::stop::between_collections;
 use crate::{exit, program, services, settings};
 
@@ -155,11 +155,14 @@ fn end(status: i32, is_news: bool) -> ! {
     }
     let is_settled = farewell::settle(&mut link, deadline);
     services::flush();
+    let status = exit::unless_output_is_lost(status);
     // MPI forbids finalising with operations under way. Without it the launcher calls the job failed.
     if is_settled {
         link.stop_receiving();
-        link.mpi.finalize();
+        finalize::finalize(&mut link.mpi, status);
+    } else if status != 0 {
+        link.mpi.abort(status);
     }
     // SAFETY: `_exit` has no preconditions.
-    unsafe { libc::_exit(exit::unless_output_is_lost(status)) }
+    unsafe { libc::_exit(status) }
 }

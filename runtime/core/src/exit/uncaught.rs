@@ -48,7 +48,7 @@ fn folded(reports: &[String]) -> String {
     let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
     for report in reports {
         let class = report.split([':', '\n']).next();
-        let frames: Vec<_> = report.lines().filter(|line| line.starts_with("\tat ")).collect();
+        let frames: Vec<_> = report.lines().filter(|line| line.starts_with('\t')).collect();
         let position = *positions.entry((class, frames)).or_insert_with(|| {
             groups.push(Group::default());
             groups.len() - 1
