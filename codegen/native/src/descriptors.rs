@@ -60,6 +60,7 @@ impl Writer<'_> {
             (options.noncoherent, abi::flags::NONCOHERENT),
             (options.sanitize, abi::flags::SANITIZED),
             (options.transactional, abi::flags::TRANSACTIONAL),
+            (program.native.compiled.is_some(), abi::flags::FOREIGN),
         ];
         let flags = flags.into_iter().filter(|&(set, _)| set).map(|(_, flag)| flag).sum::<u64>();
         let settings = isa.isa_flags();

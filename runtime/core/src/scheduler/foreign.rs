@@ -8,16 +8,18 @@
 //! A call must cost a few nanoseconds, which leaves no time for a fence. So where a thread stores a flag
 //! and then loads another, the rare party that does the reverse pays for both, with [`heavy_fence`].
 
+mod crash;
+
 use std::cell::Cell;
 use std::ffi::{CStr, c_char};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, compiler_fence, fence};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, AtomicUsize, compiler_fence, fence};
 use std::sync::{Condvar, Mutex, MutexGuard, Once, PoisonError};
 use std::time::Duration;
 
 use xten_abi::flags;
 
-use super::{Engine, Fiber, Suspension, Worker, is_work_queued, threads, timers, worker, workers};
+use super::{Engine, Fiber, Suspension, Worker, is_work_queued, threads, timers, worker};
 use crate::api::Str;
 use crate::heap::stop;
 use crate::{exit, os, program};
@@ -38,10 +40,26 @@ struct Host {
     id: libc::pid_t,
     /// Counts entries and returns, so it is odd during a call.
     calls: AtomicU64,
-    /// The index of its worker, during a call.
-    worker: AtomicUsize,
+    /// The one that has made the latest call.
+    fiber: AtomicPtr<Fiber>,
     /// Set while the monitor, holding [`THREADS`], decides; it stays set if the thread is evicted.
     is_evicted: AtomicBool,
+}
+
+impl Host {
+    fn fiber(&self) -> Option<&'static Fiber> {
+        // SAFETY: fibers are never freed.
+        unsafe { self.fiber.load(Relaxed).as_ref() }
+    }
+
+    fn is_in_call(&self) -> bool {
+        self.calls.load(Acquire) % 2 == 1
+    }
+}
+
+/// The fiber for which this thread is running foreign code.
+fn calling_fiber() -> Option<&'static Fiber> {
+    HOST.get().filter(|host| host.is_in_call())?.fiber()
 }
 
 struct Threads {
@@ -125,7 +143,7 @@ pub unsafe extern "C" fn xten_foreign_call(fiber: &Fiber, stub: Stub, words: *mu
     os::with_registers_on_stack(|stack_pointer| {
         fiber.save_stack_pointer(stack_pointer);
         let worker = fiber.worker();
-        leave_worker(host, worker);
+        leave_worker(fiber, host, worker);
         // SAFETY: the caller's promise. A stub returns null or a C string.
         let failure = fiber.on_thread_stack(move || unsafe {
             let failure = stub(std::ptr::with_exposed_provenance_mut(words), here);
@@ -147,7 +165,7 @@ fn fail(fiber: &Fiber, host: &Host, worker: &'static Worker, message: &CStr) -> 
 }
 
 #[inline]
-fn leave_worker(host: &Host, worker: &Worker) {
+fn leave_worker(fiber: &Fiber, host: &Host, worker: &Worker) {
     loop {
         worker.mutator.set_awake(false);
         light_fence();
@@ -158,7 +176,7 @@ fn leave_worker(host: &Host, worker: &Worker) {
         worker.mutator.wake(worker);
     }
     worker::set_current(None);
-    host.worker.store(worker.index, Relaxed);
+    host.fiber.store(std::ptr::from_ref(fiber).cast_mut(), Relaxed);
     host.calls.store(host.calls.load(Relaxed) + 1, Release);
 }
 
@@ -218,8 +236,9 @@ fn register(fiber: &Fiber) -> &'static Host {
     static MONITOR: Once = Once::new();
     // SAFETY: `gettid` has no preconditions.
     let id = unsafe { libc::gettid() };
-    let (calls, worker, is_evicted) = Default::default();
-    let host = Box::leak(Box::new(Host { id, calls, worker, is_evicted }));
+    let (calls, is_evicted) = Default::default();
+    let host = Box::leak(Box::new(Host { id, calls, fiber: AtomicPtr::default(), is_evicted }));
+    crash::watch();
     threads().hosts.push((host, 0));
     HOST.set(Some(host));
     if fiber.engine == Engine::Threads {
@@ -267,7 +286,7 @@ fn evict(threads: &mut Threads, host: &Host, calls: u64) {
     }
     EVICTED.fetch_add(1, SeqCst);
     threads.spares -= 1;
-    threads.orphans.push(&workers()[host.worker.load(Relaxed)]);
+    threads.orphans.extend(host.fiber().map(Fiber::worker));
     ORPHANED.notify_one();
 }
 
@@ -297,7 +316,7 @@ pub fn flush_output() {
 /// Ends the process as C does, with its exit handlers and the buffers of its files, unless they could pull
 /// something away from under a call that is still running.
 pub fn exit_through_c(status: i32) {
-    if is_used() && threads().hosts.iter().all(|(host, _)| host.calls.load(Acquire).is_multiple_of(2)) {
+    if is_used() && threads().hosts.iter().all(|(host, _)| !host.is_in_call()) {
         // SAFETY: only one thread ends the program, and the runtime has no exit handlers.
         unsafe { libc::exit(status) }
     }
