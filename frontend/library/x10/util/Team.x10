@@ -12,7 +12,7 @@ import x10.xrx.Model;
 @Model("team")
 public struct Team {
     /** Every place. */
-    public static val WORLD:Team = Team(0n, Place.places(), null);
+    public static val WORLD:Team = Team(0n, Place.places(), null, null);
 
     /** The sum, of an `Arithmetic` type. */
     public static val ADD:Int = 0n;
@@ -41,14 +41,19 @@ public struct Team {
     private val members:PlaceGroup;
     /** Null in `WORLD`, which each place makes for itself. */
     private val hub:GlobalRef[TeamHub];
+    /** Whether this member has named a root by its role. Null unless `split` made the team. */
+    private val namesRoles:Cell[Boolean];
 
     /** A new team. One activity makes it, and hands it to the members. */
-    public def this(places:PlaceGroup) {
+    public def this(places:PlaceGroup) { this(places, null); }
+
+    private def this(places:PlaceGroup, namesRoles:Cell[Boolean]) {
         this((madeHere.incrementAndGet() * Place.numPlaces() + here.id) as Int, places,
-            new TeamHub(places.numPlaces()));
+            new TeamHub(places.numPlaces()), namesRoles);
     }
 
-    private def this(number:Int, members:PlaceGroup, hub:TeamHub) {
+    private def this(number:Int, members:PlaceGroup, hub:TeamHub, namesRoles:Cell[Boolean]) {
+        this.namesRoles = namesRoles;
         this.number = number;
         this.members = members;
         this.hub = GlobalRef[TeamHub](hub);
@@ -77,9 +82,9 @@ public struct Team {
 
     /** Copies `count` elements of the root's `src` to every member's `dst`. */
     public def bcast[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long):void {
-        val sender = roleOf(root);
+        val sender = rootRole(root);
         val call = describe(BCAST, sender, count, 0n);
-        val sent = here == root ? Rail.section[T](src, srcOffset, count) : null;
+        val sent = roleOf(here) == sender ? Rail.section[T](src, srcOffset, count) : null;
         if (usesMpi[T](Intrinsics.railNew[T](0))) {
             val shared = here == root ? sent : Intrinsics.railNew[T](count);
             if (Cluster.broadcast[T](call, shared, root.id)) {
@@ -98,11 +103,11 @@ public struct Team {
     /** Deals out the root's `src`: `counts(role)` elements to each member's `dst`, by role. */
     public def scatterv[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long,
             counts:Rail[Int]):void {
-        val sender = roleOf(root);
+        val sender = rootRole(root);
         val role = roleOf(here);
         val start = total(counts, role);
         val count = counts(role) as Long;
-        val sent = here == root ? Rail.section[T](src, srcOffset, total(counts, size())) : null;
+        val sent = roleOf(here) == sender ? Rail.section[T](src, srcOffset, total(counts, size())) : null;
         val received = exchange[T](sent, (all:Rail[Rail[T]]) => Rail.section[T](all(sender), start, count),
             describe(SCATTER, sender, 0, 0n));
         store[T](received, dst, dstOffset);
@@ -110,9 +115,9 @@ public struct Team {
 
     /** Joins `count` elements of each member's `src` in the root's `dst`, by role. */
     public def gather[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long):void {
-        val wanted = roleOf(here) == roleOf(root);
+        val wanted = roleOf(here) == rootRole(root);
         val joined = exchange[T](Rail.section[T](src, srcOffset, count),
-            (all:Rail[Rail[T]]) => wanted ? join[T](all) : null, describe(GATHER, roleOf(root), 0, 0n));
+            (all:Rail[Rail[T]]) => wanted ? join[T](all) : null, describe(GATHER, rootRole(root), 0, 0n));
         if (wanted) store[T](joined, dst, dstOffset);
     }
 
@@ -141,8 +146,8 @@ public struct Team {
     /** Combines the members' `src`, element by element and in the order of roles, into the root's `dst`. */
     public def reduce[T](root:Place, src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long,
             op:Int):void {
-        reduce[T](src, srcOffset, dst, dstOffset, count, op, roleOf(here) == roleOf(root),
-            describe(REDUCE, roleOf(root), count, op));
+        reduce[T](src, srcOffset, dst, dstOffset, count, op, roleOf(here) == rootRole(root),
+            describe(REDUCE, rootRole(root), count, op));
     }
 
     private def reduce[T](src:Rail[T], srcOffset:Long, dst:Rail[T], dstOffset:Long, count:Long, op:Int,
@@ -220,6 +225,13 @@ public struct Team {
 
     private def usesMpi[T](rail:Rail[T]):Boolean = Cluster.takes[T](rail) && hub.isNull();
 
+    /** IBM's X10 over MPI takes the number of a root for a role. Naming one that is no member shows that a program does. */
+    private def rootRole(root:Place):Long {
+        if (namesRoles == null || root.id >= size()) return roleOf(root);
+        if (members.indexOf(root) < 0) namesRoles() = true;
+        return namesRoles() ? root.id : roleOf(root);
+    }
+
     private def roleOf(place:Place):Long {
         val role = members.indexOf(place);
         if (role < 0) throw new IllegalArgumentException(place + " is not a member of " + this);
@@ -262,7 +274,7 @@ public struct Team {
             for (other in all) {
                 if (other.first == member.first) places.add(other.third);
             }
-            teams.put(member.first, new Box[Team](Team(new SparsePlaceGroup(places.toRail()))));
+            teams.put(member.first, new Box[Team](Team(new SparsePlaceGroup(places.toRail()), new Cell[Boolean](false))));
         }
         return teams;
     }
