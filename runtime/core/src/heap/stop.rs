@@ -257,6 +257,7 @@ pub fn while_paused<T>(look: impl FnOnce() -> T) -> Option<T> {
 /// again until it is caught in compiled code. One that never is must be in a long call, such as a read.
 fn pause_workers(epoch: u32) -> bool {
     const ROUNDS: u32 = 2000;
+    scheduler::foreign::heavy_fence();
     let mutators = || scheduler::workers().iter().map(|worker| &worker.mutator);
     let has_stopped = |mutator: &Mutator| mutator.stopped_for.load(SeqCst) == epoch;
     let paused = (0..ROUNDS).any(|round| {

@@ -238,10 +238,11 @@ fn register(fiber: &Fiber) -> &'static Host {
     let id = unsafe { libc::gettid() };
     let (calls, is_evicted) = Default::default();
     let host = Box::leak(Box::new(Host { id, calls, fiber: AtomicPtr::default(), is_evicted }));
-    crash::watch();
     threads().hosts.push((host, 0));
     HOST.set(Some(host));
+    // The other engines have one thread, and their own uses for a fault.
     if fiber.engine == Engine::Threads {
+        crash::watch();
         // Without a monitor, a call that blocks keeps its worker.
         MONITOR.call_once(|| drop(std::thread::Builder::new().spawn(monitor)));
     }
