@@ -82,6 +82,9 @@ pub struct CheckArgs {
     /// Parse and stop
     #[arg(long)]
     syntax_only: bool,
+    /// Check names and types, and stop
+    #[arg(long, conflicts_with_all = ["require_proof", "assumptions"])]
+    types_only: bool,
     /// Fail unless the program is proved free of races, clock misuse and deadlocks
     #[arg(long, conflicts_with = "syntax_only")]
     require_proof: bool,
@@ -183,6 +186,28 @@ pub struct ProgramArgs {
     sources: SourceFlags,
     #[command(flatten)]
     findings: FindingFlags,
+    #[command(flatten)]
+    native: NativeFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Native code")]
+struct NativeFlags {
+    /// Link native code with this library; repeatable
+    #[arg(short, long, value_name = "NAME")]
+    link: Vec<String>,
+    /// Where to look for libraries; repeatable
+    #[arg(short = 'L', long, value_name = "DIR")]
+    library_path: Vec<PathBuf>,
+    /// Where to look for headers; repeatable
+    #[arg(long, value_name = "DIR")]
+    include_path: Vec<PathBuf>,
+    /// Give this to the C++ compiler as it compiles and links; repeatable
+    #[arg(long, value_name = "FLAG", allow_hyphen_values = true)]
+    cxx_flag: Vec<String>,
+    /// The C++ compiler [default: $CXX, else c++]
+    #[arg(long, value_name = "COMMAND")]
+    cxx: Option<String>,
 }
 
 #[derive(Args)]
@@ -194,6 +219,9 @@ pub struct SourceFlags {
     /// A name for @Ifdef and @Ifndef; repeatable
     #[arg(long, value_name = "NAME")]
     define: Vec<String>,
+    /// Take every `assert` to do nothing
+    #[arg(long)]
+    no_assertions: bool,
 }
 
 #[derive(Args)]
@@ -256,7 +284,12 @@ struct CodeFlags {
 
 impl SourceFlags {
     pub fn config(&self) -> Config {
-        Config { source_path: self.source_path.clone(), define: self.define.clone(), ..Config::default() }
+        Config {
+            source_path: self.source_path.clone(),
+            define: self.define.clone(),
+            no_assertions: self.no_assertions,
+            ..Config::default()
+        }
     }
 }
 
@@ -275,6 +308,14 @@ impl FindingFlags {
             color,
             ..config
         }
+    }
+}
+
+impl NativeFlags {
+    fn add_to(&self, config: Config) -> Config {
+        let (library_path, include_path) = (self.library_path.clone(), self.include_path.clone());
+        let (link, cxx_flag, cxx) = (self.link.clone(), self.cxx_flag.clone(), self.cxx.clone());
+        Config { link, library_path, include_path, cxx_flag, cxx, ..config }
     }
 }
 
@@ -306,13 +347,16 @@ impl CodeFlags {
 
 impl CheckArgs {
     pub fn config(&self) -> Config {
-        let Self { format, fix, diff, syntax_only, require_proof, assumptions, print_trace, .. } = *self;
+        let Self {
+            format, fix, diff, syntax_only, types_only, require_proof, assumptions, print_trace, ..
+        } = *self;
         let exclude = self.exclude.clone();
         Config {
             format,
             fix,
             diff,
             syntax_only,
+            types_only,
             require_proof,
             assumptions,
             print_trace,
@@ -324,7 +368,7 @@ impl CheckArgs {
 
 impl ProgramArgs {
     fn config(&self) -> Config {
-        Config { main: self.main.clone(), ..self.findings.add_to(self.sources.config()) }
+        Config { main: self.main.clone(), ..self.native.add_to(self.findings.add_to(self.sources.config())) }
     }
 }
 

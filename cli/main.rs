@@ -15,6 +15,7 @@ mod terminal;
 mod ticker;
 mod watch;
 mod x10cpp;
+mod x10lib;
 
 use std::process::ExitCode;
 
@@ -30,20 +31,25 @@ const CANNOT_START: u8 = 2;
 
 fn main() -> ExitCode {
     tune_malloc();
-    let (words, remarks) = x10cpp::translate(std::env::args_os().collect());
-    let command = Cli::parse_from(words).command;
-    remarks.iter().for_each(|remark| terminal::say(&format!("note: {remark}")));
-    // A panic is caught and reported as an internal error. Rust's own message is for developers.
-    if std::env::var_os("RUST_BACKTRACE").is_none_or(|setting| setting == "0") {
-        std::panic::set_hook(Box::new(|_| {}));
-    }
-    match on_large_stack(command) {
+    match run_command_line() {
         Ok(status) => ExitCode::from(status),
         Err(error) => {
             terminal::say_error(&error);
             ExitCode::from(CANNOT_START)
         }
     }
+}
+
+fn run_command_line() -> Result<u8, Error> {
+    let x10cpp::Translation { words, remarks, library } = x10cpp::translate(std::env::args_os().collect())?;
+    let command = Cli::parse_from(words).command;
+    remarks.iter().for_each(|remark| terminal::say(&format!("note: {remark}")));
+    // A panic is caught and reported as an internal error. Rust's own message is for developers.
+    if std::env::var_os("RUST_BACKTRACE").is_none_or(|setting| setting == "0") {
+        std::panic::set_hook(Box::new(|_| {}));
+    }
+    let status = on_large_stack(command)?;
+    library.filter(|_| status == 0).map_or(Ok(()), |(path, library)| library.write(&path)).map(|()| status)
 }
 
 /// Left alone, glibc grows a thread's heap a page at a time, which takes a sixth of a small check.

@@ -13,6 +13,7 @@ mod folders;
 mod formats;
 mod ir;
 mod limits;
+mod native;
 mod near_misses;
 mod noncoherent;
 mod projects;

@@ -9,7 +9,7 @@ use xten_source::{Severity, SourceMap};
 use xten_types::{ClassId, MethodId};
 
 use crate::policy::{self, Outcome};
-use crate::{Baseline, Checked, Config, Error, Report, Workspace, project, rules};
+use crate::{Baseline, Checked, Config, Error, Report, Workspace, native, project, rules};
 
 const SIGNATURE: &str = "public static def main(args: Rail[String])";
 
@@ -46,16 +46,26 @@ pub fn compile_despite_denials(paths: &[PathBuf], flags: &Config) -> Result<Comp
     let mut checked = workspace.start(&files);
 
     let (mut program, mut name) = (None, String::new());
+    // The analyses read what `check` gives them, and not the IR that calls the stubs.
+    let mut analysed = None;
     if !checked.has_errors() {
         let (class, main) = choose_main(&mut checked, &workspace, flags, first)?;
         name = checked.types.class(class).header.name.to_string();
         program = checked.lower(Entry::Main(main), &config);
+        if !checked.has_errors() && program.as_ref().is_some_and(native::is_reached) {
+            analysed =
+                std::mem::replace(&mut program, native::lower(&mut checked, &Entry::Main(main), &config)?);
+        }
     }
     checked.findings.extend(program.iter().flat_map(xten_lower::refuse_opaque));
     program.take_if(|_| checked.has_errors());
     if let Some(program) = program.as_ref().filter(|_| !config.no_check) {
         checked.lint();
-        checked.analyse(program, xten_analysis::Options { skips_proofs: true, ..config.analysis() }, &config);
+        checked.analyse(
+            analysed.as_ref().unwrap_or(program),
+            xten_analysis::Options { skips_proofs: true, ..config.analysis() },
+            &config,
+        );
         // A legal program can be built without the analysis.
         let failures = checked.findings.iter_mut().filter(|finding| finding.rule == rules::INTERNAL_ERROR);
         failures.for_each(|failure| failure.severity = Severity::Warning);

@@ -11,6 +11,7 @@ mod error;
 mod fix;
 mod interrupt;
 mod loader;
+mod native;
 mod outline;
 mod policy;
 mod program;

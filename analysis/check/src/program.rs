@@ -43,8 +43,9 @@ impl Checked {
         let units: Vec<Unit> =
             given.iter().map(|text| loader.add(text.clone(), &mut sources, &mut findings)).collect();
         let loaded = loader.loaded.clone();
-        let types =
+        let mut types =
             types::Program::new(sources, Box::new(loader), config.define.iter().map(Into::into).collect());
+        types.removes_assertions = config.no_assertions;
         let given = units.iter().map(|unit| unit.file).collect();
         let mut checked = Self {
             types,
@@ -122,8 +123,17 @@ impl Checked {
     }
 
     pub(crate) fn lower(&mut self, entry: Entry, config: &Config) -> Option<ir::Program> {
+        self.lower_with(entry, config, None)
+    }
+
+    pub(crate) fn lower_with(
+        &mut self,
+        entry: Entry,
+        config: &Config,
+        native: Option<xten_lower::NativeBuild>,
+    ) -> Option<ir::Program> {
         self.stage("lowering", |checked| {
-            let options = xten_lower::Options { no_checks: config.unchecked_bounds, native: None };
+            let options = xten_lower::Options { no_checks: config.unchecked_bounds, native };
             let lowered = xten_lower::lower(&mut checked.types, entry, &options);
             checked.findings.extend(lowered.diagnostics);
             verify(&lowered.program, "lowering");
@@ -155,6 +165,9 @@ impl Checked {
 
     /// Everything after the type checker, unless `is_cancelled` says to stop.
     pub(crate) fn finish(&mut self, config: &Config, is_cancelled: &dyn Fn() -> bool) {
+        if config.types_only {
+            return;
+        }
         self.lint();
         for entry in self.entries().into_iter().take_while(|_| !is_cancelled()) {
             if let Some(program) = self.lower(entry, config).filter(|_| !is_cancelled()) {

@@ -11,6 +11,8 @@ pub const OBSERVED_DEADLOCK: &str = "observed-deadlock";
 pub const UNCAUGHT_EXCEPTION: &str = "uncaught-exception";
 pub const INPUT_LIMIT: &str = "input-limit";
 pub const INTERNAL_ERROR: &str = "internal-error";
+pub const NATIVE_CODE: &str = "native-code";
+pub const NATIVE_FALLBACK: &str = "native-fallback";
 pub const UNUSED_SUPPRESSION: &str = "unused-suppression";
 
 #[derive(Debug)]
@@ -82,8 +84,23 @@ const OTHERS: &[(&str, Category, &str)] = &[
     (
         "unsupported",
         Category::Unsupported,
-        "The program can reach a `native` method, for which xten can make no code. Give it a body in X10. \
-         `xten check` takes such a method as opaque and goes on.",
+        "The program can reach a `native` method that has no code in X10 or in C++. Give it a body, or an \
+         annotation `@Native(\"c++\", …)`. `xten check` takes such a method as opaque and goes on.",
+    ),
+    (
+        NATIVE_CODE,
+        Category::Unsupported,
+        "The C++ of a native method or field does not compile or link, and there is no X10 code to run in its \
+         place. The notes repeat the C++ compiler's errors. Name headers with `@NativeCPPInclude` and \
+         `--include-path`, sources with `@NativeCPPCompilationUnit`, and libraries with `-l` and `-L`.",
+    ),
+    (
+        NATIVE_FALLBACK,
+        Category::Unsupported,
+        "The C++ of a native method, field, block or class does not compile or link, so the X10 code beside it \
+         is built. That is right if the X10 code does the same job. If it is only a placeholder, such as an empty \
+         block, the program gives wrong results: mend the C++ or its flags. `--deny native-fallback` makes this \
+         an error.",
     ),
     (
         INTERNAL_ERROR,

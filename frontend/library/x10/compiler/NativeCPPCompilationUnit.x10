@@ -2,5 +2,5 @@ package x10.compiler;
 
 import x10.lang.annotations.ClassAnnotation;
 
-/** Names a C++ file to compile with the class. xten accepts it and does nothing. */
+/** Names a C++ file to compile with the class. */
 public interface NativeCPPCompilationUnit(unit:String) extends ClassAnnotation {}

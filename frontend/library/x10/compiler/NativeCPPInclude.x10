@@ -2,5 +2,5 @@ package x10.compiler;
 
 import x10.lang.annotations.ClassAnnotation;
 
-/** Names a C++ header for the class. xten accepts it and does nothing. */
+/** Names a C++ header for the class. */
 public interface NativeCPPInclude(include:String) extends ClassAnnotation {}

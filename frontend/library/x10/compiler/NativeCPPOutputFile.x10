@@ -2,5 +2,5 @@ package x10.compiler;
 
 import x10.lang.annotations.ClassAnnotation;
 
-/** Names a file to copy beside the C++ output. xten accepts it and does nothing. */
+/** Names a file that the C++ of the class includes. */
 public interface NativeCPPOutputFile(file:String) extends ClassAnnotation {}

@@ -57,7 +57,7 @@ pub(crate) enum Alternative {
 impl Builder<'_, '_> {
     /// The X10 code runs if the annotation at `span`, or the `@NativeRep` of `owner`, is disregarded.
     pub(crate) fn alternative(&mut self, span: Span, owner: Type) -> Alternative {
-        let Some(build) = &self.cx.options.native else { return Alternative::X10 };
+        let Some(build) = &self.cx.options.native else { return Alternative::Both };
         let representation = self.cx.source.class_of(owner).and_then(|class| self.cx.representation(class));
         let mut spans = [span].into_iter().chain(representation.map(|annotation| annotation.span));
         if spans.any(|span| build.disregarded.contains(&span)) { Alternative::X10 } else { Alternative::Cpp }

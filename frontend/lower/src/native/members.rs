@@ -49,7 +49,6 @@ impl Builder<'_, '_> {
     fn origin(&mut self, target: &Target) -> Option<(Origin, Span)> {
         let method = self.cx.source.method(target.callee.method);
         if self.cx.fault.is_some()
-            || self.cx.options.native.is_none()
             || method.header.flags.is_abstract
             || self.cx.source.sources.is_library(self.span)
         {
@@ -228,7 +227,9 @@ impl Builder<'_, '_> {
     ) -> Option<Operands> {
         let declared = self.cx.source.field(field.field);
         let annotation = declared.header.cpp_annotation("Native").cloned();
-        self.cx.options.native.as_ref()?;
+        if annotation.is_none() && self.cx.options.native.is_none() {
+            return None;
+        }
         let (name, is_var) = (declared.header.name.clone(), declared.kind == FieldKind::Var);
         let description =
             format!("the native field `{}.{name}`", self.cx.source.class(declared.owner).full_name);

@@ -1,0 +1,3 @@
+#include "native_call.h"
+
+long add(long a, long b) { return a + b; }
