@@ -106,7 +106,6 @@ fn the_coherent_target_has_no_barriers() {
 }
 
 #[test]
-#[ignore = "needs the flag"]
 fn a_missing_or_narrow_barrier_gives_a_stale_value_that_the_verifier_catches() {
     let (whole, policies) = (Built::new(HAND_OFF, ""), ["buffer", "through", "release"]);
     for policy in policies {

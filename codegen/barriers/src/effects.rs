@@ -1,5 +1,6 @@
 //! The shared groups that a statement can read and write, in the cache of the activity that runs it.
 
+use rustc_hash::FxHashSet;
 use xten_ir::{
     Block, Callee, FuncId, Operand, Program, Scope, SecondaryMap, SelectorId, Stmt, StmtKind, Value,
 };
@@ -13,7 +14,7 @@ pub struct Effect {
 }
 
 impl Effect {
-    fn or(self, other: Self) -> Self {
+    pub fn or(self, other: Self) -> Self {
         Self { loads: self.loads | other.loads, stores: self.stores | other.stores }
     }
 }
@@ -25,6 +26,8 @@ pub struct Effects<'a> {
     pub shared: Scope,
     functions: SecondaryMap<FuncId, Effect>,
     selectors: SecondaryMap<SelectorId, Effect>,
+    /// The functions and selectors that have a barrier, or can call one that has.
+    synchronizing: FxHashSet<Callee>,
 }
 
 impl<'a> Effects<'a> {
@@ -34,6 +37,7 @@ impl<'a> Effects<'a> {
             shared: program.groups.shared(),
             functions: SecondaryMap::new(),
             selectors: SecondaryMap::new(),
+            synchronizing: FxHashSet::default(),
         };
         while effects.grow() {}
         effects
@@ -45,12 +49,28 @@ impl<'a> Effects<'a> {
         for (id, function) in self.program.functions.iter().rev() {
             let effect = self.of_block(&function.body);
             grew |= std::mem::replace(&mut self.functions[id], effect) != effect;
+            if !self.reaches_barrier(id) && self.has_barrier(&function.body) {
+                grew |= self.synchronizing.insert(Callee::Direct(id));
+            }
         }
         for (&selector, &target) in self.program.classes.values().flat_map(|class| &class.methods) {
             let effect = self.selectors[selector].or(self.functions[target]);
             grew |= std::mem::replace(&mut self.selectors[selector], effect) != effect;
+            grew |= self.reaches_barrier(target) && self.synchronizing.insert(Callee::Virtual(selector));
         }
         grew
+    }
+
+    pub fn reaches_barrier(&self, function: FuncId) -> bool {
+        self.synchronizing.contains(&Callee::Direct(function))
+    }
+
+    fn has_barrier(&self, block: &Block) -> bool {
+        block.iter().any(|stmt| match &stmt.kind {
+            StmtKind::Barrier(_) => true,
+            StmtKind::Call { callee, .. } => self.synchronizing.contains(callee),
+            _ => stmt.blocks().into_iter().any(|inner| self.has_barrier(inner)),
+        })
     }
 
     fn of_block(&self, block: &Block) -> Effect {

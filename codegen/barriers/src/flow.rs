@@ -4,7 +4,7 @@
 //! every call may throw), which only keeps more barriers.
 
 use rustc_hash::FxHashMap;
-use xten_ir::{Barrier, Block, Label, Stmt, StmtKind};
+use xten_ir::{Barrier, Block, Callee, Label, Stmt, StmtKind};
 
 use crate::effects::{Effect, Effects};
 
@@ -14,18 +14,21 @@ pub type NodeId = usize;
 pub struct Node {
     pub effect: Effect,
     pub barrier: Option<Barrier>,
+    pub callee: Option<Callee>,
     pub successors: Vec<NodeId>,
     pub predecessors: Vec<NodeId>,
 }
+
+/// They stand for what callers may have stored before the call, and may load after it.
+pub const ENTRY: NodeId = 0;
+pub const EXIT: NodeId = 1;
 
 /// The barriers among the nodes are in program order.
 pub fn graph(body: &Block, effects: &Effects) -> Vec<Node> {
     let mut builder =
         Builder { effects, nodes: Vec::new(), labels: FxHashMap::default(), scopes: Vec::new() };
-    // A caller may have stored before the call, and may load after it.
-    let entry = builder.node(Effect { loads: 0, stores: effects.shared.0 });
-    let exit = builder.node(Effect { loads: effects.shared.0, stores: 0 });
-    builder.activity(body, entry, exit);
+    builder.nodes.resize_with(2, Node::default);
+    builder.activity(body, ENTRY, EXIT);
     builder.nodes
 }
 
@@ -95,7 +98,11 @@ impl Builder<'_> {
         match &stmt.kind {
             StmtKind::Assign(..) | StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => {}
             StmtKind::Barrier(barrier) => self.nodes[start].barrier = Some(*barrier),
-            StmtKind::Call { .. } | StmtKind::Check(_) => self.leave(start, true),
+            StmtKind::Call { callee, .. } => {
+                self.nodes[start].callee = Some(callee.clone());
+                self.leave(start, true);
+            }
+            StmtKind::Check(_) => self.leave(start, true),
             _ => {
                 let end = self.join();
                 self.region(stmt, start, end);

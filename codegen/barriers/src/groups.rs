@@ -68,11 +68,12 @@ pub fn accessed(stmt: &Stmt) -> (Option<Operand>, Option<Operand>) {
     }
 }
 
-/// Gives each access a site of its own group, and fills in [`Program::groups`].
-pub fn assign(program: &mut Program) {
+/// Gives each access a site of its own group, and fills in [`Program::groups`]. Gives the functions that can run.
+pub fn assign(program: &mut Program) -> Vec<FuncId> {
     let mut graph = Graph::new(program);
     let shared = graph.shared();
     let (mut numbers, mut names) = (FxHashMap::default(), vec![Vec::new(); Scope::PRIVATE_GROUP.into()]);
+    let mut namesakes = FxHashMap::<String, u32>::default();
     for (id, function) in graph.functions.clone().into_iter().map(|id| (id, &program.functions[id])) {
         let mut allocations = Vec::new();
         function.body.iter().for_each(|stmt| stmt.walk(&mut |stmt| allocations.extend(allocation(stmt))));
@@ -85,8 +86,9 @@ pub fn assign(program: &mut Program) {
                 let name =
                     function.locals[local].name.as_ref().map_or(String::new(), |name| format!(" %{name}"));
                 let class = program.display_type(Ty::Ref(class));
-                names[usize::from(next)]
-                    .push(format!("{class}{name} of {}.{}", function.owner, function.name));
+                let name = format!("{class}{name} of {}.{}", function.owner, function.name);
+                let count = namesakes.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+                names[usize::from(next)].push(if *count == 1 { name } else { format!("{name} #{count}") });
                 next
             });
         }
@@ -106,7 +108,7 @@ pub fn assign(program: &mut Program) {
     program.groups.names =
         names.into_iter().filter(|names| !names.is_empty()).map(|it| it.join(" + ")).collect();
     let mut sites = FxHashMap::default();
-    for id in functions {
+    for &id in &functions {
         let group_of = |object: Option<Operand>| {
             object
                 .and_then(|object| groups.get(&Variable::Local(id, object.as_local()?)).copied())
@@ -126,6 +128,7 @@ pub fn assign(program: &mut Program) {
             });
         }
     }
+    functions
 }
 
 fn allocation(stmt: &Stmt) -> Option<(Local, ClassId)> {

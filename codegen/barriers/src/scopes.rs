@@ -5,22 +5,71 @@
 //! - A writeback serves the shared groups that the activity can have stored to since its last one. Other
 //!   activities of the core answer for their own stores.
 //!
+//! Both look through calls, and at what a function's callers do around it.
+//!
 //! The mirror of the first rule, "no load since the last invalidation", is unsound: another activity
 //! may have filled the core's cache meanwhile.
 
-use xten_ir::{Barrier, Block, Program, Scope, StmtKind};
+use std::collections::VecDeque;
 
-use crate::effects::Effects;
-use crate::flow::{self, Node, NodeId};
+use rustc_hash::{FxHashMap, FxHashSet};
+use xten_ir::{Barrier, Block, Callee, FuncId, Program, Scope, SecondaryMap, SelectorId, StmtKind};
+
+use crate::effects::{Effect, Effects};
+use crate::flow::{self, ENTRY, EXIT, Node, NodeId};
+use crate::insert::callbacks;
 use crate::{Kind, groups};
 
 pub fn limit_scopes(program: &mut Program) {
-    groups::assign(program);
+    let reached = groups::assign(program);
     let effects = Effects::new(program);
-    let all: Vec<_> = program.functions.values().map(|function| scopes(&function.body, &effects)).collect();
-    for (function, scopes) in program.functions.values_mut().zip(all).filter(|(_, scopes)| !scopes.is_empty())
-    {
-        apply(&mut function.body, &mut scopes.into_iter());
+    let mut targets = FxHashMap::<SelectorId, Vec<FuncId>>::default();
+    for (&selector, &target) in program.classes.values().flat_map(|class| &class.methods) {
+        targets.entry(selector).or_default().push(target);
+    }
+    // What a function's callers may have stored before it, and may load after it. The runtime's are not known.
+    let mut contexts = SecondaryMap::<FuncId, Effect>::new();
+    let (callbacks, anything) =
+        (callbacks(program), Effect { loads: effects.shared.0, stores: effects.shared.0 });
+    let initialisers = program.statics.values().map(|field| field.initialiser);
+    for id in program.functions.keys().filter(|&id| callbacks.contains(id)).chain(initialisers) {
+        contexts[id] = anything;
+    }
+
+    let mut graphs: FxHashMap<FuncId, Vec<Node>> =
+        (reached.iter().filter(|&&id| effects.reaches_barrier(id)))
+            .map(|&id| (id, flow::graph(&program.functions[id].body, &effects)))
+            .collect();
+    let mut scopes = FxHashMap::default();
+    // Callers tend to come first.
+    let mut pending: VecDeque<FuncId> = reached.into_iter().filter(|id| graphs.contains_key(id)).collect();
+    let mut is_pending: FxHashSet<FuncId> = pending.iter().copied().collect();
+    while let Some(id) = pending.pop_front() {
+        is_pending.remove(&id);
+        let Some(nodes) = graphs.get_mut(&id) else { continue };
+        (nodes[ENTRY].effect.stores, nodes[EXIT].effect.loads) = (contexts[id].stores, contexts[id].loads);
+        let surroundings = surroundings(nodes);
+        for (node, &around) in nodes.iter().zip(&surroundings) {
+            let callees = match &node.callee {
+                Some(Callee::Direct(callee)) => std::slice::from_ref(callee),
+                Some(Callee::Virtual(selector)) => targets.get(selector).map_or(&[][..], Vec::as_slice),
+                _ => &[],
+            };
+            for &callee in callees {
+                let context = contexts[callee].or(around);
+                if std::mem::replace(&mut contexts[callee], context) != context && is_pending.insert(callee) {
+                    pending.push_back(callee);
+                }
+            }
+        }
+        let scope = |(node, around): (&Node, Effect)| match node.barrier? {
+            Barrier::Writeback(_) => Some(Scope(around.stores)),
+            Barrier::Invalidate(_) | Barrier::InvalidateForStatics => Some(Scope(around.loads)),
+        };
+        scopes.insert(id, Vec::from_iter(nodes.iter().zip(surroundings).filter_map(scope)));
+    }
+    for (id, scopes) in scopes {
+        apply(&mut program.functions[id].body, &mut scopes.into_iter());
     }
 }
 
@@ -39,33 +88,21 @@ pub fn leave_out_of_scopes(program: &mut Program, kind: Kind, text: &str) -> boo
     left_out != 0
 }
 
-/// That of each barrier, in program order.
-fn scopes(body: &Block, effects: &Effects) -> Vec<Scope> {
-    let mut has_barrier = false;
-    for stmt in body {
-        stmt.walk(&mut |stmt| has_barrier |= matches!(stmt.kind, StmtKind::Barrier(_)));
-    }
-    if !has_barrier {
-        return Vec::new();
-    }
-    let nodes = flow::graph(body, effects);
+/// For each node: what can be stored since the last writeback, and loaded before the next invalidation.
+fn surroundings(nodes: &[Node]) -> Vec<Effect> {
     let loaded_after = flood(
-        &nodes,
+        nodes,
         |node| node.effect.loads,
         |node| &node.predecessors,
         |node| matches!(node.barrier, Some(Barrier::Invalidate(_))),
     );
     let stored_before = flood(
-        &nodes,
+        nodes,
         |node| node.effect.stores,
         |node| &node.successors,
         |node| matches!(node.barrier, Some(Barrier::Writeback(_))),
     );
-    let scope = |(id, node): (NodeId, &Node)| match node.barrier? {
-        Barrier::Writeback(_) => Some(Scope(stored_before[id])),
-        Barrier::Invalidate(_) | Barrier::InvalidateForStatics => Some(Scope(loaded_after[id])),
-    };
-    nodes.iter().enumerate().filter_map(scope).collect()
+    loaded_after.into_iter().zip(stored_before).map(|(loads, stores)| Effect { loads, stores }).collect()
 }
 
 /// The groups that reach each node from their sources, without passing through one that `stops` them.

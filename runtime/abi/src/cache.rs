@@ -4,8 +4,8 @@
 //! may be read and written, so a hit needs no call:
 //!
 //! ```text
-//! load:   if !bit(readable, home / GRANULE) { Load(..) }
-//!         *(home + delta)
+//! load:   if !bit(readable, home / GRANULE) { Load(..); *view.loaded }
+//!         else { *(home + delta) }
 //! store:  if !bit(writable, home / GRANULE) { Store(..) }
 //!         else { set the bits home..home + bytes of dirty; *(home + delta) = value }
 //! ```
@@ -40,6 +40,8 @@ pub const MOST_STREAMS: usize = 32;
 #[repr(C)]
 #[derive(Default)]
 pub struct View {
+    /// Where [`CacheCall::Load`] found the value.
+    pub loaded: usize,
     /// The core's copies of the statics of all places, one place after another.
     pub statics: usize,
     /// Whether it has fetched a static since it last invalidated with no limit of scope.
@@ -96,9 +98,9 @@ macro_rules! calls {
 }
 
 calls! {
-    /// `(object, offset, shape)`: makes the variable readable. The last is a [`Shape`].
+    /// `(object, home, shape)`: finds the variable. The last is a [`Shape`].
     Load = "xten_cache_load",
-    /// `(object, offset, shape, bits)`: writes the variable.
+    /// `(object, home, shape, bits)`: writes the variable.
     Store = "xten_cache_store",
     /// `(class, group) -> object`
     New = "xten_cache_new",

@@ -63,12 +63,11 @@ impl Translator<'_> {
         self.word(self.group().into())
     }
 
-    /// The variable's offset in its object, and its home. Cranelift cannot take the second apart, so it
-    /// keeps the object alive.
-    fn locate_variable(&mut self, variable: HeapVariable) -> (Value, Value) {
+    /// Cranelift cannot take this sum apart, so it keeps the object alive.
+    fn home_of(&mut self, variable: HeapVariable) -> Value {
         let constant = self.word(variable.offset.into());
         let offset = variable.scaled.map_or(constant, |scaled| self.builder.ins().iadd(scaled, constant));
-        (offset, self.computed_once_sum(variable.object, offset))
+        self.computed_once_sum(variable.object, offset)
     }
 
     /// Whether a table of the mirror lacks the bit of a home's granule.
@@ -92,24 +91,31 @@ impl Translator<'_> {
         self.builder.ins().iadd(home, delta)
     }
 
-    fn miss(&mut self, call: CacheCall, variable: HeapVariable, offset: Value, bits: Option<Value>) {
+    fn miss(&mut self, call: CacheCall, variable: HeapVariable, home: Value, bits: Option<Value>) {
         self.store_site();
         let extent = match variable.route {
             Route::Field { extent } | Route::Immutable { extent } => extent,
             Route::Element | Route::Direct => 0,
         };
         let shape = self.word(Shape::new(variable.ty.bytes(), extent, self.group()).0 as i64);
-        let args: Values = [variable.object, offset, shape].into_iter().chain(bits).collect();
+        let args: Values = [variable.object, home, shape].into_iter().chain(bits).collect();
         self.call_routine(Routine::Preserving(call), &args);
     }
 
     pub fn read_cached(&mut self, variable: HeapVariable) -> Value {
-        let ((offset, home), ty) = (self.locate_variable(variable), machine_type(variable.ty));
+        let (home, ty) = (self.home_of(variable), machine_type(variable.ty));
         let read_copy = |this: &mut Self| {
             let misses = this.misses(offset_of!(Mirror, readable), home);
-            this.seldom(misses, |this| this.miss(CacheCall::Load, variable, offset, None));
-            let copy = this.copy_of(home);
-            this.load(ty, TRUSTED, copy, 0)
+            let miss = |this: &mut Self| {
+                this.miss(CacheCall::Load, variable, home, None);
+                let view = this.view();
+                let found = this.load(WORD, TRUSTED, view, offset_of!(View, loaded));
+                this.load(ty, TRUSTED, found, 0)
+            };
+            this.either(misses, miss, |this| {
+                let copy = this.copy_of(home);
+                this.load(ty, TRUSTED, copy, 0)
+            })
         };
         if !matches!(variable.route, Route::Immutable { .. }) {
             return read_copy(self);
@@ -122,7 +128,7 @@ impl Translator<'_> {
     }
 
     pub fn write_cached(&mut self, variable: HeapVariable, value: Value) {
-        let (offset, home) = self.locate_variable(variable);
+        let home = self.home_of(variable);
         let (slow, fast, join) = (self.cold_block(), self.new_block(), self.new_block());
         let misses = self.misses(offset_of!(Mirror, writable), home);
         self.builder.ins().brif(misses, slow, &[], fast, &[]);
@@ -144,7 +150,7 @@ impl Translator<'_> {
 
         self.enter(slow);
         let bits = self.widen(value);
-        self.miss(CacheCall::Store, variable, offset, Some(bits));
+        self.miss(CacheCall::Store, variable, home, Some(bits));
         self.builder.ins().jump(join, &[]);
         self.enter(join);
     }

@@ -28,7 +28,7 @@ impl Translator<'_> {
     }
 
     /// Whether the loop is a strip, in which nothing calls the cache.
-    pub fn runs_on_copies(&mut self, region: &For) -> bool {
+    pub fn runs_on_copies(&self, region: &For) -> bool {
         let (mut rails, mut is_plain) = (Vec::new(), true);
         let mut visit = |stmt: &Stmt| match &stmt.kind {
             &StmtKind::Assign(_, ir::Value::LoadElement { rail, .. })

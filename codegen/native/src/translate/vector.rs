@@ -26,7 +26,7 @@ impl Translator<'_> {
     /// Runs as many iterations as it can of a loop that is not empty. Gives the index of the next one.
     pub fn vector_loop(&mut self, region: &For, first: Value, last: Value) -> Option<Value> {
         let options = &self.plan.options;
-        if options.unoptimised || options.noncoherent || self.cold {
+        if options.unoptimised || self.cold || (options.noncoherent && !self.runs_on_copies(region)) {
             return None;
         }
         let recipe = self.recipe(region)?;

@@ -4,7 +4,7 @@
 //! A copy does not keep its object alive. But a core can read a reference that is no longer at home, or not
 //! yet, so each word of a copy that differs from its home is a root.
 
-use super::core::{Core, take_dirty};
+use super::core::{Core, lines_of};
 use super::memory::{self, FRAME, GRANULE, bytes_of};
 use super::{config, cores, verify};
 
@@ -69,7 +69,7 @@ pub fn forget_dead(live_until: &dyn Fn(usize) -> Option<usize>) {
             if buffered != 0 {
                 *core.memory.writable(frame) &= !buffered;
                 core.buffered_bytes -= bytes_of(buffered);
-                take_dirty(core.memory.dirty(frame), buffered);
+                lines_of(buffered).for_each(|(line, bytes)| core.memory.dirty(frame)[line] &= !bytes);
             }
         });
         let Core { cached, memory, .. } = core;

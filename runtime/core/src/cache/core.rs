@@ -13,18 +13,19 @@ use xten_abi::layout::{ELEMENTS, LENGTH};
 
 use super::config::{Config, Policy};
 use super::counts::{Count, Counts};
-use super::memory::{self, FRAME, GRANULE, LINE, Memory, bytes_of, covering, frames};
+use super::memory::{self, FRAME, GRANULE, LINE, LINES_PER_FRAME, Memory, bytes_of, covering, frames};
 use super::notices::Notices;
 use super::runs::Runs;
 use super::strips::OpenStrip;
+use super::sweeps::Sweeps;
 use super::verify::{self, Accessor, Verifier};
 use crate::machine::{self, Cycles, Machine, Transfer};
 use crate::object::{Object, has_elements};
 use crate::settings::settings;
 
 pub const EVERYTHING: Scope = Scope::MAX;
-/// A miss next to this many bytes that the core has already is taken for part of a sweep.
-const SWEEP_BYTES: usize = 256;
+/// An object of up to this size is fetched whole.
+const SMALL_OBJECT: usize = 256;
 /// A buffer of more frames is emptied whole, or every release would have to look through them again.
 const MOST_FRAMES_SKIPPED: usize = 256;
 
@@ -42,6 +43,10 @@ pub struct Core {
     pub buffered_bytes: usize,
     pub notices: Notices,
     pub strip: OpenStrip,
+    /// Of the misses of loads, and of stores.
+    sweeps: [Sweeps; 2],
+    /// The latest word that was read without being cached.
+    uncached: u64,
     pub counts: &'static Counts,
 }
 
@@ -58,6 +63,8 @@ impl Core {
             buffered_bytes: 0,
             notices: Notices::default(),
             strip: OpenStrip::default(),
+            sweeps: Default::default(),
+            uncached: 0,
             counts,
         }
     }
@@ -87,12 +94,17 @@ impl Core {
     /// Evicts the oldest frames. That loses nothing, since the write buffer keeps its own granules.
     #[inline(always)]
     pub fn make_room(&mut self, bytes: usize) {
-        while self.cached_bytes + bytes > self.config.cache_bytes {
-            let Some(frame) = self.cached.pop_front() else { return };
-            self.memory.frame(frame).is_cached = false;
-            let evicted = self.forget(frame, u64::MAX);
-            self.counts.add(Count::Evictions, evicted.into());
+        while self.cached_bytes + bytes > self.config.cache_bytes && !self.cached.is_empty() {
+            self.evict_oldest();
         }
+    }
+
+    #[inline(always)]
+    pub fn evict_oldest(&mut self) {
+        let Some(frame) = self.cached.pop_front() else { return };
+        self.memory.frame(frame).is_cached = false;
+        let evicted = self.forget(frame, u64::MAX);
+        self.counts.add(Count::Evictions, evicted.into());
     }
 
     /// Lets compiled code write granules whose copies are whole.
@@ -106,6 +118,49 @@ impl Core {
             if !std::mem::replace(&mut state.is_buffered, true) {
                 self.buffered.push(frame);
             }
+        }
+    }
+
+    /// A scattered read of a rail that is larger than the cache fetches one word, and evicts nothing for it.
+    /// Gives the address of the value, if the read is of that kind. The variable's granule is not valid.
+    #[inline(always)]
+    pub fn read_uncached(
+        &mut self,
+        now: &mut Cycles,
+        rail: usize,
+        address: usize,
+        shape: Shape,
+    ) -> Option<usize> {
+        if shape.extent() != 0 || !self.memory.is_valid(rail) || self.memory.is_writable(address) {
+            return None;
+        }
+        // SAFETY: the header is valid.
+        let (class, bytes) = unsafe { self.header(rail) };
+        // The collector would not see a reference.
+        if bytes <= self.config.cache_bytes || class.pointer_slots > 0 || self.sweeps[0].expects(address) {
+            return None;
+        }
+        let local = (&raw mut self.uncached).addr();
+        self.counts.add(Count::Fetches, 1);
+        self.counts.add(Count::BytesFetched, 8);
+        // SAFETY: the word is in the heap, which is never unmapped.
+        self.uncached = unsafe { self.machine.get_word(now, address & !7) };
+        Some(local + address % 8)
+    }
+
+    /// The class and the size of an object of the heap.
+    ///
+    /// # Safety
+    /// The copy of its first granule is valid.
+    #[inline(always)]
+    unsafe fn header(&self, object: usize) -> (&'static ClassDescriptor, usize) {
+        let copy = self.memory.copy(object);
+        // SAFETY: an object's class and length are at home from its allocation on, so every copy has them.
+        unsafe {
+            let class: &ClassDescriptor = *copy.cast();
+            let length = || *copy.add(LENGTH as usize).cast::<usize>();
+            let bytes = class.bytes as usize;
+            (class, if has_elements(class) { ELEMENTS as usize + length() * bytes } else { bytes })
         }
     }
 
@@ -188,14 +243,8 @@ impl<'a> Session<'a> {
         if !self.core.memory.is_valid(object) {
             self.fetch_header(object);
         }
-        let copy = self.core.memory.copy(object);
-        // SAFETY: the copy is valid, and an object's class and length are at home from its allocation on.
-        unsafe {
-            let class: &ClassDescriptor = *copy.cast();
-            let length = || *copy.add(LENGTH as usize).cast::<usize>();
-            let bytes = class.bytes as usize;
-            (class, if has_elements(class) { ELEMENTS as usize + length() * bytes } else { bytes })
-        }
+        // SAFETY: it is valid now.
+        unsafe { self.core.header(object) }
     }
 
     #[cold]
@@ -209,51 +258,43 @@ impl<'a> Session<'a> {
     }
 
     /// What to take up on a miss: a small object whole, a long piece in a sweep, and otherwise one line.
-    #[inline(always)]
-    fn surroundings(
-        &mut self,
-        extent: &Range<usize>,
-        address: usize,
-        piece: usize,
-        mut bits: impl FnMut(&mut Memory, usize) -> u64,
-    ) -> Range<usize> {
-        if extent.len() <= SWEEP_BYTES.min(piece) {
-            return extent.clone();
+    fn surroundings(&mut self, object: Object, address: usize, shape: Shape, stores: bool) -> Range<usize> {
+        let (extent, config) = (self.extent(object.address(), shape), &self.core.config);
+        let most = if stores { config.piece_bytes.min(config.buffer_bytes) } else { config.piece_bytes };
+        if extent.len() <= SMALL_OBJECT.min(most) {
+            return extent;
         }
-        let unit = if piece < LINE { GRANULE } else { LINE };
-        let (start, end) = (address & !(unit - 1), (address | (unit - 1)) + 1);
-        let memory = &mut self.core.memory;
-        let mut has =
-            |range: Range<usize>| frames(range).all(|(frame, all)| bits(memory, frame) & all == all);
-        let wanted = if start >= extent.start + SWEEP_BYTES && has(start - SWEEP_BYTES..start) {
-            start..start + piece
-        } else if end + SWEEP_BYTES <= extent.end && has(end..end + SWEEP_BYTES) {
-            end - piece..end
-        } else {
-            start..end
-        };
+        if most < LINE {
+            return covering(address..address + 1);
+        }
+        let wanted = self.core.sweeps[usize::from(stores)].around(address, most);
         wanted.start.max(extent.start)..wanted.end.min(extent.end)
     }
 
-    #[inline(always)]
-    pub fn load(&mut self, object: Object, offset: usize, shape: Shape) {
-        let address = object.address() + offset;
+    /// Gives the address of the variable's value.
+    #[inline]
+    pub fn load(&mut self, object: Object, address: usize, shape: Shape) -> usize {
+        let mut found = self.core.memory.copy(address) as usize;
         if !self.core.memory.is_valid(address) {
-            let (extent, piece) = (self.extent(object.address(), shape), self.core.config.piece_bytes);
-            let range = self.surroundings(&extent, address, piece, |memory, frame| *memory.valid(frame));
-            self.fetch(range);
+            // Without the verifier, the entry point has tried this already.
+            if self.verifier.is_some()
+                && let Some(word) = self.core.read_uncached(self.now, object.address(), address, shape)
+            {
+                found = word;
+            } else {
+                let range = self.surroundings(object, address, shape, false);
+                self.fetch(range);
+            }
         }
         if let Some(verifier) = &mut self.verifier {
-            verifier.read(self.core, self.accessor, object, address, shape.bytes());
+            verifier.read(self.core, self.accessor, (object, address), found as *const u8, shape.bytes());
         }
+        found
     }
 
-    pub fn store(&mut self, object: Object, offset: usize, shape: Shape, bits: u64) {
-        let address = object.address() + offset;
+    pub fn store(&mut self, object: Object, address: usize, shape: Shape, bits: u64) {
         if !self.core.memory.is_writable(address) {
-            let extent = self.extent(object.address(), shape);
-            let piece = self.core.config.piece_bytes.min(self.core.config.buffer_bytes) & !(GRANULE - 1);
-            let range = self.surroundings(&extent, address, piece, |memory, frame| *memory.writable(frame));
+            let range = self.surroundings(object, address, shape, true);
             self.make_buffer_room(range.clone());
             self.fetch(range.clone());
             self.core.buffer(range, shape.group());
@@ -345,13 +386,34 @@ impl<'a> Session<'a> {
         }
         *self.core.memory.writable(frame) &= !buffered;
         self.core.buffered_bytes -= bytes_of(buffered);
-        let lines = take_dirty(self.core.memory.dirty(frame), granules);
-        let groups = self.core.memory.frame(frame).groups;
-        self.core.notices.note(frame, dirty_granules(&lines), groups);
-        if let Some(verifier) = &mut self.verifier {
-            verifier.write_back(self.core.machine.core(), frame * FRAME, &lines);
+        let (groups, core) = (self.core.memory.frame(frame).groups, self.core.machine.core());
+        let lines = self.core.memory.dirty(frame);
+        let (first, is_whole) = (lines[0], buffered == u64::MAX);
+        // A loop leaves whole frames with one pattern.
+        if is_whole
+            && dirty_granules(first) == LINE_GRANULES
+            && lines.iter().fold(0, |odd, line| odd | line ^ first) == 0
+        {
+            lines.fill(0);
+            self.core.notices.note(frame, u64::MAX, groups);
+            if let Some(verifier) = &mut self.verifier {
+                (0..LINES_PER_FRAME)
+                    .for_each(|line| verifier.write_back(core, frame * FRAME + line * LINE, first));
+            }
+            return runs.add_lines(frame * FRAME, first, LINES_PER_FRAME, &mut |transfer| self.put(transfer));
         }
-        runs.add_frame(frame * FRAME, &lines, &mut |transfer| self.put(transfer));
+        let mut written = 0;
+        for (line, bytes) in lines_of(buffered) {
+            let (start, dirty) = (frame * FRAME + line * LINE, &mut self.core.memory.dirty(frame)[line]);
+            let bits = *dirty & bytes;
+            *dirty &= !bytes;
+            written |= dirty_granules(bits) << (line * GRANULES_PER_LINE);
+            if let Some(verifier) = &mut self.verifier {
+                verifier.write_back(core, start, bits);
+            }
+            runs.add_lines(start, bits, 1, &mut |transfer| self.put(transfer));
+        }
+        self.core.notices.note(frame, written, groups);
     }
 
     fn put(&mut self, transfer: Transfer) {
@@ -384,35 +446,24 @@ impl<'a> Session<'a> {
     }
 }
 
-type Lines = [u64; memory::LINES_PER_FRAME];
 const GRANULES_PER_LINE: usize = LINE / GRANULE;
-const GRANULE_BITS: u64 = (1 << GRANULE) - 1;
+const LINE_GRANULES: u64 = (1 << GRANULES_PER_LINE) - 1;
+const GRANULE_BYTES: u64 = (1 << GRANULE) - 1;
 
-/// Clears the dirty bits of some granules of a frame, and gives them.
-#[inline]
-pub fn take_dirty(lines: &mut Lines, granules: u64) -> Lines {
-    if granules == u64::MAX {
-        return std::mem::take(lines);
-    }
-    let mut taken = Lines::default();
-    for granule in memory::runs(granules, 0, 1).flatten() {
-        let (line, bits) =
-            (granule / GRANULES_PER_LINE, GRANULE_BITS << (granule % GRANULES_PER_LINE * GRANULE));
-        taken[line] |= lines[line] & bits;
-        lines[line] &= !bits;
-    }
-    taken
+/// Each line of a frame that has any of these granules, with a bit for each of their bytes.
+#[inline(always)]
+pub fn lines_of(mut granules: u64) -> impl Iterator<Item = (usize, u64)> {
+    std::iter::from_fn(move || {
+        let first = (granules != 0).then(|| granules.trailing_zeros() as usize & !(GRANULES_PER_LINE - 1))?;
+        let own = granules >> first & LINE_GRANULES;
+        granules &= !(LINE_GRANULES << first);
+        // The product spreads the line's four bits 16 apart.
+        Some((first / GRANULES_PER_LINE, ((own * 0x2000_4000_8001) & 0x0001_0001_0001_0001) * GRANULE_BYTES))
+    })
 }
 
-/// The granules of a frame that have a dirty byte.
-#[inline]
-fn dirty_granules(lines: &Lines) -> u64 {
-    let of_line = |line: u64| -> u64 {
-        (0..GRANULES_PER_LINE).map(|at| u64::from(line >> (at * GRANULE) & GRANULE_BITS != 0) << at).sum()
-    };
-    if of_line(lines.iter().fold(u64::MAX, |common, line| common & line)) == (1 << GRANULES_PER_LINE) - 1 {
-        return u64::MAX;
-    }
-    let dirty = lines.iter().enumerate().filter(|&(_, &line)| line != 0);
-    dirty.map(|(index, &line)| of_line(line) << (index * GRANULES_PER_LINE)).sum()
+/// The granules of a line that have a dirty byte.
+#[inline(always)]
+fn dirty_granules(line: u64) -> u64 {
+    (0..GRANULES_PER_LINE).map(|at| u64::from(line >> (at * GRANULE) & GRANULE_BYTES != 0) << at).sum()
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::fence;
 
 use xten_abi::cache::{Mark, Scope, Shape};
 use xten_abi::layout::{ELEMENTS, STATIC_LEAVES};
-use xten_abi::{ClassDescriptor, ClassKind};
+use xten_abi::{ClassDescriptor, ClassKind, Context};
 
 use super::core::{Core, EVERYTHING, Session};
 use super::counts::Count;
@@ -19,14 +19,23 @@ use crate::scheduler::Fiber;
 
 /// The collector works on the caches too, so it must wait until the action is over.
 #[inline(always)]
-pub fn with_session<T>(fiber: &Fiber, action: impl FnOnce(&mut Session) -> T) -> T {
+fn with_core<T>(fiber: &Fiber, action: impl FnOnce(&mut Core, &mut Context) -> T) -> T {
     let _entered = fiber.ensure_entered();
-    fiber.with_context(|context| {
+    // SAFETY: the context of running code has the cache of its core, which only this thread uses.
+    fiber.with_context(|context| action(unsafe { &mut *context.cache.cast::<Core>() }, context))
+}
+
+#[inline(always)]
+pub fn with_session<T>(fiber: &Fiber, action: impl FnOnce(&mut Session) -> T) -> T {
+    with_core(fiber, |core, context| {
         let accessor = Accessor { stack: std::ptr::from_ref(fiber).addr(), site: context.caller.site };
-        // SAFETY: the context of running code has the cache of its core, which only this thread uses.
-        let core = unsafe { &mut *context.cache.cast::<Core>() };
         action(&mut Session::new(core, &mut context.cycles, accessor))
     })
+}
+
+#[inline(never)]
+fn load(fiber: &Fiber, object: Object, home: usize, shape: Shape) {
+    with_session(fiber, |session| session.core.view.loaded = session.load(object, home, shape));
 }
 
 macro_rules! entries {
@@ -46,12 +55,20 @@ macro_rules! entries {
 }
 
 entries! {
-    fn xten_cache_load(fiber: &Fiber, object: Object, offset: usize, shape: Shape) {
-        with_session(fiber, |session| session.load(object, offset, shape));
+    fn xten_cache_load(fiber: &Fiber, object: Object, home: usize, shape: Shape) {
+        // This is all that most scattered reads need, and there may be very many.
+        let is_done = with_core(fiber, |core, context| {
+            let (rail, now) = (object.address(), &mut context.cycles);
+            let found = if core.config.verify { None } else { core.read_uncached(now, rail, home, shape) };
+            found.map(|found| core.view.loaded = found).is_some()
+        });
+        if !is_done {
+            load(fiber, object, home, shape);
+        }
     }
 
-    fn xten_cache_store(fiber: &Fiber, object: Object, offset: usize, shape: Shape, bits: u64) {
-        with_session(fiber, |session| session.store(object, offset, shape, bits));
+    fn xten_cache_store(fiber: &Fiber, object: Object, home: usize, shape: Shape, bits: u64) {
+        with_session(fiber, |session| session.store(object, home, shape, bits));
     }
 
     fn xten_cache_new(fiber: &Fiber, class: &'static ClassDescriptor, group: u64) -> Object {

@@ -94,7 +94,7 @@ impl Memory {
     pub fn new(core: usize, wants_huge_pages: bool) -> Self {
         let all = RESERVATION.get().expect("the caches are configured before a core is attached");
         let (start, bytes) = (all.start + core * all.stride, all.heap.len().next_multiple_of(HUGE_PAGE));
-        os::use_huge_pages(start + HUGE_PAGE, bytes - HUGE_PAGE, wants_huge_pages);
+        os::use_huge_pages(start + HUGE_PAGE, bytes - HUGE_PAGE + bytes / 8, wants_huge_pages);
         const { assert!(size_of::<Frame>() == 8) };
         let table = |index: usize| {
             (start + bytes + bytes / 8 + index * (bytes / FRAME * 8)).wrapping_sub(all.heap.start / FRAME * 8)
@@ -162,6 +162,19 @@ impl Memory {
     #[inline(always)]
     pub fn is_writable(&mut self, address: usize) -> bool {
         *self.writable(address / FRAME) >> (address / GRANULE % 64) & 1 == 1
+    }
+
+    /// Whether all the granules that a range meets are valid. Most ranges lie in one or two frames, and which
+    /// is hard to predict, so that takes no branch.
+    #[inline(always)]
+    pub fn is_all_valid(&mut self, range: &Range<usize>) -> bool {
+        let (first, last) = (range.start / FRAME, (range.end - 1) / FRAME);
+        let (head, tail) =
+            (u64::MAX << (range.start / GRANULE % 64), u64::MAX >> (!((range.end - 1) / GRANULE) % 64));
+        let apart = u64::from(first == last).wrapping_sub(1);
+        let missing =
+            (!*self.valid(first) & head & (tail | apart)) | (!*self.valid(last) & tail & (head | apart));
+        missing == 0 && (first + 1..last).all(|frame| *self.valid(frame) == u64::MAX)
     }
 
     /// The dirty bits of the lines that a range meets.

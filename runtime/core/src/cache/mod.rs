@@ -15,6 +15,7 @@ mod notices;
 mod runs;
 mod seal;
 mod strips;
+mod sweeps;
 mod verify;
 
 use std::fmt::Write;

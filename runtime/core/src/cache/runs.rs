@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::memory::{self, FRAME, LINE, LINES_PER_FRAME};
+use super::memory::{self, LINE};
 use crate::machine::Transfer;
 
 /// It takes dirty bits in order of address. The transfers that it gives have no local address yet.
@@ -18,24 +18,19 @@ pub struct Runs {
 }
 
 impl Runs {
-    pub fn add_frame(
-        &mut self,
-        start: usize,
-        lines: &[u64; LINES_PER_FRAME],
-        give: &mut impl FnMut(Transfer),
-    ) {
-        let is_uniform = lines.iter().fold(0, |differences, line| differences | line ^ lines[0]) == 0;
-        if is_uniform && lines[0] == u64::MAX {
-            return self.add_run(start..start + FRAME, give);
+    /// Takes `count` neighbouring lines that have the same bits.
+    #[inline]
+    pub fn add_lines(&mut self, start: usize, bits: u64, count: usize, give: &mut impl FnMut(Transfer)) {
+        if bits == u64::MAX {
+            return self.add_run(start..start + count * LINE, give);
         }
-        if is_uniform && (lines[0] == 0 || self.repeat(start, lines[0], LINES_PER_FRAME)) {
-            return;
-        }
-        for (line, &bits) in (start..).step_by(LINE).zip(lines) {
-            if bits != 0 && !self.repeat(line, bits, 1) {
-                memory::runs(bits, line, 1).for_each(|run| self.add_run(run, give));
-                self.last = (line + LINE, bits);
+        for done in 0..count {
+            let line = start + done * LINE;
+            if self.repeat(line, bits, count - done) {
+                return;
             }
+            memory::runs(bits, line, 1).for_each(|run| self.add_run(run, give));
+            self.last = (line + LINE, bits);
         }
     }
 
@@ -44,6 +39,7 @@ impl Runs {
     fn repeat(&mut self, start: usize, bits: u64, lines: usize) -> bool {
         let Transfer { home, stride, .. } = self.pattern;
         let repeats = self.last == (start, bits)
+            && bits != 0
             && self.pattern.count > 1
             && stride.is_power_of_two()
             && stride <= LINE
@@ -103,15 +99,18 @@ impl Runs {
 
 #[cfg(test)]
 mod tests {
+    use super::memory::FRAME;
     use super::*;
 
     const START: usize = 1 << 20;
 
     fn transfers(dirty: &[bool]) -> Vec<Transfer> {
         let (mut runs, mut all) = (Runs::default(), Vec::new());
-        for (index, frame) in dirty.chunks(FRAME).enumerate() {
-            let line = |line: usize| (0..LINE).map(|bit| u64::from(frame[line * LINE + bit]) << bit).sum();
-            runs.add_frame(START + index * FRAME, &std::array::from_fn(line), &mut |it| all.push(it));
+        let bits = |line: &[bool]| (0..LINE).map(|bit| u64::from(line[bit]) << bit).sum();
+        let (lines, mut start): (Vec<u64>, usize) = (dirty.chunks(LINE).map(bits).collect(), START);
+        for same in lines.chunk_by(|a, b| a == b) {
+            runs.add_lines(start, same[0], same.len(), &mut |it| all.push(it));
+            start += same.len() * LINE;
         }
         runs.finish(&mut |it| all.push(it));
         all

@@ -8,18 +8,28 @@ use xten_abi::layout::ELEMENTS;
 use super::config::Policy;
 use super::core::{Core, EVERYTHING, Session};
 use super::counts::Count;
-use super::memory::{GRANULE, LINE, bytes_of, covering, frames};
+use super::memory::{FRAME, GRANULE, LINE, covering, frames};
 use super::verify::Accessor;
 use crate::object::Object;
 
 /// A shorter strip would cost more than the tests that it saves.
 const FEWEST_ITERATIONS: usize = 4;
 
-/// The strip that compiled code is running, if that writes. Its streams are the first of the view's.
+/// The strip that compiled code is running, if that writes.
 #[derive(Clone, Copy, Default)]
 pub struct OpenStrip {
-    streams: usize,
+    /// A bit for each of the view's streams that it writes.
+    written: u32,
     iterations: usize,
+}
+
+#[inline(always)]
+fn members(mut set: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(lowest)
+    })
 }
 
 fn writes(stream: &Stream) -> bool {
@@ -63,100 +73,61 @@ const ANY_OFFSET: Range<i64> = 0..i64::MAX;
 impl Core {
     /// Keeps what an open strip writes in the buffer, although its dirty bits are not set yet.
     pub fn buffer_open_strip(&mut self) {
-        for index in 0..self.strip.streams {
+        for index in members(self.strip.written) {
             let stream = self.view.streams[index];
-            if writes(&stream) {
-                pieces(&stream, self.strip.iterations, ANY_OFFSET, |it| {
-                    self.buffer(covering(it), stream.group)
-                });
-            }
+            pieces(&stream, self.strip.iterations, ANY_OFFSET, |range| {
+                self.buffer(covering(range), stream.group)
+            });
         }
-    }
-
-    /// What the object cache lacks of a range.
-    #[inline(always)]
-    fn missing_bytes(&mut self, range: Range<usize>) -> usize {
-        let missing = frames(range).map(|(frame, granules)| granules & !*self.memory.valid(frame));
-        missing.filter(|&missing| missing != 0).map(bytes_of).sum()
     }
 }
 
 impl Session<'_> {
-    /// How many iterations fit in a quarter of the cache, and in the buffer; and their bytes in each.
+    /// How many of the wanted iterations fit in a quarter of the cache, and in the buffer.
     #[inline(always)]
-    fn measure(&self, streams: usize, wanted: usize) -> Option<(usize, [usize; 2])> {
-        let (mut fixed, mut moving) = ([0; 2], [0; 2]);
+    fn measure(&self, streams: usize, wanted: usize) -> Option<usize> {
+        let (mut fixed, mut moving, mut written, mut high_bits) = (0, 0, 0, 0);
         for stream in &self.core.view.streams[..streams] {
-            // Beyond these, offsets could wrap round.
-            if stream.stride.unsigned_abs() >> 31 != 0 || stream.offset.unsigned_abs() >> 61 != 0 {
-                return None;
-            }
-            let step = (stream.stride.unsigned_abs() as usize).min(stream.bytes as usize + 2 * LINE);
-            let (cached, buffered) = (stream.bytes as usize + 2 * LINE, usize::from(writes(stream)));
-            fixed = [fixed[0] + cached, fixed[1] + buffered * (stream.bytes as usize).saturating_sub(step)];
-            moving = [moving[0] + step, moving[1] + buffered * step];
+            high_bits |= stream.stride.unsigned_abs() >> 31 | stream.offset.unsigned_abs() >> 61;
+            let most = stream.bytes as usize + 2 * LINE;
+            let step = (stream.stride.unsigned_abs() as usize).min(most);
+            (fixed, moving) = (fixed + most, moving + step);
+            written += if writes(stream) { step.max(1) } else { 0 };
+        }
+        // Offsets could wrap round.
+        if high_bits != 0 {
+            return None;
         }
         let config = &self.core.config;
         let buffer = if config.policy == Policy::Through { 0 } else { config.buffer_bytes };
         let mut iterations = wanted.min(1 << 28);
-        for (kind, limit) in [config.cache_bytes / 4, buffer].into_iter().enumerate() {
-            let room = limit.checked_sub(fixed[kind])?;
-            if iterations * moving[kind] > room {
-                iterations = room / moving[kind];
+        for (bytes, room) in [(moving, (config.cache_bytes / 4).checked_sub(fixed)?), (written, buffer)] {
+            if iterations * bytes > room {
+                iterations = room / bytes;
             }
         }
-        (iterations >= FEWEST_ITERATIONS.min(wanted))
-            .then(|| (iterations, [0, 1].map(|kind| fixed[kind] + iterations * moving[kind])))
+        (iterations >= FEWEST_ITERATIONS.min(wanted)).then_some(iterations)
     }
 
     /// Readies the copies for as many of the wanted iterations as fit, and gives their number.
     pub fn open_strip(&mut self, streams: usize, wanted: usize) -> usize {
-        let Some((iterations, [cached, buffered])) = self.measure(streams, wanted) else { return 0 };
+        let Some(iterations) = self.measure(streams, wanted) else { return 0 };
         self.trim();
         self.core.counts.add(Count::Strips, 1);
-        if !self.core.has_buffer_room(buffered) {
-            let mut bytes = 0;
-            for index in 0..streams {
-                let stream = self.core.view.streams[index];
-                if writes(&stream) {
-                    pieces(&stream, iterations, ANY_OFFSET, |it| {
-                        bytes += self.core.unbuffered_bytes(covering(it))
-                    });
-                }
-            }
-            if !self.core.has_buffer_room(bytes) {
+        let all = u32::MAX >> (32 - streams);
+        let (missing, bytes) = self.lacking(all, iterations);
+        if missing != 0 {
+            self.fetch_streams(all, iterations, missing, bytes);
+        }
+        let written =
+            (0..streams).map(|index| u32::from(writes(&self.core.view.streams[index])) << index).sum();
+        if written != 0 {
+            self.core.strip = OpenStrip { written, iterations };
+            self.core.buffer_open_strip();
+            if !self.core.has_buffer_room(0) {
+                // This leaves only the strip in the buffer.
                 self.send_home(EVERYTHING);
             }
-        }
-        // Room for all comes first, or one stream could evict another. A strip that hits evicts nothing.
-        if self.core.cached_bytes + cached > self.core.config.cache_bytes && self.misses(streams, iterations)
-        {
-            self.core.make_room(cached);
-        }
-        let mut any_writes = false;
-        // The compiler puts the streams that overwrite last, so others fetch what they read of those.
-        for index in 0..streams {
-            let stream = self.core.view.streams[index];
-            let bounds = self.bounds(&stream);
-            pieces(&stream, iterations, bounds.clone(), |range| match stream.access {
-                Access::Overwrite if stream.stride.unsigned_abs() == u64::from(stream.bytes) => {
-                    self.claim(range)
-                }
-                Access::Read | Access::MayRead if is_sparse(&stream) => {
-                    // The next run of the loop is likely to want the neighbours.
-                    let (rail, end) = (stream.rail, stream.rail + self.header(stream.rail).1);
-                    self.start_fetch(covering(
-                        (range.start & !(LINE - 1)).max(rail)..range.end.next_multiple_of(LINE).min(end),
-                    ));
-                }
-                _ => self.start_fetch(covering(range)),
-            });
-            any_writes |= writes(&stream);
-        }
-        self.core.machine.complete_gets(self.now);
-        if any_writes {
-            self.core.strip = OpenStrip { streams, iterations };
-            self.core.buffer_open_strip();
         }
         if self.verifier.is_some() {
             self.verify_opening(streams, iterations);
@@ -164,14 +135,68 @@ impl Session<'_> {
         iterations
     }
 
+    /// Those of a set of streams that lack something, and at most how many bytes.
     #[inline(always)]
-    fn misses(&mut self, streams: usize, iterations: usize) -> bool {
-        (0..streams).any(|index| {
+    fn lacking(&mut self, streams: u32, iterations: usize) -> (u32, usize) {
+        let (mut missing, mut total) = (0, 0);
+        for index in members(streams) {
             let stream = self.core.view.streams[index];
-            let (bounds, mut missing) = (self.bounds(&stream), 0);
-            pieces(&stream, iterations, bounds, |range| missing += self.core.missing_bytes(covering(range)));
-            missing > 0
-        })
+            let (bounds, mut bytes) = (self.bounds(&stream), 0);
+            pieces(&stream, iterations, bounds, |range| {
+                bytes += if self.core.memory.is_all_valid(&range) { 0 } else { range.len() + 2 * LINE };
+            });
+            (missing, total) = (missing | u32::from(bytes > 0) << index, total + bytes);
+        }
+        (missing, total)
+    }
+
+    fn fetch_streams(&mut self, all: u32, iterations: usize, mut missing: u32, mut bytes: usize) {
+        // A full cache means that the data streams through it, and then a long transfer saves several short ones.
+        let config = self.core.config;
+        let is_full = |core: &Core, bytes: usize| core.cached_bytes + bytes > config.cache_bytes;
+        let reach = (config.cache_bytes / 4 / all.count_ones() as usize).min(2 * config.piece_bytes);
+        let ahead = if is_full(self.core, config.cache_bytes / 8) { reach } else { 0 };
+        // Room for all comes first, or one stream could evict another.
+        bytes += ahead * missing.count_ones() as usize;
+        while is_full(self.core, bytes) && !self.core.cached.is_empty() {
+            self.core.make_room(bytes);
+            let (evicted, more) = self.lacking(all & !missing, iterations);
+            (missing, bytes) = (missing | evicted, bytes + more + ahead * evicted.count_ones() as usize);
+        }
+        // The compiler puts the streams that overwrite last, so others fetch what they read of those.
+        for index in members(missing) {
+            let stream = self.core.view.streams[index];
+            let bounds = self.bounds(&stream);
+            pieces(&stream, iterations, bounds, |range| match stream.access {
+                Access::Overwrite if stream.stride.unsigned_abs() == u64::from(stream.bytes) => {
+                    self.claim(range)
+                }
+                Access::Read | Access::MayRead if is_sparse(&stream) => {
+                    // The next run of the loop is likely to want the neighbours.
+                    let (rail, end) = (stream.rail, stream.rail + self.size_of_rail(stream.rail));
+                    let lines =
+                        (range.start & !(LINE - 1)).max(rail)..range.end.next_multiple_of(LINE).min(end);
+                    self.start_fetch(covering(lines));
+                }
+                _ if ahead > 0 && self.continues_sweep(&stream, &range) => {
+                    let end = stream.rail + self.size_of_rail(stream.rail);
+                    self.start_fetch(covering(range.start..end.min(range.end + ahead)));
+                }
+                _ => self.start_fetch(covering(range)),
+            });
+        }
+        self.core.machine.complete_gets(self.now);
+    }
+
+    /// Whether the core has just come this way, and still lacks the end of the range.
+    #[inline]
+    fn continues_sweep(&mut self, stream: &Stream, range: &Range<usize>) -> bool {
+        let (frame, memory) = (range.start / FRAME, &mut self.core.memory);
+        stream.stride > 0
+            && !is_sparse(stream)
+            && range.start > stream.rail + FRAME
+            && memory.valid(frame - 1).count_ones() >= 48
+            && !memory.is_valid(range.end - 1)
     }
 
     /// The offsets that a stream can really access.
@@ -179,9 +204,19 @@ impl Session<'_> {
     fn bounds(&mut self, stream: &Stream) -> Range<i64> {
         match stream.access {
             Access::MayRead if stream.rail == 0 => 0..0,
-            Access::MayRead => ELEMENTS.into()..self.header(stream.rail).1 as i64,
+            Access::MayRead => ELEMENTS.into()..self.size_of_rail(stream.rail) as i64,
             _ => ANY_OFFSET,
         }
+    }
+
+    /// In bytes. It evicts nothing, since that could be part of another stream.
+    #[inline(always)]
+    fn size_of_rail(&mut self, rail: usize) -> usize {
+        if !self.core.memory.is_valid(rail) {
+            self.start_fetch(rail..rail + GRANULE);
+            self.core.machine.complete_gets(self.now);
+        }
+        self.header(rail).1
     }
 
     /// Takes up a range that is about to be overwritten. Only the granules at its ends have to be fetched.
@@ -197,12 +232,9 @@ impl Session<'_> {
     }
 
     pub fn close_strip(&mut self) {
-        let OpenStrip { streams, iterations } = std::mem::take(&mut self.core.strip);
-        for index in 0..streams {
+        let OpenStrip { written, iterations } = std::mem::take(&mut self.core.strip);
+        for index in members(written) {
             let stream = self.core.view.streams[index];
-            if !writes(&stream) {
-                continue;
-            }
             let all = addresses(&stream, hull(&stream, 0..iterations));
             let (step, bytes) = (stream.stride.unsigned_abs() as usize, stream.bytes as usize);
             if step <= bytes {
@@ -257,7 +289,13 @@ impl Session<'_> {
             for slot in class.slots.iter() {
                 let (address, bytes) = (element + slot.offset as usize, slot.kind.bytes());
                 match kind {
-                    Elements::Read => verifier.read(self.core, self.accessor, rail, address, bytes),
+                    Elements::Read => verifier.read(
+                        self.core,
+                        self.accessor,
+                        (rail, address),
+                        self.core.memory.copy(address),
+                        bytes,
+                    ),
                     Elements::BeingWritten => verifier.write(self.core, self.accessor, address, None),
                     Elements::Written => verifier.write(self.core, self.accessor, address, Some(bytes)),
                 }

@@ -16,6 +16,8 @@ type Vector = std::arch::aarch64::uint64x2_t;
 /// A queue with more transfers or bytes than these is emptied.
 const MOST_TRANSFERS: usize = 256;
 const MOST_BYTES: usize = 64 << 10;
+/// It is quicker to carry out more transfers than this than to search them again and again.
+const FEW_TRANSFERS: usize = 4;
 
 #[derive(Default)]
 pub struct Engine {
@@ -26,13 +28,23 @@ pub struct Engine {
 }
 
 impl Engine {
+    /// Keeps a read of these homes after the writes that are in flight to them.
+    #[inline]
+    pub fn land_before(&mut self, home: usize, bytes: usize) {
+        let overlaps = |put: &Transfer| home < put.end() && put.home < home + bytes;
+        if home < self.hull.end && self.hull.start < home + bytes {
+            std::hint::cold_path();
+            if self.in_flight.len() > FEW_TRANSFERS || self.in_flight.iter().any(overlaps) {
+                self.land();
+            }
+        }
+    }
+
     /// # Safety
     /// As for [`Machine::get`](super::Machine::get).
     #[inline]
     pub unsafe fn get(&mut self, transfer: Transfer) {
-        if transfer.home < self.hull.end && self.hull.start < transfer.home + transfer.bytes {
-            self.land();
-        }
+        self.land_before(transfer.home, transfer.bytes);
         // SAFETY: the caller's promise.
         unsafe { copy(transfer.home, transfer.local, transfer.bytes) };
         // The header of an object was written before any reference to it that this has brought.

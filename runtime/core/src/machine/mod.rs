@@ -75,6 +75,18 @@ pub trait Machine {
     /// Both ranges stay mapped until the transfer is complete.
     unsafe fn get(&mut self, now: &mut Cycles, transfer: Transfer);
 
+    /// A transfer of one aligned word from home, and the wait for it.
+    ///
+    /// # Safety
+    /// The word is mapped.
+    unsafe fn get_word(&mut self, now: &mut Cycles, home: usize) -> u64 {
+        let mut word = 0;
+        // SAFETY: the caller's promise, and the transfer is complete before the local goes away.
+        unsafe { self.get(now, Transfer::contiguous(home, (&raw mut word).expose_provenance(), 8)) };
+        self.complete_gets(now);
+        word
+    }
+
     /// Starts a transfer to home, which changes no byte between its runs.
     ///
     /// # Safety

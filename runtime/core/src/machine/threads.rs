@@ -25,6 +25,12 @@ impl Machine for Threads {
         unsafe { self.engine.get(transfer) }
     }
 
+    unsafe fn get_word(&mut self, _: &mut Cycles, home: usize) -> u64 {
+        self.engine.land_before(home, 8);
+        // SAFETY: the caller's promise.
+        unsafe { (home as *const u64).read_volatile() }
+    }
+
     unsafe fn put(&mut self, _: &mut Cycles, transfer: Transfer) {
         // SAFETY: the caller's promise.
         unsafe { self.engine.put(transfer) }

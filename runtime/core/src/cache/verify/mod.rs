@@ -108,11 +108,19 @@ impl Verifier {
         }
     }
 
-    pub fn read(&mut self, core: &Core, accessor: Accessor, object: Object, address: usize, bytes: usize) {
+    /// Compiled code is about to read the variable's value at `found`.
+    pub fn read(
+        &mut self,
+        core: &Core,
+        accessor: Accessor,
+        (object, address): (Object, usize),
+        found: *const u8,
+        bytes: usize,
+    ) {
         let Some(line) = self.lines.get_mut(&(address / LINE)) else { return };
         let Ok(index) = line.find(address) else { return };
         let Variable { latest, interval, previous, has_raced } = &line.variables[index];
-        let seen = Some(bits_at(core.memory.copy(address), bytes));
+        let seen = Some(bits_at(found, bytes));
         if latest.bits == seen || latest.bits.is_none() || *has_raced {
             return;
         }
@@ -145,26 +153,24 @@ impl Verifier {
         violation(rule, &variable(object, address), &details, cause);
     }
 
-    /// The dirty bytes of some lines are setting out for home.
-    pub fn write_back(&mut self, core: usize, start: usize, dirty: &[u64]) {
-        for (start, &bits) in (start..).step_by(LINE).zip(dirty).filter(|&(_, &bits)| bits != 0) {
-            let Some(line) = self.lines.get_mut(&(start / LINE)) else { continue };
-            for address in memory::runs(bits & line.starts, start, 1).flatten() {
-                let Ok(index) = line.find(address) else { continue };
-                let Variable { latest, previous, has_raced, .. } = line.variables[index];
-                if latest.core as usize == core || has_raced {
-                    continue;
-                }
-                let older = previous.filter(|previous| previous.core as usize == core);
-                let older = older.map_or_else(|| format!("a write on core {core}"), describe);
-                violation(
-                    "WF-20 (writes go home in their happens-before order)",
-                    &heap::object_around(address)
-                        .map_or_else(|| "an object".to_owned(), |it| variable(it, address)),
-                    &format!("  {older}\n  is written back over the later {}\n", describe(latest)),
-                    "the earlier write was not written back at its release",
-                );
+    /// The dirty bytes of a line are setting out for home.
+    pub fn write_back(&mut self, core: usize, start: usize, dirty: u64) {
+        let Some(line) = self.lines.get_mut(&(start / LINE)) else { return };
+        for address in memory::runs(dirty & line.starts, start, 1).flatten() {
+            let Ok(index) = line.find(address) else { continue };
+            let Variable { latest, previous, has_raced, .. } = line.variables[index];
+            if latest.core as usize == core || has_raced {
+                continue;
             }
+            let older = previous.filter(|previous| previous.core as usize == core);
+            let older = older.map_or_else(|| format!("a write on core {core}"), describe);
+            violation(
+                "WF-20 (writes go home in their happens-before order)",
+                &heap::object_around(address)
+                    .map_or_else(|| "an object".to_owned(), |it| variable(it, address)),
+                &format!("  {older}\n  is written back over the later {}\n", describe(latest)),
+                "the earlier write was not written back at its release",
+            );
         }
     }
 

@@ -1,0 +1,57 @@
+//! Tells a sweep over an object from scattered accesses, by the lines next to recent misses.
+
+use std::ops::Range;
+
+use super::memory::LINE;
+
+const SLOTS: usize = 256;
+
+#[derive(Clone, Copy, Default)]
+struct Expected {
+    line: usize,
+    /// What a miss there should take up: from the line on, or if negative, up to its end.
+    bytes: isize,
+}
+
+pub struct Sweeps([Expected; SLOTS]);
+
+impl Default for Sweeps {
+    fn default() -> Self {
+        Self([Expected::default(); SLOTS])
+    }
+}
+
+impl Sweeps {
+    #[inline(always)]
+    fn slot(&mut self, line: usize) -> &mut Expected {
+        // Relative to a huge page, so that it is the same in every run.
+        &mut self.0[((line / LINE % (1 << 15)) as u32).wrapping_mul(0x9e37_79b1) as usize >> 24]
+    }
+
+    /// Whether a recent miss makes one at this address look like part of a pattern. If not, this one does so
+    /// for the next in the same line.
+    #[inline(always)]
+    pub fn expects(&mut self, address: usize) -> bool {
+        let line = address & !(LINE - 1);
+        let slot = self.slot(line);
+        if slot.line == line {
+            return true;
+        }
+        *slot = Expected { line, bytes: LINE as isize };
+        false
+    }
+
+    /// What to take up for a miss: its line, and twice as much each time that a sweep goes on, up to `most`.
+    #[inline]
+    pub fn around(&mut self, address: usize, most: usize) -> Range<usize> {
+        let line = address & !(LINE - 1);
+        let expected = *self.slot(line);
+        let wanted = if expected.line == line { expected.bytes } else { LINE as isize };
+        let bytes = wanted.unsigned_abs().min(most & !(LINE - 1));
+        let range = if wanted > 0 { line..line + bytes } else { line + LINE - bytes..line + LINE };
+        for (line, bytes) in [(range.end, 2 * bytes as isize), (range.start - LINE, -2 * bytes as isize)] {
+            *self.slot(line) = Expected { line, bytes };
+        }
+        range
+    }
+}
