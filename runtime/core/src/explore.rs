@@ -172,7 +172,9 @@ pub(crate) fn orders_guards() -> bool {
 }
 
 pub(crate) fn guard_order_matters() {
-    with_director(|director| director.guard_order_matters());
+    if is_on() {
+        with_director(|director| director.guard_order_matters());
+    }
 }
 
 pub(crate) fn records_accesses() -> bool {

@@ -159,14 +159,7 @@ impl Watch {
     }
 
     /// Checks an access against a shadow word, and gives the word that records it.
-    fn judge(
-        &self,
-        strand: &Strand,
-        address: usize,
-        word: u64,
-        mut access: Access,
-        mut race: impl FnMut(&Access),
-    ) -> u64 {
+    fn judge(&self, strand: &Strand, word: u64, mut access: Access, mut race: impl FnMut(&Access)) -> u64 {
         let (write, mut newest) = (word as u32, (word >> 32) as u32);
         let is_ordered = |earlier: &Access| strand.follows(earlier.strand, earlier.time);
         let in_transaction = access.in_transaction;
@@ -176,7 +169,8 @@ impl Watch {
                 return false;
             }
             if strand.follows_by_guard(earlier.strand, earlier.time) {
-                guard::relied_on(strand, address);
+                // The program may race if the guard's holders come in another order.
+                explore::guard_order_matters();
                 return false;
             }
             let is_excused = in_transaction && earlier.in_transaction;
@@ -222,7 +216,7 @@ pub struct Variable {
 }
 
 /// Checks and records an access, with no shortcut. Gives the shadow word before and after, unless the
-/// access has been put off to the end of a transaction.
+/// access needs no check, or has been put off to the end of a transaction.
 pub fn check(fiber: &Fiber, variable: Variable, writes: bool, origin: Origin) -> Option<(u64, u64)> {
     let _entered = fiber.ensure_entered();
     let (watch, offset) = (Watch::of(fiber), heap::offset_of(variable.address)?);
@@ -235,6 +229,9 @@ pub fn check(fiber: &Fiber, variable: Variable, writes: bool, origin: Origin) ->
         strand.has_accessed = true;
         let Strand { id, time, is_committing: in_transaction, .. } = *strand;
         let access = Access { strand: id, time, origin, rest: 0, room: 0, in_transaction, writes };
+        if guard::protects(strand, variable.address) {
+            return (access, None);
+        }
         if let Some(transaction) = strand.transaction.as_mut().filter(|_| strand.guards.is_empty()) {
             transaction.log(id, variable, writes, origin);
             return (access, None);
@@ -242,7 +239,7 @@ pub fn check(fiber: &Fiber, variable: Variable, writes: bool, origin: Origin) ->
         shadow::touch(offset, variable.bytes);
         loop {
             let before = word.load(Acquire);
-            let after = watch.judge(strand, variable.address, before, access, |earlier| races.push(*earlier));
+            let after = watch.judge(strand, before, access, |earlier| races.push(*earlier));
             if after == before || watch.replace(word, before, after) {
                 return (access, Some((before, after)));
             }

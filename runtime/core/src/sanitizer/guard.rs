@@ -4,41 +4,42 @@
 //! may read what others have offered. But that order is only lent: an activity forgets it when it leaves,
 //! since it could as well have come first.
 
+use std::ops::Range;
+
 use super::knowledge::Knowledge;
 use super::{Strand, change_strand, shadow};
+use crate::object::Object;
 use crate::scheduler::Fiber;
-use crate::{explore, heap};
 
 pub struct Held {
-    address: usize,
+    /// The addresses of the object whose guard it is.
+    object: Range<usize>,
     /// What the guards around this one have lent.
     outer: Knowledge,
 }
 
-pub fn enter_guard(fiber: &Fiber, address: usize) {
-    let Some(channel) = shadow::channel(address, 8) else { return };
+pub fn enter_guard(fiber: &Fiber, owner: Object) {
+    let Some(channel) = shadow::channel(owner.address(), 8) else { return };
+    let object = owner.address()..owner.address() + owner.class().bytes as usize;
     change_strand(fiber, |strand| {
-        strand.guards.push(Held { address, outer: strand.lent.clone() });
+        strand.guards.push(Held { object, outer: strand.lent.clone() });
         channel.lock().lend(strand);
     });
 }
 
-pub fn leave_guard(fiber: &Fiber, address: usize) {
-    let Some(channel) = shadow::channel(address, 8) else { return };
+pub fn leave_guard(fiber: &Fiber, owner: Object) {
+    let Some(channel) = shadow::channel(owner.address(), 8) else { return };
     change_strand(fiber, |strand| {
         // It may have been alone when it entered.
-        if let Some(held) = strand.guards.pop_if(|held| held.address == address) {
+        if let Some(held) = strand.guards.pop_if(|held| held.object.start == owner.address()) {
             strand.lent = held.outer;
         }
         channel.lock().release(strand);
     });
 }
 
-/// Only a guard has ordered two accesses to this variable. Unless it is the guard's own, the program may
-/// race if the holders come in another order.
-pub fn relied_on(strand: &Strand, variable: usize) {
-    let owner = |address| heap::object_around(address).map(|object| object.address());
-    if explore::is_on() && !strand.guards.iter().any(|held| owner(held.address) == owner(variable)) {
-        explore::guard_order_matters();
-    }
+/// Whether the variable is a field of the object whose guard is held, such as a running total. Only the library uses
+/// those, and only under the guard. They need no check, and their order is no reason to explore that of the guard.
+pub fn protects(strand: &Strand, variable: usize) -> bool {
+    strand.guards.last().is_some_and(|held| held.object.contains(&variable))
 }

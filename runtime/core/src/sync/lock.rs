@@ -91,7 +91,7 @@ pub extern "C" fn xten_monitor_notify(fiber: &Fiber, object: &Synchronizer) {
 pub extern "C" fn xten_guard_enter(fiber: &Fiber, object: &Synchronizer) {
     let _entered = fiber.enter();
     if !object.lock.reenter(fiber) {
-        acquire(fiber, object, Step::EnterGuard(object.lock_address()), 1);
+        acquire(fiber, object, Step::EnterGuard(object), 1);
     }
 }
 
@@ -99,6 +99,6 @@ pub extern "C" fn xten_guard_enter(fiber: &Fiber, object: &Synchronizer) {
 pub extern "C" fn xten_guard_exit(fiber: &Fiber, object: &Synchronizer) {
     let _entered = fiber.enter();
     if !object.lock.unwind() {
-        step::perform(fiber, Step::LeaveGuard(object.lock_address()), || object.lock.release(fiber));
+        step::perform(fiber, Step::LeaveGuard(object), || object.lock.release(fiber));
     }
 }

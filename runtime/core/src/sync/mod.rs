@@ -1,6 +1,6 @@
 //! Clocks, locks, latches, atomic variables, and `atomic` and `when` blocks.
 //!
-//! Each does its work inside [`step::perform`], and knows nothing else of the sanitizer or `explore`. On the
+//! Each does its work inside [`step::perform`], which tells the sanitizer and `explore` of it. On the
 //! non-coherent target that work is a request to one of the [`managers`].
 
 pub mod atomic;
@@ -15,6 +15,7 @@ mod step;
 pub use raw_lock::RawLock;
 use xten_abi::{Header, layout};
 
+use crate::object::Object;
 use crate::primitives::AtomicBool;
 use crate::scheduler::WaitList;
 
@@ -32,6 +33,11 @@ pub struct Synchronizer {
 const _: () = assert!(size_of::<Synchronizer>() <= layout::SYNCHRONIZER_FIELDS as usize);
 
 impl Synchronizer {
+    fn object(&self) -> Object {
+        // SAFETY: a synchronizer is the start of a live object.
+        unsafe { Object::at(std::ptr::from_ref(self) as usize) }.expect("a reference is not null")
+    }
+
     fn lock_address(&self) -> usize {
         &raw const self.lock as usize
     }

@@ -4,7 +4,7 @@
 //! order, and the sanitizer draws its edges from them. Their tables below have no wildcard arm, so a new kind of
 //! step does not compile until each mode knows it.
 
-use super::atomic;
+use super::{Synchronizer, atomic};
 use crate::explore;
 use crate::sanitizer::{self, Channel};
 use crate::scheduler::{self, Effect, Engine, Fiber, Subject};
@@ -17,8 +17,8 @@ pub enum Step<'a> {
     Unlock(usize),
     /// Wakes the waiters of a monitor.
     Notify(usize),
-    EnterGuard(usize),
-    LeaveGuard(usize),
+    EnterGuard(&'a Synchronizer),
+    LeaveGuard(&'a Synchronizer),
     /// Enters `atomic`, or is about to test a `when`.
     EnterSection(&'a Channel),
     LeaveSection(&'a Channel),
@@ -97,8 +97,9 @@ fn schedule(fiber: &Fiber, step: Step) {
         Lock(lock) => (Object(lock), Effect::Locks),
         TryLock(lock) => (Object(lock), Effect::TriesLock),
         Unlock(lock) => (Object(lock), Effect::Unlocks),
-        EnterGuard(guard) => (Object(guard), Effect::Guards),
-        Notify(object) | LeaveGuard(object) | AwaitLatch(object) => (Object(object), Effect::Commutes),
+        EnterGuard(guard) => (Object(guard.lock_address()), Effect::Guards),
+        LeaveGuard(guard) => (Object(guard.lock_address()), Effect::Commutes),
+        Notify(object) | AwaitLatch(object) => (Object(object), Effect::Commutes),
         EnterSection(_) => (Section(fiber.here()), Effect::Locks),
         LeaveSection(_) => (Section(fiber.here()), Effect::Commutes),
         OpenLatch(address) | WriteVariable { address, .. } => (Object(address), Effect::Writes),
@@ -124,7 +125,7 @@ fn sanitize<T: Effective>(fiber: &Fiber, step: Step, action: impl FnOnce() -> T)
         ReadVariable(address) => return sanitizer::atomically(fiber, address, action, |_| false),
         WriteVariable { address, .. } => return sanitizer::atomically(fiber, address, action, T::succeeded),
         Unlock(address) | OpenLatch(address) => sanitizer::release_at(fiber, address),
-        LeaveGuard(guard) => sanitizer::leave_guard(fiber, guard),
+        LeaveGuard(guard) => sanitizer::leave_guard(fiber, guard.object()),
         LeaveSection(section) => sanitizer::leave_section(fiber, section),
         ResumeClock(_, arrivals) | DropClock(_, arrivals) => sanitizer::release(fiber, arrivals),
         Lock(_) | TryLock(_) | Notify(_) | EnterGuard(_) | EnterSection(_) | AwaitLatch(_) | PassLatch(_)
@@ -136,7 +137,7 @@ fn sanitize<T: Effective>(fiber: &Fiber, step: Step, action: impl FnOnce() -> T)
         (Lock(address) | PassLatch(address), _)
         | (TryLock(address) | TestLatch(address), true)
         | (OpenLatch(address), false) => sanitizer::acquire_at(fiber, address),
-        (EnterGuard(guard), _) => sanitizer::enter_guard(fiber, guard),
+        (EnterGuard(guard), _) => sanitizer::enter_guard(fiber, guard.object()),
         (EnterSection(section), _) => sanitizer::enter_section(fiber, section),
         (AwaitPhase(arrivals), _) => sanitizer::acquire(fiber, arrivals),
         (TryLock(_) | TestLatch(_), false) | (OpenLatch(_), true) => {}
