@@ -53,6 +53,7 @@ impl Builder<'_, '_> {
         let piece = Piece {
             span: block.span,
             description: format!("the native block in `{}.{}`", self.function.owner, self.function.name),
+            function: (self.function.owner.clone(), format!("{}$block", self.function.name).into()),
             code: block.code.clone().map_err(str::to_owned),
             returning,
             owner,

@@ -15,6 +15,8 @@ const WHETHER_COMPILED: &str = "native_code_compiles";
 pub(crate) struct Piece {
     pub span: Span,
     pub description: String,
+    /// The owner and the name of its function, by which the analyses speak of it.
+    pub function: (Name, Name),
     /// Statements, with placeholders.
     pub code: Result<String, String>,
     pub returning: Returning,
@@ -130,6 +132,8 @@ impl Builder<'_, '_> {
                 .collect::<Vec<_>>()
         });
         let id = self.bodiless_function(piece.span, &params, results);
+        let function = &mut self.cx.program.functions[id];
+        (function.owner, function.name) = piece.function.clone();
         self.cx.natives.functions.insert(key, id);
         if self.cx.options.native.is_some() {
             let cx = &mut *self.cx;

@@ -146,6 +146,7 @@ impl Builder<'_, '_> {
         let outcome = self.call_native(Piece {
             span,
             description: format!("the native {kind} `{}.{}`", self.function.owner, self.function.name),
+            function: (self.function.owner.clone(), self.function.name.clone()),
             code: expression.map(|expression| statement(&expression, signature.result)),
             returning: Returning::Always,
             owner,
@@ -231,8 +232,7 @@ impl Builder<'_, '_> {
             return None;
         }
         let (name, is_var) = (declared.header.name.clone(), declared.kind == FieldKind::Var);
-        let description =
-            format!("the native field `{}.{name}`", self.cx.source.class(declared.owner).full_name);
+        let class_name = self.cx.source.class(declared.owner).full_name.clone();
         let (header_span, has_x10_value) =
             (declared.header.span, object.is_some() || declared.initialiser.is_some());
         let handle = self.cx.handle(field.owner).filter(|_| object.is_some());
@@ -262,7 +262,8 @@ impl Builder<'_, '_> {
         };
         let piece = Piece {
             span,
-            description,
+            description: format!("the native field `{class_name}.{name}`"),
+            function: (class_name, name),
             code,
             returning: Returning::Always,
             owner: field.owner,
