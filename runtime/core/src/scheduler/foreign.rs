@@ -9,6 +9,8 @@
 //! and then loads another, the rare party that does the reverse pays for both, with [`heavy_fence`].
 
 mod crash;
+#[cfg(target_arch = "x86_64")]
+mod quick;
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_char};
@@ -136,14 +138,26 @@ pub(super) fn is_awaited() -> bool {
 /// The stub was compiled for these words.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xten_foreign_call(fiber: &Fiber, stub: Stub, words: *mut u64) {
-    let _entered = fiber.enter();
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the caller's promise.
+    if unsafe { quick::call(fiber, stub, words) } {
+        return;
+    }
+    // SAFETY: the caller's promise.
+    unsafe { portable_call(fiber, stub, words) }
+}
+
+/// # Safety
+/// The stub was compiled for these words.
+#[inline(never)]
+unsafe fn portable_call(fiber: &Fiber, stub: Stub, words: *mut u64) {
     let host = HOST.get().unwrap_or_else(|| register(fiber));
     let (words, here) = (words.expose_provenance(), fiber.here());
     // A collection may read the registers from here at any time, so all else happens further down the stack.
     os::with_registers_on_stack(|stack_pointer| {
         fiber.save_stack_pointer(stack_pointer);
         let worker = fiber.worker();
-        leave_worker(fiber, host, worker);
+        leave_worker(fiber, host, worker, light_fence);
         // SAFETY: the caller's promise. A stub returns null or a C string.
         let failure = fiber.on_thread_stack(move || unsafe {
             let failure = stub(std::ptr::with_exposed_provenance_mut(words), here);
@@ -152,46 +166,60 @@ pub unsafe extern "C" fn xten_foreign_call(fiber: &Fiber, stub: Stub, words: *mu
         if let Some(failure) = failure {
             fail(fiber, host, worker, failure);
         }
-        return_to_worker(fiber, host, worker);
+        return_to_worker(fiber, host, worker, light_fence);
     });
 }
 
 #[cold]
 fn fail(fiber: &Fiber, host: &Host, worker: &'static Worker, message: &CStr) -> ! {
     let message = message.to_string_lossy().into_owned();
-    return_to_worker(fiber, host, worker);
+    return_to_worker(fiber, host, worker, light_fence);
+    let _entered = fiber.enter();
     let help = "native code must catch its own exceptions, and can assign only a `var`, or a struct in its constructor";
     exit::fail_at(fiber, format_args!("{message}"), help)
 }
 
-#[inline]
-fn leave_worker(fiber: &Fiber, host: &Host, worker: &Worker) {
-    loop {
-        worker.mutator.set_awake(false);
-        light_fence();
-        // Otherwise the collector's signal may be on its way, to interrupt a system call.
-        if !stop::requested() {
-            break;
-        }
-        worker.mutator.wake(worker);
+/// Like compiled code, this and [`return_to_worker`] can be stopped by the collector's signal, as long as the
+/// thread has a worker. Only their rare paths enter the runtime.
+#[inline(always)]
+fn leave_worker(fiber: &Fiber, host: &Host, worker: &Worker, light_fence: impl Fn()) {
+    worker.mutator.set_awake(false);
+    light_fence();
+    // Otherwise the collector's signal may be on its way, to interrupt a system call.
+    if stop::requested() {
+        sleep_after_collection(fiber, worker);
     }
     worker::set_current(None);
+    compiler_fence(SeqCst);
     host.fiber.store(std::ptr::from_ref(fiber).cast_mut(), Relaxed);
     host.calls.store(host.calls.load(Relaxed) + 1, Release);
 }
 
-#[inline]
-fn return_to_worker(fiber: &Fiber, host: &Host, worker: &'static Worker) {
+#[cold]
+fn sleep_after_collection(fiber: &Fiber, worker: &Worker) {
+    while stop::requested() {
+        let entered = fiber.enter();
+        worker.mutator.wake(worker);
+        drop(entered);
+        worker.mutator.set_awake(false);
+        fence(SeqCst);
+    }
+}
+
+#[inline(always)]
+fn return_to_worker(fiber: &Fiber, host: &Host, worker: &'static Worker, light_fence: impl Fn()) {
     host.calls.store(host.calls.load(Relaxed) + 1, Release);
     light_fence();
     if host.is_evicted.load(Relaxed) && wait_for_other_worker(fiber, host) {
         return;
     }
+    compiler_fence(SeqCst);
     worker::set_current(Some(worker));
     worker.mutator.set_awake(true);
     light_fence();
     if stop::requested() {
-        stop::stop_here(worker);
+        // Leaving the runtime stops for the collector.
+        drop(fiber.enter());
     }
     fence(Acquire);
 }
@@ -204,6 +232,7 @@ fn wait_for_other_worker(fiber: &Fiber, host: &Host) -> bool {
         host.is_evicted.swap(false, Relaxed)
     };
     if is_evicted {
+        let _entered = fiber.enter();
         fiber.suspend(Suspension::Yielded);
         EVICTED.fetch_sub(1, SeqCst);
     }
@@ -234,6 +263,7 @@ fn adopt_orphan() -> &'static Worker {
 #[cold]
 fn register(fiber: &Fiber) -> &'static Host {
     static MONITOR: Once = Once::new();
+    let _entered = fiber.enter();
     // SAFETY: `gettid` has no preconditions.
     let id = unsafe { libc::gettid() };
     let (calls, is_evicted) = Default::default();
@@ -243,6 +273,10 @@ fn register(fiber: &Fiber) -> &'static Host {
     // The other engines have one thread, and their own uses for a fault.
     if fiber.engine == Engine::Threads {
         crash::watch();
+        #[cfg(target_arch = "x86_64")]
+        if HAS_MEMBARRIER.load(Relaxed) {
+            quick::prepare(fiber, host);
+        }
         // Without a monitor, a call that blocks keeps its worker.
         MONITOR.call_once(|| drop(std::thread::Builder::new().spawn(monitor)));
     }
