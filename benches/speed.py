@@ -1,11 +1,14 @@
 #!/usr/bin/env python3
 """Runs each kernel beside its C twin on two threads, and times the compiler beside gcc.
 
-Prints Markdown tables. The two programs run in turn, and each ratio is the median over the pairs.
+The twin is built plainly, by `gcc -O2`, and tuned, by gcc and by clang (if it is installed) at `-O3 -march=native`.
+Prints Markdown tables. The programs run in turn, and each ratio is the median over the rounds.
 """
 
 import argparse
 import math
+import re
+import shutil
 import statistics
 import sys
 import tempfile
@@ -13,9 +16,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import KERNELS, MIB, run, xten
+from common import KERNELS, MIB, ROOT, run, xten
 
-THREADS: dict[str, str] = {"X10_NTHREADS": "2", "OMP_NUM_THREADS": "2"}
+THREADS: int = 2
+SOURCES: dict[str, Path] = {
+    path.stem: path for folder in (KERNELS, ROOT / "benches" / "workloads") for path in folder.glob("*.x10")
+}
+PLAIN: list[str] = ["gcc", "-O2"]
+# Fused multiplication would change the results.
+TUNED: list[list[str]] = [
+    [name, "-O3", "-march=native", "-ffp-contract=off"] for name in ("gcc", "clang") if shutil.which(name)
+]
 HELLO_X10: str = """public class Hello {
     public static def main(args:Rail[String]) { Console.OUT.println("Hello"); }
 }
@@ -46,51 +57,70 @@ class Result:
     seconds: float
     twin_seconds: float
     ratio: float
+    tuned_ratio: float
     peak: int
     twin_peak: int
 
 
-def build(name: str, scratch: Path) -> tuple[Path, Path]:
-    ours, twin = scratch / name, scratch / f"{name}-c"
-    run([xten(), "build", "--no-check", "-o", ours, KERNELS / f"{name}.x10"])
-    run(["gcc", "-O2", "-fopenmp", "-o", twin, KERNELS / f"{name}.c", "-lm"])
-    return ours, twin
+def build(name: str, scratch: Path, compilers: Sequence[list[str]]) -> list[Path]:
+    """The kernel, and then its twin from each compiler."""
+    programs = [scratch / name, *(scratch / f"{name}-{number}" for number in range(len(compilers)))]
+    run([xten(), "build", "--no-check", "-o", programs[0], SOURCES[name]])
+    for compiler, twin in zip(compilers, programs[1:], strict=True):
+        run([*compiler, "-fopenmp", "-o", twin, SOURCES[name].with_suffix(".c"), "-lm"])
+    return programs
 
 
-def compare(ours: Path, twin: Path, args: Sequence[str], pairs: int) -> Result:
-    runs = [(run([ours, *args], THREADS), run([twin, *args], THREADS)) for _ in range(pairs)]
-    for mine, theirs in runs:
-        if mine.output != theirs.output:
-            sys.exit(f"{ours.name} printed {mine.output!r}, but its twin {theirs.output!r}")
+def environment(name: str) -> dict[str, str]:
+    stated = re.search(r"^// places: (\d+)$", SOURCES[name].read_text(), re.MULTILINE)
+    places = int(stated[1]) if stated else 1
+    return {"X10_NPLACES": str(places), "X10_NTHREADS": str(THREADS // places), "OMP_NUM_THREADS": str(THREADS)}
+
+
+def compare(programs: Sequence[Path], args: Sequence[str], pairs: int) -> Result:
+    name = programs[0].name
+    rounds = [[run([program, *args], environment(name)) for program in programs] for _ in range(pairs)]
+    for mine, *twins in rounds:
+        for theirs in twins:
+            if mine.output != theirs.output:
+                sys.exit(f"{name} printed {mine.output!r}, but its twin {theirs.output!r}")
+    ratios = [
+        statistics.median(runs[0].seconds / runs[twin].seconds for runs in rounds) for twin in range(1, len(programs))
+    ]
     return Result(
-        statistics.median(mine.seconds for mine, _ in runs),
-        statistics.median(theirs.seconds for _, theirs in runs),
-        statistics.median(mine.seconds / theirs.seconds for mine, theirs in runs),
-        max(mine.peak_bytes for mine, _ in runs),
-        max(theirs.peak_bytes for _, theirs in runs),
+        statistics.median(runs[0].seconds for runs in rounds),
+        statistics.median(runs[1].seconds for runs in rounds),
+        ratios[0],
+        max(ratios),
+        max(runs[0].peak_bytes for runs in rounds),
+        max(runs[1].peak_bytes for runs in rounds),
     )
 
 
 def kernels(names: Sequence[str], scratch: Path, pairs: int) -> dict[str, float]:
-    print("| Kernel | xten (s) | C (s) | Ratio | xten (MiB) | C (MiB) |\n|---|--:|--:|--:|--:|--:|")
-    ratios: dict[str, float] = {}
+    print(f"The tuned twins are built by {' and '.join(compiler[0] for compiler in TUNED)}.\n")
+    print("| Kernel | xten (s) | C (s) | Ratio | Ratio to the best | xten (MiB) | C (MiB) |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    results: dict[str, Result] = {}
     for name in names:
-        result = compare(*build(name, scratch), [], pairs)
-        ratios[name] = result.ratio
+        result = results[name] = compare(build(name, scratch, [PLAIN, *TUNED]), [], pairs)
         print(
             f"| {name} | {result.seconds:.2f} | {result.twin_seconds:.2f} | {result.ratio:.2f} "
-            f"| {result.peak / MIB:.0f} | {result.twin_peak / MIB:.0f} |",
+            f"| {result.tuned_ratio:.2f} | {result.peak / MIB:.0f} | {result.twin_peak / MIB:.0f} |",
             flush=True,
         )
-    print(f"\nGeometric mean of the ratios: {statistics.geometric_mean(ratios.values()):.2f}\n")
-    return ratios
+    plain, tuned = [it.ratio for it in results.values()], [it.tuned_ratio for it in results.values()]
+    print(f"| Median | | | {statistics.median(plain):.2f} | {statistics.median(tuned):.2f} | | |")
+    means = [statistics.geometric_mean(column) for column in (plain, tuned)]
+    print(f"| Geometric mean | | | {means[0]:.2f} | {means[1]:.2f} | | |\n")
+    return {name: result.ratio for name, result in results.items()}
 
 
 def growth(names: Sequence[str], scratch: Path, pairs: int) -> None:
     print("| Kernel | Time, xten | Time, C | Added MiB, xten | Added MiB, C |\n|---|--:|--:|--:|--:|")
-    for name in names:
-        programs = build(name, scratch)
-        small, large = (compare(*programs, [str(size)], pairs) for size in GROWTH[name])
+    for name in filter(GROWTH.__contains__, names):
+        programs = build(name, scratch, [PLAIN])
+        small, large = (compare(programs, [str(size)], pairs) for size in GROWTH[name])
         print(
             f"| {name} | {large.seconds / small.seconds:.1f}x | {large.twin_seconds / small.twin_seconds:.1f}x "
             f"| {round((large.peak - small.peak) / MIB)} | {round((large.twin_peak - small.twin_peak) / MIB)} |",
@@ -151,7 +181,7 @@ def main() -> None:
     parser.add_argument("--chart", type=Path, help="draw the ratios to this SVG file")
     parser.add_argument("--growth", action="store_true", help="compare each kernel at ten times the work")
     options = parser.parse_args()
-    names: list[str] = options.names or sorted(path.stem for path in KERNELS.glob("*.x10"))
+    names: list[str] = options.names or sorted(SOURCES)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         if options.growth:
