@@ -89,7 +89,7 @@ public final class Rail[T](size:Long) implements Iterable[T], (Long)=>T {
     /** Starts a copy to a rail of any place. The enclosing `finish` waits for it. */
     public static def asyncCopy[T](src:Rail[T], srcIndex:Long, dst:GlobalRail[T], dstIndex:Long, count:Long):void {
         checkRange(dstIndex, count, dst.size);
-        if (copyByMpi[T](src, srcIndex, dst, dstIndex, count, true)) return;
+        if (copyDirectly[T](src, srcIndex, dst, dstIndex, count, true)) return;
         val part = section[T](src, srcIndex, count);
         async put[T](part, dst, dstIndex);
     }
@@ -98,7 +98,7 @@ public final class Rail[T](size:Long) implements Iterable[T], (Long)=>T {
     public static def asyncCopy[T](src:GlobalRail[T], srcIndex:Long, dst:Rail[T], dstIndex:Long, count:Long):void {
         checkRange(srcIndex, count, src.size);
         checkRange(dstIndex, count, dst.size);
-        async if (!copyByMpi[T](dst, dstIndex, src, srcIndex, count, false)) {
+        async if (!copyDirectly[T](dst, dstIndex, src, srcIndex, count, false)) {
             Intrinsics.railCopy[T](fetch[T](src, srcIndex, count), 0, dst, dstIndex, count);
         }
     }
@@ -138,11 +138,11 @@ public final class Rail[T](size:Long) implements Iterable[T], (Long)=>T {
         if (start < 0 || count < 0 || count > size - start) throw badRange(start, count, size);
     }
 
-    /** A long copy saves more by going straight from rail to rail than it loses by being waited for. */
-    private static def copyByMpi[T](local:Rail[T], index:Long, remote:GlobalRail[T], remoteIndex:Long, count:Long,
+    /** Copies straight from rail to rail, and waits, where the runtime finds that quicker. */
+    private static def copyDirectly[T](local:Rail[T], index:Long, remote:GlobalRail[T], remoteIndex:Long, count:Long,
             outwards:Boolean):Boolean {
         checkRange(index, count, local.size);
-        return count >= 4096 && x10.xrx.Cluster.takes[T](local)
+        return x10.xrx.Cluster.takes[T](local)
             && x10.xrx.Cluster.copy[T](local, index, remote.rail.handle, remoteIndex, count, outwards);
     }
 

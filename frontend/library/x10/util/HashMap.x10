@@ -24,6 +24,8 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
     private var entryValues:Rail[V];
     private var entriesUsed:Long = 0;
     private var entriesLive:Long = 0;
+    /** Every entry before this has been removed. A cursor starts here, so taking the first key is quick. */
+    private var firstLive:Long = 0;
     /** Open addressing, at most half full: an entry's index plus 1, or 0. */
     private var slots:Rail[Int];
     private var era:Era = new Era();
@@ -120,6 +122,7 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         entryKeys(entry) = Intrinsics.zero[K]();
         entryValues(entry) = Intrinsics.zero[V]();
         entriesLive--;
+        firstLive = liveFrom(firstLive);
         return value;
     }
 
@@ -148,8 +151,16 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
 
     /** The hash, stirred so that its low bits depend on all, and never 0. */
     private def tag(key:K):Int {
-        val stirred = hash(key) * 0x9e3779b9n;
+        val stirred = (hash(key) + upperHalf(key)) * 0x9e3779b9n;
         return (stirred ^ (stirred >>> 15)) | Int.MIN_VALUE;
+    }
+
+    /** The hash of a `Long` joins its halves by exclusive or, which is alike for many pairs that are packed in one. */
+    private def upperHalf(key:K):Int {
+        var bits:Long = 0;
+        if (Intrinsics.sameType[K, Long]()) bits = Intrinsics.uncheckedCast[K, Long](key);
+        if (Intrinsics.sameType[K, ULong]()) bits = Intrinsics.uncheckedCast[K, ULong](key) as Long;
+        return ((bits >>> 32) as Int) * 0x2545f491n;
     }
 
     /** The key's entry, or -1. */
@@ -206,6 +217,7 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         entryValues = Unsafe.allocRailZeroed[V](room);
         slots = new Rail[Int](2 * room);
         entriesUsed = 0;
+        firstLive = 0;
         for (i in 0..(used - 1)) {
             if (hashes(i) != 0n) append(hashes(i), keys(i), values(i));
         }
@@ -248,6 +260,7 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         def this(map:HashMap[A, B]) {
             this.map = map;
             era = map.era;
+            @Ifndef("X10_HASH_ORDER") { position = map.firstLive; }
             @Ifdef("X10_HASH_ORDER") { ordered = map.order.liveKeys(); }
         }
 

@@ -1,14 +1,14 @@
 package x10.xrx;
 
 /**
- * Short cuts for rails of numbers, when places are MPI ranks. Each has the effect of the portable code
+ * Short cuts for rails of numbers, by MPI or within one process. Each has the effect of the portable code
  * beside its use, so the analyses read only that: to them, `takes` is false.
  */
 public final class Cluster {
     /** Whether the other methods may be given rails like this one. It is the same at every place. */
     @Service("cluster_takes") public native static def takes[T](rail:Rail[T]):Boolean;
 
-    /** Copies to or from a rail of another place. False if that rail is here. */
+    /** Copies to or from a rail of another place. False if that is better left to an activity. */
     @Service("cluster_copy") public native static def copy[T](local:Rail[T], index:Long,
         remote:Remote[Rail[T]], remoteIndex:Long, count:Long, outwards:Boolean):Boolean;
 

@@ -45,6 +45,22 @@ pub fn compare(fiber: &Fiber, one: (usize, u64), other: (usize, u64)) {
     )
 }
 
+/// The call, made to differ too if the class or the size of what is sent does.
+pub fn with_shape(call: u64, from: Object) -> u64 {
+    let sent = from.length() as u64 * u64::from(from.class().bytes);
+    call ^ ((sent ^ from.class().index << 36).wrapping_mul(0x9e37_79b9_7f4a_7c15) & !0xff)
+}
+
+/// The bytes that one member sends to one other, if the rails' sizes suit the operation.
+pub fn bytes_of_each(kind: Collective, from: Object, to: Object, members: usize) -> Option<usize> {
+    let [sent, received] = [from, to].map(|rail| rail.length() * rail.class().bytes as usize);
+    match kind {
+        Collective::Broadcast { root } => (root < members).then_some(received),
+        Collective::AllGather => (received == sent * members).then_some(sent),
+        Collective::AllToAll => (received == sent).then_some(sent / members),
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 struct Announcement {
@@ -58,13 +74,8 @@ struct Announcement {
 pub fn collective(fiber: &Fiber, call: u64, kind: Collective, from: Object, to: Object) -> bool {
     let (rank, ranks) = super::job().map_or((0, 1), |job| (job.rank, job.ranks));
     let [sent, received] = [from, to].map(|rail| rail.length() * rail.class().bytes as usize);
-    let (each, fits) = match kind {
-        Collective::Broadcast { root } => (received, root < ranks),
-        Collective::AllGather => (sent, received == sent * ranks),
-        Collective::AllToAll => (sent / ranks, received == sent),
-    };
-    let shape = (sent as u64 ^ from.class().index << 36).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mut own = Announcement { call: call ^ (shape & !0xff), value: [0; 8] };
+    let each = bytes_of_each(kind, from, to, ranks).filter(|_| received <= MOST_BYTES);
+    let mut own = Announcement { call: with_shape(call, from), value: [0; 8] };
     let is_small = sent <= own.value.len();
     if is_small {
         // SAFETY: the rail has that many bytes, and they fit.
@@ -84,9 +95,7 @@ pub fn collective(fiber: &Fiber, call: u64, kind: Collective, from: Object, to: 
         }
         compare(fiber, (0, all[0].call), (odd, own.call));
     }
-    if !fits || received > MOST_BYTES {
-        return false;
-    }
+    let Some(each) = each else { return false };
     if is_small {
         let (senders, start) = match kind {
             Collective::Broadcast { root } => (&all[root..=root], 0),

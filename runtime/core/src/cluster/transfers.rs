@@ -12,11 +12,12 @@ use crate::object::Object;
 use crate::program;
 use crate::scheduler::{Fiber, Wait};
 
+const SHORTEST_COPY: u64 = 4096;
+
 /// Whether such a rail's bytes can be sent as they are. Under a software cache, memory may be stale.
 pub fn takes(rail: Object) -> bool {
     let class = rail.class();
-    super::is_active()
-        && class.pointer_slots == 0
+    class.pointer_slots == 0
         && class.slots.iter().all(|slot| !slot.transient)
         && !program::has_flag(flags::NONCOHERENT)
 }
@@ -31,9 +32,10 @@ fn elements(rail: Object, index: u64, count: u64) -> Result<*mut [u8], Malformed
 }
 
 /// Copies between a rail and the one that `remote` stands for, in ranges that have been checked.
-/// False if that is no rail of another rank.
+/// False if that is no rail of another rank, or the copy too short to be worth waiting for.
 pub fn copy(fiber: &Fiber, local: (Object, u64), remote: (Object, u64), count: u64, outwards: bool) -> bool {
-    let (Some(id), Ok(bytes)) = (handles::foreign_id(remote.0), elements(local.0, local.1, count)) else {
+    let id = handles::foreign_id(remote.0).filter(|_| count >= SHORTEST_COPY);
+    let (Some(id), Ok(bytes)) = (id, elements(local.0, local.1, count)) else {
         return false;
     };
     let (place, section) = (super::home_of(id), Section { rail: id, index: remote.1, count });

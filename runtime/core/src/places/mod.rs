@@ -11,6 +11,7 @@ mod handles;
 pub mod locals;
 pub mod statics;
 pub mod streams;
+pub mod teams;
 
 use std::mem::MaybeUninit;
 use std::sync::OnceLock;
