@@ -41,7 +41,8 @@ for interface in pmi2 pmix; do
     launch --mpi=$interface | diff - "$root/tests/run/cluster/Tour.out"
     echo "ok: srun --mpi=$interface"
 done
-{ launch --mpi=none 2>&1 && exit 1 || true; } | grep 'sees 1 of its 3 ranks' > /dev/null
+if launch --mpi=none 2> /run/refusal.log; then exit 1; fi
+grep -q 'sees 1 of its 3 ranks' /run/refusal.log
 echo "ok: srun --mpi=none is refused"
 rm -r "$(dirname "$tour")"
 echo "3 passed, 0 failed"

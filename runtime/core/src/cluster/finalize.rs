@@ -1,56 +1,49 @@
-//! Leaving MPI, which MPICH 4.0 over UCX may never finish: in `MPI_Finalize`, one rank waits for the launcher's
-//! barrier while another still needs it to close their connection. A C program hangs there as often.
+//! Leaving MPI, once all messages have arrived.
 //!
-//! By then all messages have arrived and all output is written. So a rank that is kept too long tells the
-//! launcher itself that it has finished, in the words of PMI-1, and exits.
+//! MPICH before 4.2 over UCX may never return from `MPI_Finalize`: one rank waits in the launcher's barrier
+//! while another still needs it to close their connection. Over TCP a C program hangs there too, about one
+//! time in ten. With that library a rank signs off with the launcher by itself, in the words of PMI-1.
 
-use std::sync::atomic::AtomicI32;
-use std::sync::atomic::Ordering::Relaxed;
-use std::thread;
-use std::time::Duration;
+use std::os::fd::RawFd;
 
-use super::mpi::{Abi, Mpi};
-use crate::heap::stop;
+use super::link::Link;
+use crate::os::descriptors;
 use crate::settings::variable;
 
-const PATIENCE: Duration = Duration::from_secs(2);
-const PATIENCE_FOR_EACH_RANK: Duration = Duration::from_millis(10);
-
-static STATUS: AtomicI32 = AtomicI32::new(0);
-static LAUNCHER: AtomicI32 = AtomicI32::new(-1);
-
-/// It runs in the thread that is stuck, which could otherwise take the launcher's answer for its own.
-extern "C" fn give_up(_: i32) {
-    let (launcher, request, mut answer) = (LAUNCHER.load(Relaxed), "cmd=finalize\n", [0u8; 64]);
-    // SAFETY: a signal handler may make these calls, and the buffers have those lengths.
-    unsafe {
-        libc::send(launcher, request.as_ptr().cast(), request.len(), libc::MSG_NOSIGNAL);
-        if libc::poll(&mut libc::pollfd { fd: launcher, events: libc::POLLIN, revents: 0 }, 1, 2000) > 0 {
-            libc::recv(launcher, answer.as_mut_ptr().cast(), answer.len(), 0);
-        }
-        libc::_exit(STATUS.load(Relaxed))
-    }
+/// By what `MPI_Get_library_version` says. Other builds speak another protocol with the launcher.
+fn may_hang(version: &str) -> bool {
+    let release = version.strip_prefix("MPICH Version:").unwrap_or_default().trim_start();
+    ["3.4", "4.0", "4.1"].iter().any(|affected| release.starts_with(affected))
+        && version.contains("ch4:ucx")
+        && !["--with-pmi=pmi2", "--with-pmi=pmix", "--with-pmi=slurm"].iter().any(|other| version.contains(other))
 }
 
-/// Finalises MPI and returns, or exits with the status.
-pub fn finalize(mpi: &mut Mpi, status: i32) {
-    if let Some(launcher) =
-        variable("PMI_FD").and_then(|text| text.parse().ok()).filter(|_| mpi.abi == Abi::Mpich)
-    {
-        STATUS.store(status, Relaxed);
-        LAUNCHER.store(launcher, Relaxed);
-        stop::unblock(libc::SIGALRM);
-        // SAFETY: the handler is fit for a signal, and `pthread_self` has no preconditions.
-        let stuck = unsafe {
-            libc::signal(libc::SIGALRM, give_up as *const () as libc::sighandler_t);
-            libc::pthread_self()
-        };
-        let patience = PATIENCE + PATIENCE_FOR_EACH_RANK * mpi.ranks as u32;
-        let _ = thread::Builder::new().spawn(move || {
-            thread::sleep(patience);
-            // SAFETY: that thread lives until it ends the process.
-            unsafe { libc::pthread_kill(stuck, libc::SIGALRM) };
-        });
+/// Sends a request, and calls `meanwhile` until the answer comes. False if that is not the expected one.
+fn ask(launcher: RawFd, request: &str, expected: &str, mut meanwhile: impl FnMut()) -> bool {
+    if descriptors::write_all(launcher, format!("cmd={request}\n").as_bytes()).is_err() {
+        return false;
     }
-    mpi.finalize();
+    // SAFETY: it points to one `pollfd`.
+    while unsafe { libc::poll(&mut libc::pollfd { fd: launcher, events: libc::POLLIN, revents: 0 }, 1, 1) } <= 0 {
+        meanwhile();
+    }
+    let (mut answer, mut byte) = (Vec::new(), [0]);
+    while descriptors::read(launcher, &mut byte).is_ok_and(|count| count == 1) && byte != *b"\n" {
+        answer.extend(byte);
+    }
+    answer.starts_with(format!("cmd={expected}").as_bytes())
+}
+
+pub fn finalize(link: &mut Link) {
+    let launcher = variable("PMI_FD").and_then(|text| text.parse().ok()).filter(|_| may_hang(&link.mpi.version));
+    // After the first barrier no rank needs another's help, and after the second none would notice it leave.
+    let has_signed_off = launcher.is_some_and(|launcher| {
+        ask(launcher, "barrier_in", "barrier_out", || _ = link.progress())
+            && ask(launcher, "barrier_in", "barrier_out", || ())
+            && ask(launcher, "finalize", "finalize_ack", || ())
+    });
+    if !has_signed_off {
+        link.stop_receiving();
+        link.mpi.finalize();
+    }
 }

@@ -97,7 +97,7 @@ fn symbol(library: *mut c_void, name: &CStr) -> Option<usize> {
 }
 
 /// Asks only what MPI allows before it is initialised. A wrong guess would pass it numbers for addresses.
-fn identify(library: *mut c_void) -> Result<(Abi, Constants), String> {
+fn identify(library: *mut c_void) -> Result<(Abi, Constants, String), String> {
     type Query<T> = unsafe extern "C" fn(*mut T, *mut c_int) -> c_int;
     let (mut major, mut other) = (-1, 0);
     // More than any `MPI_MAX_LIBRARY_VERSION_STRING`.
@@ -123,7 +123,7 @@ fn identify(library: *mut c_void) -> Result<(Abi, Constants), String> {
     let is_draft =
         file.to_string_lossy().rsplit('/').next().is_some_and(|name| name.starts_with("libmpi_abi"));
     let is_mpich = ["MPICH", "Intel(R) MPI", "MVAPICH", "ParaStation"].iter().any(|it| version.contains(it));
-    match symbol(library, c"ompi_mpi_comm_world").zip(symbol(library, c"ompi_mpi_byte")) {
+    let known = match symbol(library, c"ompi_mpi_comm_world").zip(symbol(library, c"ompi_mpi_byte")) {
         _ if major == 1 => Ok((Abi::Standard, STANDARD)),
         _ if major > 1 || is_draft => Err("it has a version of the standard ABI other than 1".into()),
         Some((world, byte)) => {
@@ -134,7 +134,8 @@ fn identify(library: *mut c_void) -> Result<(Abi, Constants), String> {
             "it is {:?}, whose binary interface is not Open MPI's, MPICH's or the standard one",
             version.lines().next().unwrap_or_default()
         )),
-    }
+    };
+    known.map(|(abi, constants)| (abi, constants, version.into_owned()))
 }
 
 /// In a static executable, `dlopen` brings in a second C library, and MPI crashes between the two.
@@ -171,7 +172,8 @@ pub struct Mpi {
     source_field: usize,
     /// The library, as it was asked for.
     pub name: String,
-    pub abi: Abi,
+    /// What it says of itself.
+    pub version: String,
     pub rank: usize,
     pub ranks: usize,
 }
@@ -211,7 +213,7 @@ impl Mpi {
         // One that is turned down must not lend its symbols to the next.
         let library = open(&path, libc::RTLD_LOCAL)?;
         let functions = Functions::find(library).map_err(named)?;
-        let (abi, constants) = identify(library).map_err(named)?;
+        let (abi, constants, version) = identify(library).map_err(named)?;
         if launch.is_exclusive && abi != launch.usual && abi != Abi::Standard {
             return Err(named("it belongs to another MPI than the launcher does".into()));
         }
@@ -219,7 +221,7 @@ impl Mpi {
         open(&path, libc::RTLD_GLOBAL)?;
         let Constants { world, byte, any_source, thread_serialized, source_field } = constants;
         let mpi =
-            Mpi { functions, world, ending: 0, byte, any_source, source_field, name, abi, rank: 0, ranks: 0 };
+            Mpi { functions, world, ending: 0, byte, any_source, source_field, name, version, rank: 0, ranks: 0 };
         Ok((mpi, thread_serialized))
     }
 

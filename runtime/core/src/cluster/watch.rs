@@ -158,8 +158,7 @@ fn end(status: i32, is_news: bool) -> ! {
     let status = exit::unless_output_is_lost(status);
     // MPI forbids finalising with operations under way. Without it the launcher calls the job failed.
     if is_settled {
-        link.stop_receiving();
-        finalize::finalize(&mut link.mpi, status);
+        finalize::finalize(&mut link);
     } else if status != 0 {
         link.mpi.abort(status);
     }
