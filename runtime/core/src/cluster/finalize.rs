@@ -15,7 +15,9 @@ fn may_hang(version: &str) -> bool {
     let release = version.strip_prefix("MPICH Version:").unwrap_or_default().trim_start();
     ["3.4", "4.0", "4.1"].iter().any(|affected| release.starts_with(affected))
         && version.contains("ch4:ucx")
-        && !["--with-pmi=pmi2", "--with-pmi=pmix", "--with-pmi=slurm"].iter().any(|other| version.contains(other))
+        && !["--with-pmi=pmi2", "--with-pmi=pmix", "--with-pmi=slurm"]
+            .iter()
+            .any(|other| version.contains(other))
 }
 
 /// Sends a request, and calls `meanwhile` until the answer comes. False if that is not the expected one.
@@ -24,7 +26,9 @@ fn ask(launcher: RawFd, request: &str, expected: &str, mut meanwhile: impl FnMut
         return false;
     }
     // SAFETY: it points to one `pollfd`.
-    while unsafe { libc::poll(&mut libc::pollfd { fd: launcher, events: libc::POLLIN, revents: 0 }, 1, 1) } <= 0 {
+    while unsafe { libc::poll(&mut libc::pollfd { fd: launcher, events: libc::POLLIN, revents: 0 }, 1, 1) }
+        <= 0
+    {
         meanwhile();
     }
     let (mut answer, mut byte) = (Vec::new(), [0]);
@@ -35,7 +39,8 @@ fn ask(launcher: RawFd, request: &str, expected: &str, mut meanwhile: impl FnMut
 }
 
 pub fn finalize(link: &mut Link) {
-    let launcher = variable("PMI_FD").and_then(|text| text.parse().ok()).filter(|_| may_hang(&link.mpi.version));
+    let launcher =
+        variable("PMI_FD").and_then(|text| text.parse().ok()).filter(|_| may_hang(&link.mpi.version));
     // After the first barrier no rank needs another's help, and after the second none would notice it leave.
     let has_signed_off = launcher.is_some_and(|launcher| {
         ask(launcher, "barrier_in", "barrier_out", || _ = link.progress())

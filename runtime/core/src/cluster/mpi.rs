@@ -220,8 +220,18 @@ impl Mpi {
         // Open MPI's plug-ins need its symbols to be global.
         open(&path, libc::RTLD_GLOBAL)?;
         let Constants { world, byte, any_source, thread_serialized, source_field } = constants;
-        let mpi =
-            Mpi { functions, world, ending: 0, byte, any_source, source_field, name, version, rank: 0, ranks: 0 };
+        let mpi = Mpi {
+            functions,
+            world,
+            ending: 0,
+            byte,
+            any_source,
+            source_field,
+            name,
+            version,
+            rank: 0,
+            ranks: 0,
+        };
         Ok((mpi, thread_serialized))
     }
 
