@@ -7,6 +7,7 @@ mod confirm;
 mod explain;
 mod explore;
 mod manual;
+mod memory;
 mod patch;
 mod paths;
 mod progress;
@@ -30,7 +31,7 @@ const FAULT_FOUND: u8 = 1;
 const CANNOT_START: u8 = 2;
 
 fn main() -> ExitCode {
-    tune_malloc();
+    memory::prepare();
     match run_command_line() {
         Ok(status) => ExitCode::from(status),
         Err(error) => {
@@ -50,18 +51,6 @@ fn run_command_line() -> Result<u8, Error> {
     }
     let status = on_large_stack(command)?;
     library.filter(|_| status == 0).map_or(Ok(()), |(path, library)| library.write(&path)).map(|()| status)
-}
-
-/// Left alone, glibc grows a thread's heap a page at a time, which takes a sixth of a small check.
-fn tune_malloc() {
-    #[cfg(target_env = "gnu")]
-    // Setting one of these stops it from raising the other two, so they start where they would end.
-    for (setting, mebibytes) in
-        [(libc::M_TOP_PAD, 1), (libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 64)]
-    {
-        // SAFETY: no other thread has started, and the settings only change when the system is asked.
-        unsafe { libc::mallopt(setting, mebibytes << 20) };
-    }
 }
 
 fn on_large_stack(command: Command) -> Result<u8, Error> {

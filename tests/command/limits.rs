@@ -25,6 +25,15 @@ fn every_command_works_in_a_gibibyte() {
 }
 
 #[test]
+fn a_source_that_needs_too_much_is_refused() {
+    let long = in_main(&format!("var x: Long = 0; {}", "x++;".repeat(1_000_000)));
+    let deep = in_main(&format!("val x = args.size{};", " + 1".repeat(24_000)));
+    let project = Project::new(&[("long/Main.x10", &long), ("deep/Main.x10", &deep)]);
+    limited(&project, "-d", 100, "check long").exits(2).says("out of memory").says("ulimit");
+    limited(&project, "-d", 100, "check deep").exits(2).says("out of memory").says("ulimit");
+}
+
+#[test]
 fn a_search_that_cannot_run_the_program_fails() {
     let project = Project::new(&[("Main.x10", &in_main("Console.OUT.println(new Rail[Long](1000000)(0));"))]);
     run(project.command("explore Main.x10").env("XTEN_HEAP", "2M"))

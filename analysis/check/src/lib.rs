@@ -37,6 +37,6 @@ pub use replace::{write_atomically, write_executable};
 pub use report::Report;
 pub use store::{Store, identity};
 pub use suppression::allow_on_line;
-pub use threads::{catching, start_thread_pool, thread_builder};
+pub use threads::{catching, has_small_stacks, start_thread_pool, thread_builder};
 pub use workspace::{Observer, Workspace};
 pub use xten_analysis::{Fault, Proof};

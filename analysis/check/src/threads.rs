@@ -29,6 +29,11 @@ fn plan() -> (usize, usize) {
 
 static PLAN: LazyLock<(usize, usize)> = LazyLock::new(plan);
 
+/// Whether a limit has made the stacks smaller, so that one may overflow.
+pub fn has_small_stacks() -> bool {
+    PLAN.1 < STACK_BYTES
+}
+
 /// For a thread that calls into this crate.
 pub fn thread_builder() -> thread::Builder {
     thread::Builder::new().stack_size(PLAN.1)
