@@ -139,7 +139,7 @@ fn examples_hold(rule: &xten_check::rules::Rule) {
             let project = Project::new(&[("Example.x10", code)]);
             let outcome = match flags.trim() {
                 "build" => {
-                    let outcome = project.xten("build --emit ir Example.x10");
+                    let outcome = project.xten(&format!("build --emit ir --deny {} Example.x10", rule.name));
                     let is_reported = outcome.err.contains(&format!("error[{}]", rule.name));
                     assert_eq!(is_reported, section.starts_with("Example"), "{code}\n{outcome:#?}");
                     outcome.exits(is_reported.into());
