@@ -20,7 +20,7 @@ NAMES: tuple[str, ...] = ("Crypt", "Sor", "Series", "BlackScholes")
 CORES: tuple[int, ...] = (1, 8, 64, 512)
 BARRIERS: tuple[str, ...] = ("whole", "precise")
 # Kernels in which cores read what they or others have had before a barrier.
-SHARING: tuple[str, ...] = ("Sor", "Barrier", "NBody", "MergeSort", "MatMul", "Crypt")
+SHARING: tuple[str, ...] = ("Sor", "Barrier", "MergeSort", "MatMul", "Crypt")
 POLICIES: tuple[str, ...] = ("buffer", "through", "release")
 TRAFFIC_CORES: int = 8
 SIMULATED: str = "Simulated machine, not hardware"
