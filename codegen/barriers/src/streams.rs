@@ -75,7 +75,7 @@ pub fn address(stmt: &Stmt) -> usize {
 }
 
 impl<'a> Body<'a> {
-    /// None if the body can synchronize, call other code or leave the loop but by an exception.
+    /// None if the body can synchronize, allocate, call other code or leave the loop but by an exception.
     pub fn new(
         program: &'a Program,
         function: &'a Function,
@@ -142,12 +142,15 @@ impl<'a> Body<'a> {
                     }
                 }
                 StmtKind::Assign(_, Value::Select { .. }) => {}
+                // An allocation can wait for another rank to give memory up, and go on on another core.
+                StmtKind::Assign(_, Value::New(_) | Value::NewRail { .. }) => return None,
                 StmtKind::Assign(..) | StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => {
                     self.has_other_accesses = true;
                 }
-                StmtKind::Call { callee, args, .. } => {
-                    let is_pure = callee.effects().is_some_and(|row| row.is_pure());
-                    (is_pure || *callee == Callee::Intrinsic(Intrinsic::Constructed)).then_some(())?;
+                StmtKind::Call { callee, args, results } => {
+                    let allocates =
+                        results.iter().any(|&result| self.function.locals[result].ty.is_pointer());
+                    (callee.effects().is_some_and(|row| row.is_pure()) && !allocates).then_some(())?;
                     // A comparison of boxes may write the buffer back.
                     (*callee != Callee::Intrinsic(Intrinsic::SameValue)).then_some(())?;
                     self.has_other_accesses |=

@@ -29,6 +29,11 @@ pub fn roots(visit: &mut dyn FnMut(usize)) {
     // Afterwards no transfer can write to the home of an object that has died.
     each_core(|core| core.machine.complete(&mut 0));
     each_core(|core| {
+        // Compiled code may be about to read this word, and no longer hold its object.
+        // SAFETY: it is null, or in the core's memory, which is never unmapped.
+        unsafe { ((core.view.loaded & !7) as *const usize).as_ref() }
+            .into_iter()
+            .for_each(|&word| visit(word));
         each_frame(core, |core, frame, held| {
             for run in memory::runs(held, frame * FRAME, GRANULE) {
                 // SAFETY: the run is part of the heap, and so has a copy.

@@ -49,8 +49,14 @@ impl Sweeps {
         let wanted = if expected.line == line { expected.bytes } else { LINE as isize };
         let bytes = wanted.unsigned_abs().min(most & !(LINE - 1));
         let range = if wanted > 0 { line..line + bytes } else { line + LINE - bytes..line + LINE };
-        for (line, bytes) in [(range.end, 2 * bytes as isize), (range.start - LINE, -2 * bytes as isize)] {
-            *self.slot(line) = Expected { line, bytes };
+        // A sweep keeps its direction, or two neighbours that take turns to miss would look like one.
+        let is_new = wanted == LINE as isize;
+        if wanted > 0 {
+            *self.slot(range.end) = Expected { line: range.end, bytes: 2 * bytes as isize };
+        }
+        if wanted < 0 || is_new {
+            *self.slot(range.start - LINE) =
+                Expected { line: range.start - LINE, bytes: -2 * bytes as isize };
         }
         range
     }
