@@ -277,6 +277,9 @@ struct CodeFlags {
     /// To test the non-coherent target: leave this kind of barrier out
     #[arg(long, value_name = "KIND", value_parser = choice::<BarrierKind>())]
     omit_barriers: Option<BarrierKind>,
+    /// With --omit-barriers: keep those barriers, but take the groups whose names hold this out of their scopes
+    #[arg(long, value_name = "TEXT", requires = "omit_barriers")]
+    omit_group: Option<String>,
     /// To measure the non-coherent target: keep the barriers that are proved needless
     #[arg(long)]
     keep_barriers: bool,
@@ -329,6 +332,7 @@ impl CodeFlags {
             sanitize,
             memory,
             omit_barriers,
+            ref omit_group,
             keep_barriers,
         } = *self;
         Config {
@@ -339,6 +343,7 @@ impl CodeFlags {
             sanitize,
             memory,
             omit_barriers,
+            omit_group: omit_group.clone(),
             keep_barriers,
             ..config
         }

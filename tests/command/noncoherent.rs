@@ -38,11 +38,7 @@ struct Built(Project);
 
 impl Built {
     fn new(source: &str, flags: &str) -> Self {
-        Self::with_settings(source, flags, "")
-    }
-
-    fn with_settings(source: &str, flags: &str, settings: &str) -> Self {
-        let project = Project::new(&[("Main.x10", source), ("xten.toml", settings)]);
+        let project = Project::new(&[("Main.x10", source)]);
         project.xten(&format!("build --no-check --memory noncoherent {flags} -o main Main.x10")).exits(0);
         Self(project)
     }
@@ -116,9 +112,9 @@ fn a_missing_or_narrow_barrier_gives_a_stale_value_that_the_verifier_catches() {
         assert_eq!(whole.run(&format!("CORES=4 VERIFY=1 WRITE_POLICY={policy}")).exits(0).out, "1 2\n");
     }
     for (kind, narrowing) in
-        ["release", "acquire"].into_iter().flat_map(|it| [(it, ""), (it, "omit-group = 'Cell'")])
+        ["release", "acquire"].into_iter().flat_map(|it| [(it, ""), (it, "--omit-group Cell")])
     {
-        let built = Built::with_settings(HAND_OFF, &format!("--omit-barriers {kind}"), narrowing);
+        let built = Built::new(HAND_OFF, &format!("--omit-barriers {kind} {narrowing}"));
         // A write that has set out by itself is served by a release of any scope.
         for policy in
             policies.iter().filter(|&&it| (kind, it) != ("release", "through") || narrowing.is_empty())
@@ -133,8 +129,7 @@ fn a_missing_or_narrow_barrier_gives_a_stale_value_that_the_verifier_catches() {
                 .says("later write at Main.x10:8");
         }
     }
-    whole.0.write("xten.toml", "omit-group = 'Nothing'");
-    let flags = "--memory noncoherent --omit-barriers acquire";
+    let flags = "--memory noncoherent --omit-barriers acquire --omit-group Nothing";
     whole.0.xten(&format!("build --no-check {flags} -o other Main.x10")).exits(2).says("no group");
 }
 
