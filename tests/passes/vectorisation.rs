@@ -16,7 +16,7 @@ fn methods_with(flags: &[&str], marks: &[&str]) -> Vec<(String, bool)> {
         is_subject.then(|| (name.to_owned(), marks.iter().any(|mark| routine.contains(mark))))
     };
     let methods: Vec<_> = clif.split("\n; ").filter_map(method).collect();
-    assert_eq!(methods.len(), 12);
+    assert_eq!(methods.len(), 13);
     methods
 }
 

@@ -23,6 +23,7 @@ public class Kinds {
 
     @NoInline def avxWidths(n:Long) { for (i in 1..n) bytes(i) = Math.min(127n, (f(i) as Int) + ints(i) / 9n) as Byte; }
     @NoInline def avxMaskedStore(n:Long) { for (i in 1..n) if (b(i) > 0.0 && f(i) > 0.0f) a(i) = Math.sqrt(b(i)); }
+    @NoInline def avxBetween(n:Long) { for (i in 1..n) if (bytes(i - 1) > bytes(i + 1)) ints(i) = bytes(i); }
     @NoInline def avxComplex(n:Long) { for (i in 1..n) z(i) = z(i) * z(i) + a(i); }
 
     @NoInline def avxOrderedSum(n:Long):Double {
@@ -38,6 +39,6 @@ public class Kinds {
         val it = new Kinds(), n = args.size;
         it.anyStencil(n); it.anyInvariantLoad(n); it.anyChoice(n); it.anyPoints(Point.make(0, n)); it.anyField(n);
         it.anyResidual(n); it.avxWidths(n); it.avxMaskedStore(n); it.avxComplex(n); it.avxOrderedSum(n);
-        it.neverRecurrence(n); it.neverScatter(n);
+        it.avxBetween(n); it.neverRecurrence(n); it.neverScatter(n);
     }
 }

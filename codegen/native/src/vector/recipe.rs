@@ -173,7 +173,7 @@ impl Reader<'_> {
         })
     }
 
-    /// An element that every iteration touches is there to be read.
+    /// An element that every iteration touches, or that lies between two such, is there to be read.
     fn unmask_safe_loads(&mut self) {
         let is_masked =
             |op: Op| matches!(op, Op::Load { mask: Some(_), .. } | Op::Store { mask: Some(_), .. });
@@ -181,7 +181,8 @@ impl Reader<'_> {
         let safe: Vec<Access> = plain.filter_map(|node| node.op.access()).collect();
         for node in &mut self.graph.nodes {
             if let Op::Load { access, mask } = &mut node.op
-                && safe.contains(access)
+                && safe.iter().any(|low| low.stream == access.stream && low.offset <= access.offset)
+                && safe.iter().any(|high| high.stream == access.stream && high.offset >= access.offset)
             {
                 *mask = None;
             }
