@@ -8,7 +8,7 @@ use std::thread;
 /// Only the pages that a walk reaches take memory.
 const STACK_BYTES: usize = 1 << 30;
 /// What the deepest tree needs in an optimised xten. Under a limit, threads are given up to keep this much.
-const ENOUGH_STACK_BYTES: usize = 64 << 20;
+const ENOUGH_STACK_BYTES: usize = 85 << 20;
 const LEAST_STACK_BYTES: usize = 8 << 20;
 
 /// The number of rayon's threads, and the size of a stack. Under `ulimit -v` or `ulimit -d`, their stacks
