@@ -3,10 +3,14 @@
 use serde_json::Value;
 use tower_lsp::lsp_types::*;
 
+use crate::{actions, highlighting};
+
 #[derive(Clone, Copy, Default)]
 pub struct Editor {
     pub watches_files: bool,
+    pub takes_document_changes: bool,
     pub moves_files: bool,
+    pub takes_label_offsets: bool,
     pub prepares_renames: bool,
     pub takes_quick_fixes: bool,
     pub shows_related: bool,
@@ -15,20 +19,26 @@ pub struct Editor {
     pub completes_in_markdown: bool,
     /// Otherwise it knows only the kinds of the protocol's first version.
     pub takes_any_symbol_kind: bool,
+    pub finds_any_symbol_kind: bool,
     pub takes_any_completion_kind: bool,
 }
 
 impl Editor {
-    pub fn of(capabilities: &ClientCapabilities) -> Self {
-        // As JSON, a missing level on the way is just `null`.
-        let all = serde_json::to_value(capabilities).unwrap_or_default();
+    /// It reads JSON, in which a missing level on the way is just `null`, and an unknown value is harmless.
+    pub fn of(all: &Value) -> Self {
         let (workspace, document) = (&all["workspace"], &all["textDocument"]);
         let is_on = |flag: &Value| flag.as_bool() == Some(true);
-        let prefers_markdown = |formats: &Value| formats[0] == "markdown";
+        let prefers_markdown = |formats: &Value| {
+            let mut formats = formats.as_array().into_iter().flatten();
+            formats.find(|it| *it == "markdown" || *it == "plaintext").is_some_and(|it| it == "markdown")
+        };
+        let parameters = &document["signatureHelp"]["signatureInformation"]["parameterInformation"];
         let operations = workspace["workspaceEdit"]["resourceOperations"].as_array();
         let (symbols, completion) = (&document["documentSymbol"], &document["completion"]);
         Self {
             watches_files: is_on(&workspace["didChangeWatchedFiles"]["dynamicRegistration"]),
+            takes_document_changes: is_on(&workspace["workspaceEdit"]["documentChanges"]),
+            takes_label_offsets: is_on(&parameters["labelOffsetSupport"]),
             moves_files: operations.is_some_and(|all| all.contains(&Value::from("rename"))),
             prepares_renames: is_on(&document["rename"]["prepareSupport"]),
             takes_quick_fixes: document["codeAction"]["codeActionLiteralSupport"].is_object(),
@@ -37,6 +47,7 @@ impl Editor {
             hovers_in_markdown: prefers_markdown(&document["hover"]["contentFormat"]),
             completes_in_markdown: prefers_markdown(&completion["completionItem"]["documentationFormat"]),
             takes_any_symbol_kind: symbols["symbolKind"]["valueSet"].is_array(),
+            finds_any_symbol_kind: workspace["symbol"]["symbolKind"]["valueSet"].is_array(),
             takes_any_completion_kind: completion["completionItemKind"]["valueSet"].is_array(),
         }
     }
@@ -45,8 +56,15 @@ impl Editor {
 pub fn offered_to(editor: Editor) -> ServerCapabilities {
     let renaming =
         RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
-    let fixing =
-        CodeActionOptions { code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]), ..Default::default() };
+    let fixing = CodeActionOptions {
+        code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, actions::FIX_ALL]),
+        ..Default::default()
+    };
+    let tokens = SemanticTokensOptions {
+        legend: highlighting::legend(),
+        full: Some(SemanticTokensFullOptions::Bool(true)),
+        ..Default::default()
+    };
     ServerCapabilities {
         position_encoding: Some(PositionEncodingKind::UTF16),
         text_document_sync: Some(TextDocumentSyncCapability::Options(TextDocumentSyncOptions {
@@ -59,6 +77,16 @@ pub fn offered_to(editor: Editor) -> ServerCapabilities {
         definition_provider: Some(OneOf::Left(true)),
         references_provider: Some(OneOf::Left(true)),
         document_symbol_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        implementation_provider: Some(true.into()),
+        folding_range_provider: Some(true.into()),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        semantic_tokens_provider: Some(tokens.into()),
+        signature_help_provider: Some(SignatureHelpOptions {
+            trigger_characters: Some(vec!["(".to_owned(), ",".to_owned()]),
+            ..Default::default()
+        }),
         rename_provider: Some(if editor.prepares_renames {
             OneOf::Right(renaming)
         } else {

@@ -72,7 +72,7 @@ pub fn describe(cursors: &mut [Cursor<'_>]) -> Option<(Span, String)> {
 }
 
 /// The keyword `async`, `at` or `ateach` under the cursor, and the clocks of its statement.
-fn construct_at(cursor: &Cursor<'_>) -> Option<(Span, BTreeSet<String>)> {
+pub fn construct_at(cursor: &Cursor<'_>) -> Option<(Span, BTreeSet<String>)> {
     let sources = &cursor.program.types.sources;
     let text = sources.file(cursor.unit.file).text();
     let is_letter = |it: char| it.is_alphanumeric() || it == '_';

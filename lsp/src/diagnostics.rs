@@ -1,58 +1,40 @@
 //! The thread that checks after each change, and publishes what it finds.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use tokio::runtime::Handle;
-use tokio::sync::oneshot;
-use tower_lsp::Client;
-use tower_lsp::lsp_types::{self as lsp, CodeActionParams, CodeActionResponse, MessageType, Url};
-use xten_check::{Checked, Config, Observer, Report, catching, identity};
-use xten_source::{Diagnostic, Severity, SourceFile, SourceMap};
+use xten_check::{Checked, Config, Observer, Report, catching};
+use xten_source::{Diagnostic, SourceFile};
 
+use crate::board::Board;
 use crate::project::{Event, Project, path_of};
-use crate::{actions, convert};
+use crate::revision;
 
 /// Not every editor tells of changes on the disk, so an idle server looks for itself this often.
 const POLL: Duration = Duration::from_secs(1);
 
-pub enum Task {
-    Event(Event),
-    /// To be answered from the findings on the text as it now is.
-    Actions(Box<CodeActionParams>, oneshot::Sender<CodeActionResponse>),
-}
-
 /// The user's files in one program.
 type Files = BTreeSet<PathBuf>;
 
-struct Published {
-    uri: Url,
-    report: Arc<Report>,
-    /// The version that was checked.
-    source: Option<Arc<SourceFile>>,
-}
-
 pub struct Publisher {
-    client: Client,
-    runtime: Handle,
+    board: Arc<Board>,
     project: Project,
-    /// How many events the server has sent, and how many of them have been applied.
-    sent: Arc<AtomicU64>,
+    /// The number of the last event that has been applied.
     applied: u64,
     /// Files whose programs must be checked again.
     stale: Files,
+    /// Files in which only comments and spaces have changed.
+    reworded: Files,
     programs: Vec<Files>,
-    published: BTreeMap<PathBuf, Published>,
     /// The faults in settings and files that the user has been told of.
     told: Vec<String>,
 }
 
 struct Run<'a> {
-    sent: &'a AtomicU64,
+    board: &'a Board,
     applied: u64,
     programs: Mutex<Vec<Files>>,
 }
@@ -63,32 +45,22 @@ impl Observer for Run<'_> {
     }
 
     fn is_cancelled(&self) -> bool {
-        self.sent.load(Ordering::Relaxed) != self.applied
+        self.board.has_changed_since(self.applied)
     }
 }
 
 impl Publisher {
-    pub fn new(client: Client, runtime: Handle, sent: Arc<AtomicU64>, flags: Config) -> Self {
-        let (stale, programs, published, told) = Default::default();
-        Self {
-            client,
-            runtime,
-            project: Project::new(flags),
-            sent,
-            applied: 0,
-            stale,
-            programs,
-            published,
-            told,
-        }
+    pub fn new(board: Arc<Board>, flags: Config) -> Self {
+        let (stale, reworded, programs, told) = Default::default();
+        Self { board, project: Project::new(flags), applied: 0, stale, reworded, programs, told }
     }
 
-    pub fn run(mut self, tasks: Receiver<Task>) {
-        let (mut pause, mut waiting) = (POLL, Vec::new());
+    pub fn run(mut self, events: Receiver<(u64, Event)>) {
+        let mut pause = POLL;
         loop {
-            let first = match tasks.recv_timeout(pause) {
+            let first = match events.recv_timeout(pause) {
                 Err(RecvTimeoutError::Disconnected) => return,
-                task => task.ok(),
+                event => event.ok(),
             };
             let outcome = catching(|| {
                 if first.is_none() {
@@ -96,19 +68,11 @@ impl Publisher {
                     self.poll();
                     pause = POLL.max(start.elapsed() * 50);
                 }
-                for task in first.into_iter().chain(tasks.try_iter()) {
-                    match task {
-                        Task::Event(event) => self.apply(event),
-                        Task::Actions(params, reply) => waiting.push((params, reply)),
-                    }
+                for (number, event) in first.into_iter().chain(events.try_iter()) {
+                    self.applied = number;
+                    self.apply(event);
                 }
                 self.refresh();
-                for (params, reply) in waiting.extract_if(.., |_| self.stale.is_empty()) {
-                    let published = self.published.get(&path_of(&params.text_document.uri));
-                    let found = published.map(|it| actions::at(&self.project, &it.report, &params));
-                    // The client may have cancelled the request.
-                    let _ = reply.send(found.unwrap_or_default());
-                }
             });
             if let Err(cause) = outcome {
                 self.stale.clear();
@@ -118,9 +82,9 @@ impl Publisher {
     }
 
     fn apply(&mut self, event: Event) {
-        self.applied += 1;
         match &event {
             Event::Editor(_) => {}
+            Event::Text { uri, is_same_code: true, .. } => self.reworded.extend([path_of(uri)]),
             Event::Text { uri, .. } | Event::Closed(uri) => self.stale.extend([path_of(uri)]),
             Event::Folders { .. } | Event::Disk(_) => {
                 self.stale.extend(self.project.documents.keys().cloned())
@@ -135,16 +99,58 @@ impl Publisher {
         }
         // A program can also use files outside the workspace.
         let address = |source: &Option<Arc<SourceFile>>| source.as_ref().map(Arc::as_ptr);
-        let changed = self
-            .published
+        let state = self.board.lock();
+        let changed = state
+            .files
             .iter()
             .filter(|(path, it)| address(&self.project.store.source(path)) != address(&it.source));
         self.stale.extend(changed.map(|(path, _)| path.clone()));
     }
 
+    /// Publishes the last findings at their new places in a reworded file. `None` if that takes a check.
+    fn move_findings(&self, path: &Path) -> Option<()> {
+        let mut state = self.board.lock();
+        let (before, now) = (state.files.get(path)?.source.clone()?, self.project.store.source(path)?);
+        let mut reports: Vec<(Arc<Report>, Arc<Report>)> = Vec::new();
+        for shown in state.files.values() {
+            let file = shown.report.sources.iter().find(|(_, file)| Arc::ptr_eq(file, &before));
+            if let Some((file, _)) = file
+                && !reports.iter().any(|(old, _)| Arc::ptr_eq(old, &shown.report))
+            {
+                let (moved, is_exact) = revision::carry_over(&shown.report, file, &now);
+                reports.push((shown.report.clone(), is_exact.then(|| Arc::new(moved))?));
+            }
+        }
+        let moved = |old: &Arc<Report>| reports.iter().find(|it| Arc::ptr_eq(&it.0, old)).map(|it| &it.1);
+        moved(&state.files.get(path)?.report)?;
+        if self.board.has_changed_since(self.applied) {
+            return None;
+        }
+        // A finding in another file can point into this one.
+        let mut changed = Vec::new();
+        for (other, shown) in &mut state.files {
+            let Some(report) = moved(&shown.report) else { continue };
+            shown.report = report.clone();
+            let points_here = |it: &Diagnostic| {
+                it.related.iter().any(|label| Arc::ptr_eq(report.sources.file(label.span.file), &now))
+                    && report.sources.file(it.primary.span.file).path.file_name() == other.file_name()
+            };
+            if other == path || report.diagnostics.iter().any(points_here) {
+                changed.push((other.clone(), report));
+            }
+        }
+        changed.iter().for_each(|(path, report)| self.board.show(&mut state, &self.project, path, report));
+        Some(())
+    }
+
     /// Checks the programs that hold a stale file, unless a newer change arrives first.
     fn refresh(&mut self) {
-        while !self.stale.is_empty() {
+        while let Some(path) = self.reworded.pop_first() {
+            if !self.stale.is_empty() || self.move_findings(&path).is_none() {
+                self.stale.insert(path);
+            }
+        }
+        while !self.stale.is_empty() && !self.board.has_changed_since(self.applied) {
             // What is shown for an open file comes from all its programs, so they are checked together.
             let mut touched = self.stale.clone();
             for files in self.programs.iter().filter(|files| !files.is_disjoint(&self.stale)) {
@@ -156,7 +162,7 @@ impl Publisher {
                 self.stale.extend(targets);
                 continue;
             }
-            let run = Run { sent: &self.sent, applied: self.applied, programs: Mutex::default() };
+            let run = Run { board: &self.board, applied: self.applied, programs: Mutex::default() };
             let mut workspace = self.project.around(&targets);
             let mut faults = self.project.faults.clone();
             let report = workspace.check(&run).or_else(|unreadable_baseline| {
@@ -173,83 +179,43 @@ impl Publisher {
             self.stale.extend(self.project.checked_documents().filter(is_reached).cloned());
             if self.stale.len() == known {
                 self.tell(faults.iter().map(ToString::to_string).collect());
-                self.publish(report.unwrap_or_default(), programs, touched);
+                if !self.publish(report.unwrap_or_default(), programs, touched) {
+                    return;
+                }
             }
         }
     }
 
-    fn publish(&mut self, report: Report, programs: Vec<Files>, touched: Files) {
+    /// Fails if a newer change has arrived, whose errors may be out already.
+    fn publish(&mut self, report: Report, programs: Vec<Files>, touched: Files) -> bool {
+        let mut state = self.board.lock();
+        if self.board.has_changed_since(self.applied) {
+            return false;
+        }
+        state.settled = self.applied;
         let stale = std::mem::take(&mut self.stale);
         self.programs.retain(|files| files.is_disjoint(&stale));
         let mut checked: Files = programs.iter().flatten().cloned().collect();
         checked.extend(self.project.checked_documents().filter(|path| stale.contains(*path)).cloned());
         self.programs.extend(programs);
 
-        let mut found: BTreeMap<PathBuf, Vec<_>> = BTreeMap::new();
-        for diagnostic in &report.diagnostics {
-            let path = identity(&report.sources.file(diagnostic.primary.span.file).path);
-            found.entry(path).or_default().push(to_protocol(&self.project, &report.sources, diagnostic));
-        }
         let is_in_use =
             |path: &PathBuf| checked.contains(path) || self.programs.iter().any(|it| it.contains(path));
-        for gone in
-            touched.iter().filter(|path| !is_in_use(path)).filter_map(|path| self.published.remove(path))
+        for gone in touched.iter().filter(|path| !is_in_use(path)).filter_map(|path| state.files.remove(path))
         {
-            self.runtime.block_on(self.client.publish_diagnostics(gone.uri, Vec::new(), None));
+            self.board.clear(gone);
         }
         let report = Arc::new(report);
-        for path in checked {
-            let Some(uri) = self.project.uri_of(&path) else { continue };
-            // An editor may spell an open file in its own way, or reach it through a link.
-            if let Some(old) = self.published.remove(&path).filter(|old| old.uri != uri) {
-                self.runtime.block_on(self.client.publish_diagnostics(old.uri, Vec::new(), None));
-            }
-            let version = self.project.documents.get(&path).map(|document| document.version);
-            self.runtime.block_on(self.client.publish_diagnostics(
-                uri.clone(),
-                found.remove(&path).unwrap_or_default(),
-                version,
-            ));
-            let source = self.project.store.source(&path);
-            self.published.insert(path, Published { uri, report: report.clone(), source });
-        }
+        checked.iter().for_each(|path| self.board.show(&mut state, &self.project, path, &report));
+        true
     }
 
     fn tell(&mut self, mut faults: Vec<String>) {
         faults.sort();
         faults.dedup();
         for fault in faults.iter().filter(|fault| !self.told.contains(fault)) {
-            self.runtime.block_on(self.client.show_message(MessageType::ERROR, format!("xten: {fault}")));
+            self.board.tell(fault);
         }
         self.told = faults;
-    }
-}
-
-pub fn to_protocol(project: &Project, sources: &SourceMap, diagnostic: &Diagnostic) -> lsp::Diagnostic {
-    let related = diagnostic.related.iter().filter_map(|label| {
-        let location = project.location(sources, label.span)?;
-        Some(lsp::DiagnosticRelatedInformation { location, message: label.message.clone() })
-    });
-    let mut lines = vec![diagnostic.message.clone()];
-    if !project.editor.shows_related {
-        lines.extend(diagnostic.related.iter().map(|label| {
-            format!("{}: {}", convert::line_of(sources, label.span, diagnostic.primary.span), label.message)
-        }));
-    }
-    lines.extend(
-        diagnostic.notes.iter().cloned().chain(diagnostic.help.iter().map(|help| format!("help: {help}"))),
-    );
-    lsp::Diagnostic {
-        range: convert::range(sources.file(diagnostic.primary.span.file), diagnostic.primary.span),
-        severity: Some(match diagnostic.severity {
-            Severity::Error => lsp::DiagnosticSeverity::ERROR,
-            Severity::Warning => lsp::DiagnosticSeverity::WARNING,
-            Severity::Note => lsp::DiagnosticSeverity::INFORMATION,
-        }),
-        code: Some(lsp::NumberOrString::String(diagnostic.rule.to_owned())),
-        source: Some("xten".to_owned()),
-        message: lines.join("\n"),
-        related_information: Some(related.collect()).filter(|related: &Vec<_>| !related.is_empty()),
-        ..Default::default()
     }
 }

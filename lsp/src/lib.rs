@@ -1,21 +1,31 @@
 //! The X10 language server.
 //!
 //! The handlers do no work themselves. They pass each change, in order, to two threads that each keep
-//! their own [`Project`](project::Project): one publishes [`diagnostics`], and one answers [`queries`]. So
-//! a long analysis delays no hover, and no lock is shared.
+//! their own [`Project`](project::Project). One runs the full check for [`diagnostics`]. The other answers
+//! [`queries`] from the types of one file, and publishes that file's [`errors`] when it is idle. So a long
+//! analysis delays neither. They share only the [`board`] of what the editor shows.
 
 mod actions;
+mod board;
 mod capabilities;
 mod completion;
 mod concurrency;
 mod convert;
 mod diagnostics;
+mod errors;
+mod folding;
+mod highlighting;
+mod hints;
+mod imports;
 mod library;
 mod outline;
 mod project;
 mod queries;
 mod rename;
+mod revision;
 mod server;
+mod signature;
+mod threads;
 mod transport;
 
 /// Serves one client over standard input and output, and gives the exit status. The thread pool of

@@ -27,3 +27,10 @@ pub fn copy_of(file: &SourceFile) -> Option<PathBuf> {
 pub fn is_copy(path: &Path) -> bool {
     path.components().any(|part| part.as_os_str() == FOLDER)
 }
+
+/// The package and the name of the file that this is a copy of.
+pub fn original_of(path: &Path) -> Option<(String, &str)> {
+    let parts: Vec<_> = path.parent()?.iter().map(|part| part.to_str().unwrap_or_default()).collect();
+    let hash = parts.iter().rposition(|part| *part == FOLDER)? + 1;
+    Some((parts.get(hash + 1..)?.join("."), path.file_stem()?.to_str()?))
+}

@@ -4,11 +4,10 @@ use tower_lsp::lsp_types::{DocumentSymbol, Location, SymbolInformation, SymbolKi
 use xten_source::{SourceFile, Span};
 use xten_syntax::{ClassKind, DeclaredType, Member, MethodKind};
 
-use crate::capabilities::Editor;
 use crate::convert;
 
-pub fn symbols(file: &SourceFile, members: &[Member], editor: Editor) -> Vec<DocumentSymbol> {
-    let either = |newer: SymbolKind, older| if editor.takes_any_symbol_kind { newer } else { older };
+pub fn symbols(file: &SourceFile, members: &[Member], takes_any_kind: bool) -> Vec<DocumentSymbol> {
+    let either = |newer: SymbolKind, older| if takes_any_kind { newer } else { older };
     let text = |span: Span| file.text()[span.range()].split_whitespace().collect::<Vec<_>>().join(" ");
     let type_text =
         |declared: &Option<DeclaredType>| declared.as_ref().map(|declared| text(declared.ty.span));
@@ -37,7 +36,8 @@ pub fn symbols(file: &SourceFile, members: &[Member], editor: Editor) -> Vec<Doc
                     let symbol = symbol(&name.name, SymbolKind::PROPERTY, name.span, property.span);
                     Some(DocumentSymbol { detail: type_text(&property.ty), ..symbol })
                 });
-                let children = Some(properties.chain(symbols(file, &class.body.members, editor)).collect());
+                let children =
+                    Some(properties.chain(symbols(file, &class.body.members, takes_any_kind)).collect());
                 found.push(DocumentSymbol {
                     children,
                     ..symbol(&class.name.name, kind, class.name.span, class.span)

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tower_lsp::lsp_types::{Location, Url};
+use tower_lsp::lsp_types::{
+    self as lsp, DocumentChangeOperation, DocumentChanges, Location, OneOf, TextEdit, Url, WorkspaceEdit,
+};
 use xten_check::{Config, Error, Store, Workspace, identity};
 use xten_source::{Origin, SourceFile, SourceMap, Span};
 
@@ -18,6 +20,8 @@ pub enum Event {
         uri: Url,
         version: i32,
         text: Arc<str>,
+        /// Only comments and spaces have changed since the version before.
+        is_same_code: bool,
     },
     Closed(Url),
     Folders {
@@ -40,7 +44,7 @@ pub struct Project {
     pub documents: BTreeMap<PathBuf, Document>,
     flags: Config,
     folders: Vec<PathBuf>,
-    workspace: Workspace,
+    pub workspace: Workspace,
     /// What could not be read at the last scan.
     pub faults: Vec<Error>,
 }
@@ -72,7 +76,7 @@ impl Project {
                 self.editor = editor;
                 return;
             }
-            Event::Text { uri, version, text } => {
+            Event::Text { uri, version, text, .. } => {
                 let path = path_of(&uri);
                 // A space keeps the columns of an editor that counts the byte-order mark.
                 let unmarked = text.strip_prefix('\u{FEFF}').map(|rest| format!(" {rest}"));
@@ -128,6 +132,39 @@ impl Project {
         let mut workspace = self.workspace.clone();
         workspace.narrow_to_users_of(paths);
         workspace
+    }
+
+    /// With the folders in which no document is open.
+    pub fn everything(&self) -> Workspace {
+        let paths: Vec<_> = self.folders.iter().chain(self.checked_documents()).cloned().collect();
+        Workspace::open_despite_faults(self.store.clone(), &paths, &self.flags).0
+    }
+
+    pub fn version(&self, path: &Path) -> Option<i32> {
+        self.documents.get(path).map(|document| document.version)
+    }
+
+    /// The edits name the versions that they are for, if the editor takes that. Only then can a file move.
+    pub fn edit(
+        &self,
+        changes: BTreeMap<PathBuf, Vec<TextEdit>>,
+        moving: Option<lsp::RenameFile>,
+    ) -> WorkspaceEdit {
+        let changes = changes
+            .into_iter()
+            .filter_map(|(path, edits)| Some((self.uri_of(&path)?, self.version(&path), edits)));
+        if !self.editor.takes_document_changes {
+            return WorkspaceEdit::new(changes.map(|(uri, _, edits)| (uri, edits)).collect());
+        }
+        let edits = changes.map(|(uri, version, edits)| {
+            DocumentChangeOperation::Edit(lsp::TextDocumentEdit {
+                text_document: lsp::OptionalVersionedTextDocumentIdentifier { uri, version },
+                edits: edits.into_iter().map(OneOf::Left).collect(),
+            })
+        });
+        let moving = moving.map(|it| DocumentChangeOperation::Op(lsp::ResourceOp::Rename(it)));
+        let document_changes = Some(DocumentChanges::Operations(edits.chain(moving).collect()));
+        WorkspaceEdit { document_changes, ..Default::default() }
     }
 
     pub fn uri(&self, file: &SourceFile) -> Option<Url> {

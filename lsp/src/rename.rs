@@ -3,10 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use tower_lsp::lsp_types::{
-    self as lsp, DocumentChangeOperation, DocumentChanges, OneOf, TextDocumentPositionParams, TextEdit,
-    WorkspaceEdit,
-};
+use tower_lsp::lsp_types::{self as lsp, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
 use xten_check::{Checked, Workspace};
 use xten_source::Span;
 use xten_types::{MethodKind, Symbol};
@@ -63,7 +60,7 @@ impl Queries {
 
         let mut files: BTreeMap<&PathBuf, Vec<&Place>> = BTreeMap::new();
         uses.iter().for_each(|place| files.entry(&place.path).or_default().push(place));
-        let (mut trial, mut changes) = (workspace.fork(), Vec::new());
+        let (mut trial, mut changes) = (workspace.fork(), BTreeMap::new());
         for (path, places) in files {
             let unreadable = || format!("cannot read `{}`", path.display());
             let source = self.project.store.source(path).ok_or_else(unreadable)?;
@@ -78,7 +75,7 @@ impl Queries {
             };
             let edits: Vec<_> =
                 places.iter().map(|place| TextEdit::new(range(place), name.to_owned())).collect();
-            changes.push((path, self.project.uri_of(path).ok_or_else(unreadable)?, edits));
+            changes.insert(path.clone(), edits);
         }
         compare(&programs, &trial.typed_programs(), name)?;
 
@@ -86,26 +83,11 @@ impl Queries {
         let moved = file.with_file_name(format!("{name}.x10"));
         let is_named_alike = target.is_class && file.file_stem().is_some_and(|stem| *stem == *target.name);
         let uris = self.project.uri_of(file).zip(self.project.uri_of(&moved));
-        let Some((old_uri, new_uri)) =
-            uris.filter(|_| self.project.editor.moves_files && is_named_alike && !moved.exists())
-        else {
-            return Ok(WorkspaceEdit::new(changes.into_iter().map(|(_, uri, edits)| (uri, edits)).collect()));
-        };
-        let edits = changes.into_iter().map(|(path, uri, edits)| {
-            let version = self.project.documents.get(path).map(|document| document.version);
-            let text_document = lsp::OptionalVersionedTextDocumentIdentifier { uri, version };
-            DocumentChangeOperation::Edit(lsp::TextDocumentEdit {
-                text_document,
-                edits: edits.into_iter().map(OneOf::Left).collect(),
-            })
-        });
         let moving =
-            lsp::ResourceOp::Rename(lsp::RenameFile { old_uri, new_uri, options: None, annotation_id: None });
-        let operations = edits.chain([DocumentChangeOperation::Op(moving)]).collect();
-        Ok(WorkspaceEdit {
-            document_changes: Some(DocumentChanges::Operations(operations)),
-            ..Default::default()
-        })
+            uris.filter(|_| self.project.editor.moves_files && is_named_alike && !moved.exists()).map(
+                |(old_uri, new_uri)| lsp::RenameFile { old_uri, new_uri, options: None, annotation_id: None },
+            );
+        Ok(self.project.edit(changes, moving))
     }
 
     /// Every use of the target, and of the methods that must keep its name; and the programs with them.

@@ -10,26 +10,26 @@ use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
-use xten_check::{Config, catching, thread_builder};
+use xten_check::{Config, thread_builder};
 
+use crate::board::Board;
 use crate::capabilities::{self, Editor};
-use crate::convert;
-use crate::diagnostics::{Publisher, Task};
-use crate::project::Event;
-use crate::queries::Queries;
+use crate::diagnostics::Publisher;
+use crate::project::{Event, path_of};
+use crate::queries::{Job, Queries};
+use crate::{convert, folding, revision, threads};
 
 /// The protocol's code for a well-formed request that cannot be carried out.
 const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
-
-type Job = Box<dyn FnOnce(&mut Queries) + Send>;
 
 pub struct Server {
     client: Client,
     editor: OnceLock<Editor>,
     texts: Mutex<HashMap<Url, String>>,
     /// Counts the events, so that a check can tell that it has been overtaken.
-    sent: Arc<AtomicU64>,
-    publisher: Sender<Task>,
+    sent: AtomicU64,
+    board: Arc<Board>,
+    publisher: Sender<(u64, Event)>,
     queries: Sender<Job>,
 }
 
@@ -39,28 +39,28 @@ fn failed(code: ErrorCode, message: String) -> Error {
 
 impl Server {
     pub fn new(client: Client, flags: Config) -> Self {
-        let (sent, (publisher, tasks), (queries, jobs)) =
-            (Arc::<AtomicU64>::default(), channel(), channel::<Job>());
-        let publishing =
-            Publisher::new(client.clone(), tokio::runtime::Handle::current(), sent.clone(), flags.clone());
-        let answering = move || {
-            let mut state = Queries::new(flags);
-            for job in jobs {
-                if catching(|| job(&mut state)).is_err() {
-                    state.forget_programs();
-                }
-            }
-        };
-        thread_builder().spawn(move || publishing.run(tasks)).expect("a thread can be started");
-        thread_builder().spawn(answering).expect("a thread can be started");
-        Self { client, editor: OnceLock::new(), texts: Mutex::default(), sent, publisher, queries }
+        let board = Arc::new(Board::new(client.clone()));
+        let ((publisher, events), (queries, jobs)) = (channel(), channel());
+        let publishing = Publisher::new(board.clone(), flags.clone());
+        let answering = Queries::new(board.clone(), flags);
+        threads::lower_priority_of_shared_pool();
+        thread_builder().spawn(move || publishing.run(events)).expect("a thread can be started");
+        thread_builder().spawn(move || answering.run(jobs)).expect("a thread can be started");
+        let (editor, texts, sent) = Default::default();
+        Self { client, editor, texts, sent, board, publisher, queries }
     }
 
     /// The threads outlive the server, so sending cannot fail.
     fn announce(&self, event: Event) {
-        self.sent.fetch_add(1, Ordering::Relaxed);
-        let _ = self.publisher.send(Task::Event(event.clone()));
-        let _ = self.queries.send(Box::new(|queries| queries.note(event)));
+        let number = self.sent.fetch_add(1, Ordering::Relaxed) + 1;
+        if !matches!(event, Event::Text { is_same_code: true, .. }) {
+            self.board.note_change(number);
+        }
+        let _ = self.publisher.send((number, event.clone()));
+        let _ = self.queries.send(Box::new(move |queries| {
+            queries.last_event = number;
+            queries.note(event);
+        }));
     }
 
     async fn ask<T: Send + 'static>(
@@ -94,7 +94,9 @@ fn uris(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
 #[tower_lsp::async_trait]
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let editor = *self.editor.get_or_init(|| Editor::of(&params.capabilities));
+        // The transport has put them all under `experimental`.
+        let editor =
+            *self.editor.get_or_init(|| Editor::of(&params.capabilities.experimental.unwrap_or_default()));
         self.announce(Event::Editor(editor));
         let added = params.workspace_folders.map_or_else(|| Vec::from_iter(params.root_uri), uris);
         self.announce(Event::Folders { added, removed: Vec::new() });
@@ -125,20 +127,28 @@ impl LanguageServer for Server {
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
         let TextDocumentItem { uri, version, text, .. } = params.text_document;
-        self.announce(Event::Text { uri: uri.clone(), version, text: text.as_str().into() });
+        self.announce(Event::Text {
+            uri: uri.clone(),
+            version,
+            text: text.as_str().into(),
+            is_same_code: false,
+        });
         self.texts().insert(uri, text);
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
         let VersionedTextDocumentIdentifier { uri, version } = params.text_document;
         if let Some(text) = self.texts().get_mut(&uri) {
+            let before = text.clone();
             params.content_changes.into_iter().for_each(|change| convert::apply(text, change));
-            self.announce(Event::Text { uri, version, text: text.as_str().into() });
+            let is_same_code = revision::is_same_code(&before, text);
+            self.announce(Event::Text { uri, version, text: text.as_str().into(), is_same_code });
         }
     }
 
     async fn did_save(&self, _: DidSaveTextDocumentParams) {
-        self.announce(Event::Disk(Vec::new()));
+        // The text has been checked already, and the other thread looks at the disk by itself.
+        let _ = self.queries.send(Box::new(|queries| queries.note(Event::Disk(Vec::new()))));
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -147,7 +157,11 @@ impl LanguageServer for Server {
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        self.announce(Event::Disk(params.changes.into_iter().map(|change| change.uri).collect()));
+        let mut changed: Vec<_> = params.changes.into_iter().map(|change| change.uri).collect();
+        changed.retain(|uri| !self.texts().contains_key(uri));
+        if !changed.is_empty() {
+            self.announce(Event::Disk(changed));
+        }
     }
 
     async fn did_change_configuration(&self, _: DidChangeConfigurationParams) {
@@ -162,9 +176,48 @@ impl LanguageServer for Server {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        let (reply, answer) = oneshot::channel();
-        let _ = self.publisher.send(Task::Actions(Box::new(params), reply));
-        answer.await.map(Some).map_err(internal)
+        self.ask(move |queries| queries.actions(&params).or(Some(Vec::new()))).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.ask(move |queries| queries.signature_help(&params.text_document_position_params)).await
+    }
+
+    async fn goto_implementation(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        self.ask(move |queries| {
+            queries.implementations(&params.text_document_position_params).map(Into::into)
+        })
+        .await
+    }
+
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.ask(move |queries| queries.highlights(&params.text_document_position_params)).await
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        self.ask(move |queries| Some(queries.workspace_symbols(&params.query))).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        let path = path_of(&params.text_document.uri);
+        self.ask(move |queries| queries.project.store.source(&path).map(|file| folding::ranges(&file))).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.ask(move |queries| queries.inlay_hints(&params)).await
+    }
+
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        self.ask(move |queries| queries.semantic_tokens(&params.text_document.uri).map(Into::into)).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {

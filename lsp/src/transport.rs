@@ -4,9 +4,10 @@
 //! input follows it. This one drives the same service and does neither.
 
 use std::io::{self, BufRead, Read, Write};
+use std::time::Duration;
 
 use futures::{SinkExt, StreamExt};
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::sync::mpsc;
 use tower_lsp::LspService;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
@@ -51,6 +52,9 @@ pub async fn run(flags: xten_check::Config) -> io::Result<u8> {
         if method == "exit" || std::future::poll_fn(|context| service.poll_ready(context)).await.is_err() {
             break;
         }
+        if method == "initialize" {
+            watch_client(request.params().and_then(|params| params["processId"].as_i64()));
+        }
         let id = request.id().cloned();
         let call = service.call(request);
         let reply = async move {
@@ -75,6 +79,26 @@ pub async fn run(flags: xten_check::Config) -> io::Result<u8> {
         }
     }
     Ok(u8::from(!was_shut_down))
+}
+
+/// Ends the server when the client's process is gone, though another may still hold the input open. A
+/// process that cannot be seen at the start is taken to be outside this container or machine.
+fn watch_client(process: Option<i64>) {
+    let exists = |id: libc::pid_t| {
+        // SAFETY: signal 0 is not delivered; it only asks whether the process exists.
+        let status = unsafe { libc::kill(id, 0) };
+        status == 0 || io::Error::last_os_error().raw_os_error() != Some(libc::ESRCH)
+    };
+    let Some(id) = process.and_then(|id| id.try_into().ok()).filter(|&id| id > 0 && exists(id)) else {
+        return;
+    };
+    // Without the thread, the end of the input still ends the server.
+    let _ = std::thread::Builder::new().spawn(move || {
+        while exists(id) {
+            std::thread::sleep(Duration::from_millis(500));
+        }
+        std::process::exit(1);
+    });
 }
 
 /// An editor's text can hold half of a UTF-16 pair. serde_json would refuse the whole message, and the
@@ -112,6 +136,15 @@ fn parse(body: &[u8]) -> Result<Message, Response> {
         && let Some(fields) = value.as_object_mut()
     {
         fields.remove("params");
+    }
+    // lsp-types refuses a value that it does not know in an enumeration, and the protocol says to ignore
+    // it. So the capabilities travel in the one field that is not parsed.
+    if value["method"] == "initialize"
+        && let Some(params) = value["params"].as_object_mut()
+    {
+        params.remove("trace");
+        let capabilities = params.remove("capabilities");
+        params.insert("capabilities".to_owned(), json!({ "experimental": capabilities }));
     }
     let message = match value.get("method") {
         Some(_) => serde_json::from_value(value).map(Message::Request),

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Stdio};
+use std::sync::mpsc::RecvTimeoutError::Timeout;
 use std::sync::mpsc::{Receiver, channel};
 
 use serde_json::{Value, json};
@@ -26,6 +27,10 @@ fn position_of(text: &str, offset: usize) -> Value {
     json!({ "line": text[..offset].matches('\n').count(), "character": line.encode_utf16().count() })
 }
 
+fn is_final(message: &Value) -> bool {
+    message["params"]["provisional"].is_null()
+}
+
 fn offset_of(text: &str, position: &Value) -> usize {
     (0..=text.len()).find(|&at| text.is_char_boundary(at) && position_of(text, at) == *position).unwrap()
 }
@@ -34,7 +39,6 @@ impl Client {
     pub fn start(files: &[(&str, &str)]) -> Self {
         let mut client = Self::uninitialized(files);
         let offered = client.initialize(json!({
-            "workspace": { "workspaceEdit": { "resourceOperations": ["rename"] } },
             "textDocument": {
                 "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } } },
                 "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
@@ -150,7 +154,7 @@ impl Client {
     }
 
     fn findings_of_version(&mut self, version: i64) -> Vec<Value> {
-        let message = self.await_message(|message| message["params"]["version"] == version);
+        let message = self.await_message(|it| it["params"]["version"] == version && is_final(it));
         let findings = message["params"]["diagnostics"].as_array().unwrap();
         assert!(!rules(findings).contains(&"internal-error"), "{findings:#?}");
         findings.clone()
@@ -160,9 +164,20 @@ impl Client {
     pub fn await_rules(&mut self, name: &str, expected: &[&str]) {
         let uri = self.uri(name);
         while rules(
-            self.await_message(|it| it["params"]["uri"] == uri)["params"]["diagnostics"].as_array().unwrap(),
+            self.await_message(|it| it["params"]["uri"] == uri && is_final(it))["params"]["diagnostics"]
+                .as_array()
+                .unwrap(),
         ) != expected
         {}
+    }
+
+    pub fn actions(&mut self, name: &str, range: &Value, kind: &str) -> Value {
+        let (document, context) =
+            (json!({ "uri": self.uri(name) }), json!({ "diagnostics": [], "only": [kind] }));
+        self.request(
+            "textDocument/codeAction",
+            json!({ "textDocument": document, "range": range, "context": context }),
+        )
     }
 
     /// The position of the `|` in `around`, which is otherwise a piece of the file.
@@ -194,7 +209,12 @@ impl Client {
     /// Its standard input stays open.
     pub fn exit(&mut self) -> Option<i32> {
         self.notify("exit", Value::Null);
+        self.await_end()
+    }
+
+    pub fn await_end(&mut self) -> Option<i32> {
         let _input = self.server.stdin.take();
+        while self.messages.recv_timeout(PATIENCE).inspect_err(|it| assert_ne!(*it, Timeout)).is_ok() {}
         self.server.wait().unwrap().code()
     }
 }

@@ -1,5 +1,8 @@
 //! The language server.
 
+mod features;
+mod timing;
+
 use serde_json::{Value, json};
 
 use crate::client::{Client, rules};
@@ -158,9 +161,8 @@ fn rename_follows_overrides_and_refuses_harm() {
         let edits = &method["result"]["changes"][client.uri(name)];
         assert_eq!(client.edited(name, edits), client.text(name).replace("area", "size"));
     }
-    let steps = class["result"]["documentChanges"].as_array().unwrap();
-    assert_eq!(client.edited("Square.x10", &steps[1]["edits"]), SHAPES.replace("Square", "Tile"));
-    assert_eq!(steps[2]["newUri"], client.uri("Tile.x10"));
+    let edits = &class["result"]["changes"][client.uri("Square.x10")];
+    assert_eq!(client.edited("Square.x10", edits), SHAPES.replace("Square", "Tile"));
 }
 
 #[test]

@@ -38,6 +38,17 @@ impl Checked {
         given: &[Arc<Text>],
         config: &Config,
     ) -> Self {
+        Self::start_with(store, declarations, given, config, types::Program::check_user_code)
+    }
+
+    /// Parses the files, and leaves it to `check` which types are checked.
+    pub(crate) fn start_with(
+        store: &Arc<Store>,
+        declarations: &Arc<Declarations>,
+        given: &[Arc<Text>],
+        config: &Config,
+        check: impl FnOnce(&mut types::Program),
+    ) -> Self {
         let mut loader = Loader::new(store.clone(), declarations.clone(), given, &config.source_path);
         let (mut sources, mut findings) = (SourceMap::default(), Vec::new());
         let units: Vec<Unit> =
@@ -58,7 +69,7 @@ impl Checked {
         };
         checked.stage("checking types", |checked| {
             units.into_iter().for_each(|unit| checked.types.add_unit(unit));
-            checked.types.check_user_code();
+            check(&mut checked.types);
         });
         checked
     }

@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use xten_source::{Diagnostic, FileId, SourceMap};
+use xten_source::{Diagnostic, FileId, Name, SourceMap};
+use xten_types::{Program, Unit};
 
 use crate::loader::{Declarations, Input, package_root};
 use crate::policy::{self, Outcome};
@@ -219,6 +220,43 @@ impl Workspace {
     /// Every program, with only its types checked.
     pub fn typed_programs(&self) -> Vec<Checked> {
         self.each_program(&(), &|checked, _| checked)
+    }
+
+    /// One file with its types checked, and no more of the others than that takes. Names are looked up
+    /// as in the first program that may use it.
+    pub fn typed_file(&self, path: &Path) -> Option<(Checked, Unit)> {
+        let wanted = identity(path);
+        let text = &self.inputs.iter().find(|input| input.text.identity == wanted)?.text;
+        let mut given = vec![text.clone()];
+        if !text.outline().has_main {
+            let mut users = self.clone();
+            users.narrow_to_users_of(&[wanted]);
+            let mut texts = users.inputs.into_iter().map(|input| input.text);
+            given
+                .extend(texts.find(|it| it.outline().has_main && !it.outline().clashes_with(text.outline())));
+        }
+        let check = |types: &mut Program| types.check_file(FileId(0));
+        let config = self.config_of(given.last()?);
+        let checked = Checked::start_with(&self.store, &self.declarations, &given, config, check);
+        let unit = checked.unit(path)?;
+        Some((checked, unit))
+    }
+
+    /// Likewise for a file of the standard library.
+    pub fn typed_library_file(&self, package: &str, name: &str) -> Option<(Checked, Unit)> {
+        let mut unit = None;
+        let check = |types: &mut Program| unit = types.check_library_file(package, name);
+        let checked = Checked::start_with(&self.store, &Arc::default(), &[], &Config::default(), check);
+        Some((checked, unit?))
+    }
+
+    /// The package and the name of each top-level class of the user's, in no order.
+    pub fn classes(&self) -> impl Iterator<Item = &(Name, Name)> {
+        self.declarations.keys()
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.inputs.iter().map(|input| input.text.identity.as_path())
     }
 
     fn parse_all(&self) -> Vec<Outcome> {

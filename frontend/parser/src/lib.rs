@@ -8,6 +8,7 @@ mod combinators;
 mod errors;
 mod grammar;
 mod java_syntax;
+mod lexeme;
 mod lexer;
 mod literal;
 mod old_syntax;
@@ -22,6 +23,7 @@ use xten_source::{Category, Diagnostic, FileId, Span};
 use xten_syntax::{File, Member};
 
 use crate::combinators::P;
+pub use crate::lexeme::{Lexeme, lexemes};
 use crate::state::State;
 use crate::token::Tok;
 

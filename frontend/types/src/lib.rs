@@ -30,5 +30,5 @@ mod validate;
 pub use decl::*;
 pub use fault::Fault;
 pub use program::{Loader, Program, Unit};
-pub use query::{Completion, Symbol, SymbolKind};
+pub use query::{Completion, Overload, Symbol, SymbolKind};
 pub use ty::{Primitive, Substitution, Type, TypeKind, TypeTable};

@@ -1,5 +1,10 @@
 //! What an editor asks: the symbol at a position, its definition and uses, and completions.
-//! The answers are about the user's files, once [`Program::check_user_code`] has run.
+//! The answers are about the user's files, once [`Program::check_user_code`] has run, or about the
+//! one file that [`Program::check_file`] has checked.
+
+mod related;
+
+use std::path::PathBuf;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,6 +16,8 @@ use crate::program::MethodSource;
 use crate::scope::{Entry, Scope};
 use crate::tree::TypeTest;
 use crate::*;
+
+pub use related::Overload;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
@@ -60,6 +67,8 @@ pub(crate) struct Index {
     scopes: Vec<(Span, Scope)>,
     /// From the end of each receiver to the end of the name after it.
     receivers: Vec<(Span, Receiver, Scope)>,
+    /// The one file of the library that is indexed like the user's.
+    library_file: Option<PathBuf>,
 }
 
 fn covers(span: Span, file: FileId, offset: u32) -> bool {
@@ -75,20 +84,43 @@ pub(crate) enum Methods {
 }
 
 impl Program {
+    /// Checks one file, and of the others only what its types depend on.
+    pub fn check_file(&mut self, file: FileId) {
+        self.load_built_in(ClassId::ANY);
+        self.load_built_in(ClassId::STRING);
+        self.validate_file(file);
+    }
+
+    /// Loads and checks a file of the library, so that it can be asked about. Call it on a new program.
+    pub fn check_library_file(&mut self, package: &str, name: &str) -> Option<Unit> {
+        let path = PathBuf::from(format!("{}/{name}.x10", package.replace('.', "/")));
+        self.index.library_file = Some(path.clone());
+        self.find_class(package, name);
+        let (&file, info) = self.files.iter().find(|&(&file, _)| self.sources.file(file).path == path)?;
+        let unit = Unit { file, syntax: info.syntax.clone() };
+        self.check_file(file);
+        Some(unit)
+    }
+
+    fn is_indexed(&self, span: Span) -> bool {
+        !self.sources.is_library(span)
+            || self.index.library_file.as_ref() == Some(&self.sources.file(span.file).path)
+    }
+
     pub(crate) fn note_use(&mut self, span: Span, symbol: Symbol) {
-        if !self.sources.is_library(span) {
+        if self.is_indexed(span) {
             self.index.uses.entry(span).or_insert(symbol);
         }
     }
 
     pub(crate) fn note_scope(&mut self, span: Span, scope: Scope) {
-        if !self.sources.is_library(span) {
+        if self.is_indexed(span) {
             self.index.scopes.push((span, scope));
         }
     }
 
     pub(crate) fn note_receiver(&mut self, span: Span, receiver: Receiver, scope: Scope) {
-        if !self.sources.is_library(span) {
+        if self.is_indexed(span) {
             self.index.receivers.push((span, receiver, scope));
         }
     }
@@ -220,7 +252,7 @@ impl Program {
     /// Its declaration as one line of X10, with inferred types filled in.
     pub fn describe(&mut self, symbol: Symbol) -> String {
         let name = self.symbol_name(symbol);
-        let is_static = self.header_of(symbol).is_some_and(|header| header.flags.is_static);
+        let is_static = self.is_static(symbol);
         let keyword = |is_var| if is_var { "var" } else { "val" };
         let text = match symbol {
             Symbol::Class(class) => {
@@ -335,7 +367,7 @@ impl Program {
     /// What can be written at a position: after a dot the members of what precedes it, and otherwise
     /// every name in scope. The editor filters by what has been typed.
     pub fn completions(&mut self, file: FileId, offset: u32) -> Vec<Completion> {
-        let Some(file_scope) = self.files.get(&file).map(|info| info.scope) else { return Vec::new() };
+        let Some(scope) = self.scope_at(file, offset) else { return Vec::new() };
         let is_after_dot = |span: Span| covers(span, file, offset) && offset > span.start;
         let receiver = self.index.receivers.iter().find(|(span, ..)| is_after_dot(*span)).cloned();
         let (scope, symbols, unloaded) = match receiver {
@@ -354,10 +386,6 @@ impl Program {
                 (scope, members, Vec::new())
             }
             None => {
-                let around = self.index.scopes.iter().rev().filter(|(span, _)| covers(*span, file, offset));
-                let scope = around
-                    .min_by_key(|(span, _)| span.end - span.start)
-                    .map_or(file_scope, |&(_, scope)| scope);
                 let mut symbols = self.symbols_in_scope(scope, Methods::NotOverridden);
                 let prelude =
                     self.find_class(LANG, "_").map(|class| self.class_info(class).type_defs.clone());

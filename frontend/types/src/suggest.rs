@@ -256,7 +256,7 @@ impl Program {
     }
 
     /// Adds a line after the last import, else after the package, else at the top.
-    pub(crate) fn import_edit(&self, file: FileId, import: &str) -> Edit {
+    pub fn import_edit(&self, file: FileId, import: &str) -> Edit {
         let (syntax, text) = (&self.files[&file].syntax, self.sources.file(file).text());
         let line_end = ["\r\n", "\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n");
         let after_package = syntax.package.as_ref().and_then(|package| {
