@@ -117,7 +117,7 @@ public final class Grid(rank:Long) implements Iterable[Point] {
 
     @Inline private static def within(index:Long, length:Long):Boolean = (index >= 0) & (index < length);
 
-    @NoInline private def leadingOffset(leading:Rail[Long]):Long {
+    @Model("sizes") @NoInline private def leadingOffset(leading:Rail[Long]):Long {
         var number:Long = 0;
         for (axis in leading.range()) number = number * lengthOf(mins(axis), maxs(axis)) + (leading(axis) - mins(axis));
         return number * blocks * planes * rows * columns;

@@ -154,6 +154,7 @@ impl Tracer<'_> {
         let (ty, terms) = (self.base.program.functions[variable.0].locals[variable.1].ty, &self.trace.terms);
         if ty.is_integer()
             && ty.bytes() >= 4
+            && !self.computes_sizes()
             && (terms[next].extent.is_wide(ty)
                 || multiplies(terms, next, DEEPEST_PRODUCT, &|term| term == carried))
         {
