@@ -38,7 +38,9 @@ fn counterexample(subject: &Subject, property: Property) -> (Program, Violation)
 
 #[test]
 fn a_missing_rule_is_caught_and_shrunk() {
-    let subject = Subject { check_flags: vec!["--allow=data-race".into()], ..subject() };
+    // `--require-proof` would see through the flag.
+    let subject =
+        Subject { check_flags: vec!["--allow=data-race".into()], has_proofs: false.into(), ..subject() };
     let (program, violation) = counterexample(&subject, Property::Sound);
     let (small, violation) = shrink(&subject, program.clone(), violation);
     let case = violation.case(&small, "Generated");

@@ -21,10 +21,20 @@ pub fn check_callers(known: &mut Knowledge) {
             known.trace.mixed_teams.push(first.at.time);
             known.trace.unmodelled.push(first.at.time);
         }
+        let unseen = together.iter().filter(|call| orders_a_waiting_parent(&known.trace, call));
+        let times: Vec<Time> = unseen.map(|call| call.at.time).collect();
+        known.trace.unmodelled.extend(times);
         rest = later;
     }
     known.trace.mixed_teams.sort_unstable();
     known.trace.unmodelled.sort_unstable();
+}
+
+/// An activity that waits for a caller is ordered by the collective too, but its own count does not grow.
+fn orders_a_waiting_parent(trace: &Trace, call: &Collective) -> bool {
+    let mut around = trace.ancestors(trace.nodes[call.at.node].activity, NodeId::ROOT);
+    let nearest = around.find(|&node| trace.nodes[node].kind == NodeKind::Finish);
+    nearest.is_some() && nearest != trace.join_scope(call.at.node)
 }
 
 fn has_one_caller_for_each_member(
