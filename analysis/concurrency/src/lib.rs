@@ -1,6 +1,6 @@
 //! The concurrency analyses and their rules. `docs/analyses.md` gives the argument for their soundness.
 //!
-//! They read the unoptimised IR, never run the program, and do no I/O. [`base`] and `semantics` say what the
+//! They read the unoptimised IR, run no native code, and do no I/O. [`base`] and `semantics` say what the
 //! IR means. `races` and `waits` each trace the program and search their trace; they see no source text and
 //! no name of the library, and enter all that they leave out in the `ledger`. `rules` puts it into words.
 
@@ -10,6 +10,7 @@ mod options;
 mod races;
 mod rules;
 mod semantics;
+mod simulation;
 mod survey;
 mod waits;
 
@@ -52,5 +53,8 @@ pub fn analyse(
     let mut all = rules::Checked { diagnostics: memory, ledger: survey::survey(&base), trace: String::new() };
     all.absorb(races);
     all.absorb(waits);
+    if !options.skips_proofs {
+        all.simulate_unproved_waits(&base);
+    }
     all.conclude(sources)
 }

@@ -64,6 +64,21 @@ impl Checked {
         self.trace += &other.trace;
     }
 
+    /// Looks for a run that gets stuck, if no deadlock is known and they are not ruled out.
+    pub fn simulate_unproved_waits(&mut self, base: &Base) {
+        let is_known = |it: &Diagnostic| it.category == Category::Deadlock && it.severity > Severity::Note;
+        let is_open = self.ledger.gaps.iter().any(|gap| gap.cause.faults().contains(&Fault::Deadlocks));
+        if !is_open || self.diagnostics.iter().any(is_known) {
+            return;
+        }
+        let found = crate::simulation::find_deadlock(base);
+        if let Some(finding) = found.and_then(|it| deadlock::simulated::finding(base.sources, &it)) {
+            self.diagnostics.push(finding);
+            // The finding says more than these would.
+            self.ledger.gaps.retain(|gap| gap.cause.faults() != [Fault::Deadlocks]);
+        }
+    }
+
     /// Reports each gap, and says what is proved: all that has neither a finding nor a gap.
     pub fn conclude(self, sources: &SourceMap) -> Analysis {
         let Self { mut diagnostics, ledger, trace } = self;

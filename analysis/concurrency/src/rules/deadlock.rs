@@ -1,6 +1,7 @@
 //! The `deadlock` rules: waits that can never end.
 
 mod leaked_lock;
+pub(super) mod simulated;
 pub(super) mod unchecked_synchronization;
 pub(crate) mod unmatched_collective;
 mod unsatisfiable_wait;

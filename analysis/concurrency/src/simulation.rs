@@ -1,0 +1,95 @@
+//! Looks for a deadlock among the waits that are not proved, by running the IR on an abstract machine.
+//!
+//! The machine has concrete values and no outside world: output goes nowhere, and a run is abandoned if it
+//! needs a file, native code, or a value that the machine does not know. So a run that gets stuck is one that the
+//! program can make, and a witness. Finding none proves nothing.
+
+mod built_in;
+mod control;
+mod heap;
+mod machine;
+mod scheduler;
+mod services;
+mod stuck;
+mod synchronizers;
+
+pub(crate) use stuck::{Blocked, Blocker};
+
+use crate::base::Base;
+use machine::{Machine, Stop};
+
+/// For all runs together. A step is a statement, or a few words that are allocated or copied.
+const STEPS: i64 = 1_500_000;
+
+const SCHEDULES: u64 = 48;
+
+/// A program that asks for the number of places is run on each of these.
+const PLACE_COUNTS: [u32; 3] = [2, 4, 3];
+
+/// What a program that looks at its arguments gets, besides none.
+const ARGUMENTS: [&[&str]; 2] = [&["3"], &["3", "3", "3", "3"]];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Input {
+    pub places: u32,
+    pub arguments: &'static [&'static str],
+}
+
+pub(crate) struct Deadlock {
+    pub blocked: Vec<Blocked>,
+    /// Two members of a team have met in different collectives.
+    pub is_mismatch: bool,
+    pub input: Input,
+    pub depends_on_places: bool,
+    /// It needs no arguments, and came on each number of places that was tried.
+    pub needs_no_special_input: bool,
+    /// Another schedule ended well on the same input.
+    pub depends_on_schedule: bool,
+}
+
+pub(crate) fn find_deadlock(base: &Base) -> Option<Deadlock> {
+    if base.program.is_library {
+        return None;
+    }
+    let mut inputs = vec![Input { places: PLACE_COUNTS[0], arguments: &[] }];
+    let (mut steps, mut ended_well) = (STEPS, Vec::new());
+    let (mut found, mut stuck_on): (Option<Deadlock>, Vec<Input>) = (None, Vec::new());
+    for schedule in 0..SCHEDULES {
+        let mut next = 0;
+        while let Some(&input) = inputs.get(next).filter(|_| steps > 0) {
+            next += 1;
+            if stuck_on.contains(&input) || (found.is_some() && !input.arguments.is_empty()) {
+                continue;
+            }
+            let mut machine = Machine::new(base, input, steps);
+            let stop = machine.run(schedule);
+            steps = machine.steps;
+            let places = PLACE_COUNTS.iter().filter(|_| machine.has_counted_places);
+            let arguments = ARGUMENTS.iter().filter(|_| machine.has_counted_arguments);
+            let others = places
+                .map(|&places| Input { places, arguments: &[] })
+                .chain(arguments.map(|&arguments| Input { places: PLACE_COUNTS[0], arguments }));
+            inputs.extend(others.filter(|other| !inputs.contains(other)).collect::<Vec<_>>());
+            // An exception is likely to be the program's answer to arguments that were made up.
+            let is_fair = input.arguments.is_empty() || !machine.has_thrown;
+            match stop {
+                Stop::Ended => ended_well.push(input),
+                Stop::Stuck | Stop::Mismatch if is_fair => {
+                    stuck_on.push(input);
+                    found.get_or_insert_with(|| Deadlock {
+                        blocked: machine.blocked(),
+                        is_mismatch: stop == Stop::Mismatch,
+                        input,
+                        depends_on_places: machine.has_counted_places,
+                        needs_no_special_input: false,
+                        depends_on_schedule: ended_well.contains(&input),
+                    });
+                }
+                _ => {}
+            }
+        }
+    }
+    let needs_no_special_input =
+        inputs.iter().all(|input| !input.arguments.is_empty() || stuck_on.contains(input));
+    found.map(|deadlock| Deadlock { needs_no_special_input, ..deadlock })
+}

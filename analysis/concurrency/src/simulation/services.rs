@@ -1,0 +1,93 @@
+//! The services of the runtime on which control often depends. Any other pure one gives an unknown result.
+
+use xten_ir::Ty;
+use xten_ir::effects::PLACE_COUNT;
+
+use super::built_in::on_reals;
+use super::heap::Datum;
+use super::machine::{Machine, Step, Stop, truth};
+
+const THREADS_PER_PLACE: i64 = 2;
+
+impl Machine<'_> {
+    pub fn service(&mut self, name: &str, is_pure: bool, args: &[Datum], result: Option<Ty>) -> Step<Datum> {
+        let number = |value: i64| result.map_or(Datum::Unknown, |ty| Datum::int(ty, value));
+        Ok(match name {
+            PLACE_COUNT => {
+                self.has_counted_places = true;
+                number(self.input.places.into())
+            }
+            "threads_per_place" => number(THREADS_PER_PLACE),
+            "activity_id" => number(self.running as i64 + 1),
+            "cluster_takes" => truth(false),
+            "env_variable" => Datum::NULL,
+            "nano_time" | "current_millis" => {
+                self.nanoseconds = self.nanoseconds.saturating_add(1_000);
+                number(self.nanoseconds / if name == "nano_time" { 1 } else { 1_000_000 })
+            }
+            "sleep" | "yield_now" => {
+                let millis = args.first().map_or(Ok(0), |millis| millis.number())?;
+                self.nanoseconds = self.nanoseconds.saturating_add(millis.max(0).saturating_mul(1_000_000));
+                self.may_switch = true;
+                Datum::Unknown
+            }
+            "exit" => return Err(Stop::Ended),
+            "team_compare_calls" if args[1].number()? != args[3].number()? => return Err(Stop::Mismatch),
+            "team_compare_calls"
+            | "console_write"
+            | "console_write_packed"
+            | "console_flush"
+            | "set_exit_code"
+            | "collect_garbage"
+            | "report_uncaught" => Datum::Unknown,
+            "stack_frames" | "spawn_line" => self.new_text(None),
+            "math_exp" => on_reals(args, |x, _| x.exp()),
+            "math_log" => on_reals(args, |x, _| x.ln()),
+            "math_sin" => on_reals(args, |x, _| x.sin()),
+            "math_cos" => on_reals(args, |x, _| x.cos()),
+            "math_pow" => on_reals(args, f64::powf),
+            _ if !is_pure => return Err(Stop::Abandoned),
+            _ if matches!(result, Some(Ty::Ref(_))) => {
+                let units = self.text_service(name, args);
+                self.new_text(units.map(Into::into))
+            }
+            _ => match self.number_service(name, args) {
+                Some(value) if result == Some(Ty::Bool) => truth(value != 0),
+                Some(value) => number(value),
+                None => Datum::Unknown,
+            },
+        })
+    }
+
+    fn text_service(&self, name: &str, args: &[Datum]) -> Option<Vec<u16>> {
+        let (text, number) = (|at: usize| self.units(args[at]), |at: usize| args[at].number().ok());
+        Some(match name {
+            "string_concat" => [text(0)?, text(1)?].concat(),
+            "string_slice" => text(0)?.get(args[1].index().ok()?..args[2].index().ok()?)?.to_vec(),
+            "signed_to_string" if number(1)? == 10 => number(0)?.to_string().encode_utf16().collect(),
+            "char_to_string" => vec![number(0)? as u16],
+            _ => return None,
+        })
+    }
+
+    /// A truth is 0 or 1.
+    fn number_service(&self, name: &str, args: &[Datum]) -> Option<i64> {
+        let (text, number) = (|at: usize| self.units(args[at]), |at: usize| args[at].number().ok());
+        // Any other spelling is left unknown.
+        let decimal = || {
+            let value: u32 =
+                String::from_utf16(text(0)?).ok().filter(|it| !it.starts_with('+'))?.parse().ok()?;
+            (number(1)? == 10 && u64::from(value) <= number(3)? as u64).then_some(i64::from(value))
+        };
+        Some(match name {
+            "string_equals" => (text(0)? == text(1)?).into(),
+            "string_hash" => text(0)?
+                .iter()
+                .fold(0_i32, |hash, &unit| hash.wrapping_mul(31).wrapping_add(unit.into()))
+                .into(),
+            "spells_integer" => decimal().map(|_| 1)?,
+            "parse_integer" => decimal()?,
+            _ => return None,
+        })
+    }
+}
