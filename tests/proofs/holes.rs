@@ -20,10 +20,17 @@ fn holds(path: &Path) -> bool {
         let faults = faults.filter(|it| !it["rule"].as_str().unwrap().starts_with("unchecked-"));
         faults.flat_map(|it| it["related"].as_array().unwrap().iter().chain([it])).any(is_marked)
     };
+    let proves = |fault: &str| {
+        let summary = run(xten().arg("check").arg(path)).err;
+        let claim = summary.split_once("Proved free of ").map_or("", |(_, claim)| claim);
+        claim.split(", but").next().unwrap().contains(fault)
+    };
     match (header.text("expect").trim(), header.text("gives").trim()) {
         ("clean", "proof") => is_proved,
         ("clean", "no-error") => findings.iter().all(|finding| finding["severity"] != "error"),
-        ("data-race" | "clock-misuse" | "deadlock" | "blocking-in-atomic", "no-proof") => !is_proved,
+        ("data-race", "no-proof") => !proves("data races"),
+        ("clock-misuse" | "blocking-in-atomic", "no-proof") => !proves("clock misuse"),
+        ("deadlock", "no-proof") => !proves("deadlocks"),
         ("data-race", "finding") => !is_proved && finds("race"),
         ("clock-misuse", "finding") => !is_proved && finds("clock"),
         ("deadlock", "finding") => !is_proved && finds("deadlock"),

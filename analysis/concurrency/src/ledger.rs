@@ -83,8 +83,25 @@ pub(crate) enum Cause {
     OutsideCode(Name),
     /// A method that copies an object spawns an activity.
     CopyingSpawns,
+    Unfollowed(Unfollowed),
     Races(RaceGap),
     Waits(WaitGap),
+}
+
+/// What the runtime does, and neither tracer follows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Unfollowed {
+    /// An exception with a state of its own can go to another place.
+    ThrownCopy,
+    /// The report of an uncaught exception runs the user's code.
+    Report,
+    InitialiserInAtomic,
+    RefusedCopy,
+    Deserialized,
+    IdentityOfCopy,
+    /// An initialiser, or a method that copies an object, can throw.
+    HiddenThrow,
+    LockOfRecursion,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -97,8 +114,12 @@ pub(crate) enum RaceGap {
     PlaceLocalReplaced,
     /// The initialiser of this static leaves an activity running.
     InitialiserSpawns(Name),
-    /// Reading from a `Deserializer` runs the user's code.
+    /// An initialiser can use its reader's locks and clocks.
+    InitialiserSynchronizes,
+    /// A `Deserializer` runs the user's code, or gives objects that can change.
     Deserialization,
+    /// A static's initialiser stores objects whose fixed parts differ between places.
+    StaticByPlace,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -120,6 +141,10 @@ pub(crate) enum WaitGap {
     /// The initialiser of this static can lead to a read of it.
     InitialiserCycle(Name),
     Collective,
+    /// The condition of a `when` writes, or compares two references.
+    Condition,
+    /// An `unlock`, or the use of a monitor, is not proved to hold the lock, and may throw.
+    Unheld,
     /// A fault could not be ruled out in code that only the library calls.
     InLibrary,
     /// A clock may be misused once a check has failed.
@@ -147,6 +172,11 @@ impl Cause {
     pub fn faults(&self) -> &'static [Fault] {
         match self {
             Self::InvalidMethod(_) | Self::OutsideCode(_) | Self::CopyingSpawns => &Fault::ALL,
+            Self::Unfollowed(Unfollowed::ThrownCopy | Unfollowed::Report) => &Fault::ALL,
+            Self::Unfollowed(Unfollowed::InitialiserInAtomic | Unfollowed::LockOfRecursion) => {
+                &[Fault::Deadlocks]
+            }
+            Self::Unfollowed(_) => &[Fault::ClockMisuse, Fault::Deadlocks],
             Self::Races(_) => &[Fault::Races],
             Self::Waits(
                 WaitGap::Reducer

@@ -8,9 +8,10 @@ mod findings;
 pub(crate) mod memory;
 pub(crate) mod race;
 mod registry;
+mod unfollowed;
 
 use rustc_hash::FxHashSet;
-use xten_source::{Category, Diagnostic, Severity, SourceMap};
+use xten_source::{Category, Diagnostic, Severity, SourceMap, Span};
 
 pub use drop_fences::drop_fences;
 pub use memory::lint_file;
@@ -64,15 +65,23 @@ impl Checked {
         self.trace += &other.trace;
     }
 
-    /// Looks for a run that gets stuck, if no deadlock is known and they are not ruled out.
+    /// Looks for a run that gets stuck, if deadlocks are neither certain nor ruled out.
     pub fn simulate_unproved_waits(&mut self, base: &Base) {
-        let is_known = |it: &Diagnostic| it.category == Category::Deadlock && it.severity > Severity::Note;
+        let known = self
+            .diagnostics
+            .iter()
+            .filter(|it| it.category == Category::Deadlock && it.severity > Severity::Note);
         let is_open = self.ledger.gaps.iter().any(|gap| gap.cause.faults().contains(&Fault::Deadlocks));
-        if !is_open || self.diagnostics.iter().any(is_known) {
+        if !known.clone().map(|it| it.severity).max().map_or(is_open, |worst| worst < Severity::Error) {
             return;
         }
         let found = crate::simulation::find_deadlock(base);
-        if let Some(finding) = found.and_then(|it| deadlock::simulated::finding(base.sources, &it)) {
+        let Some(finding) = found.and_then(|it| deadlock::simulated::finding(base.sources, &it)) else {
+            return;
+        };
+        let line = |span: Span| (span.file, base.sources.file(span.file).line(span.start));
+        let shown = known.flat_map(|it| it.related.iter().chain([&it.primary]));
+        if !shown.map(|label| line(label.span)).any(|shown| shown == line(finding.primary.span)) {
             self.diagnostics.push(finding);
             // The finding says more than these would.
             self.ledger.gaps.retain(|gap| gap.cause.faults() != [Fault::Deadlocks]);
@@ -104,6 +113,7 @@ impl Checked {
                 }
                 Cause::OutsideCode(name) => race::unchecked_call::of_outside_code(span, name),
                 Cause::CopyingSpawns => race::unchecked_call::of_spawning_copy(span),
+                &Cause::Unfollowed(what) => unfollowed::finding(span, what),
                 Cause::Races(cause) => race::unchecked_call::finding(span, cause),
                 Cause::Waits(cause) => deadlock::unchecked_synchronization::finding(span, cause),
             };

@@ -1,6 +1,8 @@
 //! The entries of the ledger that need no trace. They hold even if neither tracer has anything to do.
 
-use xten_ir::{Copying, FunctionKind, Model, Opaque, StmtKind};
+mod unfollowed;
+
+use xten_ir::{Copying, FuncId, FunctionKind, Model, Opaque, Program, StmtKind};
 
 use crate::base::{Base, Effects, InstanceId};
 use crate::ledger::{Assumption, Cause, Ledger, WaitGap};
@@ -39,6 +41,7 @@ pub(crate) fn survey(base: &Base) -> Ledger {
         ledger.gap(first, Cause::Waits(WaitGap::Collective));
     }
     survey_copying(base, &mut ledger);
+    unfollowed::survey(base, effects, &mut ledger);
     ledger
 }
 
@@ -58,14 +61,18 @@ fn survey_function(base: &Base, instance: InstanceId, is_concurrent: bool, ledge
     }
 }
 
-/// The trace of waits does not follow the methods that copy an object.
-fn survey_copying(base: &Base, ledger: &mut Ledger) {
-    let methods = base.program.classes.values().flat_map(|class| match class.copying {
+fn copying_methods(program: &Program) -> impl Iterator<Item = FuncId> {
+    let methods = program.classes.values().flat_map(|class| match class.copying {
         Copying::Fields { after } => [after, None],
         Copying::Custom { write, read } => [Some(write), Some(read)],
         Copying::Refused => [None, None],
     });
-    for instance in methods.flatten().filter_map(|method| base.uncalled(method)) {
+    methods.flatten()
+}
+
+/// The trace of waits does not follow the methods that copy an object.
+fn survey_copying(base: &Base, ledger: &mut Ledger) {
+    for instance in copying_methods(base.program).filter_map(|method| base.uncalled(method)) {
         let (span, effects) = (base.function(instance).span, base.effects(instance));
         if !base.sources.is_library(span) && effects.intersects(Effects::WAITS | Effects::ILLEGAL_IN_ATOMIC) {
             let spawns = effects.intersects(Effects::SPAWNS);

@@ -148,8 +148,12 @@ impl PairSearch<'_, '_> {
             .take_while(|&scope| scope != trace.nodes[made.node].scope)
             .last();
         let until = repeats.map_or(access.at.time, |scope| trace.nodes[scope].end);
+        let stored = self.known.objects.first_stored(AbstractObjectId(id.0));
+        // A call that was cut short can run a store that comes later in the trace.
+        let is_cut = || trace.cuts.iter().any(|&(time, _)| made.time <= time && time <= until);
         !made.in_static
-            && until < self.known.objects.first_stored(AbstractObjectId(id.0))
+            && until < stored
+            && (stored == Time::MAX || !is_cut())
             && !any_between(&trace.spawns, made.time, until)
     }
 

@@ -217,6 +217,10 @@ impl Terms {
         id
     }
 
+    pub fn find(&self, term: Term) -> Option<TermId> {
+        self.ids.get(&term).copied()
+    }
+
     pub fn set_extent(&mut self, id: TermId, extent: Extent) {
         self.infos[id].extent = extent;
     }

@@ -166,6 +166,10 @@ impl Machine<'_> {
                 _ => Datum::Unknown,
             },
             Value::Binary(op, left, right) => match (self.read(left), self.read(right)) {
+                // The runtime copies a string where the machine shares it.
+                (a, b) if a == b && self.class_of(a) == Ok(Program::STRING) && self.is_in_users_code() => {
+                    Datum::Unknown
+                }
                 (a, b) if a.is_pointer() && b.is_pointer() => truth((a == b) == (op == BinaryOp::Eq)),
                 (Datum::Scalar(a), Datum::Scalar(b)) => op.fold(a, b).map_or(Datum::Unknown, Datum::Scalar),
                 _ => Datum::Unknown,

@@ -190,6 +190,10 @@ impl<'p> Machine<'p> {
         Ok(())
     }
 
+    pub fn is_in_users_code(&mut self) -> bool {
+        self.frame().site.is_some_and(|site| !self.base.is_library(site))
+    }
+
     /// The lines of the user's that the activity is at, innermost first.
     pub fn user_sites(&self, activity: ActivityId) -> impl Iterator<Item = SiteId> {
         let sites = self.activities[activity].frames.iter().rev().filter_map(|frame| frame.site);

@@ -56,6 +56,10 @@ impl Encoder<'_, '_> {
         let stores = stores.into_iter().map(|store| known.trace.stores[store]);
         let mut rivals = stores.filter(|store| known.concurrent(store, &access.at, held.lock).is_some());
         match claim {
+            // A copy starts with as many permits as its original had.
+            Claim::Permit if known.objects.of(held.lock).iter().any(|&it| known.objects.root(it) != it) => {
+                false
+            }
             Claim::Permit => {
                 known.objects.stores_at(Location { object: held.lock, slot, index }).into_iter().all(
                     |store| {
@@ -74,6 +78,11 @@ impl Encoder<'_, '_> {
                 let rivals: Vec<_> = rivals.take(MOST_PASSES + 1).collect();
                 rivals.len() <= MOST_PASSES
                     && rivals.iter().all(|store| self.is_another_turn(store, &access.at, mine))
+                    // Of two that wait for one value, the later can pass the turn on again.
+                    && rivals.iter().all(|one| {
+                        let Some(Claim::Awaited(turn)) = one.gives_back else { return false };
+                        rivals.iter().all(|other| self.is_another_turn(other, &one.at, turn))
+                    })
             }
         }
     }

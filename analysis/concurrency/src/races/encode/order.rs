@@ -196,6 +196,10 @@ impl Encoder<'_, '_> {
     fn not_before(&mut self, side: Side, store: StoreId, iteration: IterationId) -> FormulaId {
         let trace = &self.known.trace;
         let (at, store) = (side.access.at, trace.stores[store]);
+        // An initialiser is traced at one of the reads, but may have run before any.
+        if trace.entry_of(at.node) != trace.entry_of(store.at.node) {
+            return TRUE;
+        }
         let common = trace.common_ancestor(at.node, store.at.node);
         let own_scopes = trace.scopes_around(at.node).take_while(|&scope| !trace.is_within(common, scope));
         let latest = own_scopes.map(|scope| trace.scopes[&scope].shared_until).fold(at.time, Time::max);

@@ -98,7 +98,13 @@ impl Encoder<'_, '_> {
             let mut takes = |store: &Store, to, from| {
                 let Term::Load(load) = known.trace.terms.get(store.value) else { return false };
                 let Load { location, at, .. } = known.trace.loads[load];
-                let is_undisturbed = at.node == store.at.node
+                // A handler could go on from between the two stores.
+                let is_guarded = known
+                    .trace
+                    .ancestors(at.node, known.trace.nodes[at.node].activity)
+                    .any(|node| known.trace.nodes[node].kind == NodeKind::Plain);
+                let is_undisturbed = !is_guarded
+                    && at.node == store.at.node
                     && at.time < start
                     && !any_between(&known.trace.acquisitions, at.time, end);
                 is_undisturbed

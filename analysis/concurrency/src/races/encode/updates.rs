@@ -5,8 +5,8 @@ use xten_omega::Linear;
 use super::loads::ReadsFrom;
 use super::{Encoder, IterationId};
 use crate::races::formula::{FormulaId, TRUE};
-use crate::races::term::{Term, TermId};
-use crate::races::trace::{LoadId, NodeId, Role, StoreId};
+use crate::races::term::{Conditions, Term, TermId};
+use crate::races::trace::{LoadId, NodeId, Role, StoreId, UnknownKind};
 
 /// The numbers from `first` to just before `first + amount`, which one update of a variable passed over.
 #[derive(Clone)]
@@ -101,6 +101,20 @@ impl Encoder<'_, '_> {
         self.total(id, value, iteration).map_or(TRUE, |read_from| self.read_from(read_from))
     }
 
+    /// Whether an addition in a `finally` that runs for an exception is counted by the same one without it.
+    fn has_twin(&self, id: StoreId) -> bool {
+        let (trace, store) = (&self.known.trace, &self.known.trace.stores[id]);
+        let latest =
+            trace.terms.since(store.at.known.branches, Conditions::NONE).next().map(|it| trace.terms.get(it));
+        let is_unconditional = matches!(latest, Some(Term::Unknown(it)) if matches!(trace.unknowns[it].kind, UnknownKind::Thrown));
+        is_unconditional
+            && trace.stores.values().any(|twin| {
+                !twin.unwinding
+                    && (twin.at.origin.site, twin.location, twin.role)
+                        == (store.at.origin.site, store.location, store.role)
+            })
+    }
+
     fn total(&mut self, id: LoadId, value: &Linear, iteration: IterationId) -> Option<ReadsFrom> {
         let load = self.known.trace.loads[id];
         let object = self.known.canonical(load.location.object);
@@ -113,7 +127,7 @@ impl Encoder<'_, '_> {
                     0 => initial = Some(trace.stores[id].value),
                     _ => continue,
                 },
-                Role::Adds(_) if trace.stores[id].unwinding => {}
+                Role::Adds(_) if trace.stores[id].unwinding => self.has_twin(id).then_some(())?,
                 Role::Adds(amount) if trace.terms.as_int(amount).is_some() => {
                     additions.push(id);
                     amounts.push(amount);

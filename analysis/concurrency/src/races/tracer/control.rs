@@ -174,7 +174,13 @@ impl<'a> Tracer<'a> {
                 self.hand_on(start.variables[at], self.state.variables[at]);
                 self.note_handed_on((function, local), start.variables[at], self.state.variables[at]);
             }
-            lost.extend(start.locks.iter().filter(|held| !self.state.locks.contains(held)));
+            lost = self.state.holds_lost_since(&start.locks);
+            // Later iterations hold more locks, or have waited for more, than the trace says.
+            let keeps_lock =
+                self.state.locks.iter().any(|held| held.is_lock() && !start.locks.contains(held));
+            if keeps_lock || self.state.known.awaited != start.known.awaited {
+                self.trace.unmodelled.push(self.now);
+            }
         }
         let has_locked = self.state.has_locked;
         let breaks = self.activation.exits.len() > exits;
@@ -223,7 +229,7 @@ impl<'a> Tracer<'a> {
         }
         self.state.memory = self.change_memory(Change::Anything(protected.node), self.state.memory);
         for position in protected.released..self.released.len() {
-            self.give_up(self.released[position]);
+            self.give_up_all_of(self.released[position]);
         }
         if self.tally.clock_operations != protected.tally.clock_operations {
             self.lose_progress();

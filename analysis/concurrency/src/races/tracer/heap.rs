@@ -114,6 +114,7 @@ impl Tracer<'_> {
 
     pub(super) fn load(&mut self, location: Location, sort: Sort, synchronized: bool) -> TermId {
         if sort == Sort::Ignored {
+            self.tally.synchronized_loads += u32::from(synchronized);
             return Terms::IGNORED;
         }
         let memory = self.state.memory;
@@ -204,7 +205,15 @@ impl Tracer<'_> {
     fn initialising_role(&mut self, location: Location) -> Option<Role> {
         let Term::New(id) = self.trace.terms.get(location.object) else { return None };
         let (made, node) = (self.trace.allocations[id], self.context.node);
-        if self.trace.spawns.last().is_some_and(|&spawn| spawn > made.time) {
+        // Another activity can have the object once this one has spawned or synchronized.
+        let has_passed = |times: &[Time]| times.last().is_some_and(|&time| time > made.time);
+        let is_published = has_passed(&self.trace.acquisitions) && {
+            let mut since = self.trace.stores.values().rev().take_while(|store| store.at.time > made.time);
+            since.any(|store| {
+                store.role != Role::Initialises && self.trace.terms[store.value].sort == Sort::Reference
+            })
+        };
+        if has_passed(&self.trace.spawns) || is_published {
             return None;
         }
         if node == made.node {
@@ -254,6 +263,7 @@ impl Tracer<'_> {
             || match (self.trace.terms.get(a), self.trace.terms.get(b)) {
                 (Term::Load(a), Term::Load(b)) => {
                     self.look_alike(self.trace.loads[a].location, self.trace.loads[b].location)
+                        && !self.may_change_between(a, b)
                 }
                 (Term::Fixed(a), Term::Fixed(b)) => self.look_alike(a, b),
                 (Term::Binary(op, a, b), Term::Binary(other, c, d)) => {
@@ -261,6 +271,20 @@ impl Tracer<'_> {
                 }
                 _ => false,
             }
+    }
+
+    /// Whether the trace has a store to their location between the two loads.
+    fn may_change_between(&self, a: LoadId, b: LoadId) -> bool {
+        let (first, last, terms) =
+            (&self.trace.loads[a.min(b)], &self.trace.loads[a.max(b)], &self.trace.terms);
+        let is_new = |object| matches!(terms.get(object), Term::New(_));
+        let since = self.trace.stores.values().rev().take_while(|store| store.at.time > first.at.time);
+        since.filter(|store| store.at.time < last.at.time && store.role != Role::Initialises).any(|store| {
+            let objects = [store.location.object, first.location.object];
+            store.location.slot == first.location.slot
+                && (objects[0] == objects[1] || !objects.into_iter().all(is_new))
+                && terms.find(Term::Load(a)).is_none_or(|load| terms[load].sort == terms[store.value].sort)
+        })
     }
 
     pub(super) fn record_access(&mut self, location: Location, writes: bool, agent: Agent) {

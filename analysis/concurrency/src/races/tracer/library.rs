@@ -33,6 +33,11 @@ impl Tracer<'_> {
             // Every collective reads its source, meets the other members here, and writes its destination.
             Model::Meeting => self.team_barrier(args[0], true),
             Model::CountedBarrier if self.is_met_by_all(args[0]) => self.team_barrier(args[0], false),
+            // Its callers count towards the barrier of any others.
+            Model::CountedBarrier => {
+                self.trace.mixed_teams.push(self.now);
+                return None;
+            }
             Model::Parse => {
                 return Some(vec![self.parse(args, self.activation.function.locals[*results.first()?].ty)]);
             }
@@ -40,8 +45,7 @@ impl Tracer<'_> {
                 self.gap(RaceGap::WorkerSlot);
                 return None;
             }
-            Model::CountedBarrier
-            | Model::Collection
+            Model::Collection
             | Model::Growable
             | Model::Room
             | Model::Generator
@@ -122,7 +126,7 @@ impl Tracer<'_> {
                 .intersects(Effects::READS | Effects::WRITES | Effects::CONCURRENCY | Effects::OPAQUE);
             let gives_floats =
                 !function.results.is_empty() && function.results.iter().all(|ty| ty.is_float());
-            return (is_pure && gives_floats).then(Vec::new);
+            return (is_pure && gives_floats && !self.context.in_static).then(Vec::new);
         }
         let is_integer = |ty: Ty| matches!(sort_of(ty), Sort::Number | Sort::Truth);
         let is_arithmetic = function.results.iter().all(|&ty| is_integer(ty))

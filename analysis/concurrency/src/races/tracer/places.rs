@@ -110,16 +110,20 @@ impl<'a> Tracer<'a> {
         self.serializing.pop();
     }
 
-    /// The user's code is not run on the objects that a `Deserializer` gives.
+    /// The objects that a `Deserializer` gives are taken for their originals, and the user's code is not run on them.
     pub(super) fn note_deserialization(&mut self, stmt: &Stmt) {
         let (base, instance) = (self.base, self.activation.instance);
         let given = stmt.assigned().into_iter().flat_map(|&result| base.points_to(instance, result.into()));
-        let runs_users_code = |&object: &ObjectId| {
+        let is_unfollowed = |&object: &ObjectId| {
             let class = &base.program.classes[base.object(object).class];
-            !base.sources.is_library(class.span)
-                && !matches!(class.copying, Copying::Fields { after: None } | Copying::Refused)
+            let can_change = matches!(class.kind, ClassKind::Rail(_))
+                || class.synchronizer
+                || class.fields.iter().any(|&field| base.program.fields[field].mutable);
+            can_change
+                || (!base.sources.is_library(class.span)
+                    && !matches!(class.copying, Copying::Fields { after: None } | Copying::Refused))
         };
-        if reachable(base, given.copied().collect()).iter().any(runs_users_code) {
+        if reachable(base, given.copied().collect()).iter().any(is_unfollowed) {
             self.gap(RaceGap::Deserialization);
         }
     }

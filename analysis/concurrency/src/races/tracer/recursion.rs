@@ -118,7 +118,7 @@ impl Tracer<'_> {
             self.trace.nodes[scope.node].kind = NodeKind::Recursion { detached: true };
         }
         if let Some(active) = &mut self.calls[outer].scope {
-            active.lost_locks.extend(scope.locks.iter().filter(|held| !self.state.locks.contains(held)));
+            active.lost_locks.extend(self.state.holds_lost_since(&scope.locks));
         }
     }
 
@@ -180,14 +180,17 @@ impl Tracer<'_> {
 
     /// If an activation can return without one of its caller's locks, none is sure to hold that lock.
     fn forget_released(&mut self, scope: NodeId, at_entry: &[Held]) {
-        let released: Vec<_> = at_entry.iter().filter(|held| !self.state.locks.contains(held)).collect();
+        let released = self.state.holds_lost_since(at_entry);
         if released.is_empty() {
             return;
         }
-        let is_kept = |held: &Held| released.iter().all(|&&other| Held { when: held.when, ..other } != *held);
+        let is_kept = |held: &Held| released.iter().all(|&other| Held { when: held.when, ..other } != *held);
         let start = self.trace.nodes[scope].start;
         for access in self.trace.accesses.values_mut().rev().take_while(|access| access.at.time > start) {
             access.locks.retain(is_kept);
+        }
+        for store in self.trace.stores.values_mut().rev().take_while(|store| store.at.time > start) {
+            store.gives_back = None;
         }
         self.state.locks.retain(is_kept);
         self.trace.unmodelled.push(self.now);
@@ -200,6 +203,10 @@ impl Tracer<'_> {
         let effects = self.base.effects(instance);
         if effects.intersects(Effects::CONCURRENCY) {
             self.start_segment();
+        }
+        // It may return with a lock.
+        if effects.intersects(Effects::LOCKS) {
+            self.trace.unmodelled.push(self.now);
         }
         if effects.intersects(Effects::WAITS | Effects::ATOMIC_VARIABLES) {
             self.lose_waits();

@@ -246,6 +246,14 @@ impl Tracer<'_> {
     }
 }
 
+impl State {
+    /// Those of the holds of which there are fewer now.
+    pub(super) fn holds_lost_since(&self, before: &[Held]) -> Vec<Held> {
+        let count = |holds: &[Held], held: &Held| holds.iter().filter(|other| *other == held).count();
+        before.iter().copied().filter(|held| count(&self.locks, held) < count(before, held)).collect()
+    }
+}
+
 fn join_locks(terms: &mut Terms, condition: TermId, left: &[Held], mut right: Vec<Held>) -> Vec<Held> {
     let mut joined = Vec::new();
     for &held in left {

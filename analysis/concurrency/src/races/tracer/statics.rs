@@ -8,7 +8,7 @@ use xten_ir::{StaticId, Stmt};
 
 use super::state::State;
 use super::{Context, Tracer};
-use crate::base::InstanceId;
+use crate::base::{Effects, InstanceId};
 use crate::ledger::RaceGap;
 use crate::races::term::{Conditions, Function, Op, Sort, Term, TermId, Terms};
 use crate::races::trace::*;
@@ -65,7 +65,7 @@ impl Tracer<'_> {
         let state = std::mem::take::<State>(&mut self.state);
         let context = std::mem::replace(&mut self.context, Context { in_static: true, ..Context::START });
         let (calls, tally) = (std::mem::take(&mut self.calls), self.tally);
-        let node = self.open(NodeKind::Entry);
+        let (node, first_store) = (self.open(NodeKind::Entry), self.trace.stores.len());
         self.context.place = self.unknown(Sort::Number, UnknownKind::Lost);
         let values = self.invoke(initialiser, &[], Some(self.origin()));
         self.close(node);
@@ -73,7 +73,31 @@ impl Tracer<'_> {
             self.tally.unpredictable != tally.unpredictable || self.interference.contains_key(&initialiser);
         self.trace.initialisers_by_place.extend(differs_by_place.then_some(node));
         (self.state, self.context, self.calls, self.tally) = (state, context, calls, tally);
+        if differs_by_place && self.hides_fixed_numbers(first_store) {
+            self.gap(RaceGap::StaticByPlace);
+        }
+        let synchronizes = self.base.effects(initialiser).intersects(Effects::LOCKS | Effects::CLOCKS);
+        if synchronizes && !self.base.sources.is_library(self.base.function(initialiser).span) {
+            self.gap(RaceGap::InitialiserSynchronizes);
+        }
+        // What it has waited for orders its reader.
+        if self.base.effects(initialiser).intersects(Effects::WAITS) {
+            self.trace.unmodelled.push(self.now);
+        }
         values.map(|values| Static { values, differs_by_place })
+    }
+
+    /// Whether, from that store on, an object with a computed length or `val` is put where only a load finds it.
+    fn hides_fixed_numbers(&self, first_store: usize) -> bool {
+        let (stores, terms) = (&self.trace.stores.values().as_slice()[first_store..], &self.trace.terms);
+        let (fixed, others): (Vec<&Store>, Vec<&Store>) =
+            stores.iter().partition(|store| store.location.slot.is_fixed(self.base.program));
+        let stored: rustc_hash::FxHashSet<TermId> = others.iter().map(|store| store.value).collect();
+        fixed.iter().any(|store| {
+            terms[store.value].sort != Sort::Reference
+                && terms.as_int(store.value).is_none()
+                && stored.contains(&store.location.object)
+        })
     }
 
     /// Its activities belong to the `finish` of whoever reads first, which is taken to be this reader.

@@ -19,7 +19,12 @@ impl<'a> Tracer<'a> {
         self.trace.spawned.push(node);
         self.context.spawned_under = parent.known.branches;
         self.context.atomic = false;
+        // The parent's locks can order the child with others: until a `finish`, or by being handed on.
+        if self.state.locks.iter().any(Held::is_lock) {
+            self.trace.unmodelled.push(self.now);
+        }
         self.state.locks.clear();
+        let first_store = self.trace.stores.len();
 
         let terms = &mut self.trace.terms;
         for on in &mut self.state.progress.clocks {
@@ -51,6 +56,12 @@ impl<'a> Tracer<'a> {
             self.change_memory(Change::Anything(node), parent.memory)
         };
         self.state = super::State { memory, ..parent };
+        let stores = &self.trace.stores.values().as_slice()[first_store..];
+        let is_passed_on = |token: Token| {
+            matches!(token.claim, Claim::Awaited(_))
+                && stores.iter().any(|store| store.location.slot == token.slot)
+        };
+        self.state.locks.retain(|held| !held.token.is_some_and(is_passed_on));
         self.start_segment();
     }
 
@@ -81,6 +92,11 @@ impl<'a> Tracer<'a> {
         }
         self.join_children(node, children, exits);
         self.start_segment();
+        // The phases that the children have passed order what follows, too.
+        if self.tally.clock_operations != tally.clock_operations && !self.state.progress.clocks.is_empty() {
+            let after = self.tick();
+            self.trace.unmodelled.push(after);
+        }
         goes_on
     }
 
@@ -198,7 +214,9 @@ impl<'a> Tracer<'a> {
             SyncOp::Unlock => {
                 self.release_stores(0);
                 self.released.push(object);
-                self.give_up(object);
+                if !self.give_up(object) {
+                    self.trace.unmodelled.push(self.now);
+                }
             }
             SyncOp::MonitorAwait => {
                 self.release_stores(0);
@@ -273,9 +291,15 @@ impl<'a> Tracer<'a> {
         self.state.locks.push(held);
     }
 
-    /// Drops the lock that was reached the same way, or else all that may be this one.
-    pub(super) fn give_up(&mut self, lock: TermId) {
-        match self.state.locks.iter().rposition(|held| self.same_shape(held.lock, lock)) {
+    /// Drops the lock that was reached the same way, if there is one, or else all that may be this one.
+    pub(super) fn give_up(&mut self, lock: TermId) -> bool {
+        let is_same = |held: &Held| held.token.is_none() && self.same_shape(held.lock, lock);
+        let alike: Vec<usize> =
+            (0..self.state.locks.len()).filter(|&at| is_same(&self.state.locks[at])).collect();
+        // Without a sure hold to take away, no other is left on its own condition.
+        let sure = alike.iter().rfind(|&&at| self.state.locks[at].when == Terms::ONE);
+        let same = sure.or(alike.first().filter(|_| alike.len() == 1)).copied();
+        match same {
             Some(position) => drop(self.state.locks.remove(position)),
             None => {
                 let terms = &mut self.trace.terms;
@@ -283,6 +307,19 @@ impl<'a> Tracer<'a> {
                     held.token.is_some() || terms.binary(Op::Same, held.lock, lock) == Terms::ZERO
                 });
             }
+        }
+        same.is_some()
+    }
+
+    /// Drops what an exception may have come after the release of: the lock, or any token in the object.
+    pub(super) fn give_up_all_of(&mut self, object: TermId) {
+        let mut locks = std::mem::take(&mut self.state.locks);
+        let count = locks.len();
+        locks.retain(|held| held.token.is_none() || !self.same_shape(held.lock, object));
+        let had_tokens = locks.len() < count;
+        self.state.locks = locks;
+        if !had_tokens {
+            self.give_up(object);
         }
     }
 
@@ -342,6 +379,10 @@ impl<'a> Tracer<'a> {
             .iter()
             .rposition(|held| place_of(held).is_some_and(|at| self.look_alike(at, location)));
         let held = held.map(|position| self.state.locks.remove(position));
+        // An activity can have waited for its turn more than once.
+        let mut locks = std::mem::take(&mut self.state.locks);
+        locks.retain(|held| !place_of(held).is_some_and(|at| self.look_alike(at, location)));
+        self.state.locks = locks;
         if let Some(held) = held {
             self.trace.stores[store].gives_back =
                 held.token.filter(|_| held.when == Terms::ONE).map(|token| token.claim);

@@ -96,6 +96,13 @@ pub(crate) fn finding(span: Span, gap: &WaitGap) -> Diagnostic {
             "deadlocks through the collectives of a `Team` are not ruled out".into(),
             "each waits for all members; `xten explore` checks that they come",
         ),
+        WaitGap::Condition => {
+            ("cannot tell when this condition holds".into(), "it has an effect, or compares two references")
+        }
+        WaitGap::Unheld => (
+            "this is not proved to hold its lock".into(),
+            "it would throw, and what that skips is not checked",
+        ),
         WaitGap::InLibrary => (
             "a wait or a use of a clock in the library's own code was not proved safe".into(),
             "it is reached from here",

@@ -75,8 +75,16 @@ pub(crate) fn finding(span: Span, gap: &RaceGap) -> Diagnostic {
             "only this read is checked as the one that runs the initialiser",
         ),
         RaceGap::Deserialization => (
-            "the code that rebuilds these objects is not checked for races".into(),
-            "this runs a deserializing constructor or a `@TransientInitExpr`",
+            "races on these copies, and in the code that rebuilds them, are not checked".into(),
+            "they are not told from their originals",
+        ),
+        RaceGap::InitialiserSynchronizes => (
+            "races that depend on the locks and clocks of this initialiser are not checked".into(),
+            "it runs in the first reader, and can give up what that holds",
+        ),
+        RaceGap::StaticByPlace => (
+            "races that depend on the sizes or the `val`s inside this static are not checked".into(),
+            "they can differ between places",
         ),
     };
     let severity = if matches!(gap, RaceGap::OutOfSteps(_)) { Severity::Warning } else { Severity::Note };

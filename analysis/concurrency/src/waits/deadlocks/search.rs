@@ -295,8 +295,14 @@ impl<'t> Graph<'t, '_> {
             let can_end = self.can_end(member, members, Reach::Through(0));
             conditions.push(self.logic.not(can_end));
         }
-        let certain =
-            self.is_inevitable(&stuck) && matches!(self.logic.judge(&conditions), Likelihood::Certain);
+        // The program ends without an uncounted activity.
+        let holds_up_the_end = members.iter().any(|member| {
+            let activity = &self.trace.activities[member.wait.point.activity];
+            activity.spawn.is_none() || activity.finish.is_some()
+        });
+        let certain = holds_up_the_end
+            && self.is_inevitable(&stuck)
+            && matches!(self.logic.judge(&conditions), Likelihood::Certain);
         Some(self.describe(&stuck, certain, false))
     }
 

@@ -154,6 +154,9 @@ impl<'a> Tracer<'a> {
 
     pub(super) fn when(&mut self, stmt: &'a Stmt, test: &'a [Stmt], condition: Operand, body: &'a [Stmt]) {
         let outer = self.refuse_in_atomic(stmt);
+        if self.relevance.is_opaque_test(self.base, self.frame.instance, test) {
+            self.gap(stmt, crate::ledger::WaitGap::Condition, super::Concerns::Everything);
+        }
         // The test runs again and again, so nothing that it computes is kept.
         let (path, mark) = (self.path, self.mark());
         let watching = self.heap.watching.replace(Watch {

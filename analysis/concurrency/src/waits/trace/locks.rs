@@ -27,6 +27,9 @@ impl Tracer<'_> {
             return None;
         }
         let target = args.first().map(|&target| self.operand(target)).unwrap_or_default();
+        if matches!(op, Unlock | MonitorAwait | MonitorNotify) {
+            self.for_each_synchronizer(stmt, &target, |tracer, lock| tracer.require_held(stmt, lock));
+        }
         match op {
             Lock => self.for_each_synchronizer(stmt, &target, |tracer, lock| tracer.lock(stmt, lock)),
             TryLock => {
@@ -104,6 +107,20 @@ impl Tracer<'_> {
         let taking = Taking { point: self.point(stmt), index: lock.index.clone(), thrown: None };
         self.history.taken.insert((self.activity, lock.object), taking);
         self.add_to(self.own(Own::Holds, lock.object), &lock.index, 1);
+    }
+
+    /// The exception that it would throw is not followed. A library's callers may hold the lock.
+    fn require_held(&mut self, stmt: &Stmt, lock: &Ref) {
+        let holds = self.read(self.own(Own::Holds, lock.object), &lock.index);
+        let is_held = self.logic.is_positive(&holds);
+        let throws = self.logic.unless(self.path, is_held);
+        if throws != Guard::FALSE
+            && !self.program.is_library
+            && self.is_proving()
+            && self.logic.may_hold(&[throws])
+        {
+            self.gap(stmt, WaitGap::Unheld, Concerns::Objects(Vec::new()));
+        }
     }
 
     pub(super) fn unlock(&mut self, lock: &Ref) {

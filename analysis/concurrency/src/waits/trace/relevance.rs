@@ -290,6 +290,24 @@ impl Relevance {
         summary
     }
 
+    /// The search undoes what a test writes, and knows of a reference in it only whether it is null.
+    pub fn is_opaque_test<'a>(&self, base: &Base<'a>, instance: InstanceId, test: &'a [Stmt]) -> bool {
+        let mut is_opaque = false;
+        for_each_reachable(base, vec![(instance, test)], &mut FxHashSet::default(), &mut |instance, stmt| {
+            let function = base.function(instance);
+            let is_object = |it: Operand| it != Operand::NULL && function.type_of(it).is_pointer();
+            is_opaque |= !base.is_library(stmt.site)
+                && match stmt.kind {
+                    StmtKind::Assign(_, Value::Binary(_, a, b)) => is_object(a) && is_object(b),
+                    _ => {
+                        function.kind != xten_ir::FunctionKind::Constructor
+                            && writes(base, instance, stmt).iter().any(|it| self.watched.contains(it))
+                    }
+                };
+        });
+        is_opaque
+    }
+
     pub fn points_to_relevant(&self, base: &Base, instance: InstanceId, operand: Operand) -> bool {
         !self.objects.is_empty() && base.points_to(instance, operand).iter().any(|o| self.objects.contains(o))
     }

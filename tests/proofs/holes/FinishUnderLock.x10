@@ -1,0 +1,12 @@
+// expect: clean
+// gives: no-error
+import x10.util.concurrent.*;
+
+public class FinishUnderLock {
+    static class S { var x:Long; var y:Long; var n:Long; var a:Boolean; var b:Boolean; }
+    public static def main(args:Rail[String]) {
+        val s = new S();
+        val l = new Lock(); val q:S = s;
+        finish for (1..2) async { l.lock(); finish async s.x++; l.unlock(); }
+    }
+}
