@@ -10,7 +10,9 @@ use crate::support::{Header, run, xten};
 
 fn holds(path: &Path) -> bool {
     let (header, text) = (Header::of(path), fs::read_to_string(path).unwrap());
-    let outcome = run(xten().args(["check", "--require-proof", "--format", "json"]).arg(path));
+    let outcome = run(xten()
+        .args(["check", "--require-proof", "--allow=string-identity", "--format", "json"])
+        .arg(path));
     let (findings, is_proved) = (outcome.analysed(), outcome.status == Some(0));
     let is_marked = |label: &serde_json::Value| {
         text.lines().nth(label["line"].as_u64().unwrap() as usize - 1).unwrap().contains("//~")

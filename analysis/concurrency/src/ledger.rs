@@ -95,13 +95,16 @@ pub(crate) enum Unfollowed {
     ThrownCopy,
     /// The report of an uncaught exception runs the user's code.
     Report,
+    /// The copy of a collection runs the user's code, which has effects.
+    Rebuilding,
     InitialiserInAtomic,
     RefusedCopy,
     Deserialized,
     IdentityOfCopy,
     /// An initialiser, or a method that copies an object, can throw.
     HiddenThrow,
-    LockOfRecursion,
+    /// A recursion makes locks or clocks, or uses them and throws.
+    Recursion,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -172,10 +175,10 @@ impl Cause {
     pub fn faults(&self) -> &'static [Fault] {
         match self {
             Self::InvalidMethod(_) | Self::OutsideCode(_) | Self::CopyingSpawns => &Fault::ALL,
-            Self::Unfollowed(Unfollowed::ThrownCopy | Unfollowed::Report) => &Fault::ALL,
-            Self::Unfollowed(Unfollowed::InitialiserInAtomic | Unfollowed::LockOfRecursion) => {
-                &[Fault::Deadlocks]
+            Self::Unfollowed(Unfollowed::ThrownCopy | Unfollowed::Report | Unfollowed::Rebuilding) => {
+                &Fault::ALL
             }
+            Self::Unfollowed(Unfollowed::InitialiserInAtomic) => &[Fault::Deadlocks],
             Self::Unfollowed(_) => &[Fault::ClockMisuse, Fault::Deadlocks],
             Self::Races(_) => &[Fault::Races],
             Self::Waits(

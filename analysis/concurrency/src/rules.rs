@@ -80,8 +80,20 @@ impl Checked {
             return;
         };
         let line = |span: Span| (span.file, base.sources.file(span.file).line(span.start));
-        let shown = known.flat_map(|it| it.related.iter().chain([&it.primary]));
-        if !shown.map(|label| line(label.span)).any(|shown| shown == line(finding.primary.span)) {
+        let lines = |it: &Diagnostic| {
+            it.related.iter().chain([&it.primary]).map(|label| line(label.span)).collect::<Vec<_>>()
+        };
+        // Of a cycle, the search can say more than that it is one.
+        let is_cycle = finding.rule == deadlock::wait_cycle::RULE.name;
+        let telling = if is_cycle { lines(&finding) } else { vec![line(finding.primary.span)] };
+        if !known.flat_map(lines).any(|shown| telling.contains(&shown)) {
+            // A warning that points at the same waits is a guess at the same cause.
+            let stuck = lines(&finding);
+            self.diagnostics.retain(|it| {
+                it.category != Category::Deadlock
+                    || it.severity == Severity::Note
+                    || !lines(it).iter().any(|at| stuck.contains(at))
+            });
             self.diagnostics.push(finding);
             // The finding says more than these would.
             self.ledger.gaps.retain(|gap| gap.cause.faults() != [Fault::Deadlocks]);

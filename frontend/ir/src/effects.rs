@@ -152,6 +152,9 @@ const SPECIAL_SERVICES: [(&str, Nature); 4] = [
     ("cluster_takes", Nature::ShortCut),
 ];
 
+/// The service that ends the process.
+pub const EXIT: &str = "exit";
+
 /// The service that gives the number of places.
 pub const PLACE_COUNT: &str = "place_count";
 

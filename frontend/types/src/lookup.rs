@@ -222,7 +222,7 @@ impl Program {
     ) -> Vec<TypeName> {
         let mut found = Vec::new();
         let mut is_static = false;
-        while let Some((entry, parent)) = self.scopes.pop(scope) {
+        while let Some((entry, parent)) = self.scopes.pop(self.scopes.beyond_variables(scope)) {
             scope = parent;
             let params = match entry {
                 Entry::Class(class) | Entry::ClassHeader(class) => self.class(class).own_params(),

@@ -1,5 +1,6 @@
 //! Lexical scopes, as chains in an arena: a [`Scope`] is a cheap snapshot of what is visible at a point.
 
+use rustc_hash::FxHashSet;
 use xten_source::{FileId, Name, Span};
 
 use crate::tree::Constant;
@@ -46,22 +47,50 @@ pub(crate) struct Variable {
     pub local: LocalId,
 }
 
-/// The first is the empty scope.
-pub(crate) struct Scopes(Vec<(Entry, Scope)>);
+pub(crate) struct Scopes {
+    /// The first is the empty scope.
+    links: Vec<Link>,
+    /// Of every variable in any scope. With it and [`Link::beyond_variables`], a long method is not quadratic.
+    variable_names: FxHashSet<Name>,
+}
+
+struct Link {
+    entry: Entry,
+    parent: Scope,
+    /// The innermost scope, from this one outwards, whose entry is no variable.
+    beyond_variables: Scope,
+}
 
 impl Scopes {
     pub fn new() -> Self {
-        Self(vec![(Entry::Static, Scope(0))])
+        let empty = Link { entry: Entry::Static, parent: Scope(0), beyond_variables: Scope(0) };
+        Self { links: vec![empty], variable_names: FxHashSet::default() }
     }
 
     pub fn push(&mut self, parent: Scope, entry: Entry) -> Scope {
-        self.0.push((entry, parent));
-        Scope(self.0.len() as u32 - 1)
+        let scope = Scope(self.links.len() as u32);
+        let beyond_variables =
+            if let Entry::Variable(_) = entry { self.beyond_variables(parent) } else { scope };
+        self.links.push(Link { entry, parent, beyond_variables });
+        scope
     }
 
     /// The innermost entry, and the scope around it.
     pub fn pop(&self, scope: Scope) -> Option<(Entry, Scope)> {
-        (scope.0 != 0).then(|| self.0[scope.0 as usize])
+        let link = &self.links[scope.0 as usize];
+        (scope.0 != 0).then_some((link.entry, link.parent))
+    }
+
+    pub fn beyond_variables(&self, scope: Scope) -> Scope {
+        self.links[scope.0 as usize].beyond_variables
+    }
+
+    pub fn note_variable(&mut self, name: Name) {
+        self.variable_names.insert(name);
+    }
+
+    pub fn may_have_variable(&self, name: &str) -> bool {
+        self.variable_names.contains(name)
     }
 
     /// From the innermost outwards.
@@ -80,7 +109,7 @@ impl Program {
     }
 
     pub(crate) fn innermost_class(&self, scope: Scope) -> Option<ClassId> {
-        self.scopes.entries(scope).find_map(|entry| match entry {
+        self.scopes.entries(self.scopes.beyond_variables(scope)).find_map(|entry| match entry {
             Entry::Class(class) | Entry::ClassHeader(class) => Some(class),
             _ => None,
         })
@@ -94,7 +123,7 @@ impl Program {
     /// The type parameters that code in this scope can mention, outermost first.
     pub(crate) fn visible_params(&self, scope: Scope) -> Vec<ParamId> {
         let mut params = Vec::new();
-        for entry in self.scopes.entries(scope) {
+        for entry in self.scopes.entries(self.scopes.beyond_variables(scope)) {
             match entry {
                 Entry::Static => break,
                 Entry::Method(method) => params.extend(self.method(method).type_params.iter().rev()),

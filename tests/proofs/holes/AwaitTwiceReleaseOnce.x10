@@ -1,5 +1,5 @@
 // expect: deadlock
-// gives: no-proof
+// gives: finding
 // why: The consumer takes one more item than the producer puts.
 
 public class AwaitTwiceReleaseOnce {

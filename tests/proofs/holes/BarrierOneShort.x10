@@ -1,5 +1,5 @@
 // expect: deadlock
-// gives: no-proof
+// gives: finding
 // why: The barrier counts the main activity too, which never calls it.
 import x10.util.concurrent.SPMDBarrier;
 

@@ -1,5 +1,5 @@
 // expect: deadlock
-// gives: no-proof
+// gives: finding
 // why: The count starts at 3 and only two activities lower it.
 import x10.util.*; import x10.util.concurrent.*;
 public class CountNeverReachesZero {

@@ -1,5 +1,5 @@
 // expect: deadlock
-// gives: no-proof
+// gives: finding
 // why: Removing from the empty list throws past the unlock, and the exception is caught outside the finish.
 import x10.util.ArrayList;
 import x10.util.concurrent.Lock;

@@ -1,5 +1,5 @@
 // expect: deadlock
-// gives: no-proof
+// gives: finding
 // why: Each of three stages waits for the one before it, round a ring whose size is an input.
 import x10.util.concurrent.Latch;
 

@@ -1,5 +1,5 @@
 // expect: deadlock
-// gives: no-proof
+// gives: finding
 // why: Place 0 holds its lock across a barrier, and place 1 needs that lock before the barrier.
 // places: 2
 import x10.util.Team;

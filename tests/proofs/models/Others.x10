@@ -46,9 +46,9 @@ public class Others {
         val future = Future.make[Long](():Long => { throw thrown; });
         try { future.force(); require(false); } catch (e:Exception) { require(e == thrown); }
 
-        // A worker's own slot is no race.
+        // The slot of whichever worker runs is filled.
         val local = new WorkerLocal[Cell[Long]](() => new Cell[Long](0));
-        finish for (1..20) async require(local() != null);
+        for (1..20) finish async require(local() != null);
         Console.OUT.println("held");
     }
 }

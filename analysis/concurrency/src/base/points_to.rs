@@ -10,6 +10,10 @@ use xten_source::SourceMap;
 
 use super::{Effects, Instance, InstanceId, Object, ObjectId, walk_with_loops};
 
+/// In one method, the calls of a library method beyond this many share a context, unless it synchronizes.
+/// A table of `put`s would else take cubic time.
+const MOST_CONTEXTS: usize = 32;
+
 /// The one object that stands for every string.
 const STRING: ObjectId = ObjectId(0);
 
@@ -58,14 +62,18 @@ pub(super) struct PointsTo {
     in_library: SecondaryMap<FuncId, bool>,
     /// The library functions that get an instance for each of the user's calls.
     cloned: SecondaryMap<FuncId, bool>,
+    /// Those of them that synchronize, or lead to a call of one that does.
+    synchronizing: SecondaryMap<FuncId, bool>,
+    /// The calls that use the context of an earlier one.
+    shared_contexts: FxHashMap<SiteId, SiteId>,
 }
 
 fn is_tracked(ty: Ty) -> bool {
     ty.is_pointer() && ty != Ty::Ref(Program::STRING)
 }
 
-/// The library functions that pass objects around or synchronize, or lead to a call of one that synchronizes.
-fn functions_to_clone(
+/// The library functions that synchronize, or lead to a call of one that does.
+fn synchronizing_functions(
     program: &Program,
     in_library: &SecondaryMap<FuncId, bool>,
 ) -> SecondaryMap<FuncId, bool> {
@@ -79,17 +87,29 @@ fn functions_to_clone(
             _ => {}
         });
     }
-    let mut cloned = SecondaryMap::<FuncId, bool>::new();
+    let mut synchronizing = SecondaryMap::<FuncId, bool>::new();
     while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut cloned[id], true) {
+        if !std::mem::replace(&mut synchronizing[id], true) {
             pending.extend(&callers[id]);
         }
     }
-    for (id, function) in library() {
-        let params = function.params.iter().map(|&param| function.locals[param].ty);
-        cloned[id] |= params.chain(function.results.iter().copied()).any(is_tracked);
-    }
-    cloned
+    synchronizing
+}
+
+fn passes_objects(function: &xten_ir::Function) -> bool {
+    let params = function.params.iter().map(|&param| function.locals[param].ty);
+    params.chain(function.results.iter().copied()).any(is_tracked)
+}
+
+fn shared_contexts(function: &xten_ir::Function) -> Vec<(SiteId, SiteId)> {
+    let mut calls: FxHashMap<&Callee, Vec<SiteId>> = FxHashMap::default();
+    walk_with_loops(&function.body, false, &mut |stmt, _| {
+        if let StmtKind::Call { callee: callee @ (Callee::Direct(_) | Callee::Virtual(_)), .. } = &stmt.kind {
+            calls.entry(callee).or_default().push(stmt.site);
+        }
+    });
+    let tails = calls.values().filter_map(|sites| sites.get(MOST_CONTEXTS..));
+    tails.flat_map(|tail| tail.iter().map(|&site| (site, tail[0]))).collect()
 }
 
 impl PointsTo {
@@ -98,7 +118,14 @@ impl PointsTo {
         for (id, function) in &program.functions {
             result.in_library[id] = sources.is_library(function.span);
         }
-        result.cloned = functions_to_clone(program, &result.in_library);
+        result.synchronizing = synchronizing_functions(program, &result.in_library);
+        for (id, function) in &program.functions {
+            if result.in_library[id] {
+                result.cloned[id] = result.synchronizing[id] || passes_objects(function);
+            } else {
+                result.shared_contexts.extend(shared_contexts(function));
+            }
+        }
         result.objects.push(Object { class: Program::STRING, made_at: None });
         let mut solver = Solver {
             program,
@@ -147,7 +174,8 @@ impl PointsTo {
 
     fn callee(&self, caller: InstanceId, site: SiteId, function: FuncId) -> Instance {
         let caller = self.instances[caller];
-        let context = if self.in_library[caller.function] { caller.context } else { Some(site) };
+        let own = *self.shared_contexts.get(&site).filter(|_| !self.synchronizing[function]).unwrap_or(&site);
+        let context = if self.in_library[caller.function] { caller.context } else { Some(own) };
         Instance { function, context: context.filter(|_| self.cloned[function]) }
     }
 

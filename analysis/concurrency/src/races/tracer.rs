@@ -158,6 +158,8 @@ struct Tracer<'a> {
     /// The team whose barriers are counted.
     team: Option<TermId>,
 
+    /// When `at` last copied objects. A copy lacks what is stored in its original later.
+    last_copy: Time,
     knows_every_clock: bool,
 }
 
@@ -259,6 +261,7 @@ impl<'a> Tracer<'a> {
             released: Vec::new(),
             team: None,
 
+            last_copy: 0,
             knows_every_clock: true,
         }
     }
@@ -459,7 +462,24 @@ impl<'a> Tracer<'a> {
                 let fact = self.in_bounds(index, length);
                 self.assume(fact);
             }
-            StmtKind::Check(_) | StmtKind::Barrier(_) => {}
+            StmtKind::Check(Check::NonZero(divisor)) => {
+                let divisor = self.operand(divisor);
+                let is_zero = self.trace.terms.binary(Op::Equal, divisor, Terms::ZERO);
+                let fact = self.trace.terms.not(is_zero);
+                self.assume(fact);
+            }
+            // Of any other reference, the fact would cost more than it tells.
+            StmtKind::Check(Check::NotNull(object)) => {
+                let (object, terms) = (self.operand(object), &mut self.trace.terms);
+                if let Term::Select(_, a, b) = terms.get(object)
+                    && [a, b].contains(&Terms::NULL)
+                {
+                    let is_null = terms.binary(Op::Same, object, Terms::NULL);
+                    let fact = terms.not(is_null);
+                    self.assume(fact);
+                }
+            }
+            StmtKind::Barrier(_) => {}
             StmtKind::Throw(_) => {
                 self.tally.throws += 1;
                 if self.base.is_written_throw(stmt) {

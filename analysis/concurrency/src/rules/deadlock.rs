@@ -5,7 +5,7 @@ pub(super) mod simulated;
 pub(super) mod unchecked_synchronization;
 pub(crate) mod unmatched_collective;
 mod unsatisfiable_wait;
-mod wait_cycle;
+pub(super) mod wait_cycle;
 
 use xten_source::Diagnostic;
 

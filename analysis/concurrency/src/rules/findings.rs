@@ -30,7 +30,7 @@ impl<'a> Findings<'a> {
         match self.logic.judge(&[point.guard]) {
             Likelihood::Impossible => None,
             Likelihood::Possible => Some(false),
-            Likelihood::Certain => Some(!self.trace.is_all_in_gaps),
+            Likelihood::Certain => Some(!self.trace.is_all_in_gaps && !self.trace.may_exit),
         }
     }
 

@@ -15,6 +15,10 @@ pub(super) fn finding(span: Span, what: Unfollowed) -> Diagnostic {
         Unfollowed::Report => {
             ("the runtime's call of this method is not checked", "it runs if the exception is not caught")
         }
+        Unfollowed::Rebuilding => (
+            "the calls of this method for a copy are not checked",
+            "`at` rebuilds each hash table that it copies",
+        ),
         Unfollowed::InitialiserInAtomic => (
             "this read in `atomic` is not proved to end",
             "it may wait for an initialiser that waits to enter `atomic`",
@@ -33,9 +37,10 @@ pub(super) fn finding(span: Span, what: Unfollowed) -> Diagnostic {
             "what this exception skips is not checked",
             "it can come out of the read of a static, or of a copy",
         ),
-        Unfollowed::LockOfRecursion => {
-            ("waits for the locks that this recursion makes are not proved to end", "each call makes its own")
-        }
+        Unfollowed::Recursion => (
+            "the locks and clocks of the deeper calls of a recursion are not checked",
+            "this is reached from one",
+        ),
     };
     let is_about_races = Cause::Unfollowed(what).faults().contains(&Fault::Races);
     let rule = if is_about_races { &unchecked_call::RULE } else { &unchecked_synchronization::RULE };

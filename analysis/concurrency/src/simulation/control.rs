@@ -129,7 +129,7 @@ impl<'p> Machine<'p> {
                 let implicit_clock = clock.unwrap_or(outer.implicit_clock);
                 self.activity().scope =
                     Scope { finish: self.finishes.len(), implicit_clock, collector, ..outer };
-                self.finishes.push(Finish::default());
+                self.finishes.push(Finish { place: outer.place, ..Finish::default() });
                 self.enter(Control::Finish { stmt, clock, outer }, &finish.body);
             }
             StmtKind::Async(spawn) => self.spawn(spawn)?,
@@ -308,12 +308,7 @@ impl<'p> Machine<'p> {
             Control::At { at, origin } => {
                 self.activity().scope.place = origin;
                 let Exit::Throw(exception) = exit else { return self.transfer(&at.results).map(|()| None) };
-                let mut copy = [exception];
-                return if self.copy(&mut copy)?.is_empty() {
-                    Ok(Some(Exit::Throw(copy[0])))
-                } else {
-                    Err(Stop::Abandoned)
-                };
+                return Ok(Some(Exit::Throw(self.copy_exception(exception)?)));
             }
             Control::Test { test, condition, body } if matches!(exit, Exit::Normal) => {
                 if self.read(condition).is_true()? {
@@ -338,7 +333,7 @@ impl<'p> Machine<'p> {
         let results = self.frame().results;
         self.activity().frames.pop();
         if self.activity().frames.is_empty() {
-            self.end_activity(exit);
+            self.end_activity(exit)?;
             return Ok(None);
         }
         let values = match (exit, results) {
@@ -358,16 +353,24 @@ impl<'p> Machine<'p> {
         Ok(None)
     }
 
-    fn end_activity(&mut self, exit: Exit) {
+    fn end_activity(&mut self, exit: Exit) -> Step {
         self.drop_all_clocks();
         if let Some(finish) = self.activity().counted_by {
             self.finishes[finish].unfinished -= 1;
             if let Exit::Throw(exception) = exit {
+                let is_remote = self.finishes[finish].place != self.here();
+                let exception = if is_remote { self.copy_exception(exception)? } else { exception };
                 self.finishes[finish].thrown.push(exception);
             }
         }
         self.live.retain(|&activity| activity != self.running);
         self.may_switch = true;
+        Ok(())
+    }
+
+    fn copy_exception(&mut self, exception: Datum) -> Step<Datum> {
+        let mut copy = [exception];
+        if self.copy(&mut copy)?.is_empty() { Ok(copy[0]) } else { Err(Stop::Abandoned) }
     }
 }
 

@@ -55,6 +55,7 @@ pub struct Machine<'p> {
 
 #[derive(Default)]
 pub struct Finish {
+    pub place: u32,
     pub unfinished: u32,
     pub thrown: Vec<Datum>,
 }
@@ -119,7 +120,7 @@ impl<'p> Machine<'p> {
             live: vec![0],
             running: 0,
             may_switch: false,
-            finishes: vec![Finish { unfinished: 1, thrown: Vec::new() }],
+            finishes: vec![Finish { unfinished: 1, ..Finish::default() }],
             clocks: Vec::new(),
             places: vec![Place::default(); input.places as usize],
             statics: FxHashMap::default(),

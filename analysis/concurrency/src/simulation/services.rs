@@ -1,7 +1,7 @@
 //! The services of the runtime on which control often depends. Any other pure one gives an unknown result.
 
 use xten_ir::Ty;
-use xten_ir::effects::PLACE_COUNT;
+use xten_ir::effects::{EXIT, PLACE_COUNT};
 
 use super::built_in::on_reals;
 use super::heap::Datum;
@@ -31,7 +31,7 @@ impl Machine<'_> {
                 self.may_switch = true;
                 Datum::Unknown
             }
-            "exit" => return Err(Stop::Ended),
+            EXIT => return Err(Stop::Ended),
             "team_compare_calls" if args[1].number()? != args[3].number()? => return Err(Stop::Mismatch),
             "team_compare_calls"
             | "console_write"

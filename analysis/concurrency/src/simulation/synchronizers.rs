@@ -159,8 +159,9 @@ impl Machine<'_> {
                 return Ok(std::mem::replace(value, sum.map_or(Datum::Unknown, Datum::Scalar)));
             }
             SyncOp::AtomicCompareAndSet => {
+                let is_text = self.class_of(args[1]) == Ok(xten_ir::Program::STRING);
                 let value = self.first_field(subject)?;
-                if [*value, args[1]].contains(&Datum::Unknown) {
+                if is_text || [*value, args[1]].contains(&Datum::Unknown) {
                     return Err(Stop::Abandoned);
                 }
                 let is_expected = *value == args[1];

@@ -9,7 +9,7 @@ use xten_ir::{
 
 use crate::base::footprint::{contents, for_each_reachable, is_copied, slots};
 use crate::base::{Base, Effects, InstanceId, ObjectId};
-use crate::ledger::{Cause, Ledger, Unfollowed};
+use crate::ledger::{Assumption, Cause, Ledger, Unfollowed};
 
 type Located<'a> = (InstanceId, &'a Stmt);
 
@@ -31,12 +31,15 @@ pub(super) fn survey(base: &Base, effects: Effects, ledger: &mut Ledger) {
     survey.reports_of_exceptions();
     if effects.intersects(Effects::SPAWNS | Effects::WAITS) {
         survey.thrown_copies();
+        if effects.intersects(Effects::MOVES) {
+            survey.rebuilt_collections();
+        }
         survey.initialisers_in_atomic();
     }
     if effects.intersects(Effects::WAITS) {
         survey.copies();
         survey.hidden_throws();
-        survey.locks_of_recursions();
+        survey.recursions();
     }
 }
 
@@ -119,6 +122,24 @@ impl<'a> Survey<'a, '_> {
         }
     }
 
+    /// The copy of a hash table calls the methods of its keys.
+    fn rebuilt_collections(&mut self) {
+        let (base, program) = (self.base, self.base.program);
+        let rebuilding = super::copying_methods(program).filter(|&it| program.functions[it].model.is_some());
+        let bodies = rebuilding.filter_map(|it| base.uncalled(it)).flat_map(|it| self.body(it));
+        let effect = self.reached_from(bodies.collect()).into_iter().find(|&(instance, stmt)| {
+            let function = base.function(instance);
+            !base.sources.is_library(function.span)
+                && function.kind == FunctionKind::Method
+                && base.effects(instance).intersects(Effects::WRITES | Effects::WAITS | Effects::SPAWNS)
+                && matches!(
+                    stmt.kind,
+                    StmtKind::Call { .. } | StmtKind::StoreField { .. } | StmtKind::StoreElement { .. }
+                )
+        });
+        effect.into_iter().for_each(|effect| self.gap(effect, Unfollowed::Rebuilding));
+    }
+
     /// The runtime calls an exception's methods to report it, after `main` or in an uncounted activity.
     fn reports_of_exceptions(&mut self) {
         let (base, program) = (self.base, self.base.program);
@@ -146,7 +167,8 @@ impl<'a> Survey<'a, '_> {
                 match stmt.kind {
                     StmtKind::Call { callee: Callee::Direct(callee), .. } => pending.push((callee, users)),
                     StmtKind::Call { callee: Callee::Virtual(selector), .. } => {
-                        let is_receiver = |class| is_users || program.is_subclass(class, Program::THROWABLE);
+                        let is_receiver =
+                            |class| users.is_some() || program.is_subclass(class, Program::THROWABLE);
                         let classes = program.classes.iter().filter(|&(class, _)| is_receiver(class));
                         pending.extend(
                             classes.filter_map(|(_, class)| Some((*class.methods.get(&selector)?, users))),
@@ -227,7 +249,11 @@ impl<'a> Survey<'a, '_> {
             base.function(it).kind == FunctionKind::StaticInitialiser
                 || copying.contains(&base.instance(it).function)
         };
-        let hidden = self.users_functions().into_iter().filter(is_hidden).flat_map(|it| self.body(it));
+        let hidden: Vec<InstanceId> = self.users_functions().into_iter().filter(is_hidden).collect();
+        for &instance in hidden.iter().filter(|&&it| base.effects(it).intersects(Effects::THROWS)) {
+            self.ledger.assume(Assumption::ChecksPass, base.function(instance).span);
+        }
+        let hidden = hidden.into_iter().flat_map(|it| self.body(it));
         let throw = self
             .reached_from(hidden.collect())
             .into_iter()
@@ -235,8 +261,9 @@ impl<'a> Survey<'a, '_> {
         throw.into_iter().for_each(|throw| self.gap(throw, Unfollowed::HiddenThrow));
     }
 
-    /// The summary of a recursion leaves out the locks that its deeper calls make.
-    fn locks_of_recursions(&mut self) {
+    /// The summary of a recursion leaves out the locks and clocks that its deeper calls make, and what they hold
+    /// when they throw.
+    fn recursions(&mut self) {
         let base = self.base;
         let locked = self.statements.iter().filter_map(|(instance, stmt)| match &stmt.kind {
             StmtKind::Call { callee: Callee::Sync(SyncOp::Lock), args, .. } => {
@@ -252,6 +279,19 @@ impl<'a> Survey<'a, '_> {
             matches!(stmt.kind, StmtKind::Assign(local, Value::New(_))
                 if base.points_to(instance, Operand::from(local)).iter().any(|it| locks.contains(it)))
         });
-        made.into_iter().for_each(|made| self.gap(made, Unfollowed::LockOfRecursion));
+        made.into_iter().for_each(|made| self.gap(made, Unfollowed::Recursion));
+        let synchronizes = |&it: &InstanceId| {
+            base.is_recursive(it) && base.effects(it).intersects(Effects::LOCKS | Effects::CLOCKS)
+        };
+        for recursion in self.users_functions().into_iter().filter(synchronizes) {
+            let gives_object = base.function(recursion).results.iter().any(|ty| ty.is_pointer());
+            let left_out =
+                self.reached_from(self.body(recursion)).into_iter().find(|(_, stmt)| match stmt.kind {
+                    StmtKind::Throw(_) => base.is_written_throw(stmt),
+                    StmtKind::Call { callee: Callee::Sync(SyncOp::ClockMake), .. } => gives_object,
+                    _ => false,
+                });
+            left_out.into_iter().for_each(|stmt| self.gap(stmt, Unfollowed::Recursion));
+        }
     }
 }

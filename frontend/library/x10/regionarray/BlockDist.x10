@@ -4,7 +4,7 @@ import x10.array.BlockingUtils;
 import x10.xrx.Grid;
 
 /** The region's bounding box, cut along one or two axes into a grid of blocks. The first axis counts fastest. */
-final class BlockDist extends Dist {
+class BlockDist extends Dist {
     val group:PlaceGroup;
     val axes:Rail[Long];
     /** How many blocks lie along each of the axes. Their product is the size of the group. */

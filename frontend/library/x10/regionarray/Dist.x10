@@ -10,7 +10,7 @@ public abstract class Dist(region:Region) implements (Point(region.rank))=>Place
     /** Point `i` at place `i`, for every place. */
     public static def makeUnique():Dist(1) = makeUnique(Place.places());
     /** Point `i` at member `i` of the group. */
-    public static def makeUnique(group:PlaceGroup):Dist(1) = makeBlock(Region.make(0, group.numPlaces() - 1), 0, group);
+    public static def makeUnique(group:PlaceGroup):Dist(1) = new UniqueDist(group);
     /** Every point at this place. */
     public static def make(region:Region):Dist(region) = makeConstant(region);
     /** Every point at this place. */
@@ -41,6 +41,8 @@ public abstract class Dist(region:Region) implements (Point(region.rank))=>Place
 
     /** The places that may hold points. */
     public abstract def places():PlaceGroup;
+    /** Whether `makeUnique` made it. xten's own: `ateach` then stops after one point at each place. */
+    public final def xtenIsUnique():Boolean = this instanceof UniqueDist;
     /** The points of a place. */
     public abstract def get(place:Place):Region(rank);
     /** The place of a point, or throws `ArrayIndexOutOfBoundsException`. */

@@ -181,9 +181,13 @@ impl Checker<'_> {
             let there = match &dist {
                 Some(dist) => {
                     let points = checker.invoke(dist.clone(), "get", vec![place.clone()], span);
-                    checker.iterate(points, false, span, &mut |checker, point, _| {
+                    checker.iterate(points, false, span, &mut |checker, point, label| {
                         let (bindings, body) = activity(checker, point);
-                        [bindings, spawn(clocks.clone(), body, span)].concat()
+                        // This shows the analyses that a unique distribution starts one activity at each place.
+                        let condition = checker.invoke(dist.clone(), "xtenIsUnique", Vec::new(), span);
+                        let then = vec![StmtKind::Break(label).at(span)];
+                        let stop = StmtKind::If { condition, then, otherwise: Vec::new() }.at(span);
+                        [bindings, spawn(clocks.clone(), body, span), vec![stop]].concat()
                     })
                 }
                 None => {

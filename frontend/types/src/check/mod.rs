@@ -229,7 +229,8 @@ impl<'p> Checker<'p> {
 
     fn redeclared(&self, name: &str) -> Option<Span> {
         let mut scope = self.scope;
-        while scope != self.redeclaration_limit && !name.is_empty() {
+        let may_clash = !name.is_empty() && self.program.scopes.may_have_variable(name);
+        while may_clash && scope != self.redeclaration_limit {
             let (entry, parent) = self.program.scopes.pop(scope)?;
             match entry {
                 Entry::Variable(other) if self.program.variable(other).name == name => {
@@ -244,6 +245,7 @@ impl<'p> Checker<'p> {
     fn name_local(&mut self, name: &ast::Ident, local: LocalId) -> VariableId {
         let Local { ty, is_var, .. } = self.locals[local.index()];
         let variable = VariableId(self.program.variables.len() as u32);
+        self.program.scopes.note_variable(name.name.clone());
         self.program.variables.push(Variable {
             name: name.name.clone(),
             span: name.span,

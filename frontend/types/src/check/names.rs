@@ -94,6 +94,9 @@ impl Checker<'_> {
     pub(super) fn find_name(&mut self, name: &ast::Ident) -> Option<Found> {
         let (mut scope, mut hidden) = (self.scope, None);
         let mut constrained = self.constrained.as_ref().map(|value| value.ty);
+        if !self.program.scopes.may_have_variable(&name.name) {
+            scope = self.program.scopes.beyond_variables(scope);
+        }
         while let Some((entry, parent)) = self.program.scopes.pop(scope) {
             scope = parent;
             if matches!(entry, Entry::Class(_) | Entry::ClassHeader(_) | Entry::File(_))

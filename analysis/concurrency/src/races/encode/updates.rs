@@ -123,6 +123,7 @@ impl Encoder<'_, '_> {
         let (mut initial, mut additions, mut amounts) = (None, Vec::new(), Vec::new());
         for id in self.known.objects.stores_at(load.location) {
             match trace.stores[id].role {
+                Role::Initialises if trace.stores[id].location.object != object => {}
                 Role::Initialises => match trace.terms.as_int(trace.stores[id].location.index)? {
                     0 => initial = Some(trace.stores[id].value),
                     _ => continue,
@@ -135,6 +136,13 @@ impl Encoder<'_, '_> {
                 _ => return None,
             }
         }
+        // A counter of one iteration can get additions from another.
+        let is_repeated = trace.nodes[trace.allocations[allocation].node].scope != NodeId::ROOT;
+        let holders: Vec<TermId> = additions.iter().map(|&id| trace.stores[id].location.object).collect();
+        if is_repeated && holders.into_iter().any(|holder| self.known.canonical(holder) != object) {
+            return None;
+        }
+        let trace = &self.known.trace;
         let direction = self
             .direction(&amounts)
             .filter(|_| load.synchronized && trace.terms.as_int(load.location.index) == Some(0))?;

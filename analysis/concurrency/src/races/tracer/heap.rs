@@ -117,6 +117,7 @@ impl Tracer<'_> {
             self.tally.synchronized_loads += u32::from(synchronized);
             return Terms::IGNORED;
         }
+        self.note_read_while_filled(location.object);
         let memory = self.state.memory;
         if synchronized && let Some(&value) = self.section_loads.get(&(location, memory)) {
             return value;
@@ -130,6 +131,24 @@ impl Tracer<'_> {
             self.section_loads.insert((location, memory), value);
         }
         value
+    }
+
+    /// A loop that reads the rail that it fills can see an element's default value.
+    fn note_read_while_filled(&mut self, rail: TermId) {
+        let Term::New(made) = self.trace.terms.get(rail) else { return };
+        let (made, trace) = (self.trace.allocations[made].node, &mut self.trace);
+        let Some(filling) =
+            trace.ancestors(self.context.node, NodeId::ROOT).find(|&node| trace.nodes[node].parent == made)
+        else {
+            return;
+        };
+        if trace.nodes[filling].kind == NodeKind::Loop {
+            let start = trace.nodes[filling].start;
+            let stores = trace.stores.values_mut().rev().take_while(|store| store.at.time > start);
+            stores
+                .filter(|store| store.role == Role::Fills && store.location.object == rail)
+                .for_each(|store| store.role = Role::Plain);
+        }
     }
 
     /// An ordinary store.
@@ -213,7 +232,14 @@ impl Tracer<'_> {
                 store.role != Role::Initialises && self.trace.terms[store.value].sort == Sort::Reference
             })
         };
-        if has_passed(&self.trace.spawns) || is_published {
+        // A handler can go on from before the store.
+        let is_guarded = self.activation.function.kind != xten_ir::FunctionKind::Constructor
+            && !self.base.is_library(self.site)
+            && self
+                .trace
+                .ancestors(node, NodeId::ROOT)
+                .any(|it| self.trace.nodes[it].kind == NodeKind::Plain);
+        if has_passed(&self.trace.spawns) || is_published || is_guarded || self.last_copy > made.time {
             return None;
         }
         if node == made.node {
@@ -228,7 +254,10 @@ impl Tracer<'_> {
             && location.index == counter
             && last == terms.binary(Op::Sub, length, Terms::ONE);
         let in_every_iteration = terms.since(self.state.known.branches, made.branches).count() == 1;
-        (covers && in_every_iteration).then_some(Role::Fills)
+        let start = self.trace.nodes[node].start;
+        let mut loads = self.trace.loads.values().rev().take_while(|load| load.at.time > start);
+        let is_read = loads.any(|load| load.location.object == location.object);
+        (covers && in_every_iteration && !is_read).then_some(Role::Fills)
     }
 
     /// Notes a store that adds to what a load of the same atomic step read from its location.

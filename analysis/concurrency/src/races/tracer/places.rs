@@ -222,6 +222,7 @@ impl<'a> Tracer<'a> {
         }
         for (location, ty) in parts {
             if !location.slot.is_fixed(base.program) && !class.synchronizer {
+                self.last_copy = self.now;
                 self.record_access(location, false, Agent::Copy);
             }
             let inner = objects.iter().flat_map(|&holder| match location.slot {

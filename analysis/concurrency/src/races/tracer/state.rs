@@ -61,6 +61,7 @@ pub struct Layout {
     pub variables: SecondaryMap<Local, Option<u32>>,
     pub count: usize,
     pub has_loop: bool,
+    /// Or it ends the process.
     pub always_throws: bool,
 }
 
@@ -82,8 +83,13 @@ impl Layout {
                 }
             });
         }
-        layout.always_throws =
-            !returns && matches!(function.body.last(), Some(Stmt { kind: StmtKind::Throw(_), .. }));
+        let never_ends = |stmt: &Stmt| match &stmt.kind {
+            StmtKind::Call { callee: xten_ir::Callee::Service { name, .. }, .. } => {
+                name == xten_ir::effects::EXIT
+            }
+            kind => matches!(kind, StmtKind::Throw(_)),
+        };
+        layout.always_throws = !returns && function.body.last().is_some_and(never_ends);
         layout
     }
 }

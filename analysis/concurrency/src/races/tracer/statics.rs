@@ -65,6 +65,7 @@ impl Tracer<'_> {
         let state = std::mem::take::<State>(&mut self.state);
         let context = std::mem::replace(&mut self.context, Context { in_static: true, ..Context::START });
         let (calls, tally) = (std::mem::take(&mut self.calls), self.tally);
+        let throws = self.trace.throws.len();
         let (node, first_store) = (self.open(NodeKind::Entry), self.trace.stores.len());
         self.context.place = self.unknown(Sort::Number, UnknownKind::Lost);
         let values = self.invoke(initialiser, &[], Some(self.origin()));
@@ -73,11 +74,15 @@ impl Tracer<'_> {
             self.tally.unpredictable != tally.unpredictable || self.interference.contains_key(&initialiser);
         self.trace.initialisers_by_place.extend(differs_by_place.then_some(node));
         (self.state, self.context, self.calls, self.tally) = (state, context, calls, tally);
+        // Its reader goes on only if it has not thrown.
+        if self.trace.throws.len() > throws {
+            let passes = self.unknown(Sort::Truth, UnknownKind::Lost);
+            self.take_branch(passes);
+        }
         if differs_by_place && self.hides_fixed_numbers(first_store) {
             self.gap(RaceGap::StaticByPlace);
         }
-        let synchronizes = self.base.effects(initialiser).intersects(Effects::LOCKS | Effects::CLOCKS);
-        if synchronizes && !self.base.sources.is_library(self.base.function(initialiser).span) {
+        if self.can_release_for_reader(initialiser) {
             self.gap(RaceGap::InitialiserSynchronizes);
         }
         // What it has waited for orders its reader.
@@ -85,6 +90,24 @@ impl Tracer<'_> {
             self.trace.unmodelled.push(self.now);
         }
         values.map(|values| Static { values, differs_by_place })
+    }
+
+    fn can_release_for_reader(&self, initialiser: InstanceId) -> bool {
+        use xten_ir::SyncOp::*;
+        let (function, mut releases) = (self.base.function(initialiser), false);
+        let is_candidate = !self.base.sources.is_library(function.span)
+            && self.base.effects(initialiser).intersects(Effects::LOCKS | Effects::CLOCKS);
+        let body = is_candidate.then_some((initialiser, &function.body[..])).into_iter().collect();
+        crate::base::footprint::for_each_reachable(
+            self.base,
+            body,
+            &mut Default::default(),
+            &mut |_, stmt| {
+                releases |= matches!(stmt.kind, xten_ir::StmtKind::Call { callee: xten_ir::Callee::Sync(op), .. }
+                if matches!(op, Unlock | MonitorAwait | ClockResume | ClockAdvance | ClockDrop | ClockResumeAll | ClockAdvanceAll));
+            },
+        );
+        releases
     }
 
     /// Whether, from that store on, an object with a computed length or `val` is put where only a load finds it.

@@ -13,6 +13,7 @@ const REMEMBERED_CLOCKS: usize = 6;
 impl<'a> Tracer<'a> {
     pub(super) fn spawn(&mut self, region: &'a Async) {
         let clocks: Vec<_> = region.clocks.iter().map(|&clock| self.clock(clock)).collect();
+        self.publish_stores();
         let (parent, context) = (self.state.clone(), self.context);
         let node = self.open(NodeKind::Async { counted: region.counted });
         self.trace.spawns.push(self.now);
@@ -121,7 +122,7 @@ impl<'a> Tracer<'a> {
         condition: Option<Operand>,
         body: &'a [Stmt],
     ) -> bool {
-        let (outer, first_store) = (self.context.atomic, self.unreleased.len());
+        let outer = self.context.atomic;
         if !outer {
             self.acquire();
             self.context.atomic = true;
@@ -137,7 +138,7 @@ impl<'a> Tracer<'a> {
         }
         self.context.atomic = outer;
         if !outer {
-            self.release_stores(first_store);
+            self.release_stores();
             self.state.last_atomic = Some((self.context.node, self.now));
         }
         goes_on
@@ -168,10 +169,15 @@ impl<'a> Tracer<'a> {
         self.trace.acquisitions.push(now);
     }
 
-    fn release_stores(&mut self, from: usize) {
+    fn release_stores(&mut self) {
         self.start_segment();
+        self.publish_stores();
+    }
+
+    /// Any release can make the stores of a critical section visible, and not only its end.
+    fn publish_stores(&mut self) {
         let now = self.tick();
-        for id in self.unreleased.drain(from.min(self.unreleased.len())..) {
+        for id in self.unreleased.drain(..) {
             let store = &mut self.trace.stores[id];
             if store.at.node == self.context.node {
                 store.released = now;
@@ -189,6 +195,9 @@ impl<'a> Tracer<'a> {
         let sort = result.map_or(Sort::Ignored, sort_of);
         let values: Vec<_> = args.iter().map(|&arg| self.operand(arg)).collect();
         let object = values.first().copied().unwrap_or(Terms::NULL);
+        if op.semantics().releases {
+            self.publish_stores();
+        }
         match op {
             SyncOp::GuardEnter => {
                 self.acquire();
@@ -212,14 +221,14 @@ impl<'a> Tracer<'a> {
                 return Some(when);
             }
             SyncOp::Unlock => {
-                self.release_stores(0);
+                self.release_stores();
                 self.released.push(object);
                 if !self.give_up(object) {
                     self.trace.unmodelled.push(self.now);
                 }
             }
             SyncOp::MonitorAwait => {
-                self.release_stores(0);
+                self.release_stores();
                 self.acquire();
                 self.trace.unmodelled.push(self.now);
             }
@@ -482,8 +491,13 @@ impl<'a> Tracer<'a> {
         self.acquire();
         self.tally.clock_operations += 1;
         let is_known = |clock| self.state.progress.clocks.iter().any(|on| on.clock == clock);
-        if !self.knows_every_clock || !only.is_none_or(is_known) {
+        let is_unknown = !only.is_none_or(is_known);
+        if !self.knows_every_clock || is_unknown {
             self.trace.unmodelled.push(self.now);
+        }
+        // It may be the copy of any clock.
+        if is_unknown && self.last_copy > 0 {
+            return self.lose_progress();
         }
         let terms = &mut self.trace.terms;
         for on in &mut self.state.progress.clocks {

@@ -76,10 +76,11 @@ pub(super) fn check(base: &Base, instance: InstanceId) -> Vec<Diagnostic> {
     });
     let (mut findings, mut pending) = (Vec::new(), body.iter().collect::<Vec<_>>());
     while let Some(stmt) = pending.pop() {
-        let span = first_line(base.sources, base.program.span(stmt.site));
+        let span = base.program.span(stmt.site);
         let is_written =
             ["while", "do", "for"].iter().any(|keyword| base.sources.text(span).starts_with(keyword));
         let found = Loop::new(base, instance, stmt).filter(|_| is_written).and_then(|region| {
+            let span = first_line(base.sources, span);
             if let Some(read) = region.spins_on(base, instance) {
                 let finding = RULE.finding(false, span, "a loop waits for a write that it may never see");
                 return Some(

@@ -298,9 +298,10 @@ impl<'t> Graph<'t, '_> {
         // The program ends without an uncounted activity.
         let holds_up_the_end = members.iter().any(|member| {
             let activity = &self.trace.activities[member.wait.point.activity];
-            activity.spawn.is_none() || activity.finish.is_some()
+            !self.trace.has_uncounted || activity.spawn.is_none() || activity.finish.is_some()
         });
         let certain = holds_up_the_end
+            && !self.trace.may_exit
             && self.is_inevitable(&stuck)
             && matches!(self.logic.judge(&conditions), Likelihood::Certain);
         Some(self.describe(&stuck, certain, false))

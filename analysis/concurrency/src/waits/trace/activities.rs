@@ -52,6 +52,9 @@ impl<'a> Tracer<'a> {
             return;
         }
         let spot = self.spot(stmt);
+        self.trace.has_uncounted |= !region.counted;
+        // A later failure leaves this activity running.
+        self.stage += u32::from(!self.scope.catches.is_empty());
         let parent = self.begin_activity(spot, self.scope.finish.filter(|_| region.counted));
         self.inherit_clocks(parent.activity, &clocks);
         let thrown = self.run_to_end(spot, &region.body, Some(&clocks));

@@ -49,6 +49,9 @@ pub(crate) struct Trace {
     /// The objects that a gap concerns: code that was not followed may release, drop or write them.
     pub in_gaps: FxHashSet<Object>,
     pub is_all_in_gaps: bool,
+    /// The program can end the process, whatever is stuck.
+    pub may_exit: bool,
+    pub has_uncounted: bool,
     pub assumptions: FxHashSet<(Assumption, Span)>,
     /// A trace for the other purpose would differ.
     pub depends_on_purpose: bool,

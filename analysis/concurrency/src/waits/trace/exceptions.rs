@@ -13,7 +13,6 @@ use super::Tracer;
 use super::objects::Provenance;
 use super::relevance::{caught_classes, waits};
 use super::statements::Destination;
-use super::store::Own;
 use crate::base::footprint::effects;
 use crate::ledger::Assumption;
 use crate::waits::logic::{Guard, Precision};
@@ -55,9 +54,7 @@ impl<'a> Tracer<'a> {
 
     /// Whether to follow a failure that no handler provides for. If not, the check is assumed to pass.
     pub(super) fn follows_unprovided_failure(&mut self, fails: Guard) -> bool {
-        let can_skip_something =
-            self.relevance.has_signals || !self.store.held(self.activity, Own::Holds).is_empty();
-        if !can_skip_something || !self.logic.meet(self.path, fails) {
+        if !self.logic.meet(self.path, fails) {
             return false;
         }
         if !self.depends_on_shared(fails) && self.logic.is_vague(fails) {
@@ -68,14 +65,17 @@ impl<'a> Tracer<'a> {
     }
 
     /// Whether the user gives a variable a constant or a truth, as one does to note how far a `try` has got.
-    pub(super) fn sets_flag(&self, stmt: &Stmt) -> bool {
+    /// In a proof, any integer counts.
+    pub(super) fn sets_flag(&mut self, stmt: &Stmt) -> bool {
         let function = self.frame.function;
         let is_flag = match stmt.kind {
             StmtKind::Assign(local, ref value) => {
                 let declared = &function.locals[local];
                 declared.name.is_some()
                     && self.frame.locals.contains_key(&local)
-                    && (declared.ty == Ty::Bool || matches!(value, Value::Use(Operand::Const(_))))
+                    && (declared.ty == Ty::Bool
+                        || matches!(value, Value::Use(Operand::Const(_)))
+                        || (declared.ty.is_integer() && self.is_proving()))
             }
             StmtKind::StoreField { value, .. } => {
                 function.kind != FunctionKind::Constructor

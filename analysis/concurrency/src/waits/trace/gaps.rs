@@ -61,5 +61,6 @@ impl Tracer<'_> {
             objects.filter(|(_, source)| concerns_all || source.is_some_and(|it| sources.contains(&it)));
         self.trace.in_gaps = concerned.map(|(object, _)| object).collect();
         self.trace.is_all_in_gaps = concerns_all;
+        self.trace.may_exit = self.relevance.may_exit;
     }
 }

@@ -169,6 +169,11 @@ impl Tracer<'_> {
             SyncOp::AtomicCompareAndSet => {
                 let wanted = self.operand(args[1]);
                 succeeds = self.binary(BinaryOp::Eq, ty, &old, &wanted);
+                // A string is not told from its copy.
+                if ty == Ty::Ref(xten_ir::Program::STRING) && args[1] != Operand::NULL {
+                    let is_same = self.expected_failure();
+                    succeeds = self.logic.boolean(is_same);
+                }
             }
             _ => {}
         }

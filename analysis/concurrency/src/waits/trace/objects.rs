@@ -206,13 +206,16 @@ impl Tracer<'_> {
         self.logic.value(parts.into_iter().zip(leaves))
     }
 
-    /// The objects that the points-to analysis lumps together as `source`. A copy that `at` made
-    /// counts only once the program has stored it somewhere.
+    /// The objects that the points-to analysis lumps together as `source`. In a search, a copy that
+    /// `at` made counts only once the program has stored it somewhere.
     fn candidates(&mut self, source: ObjectId) -> Vec<Object> {
         let known = self.knowledge.by_source.get(&source).into_iter().flatten().copied();
         let made = known
             .filter(|object| self.heap.made.contains(object) || self.knowledge.made_before.contains(object));
-        let candidates: Vec<Object> = made.filter(|&object| !self.is_stray_copy(object)).collect();
+        let mut candidates: Vec<Object> = made.collect();
+        if candidates.iter().any(|&object| self.is_stray_copy(object)) && !self.is_proving() {
+            candidates.retain(|&object| !self.is_stray_copy(object));
+        }
         self.heap.offered.entry(source).or_insert_with(|| candidates.clone());
         candidates
     }

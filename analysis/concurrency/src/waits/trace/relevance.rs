@@ -58,6 +58,7 @@ pub(super) struct Relevance {
     pub atomics_wait: bool,
     pub summaries: SecondaryMap<InstanceId, Summary>,
     pub has_written_throws: bool,
+    pub may_exit: bool,
     /// Some wait ends only by a release or a write.
     pub has_signals: bool,
     /// The class of what a `finish` throws.
@@ -107,6 +108,7 @@ impl Relevance {
                 StmtKind::When { .. }
                     | StmtKind::Call { callee: Callee::Sync(SyncOp::LatchAwait | SyncOp::MonitorAwait), .. }
             );
+            relevance.may_exit |= matches!(&stmt.kind, StmtKind::Call { callee: Callee::Service { name, .. }, .. } if name == xten_ir::effects::EXIT);
             relevance.has_signals |= awaits && !relevance.left_out.contains(&instance);
             relevance.has_written_throws |=
                 matches!(stmt.kind, StmtKind::Throw(_)) && base.is_written_throw(stmt);

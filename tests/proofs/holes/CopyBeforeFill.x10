@@ -1,0 +1,14 @@
+// expect: data-race
+// gives: no-proof
+import x10.util.*;
+import x10.util.concurrent.*;
+
+public class CopyBeforeFill {
+    static class S { var x:Long; var y:Long; var a:Boolean; var b:Boolean; var next:S; }
+    public static def main(args:Rail[String]) {
+        val s = new S();
+        val n = args.size + 2; val out = new Rail[Long](n); val r = new Rail[Long](n); val c = at (here) r;
+        for (i in 0..(n - 1)) r(i) = i;
+        finish for (i in 0..(n - 1)) async out(c(i)) = 1;
+    }
+}

@@ -1,0 +1,12 @@
+// expect: clean
+// gives: no-error
+import x10.util.*;
+import x10.util.concurrent.*;
+
+public class ExitInChildEndsWait {
+    static class S { var x:Long; var y:Long; var a:Boolean; var b:Boolean; var next:S; }
+    public static def main(args:Rail[String]) {
+        val s = new S();
+        val g = new Latch(); async System.killHere(); g.await();
+    }
+}
