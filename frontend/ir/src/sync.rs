@@ -62,7 +62,7 @@ named_operations! {
         ClockPhase = "clock_phase",
 
         /// `(lock)`: guards the library's own state, such as the sum of a collecting `finish`.
-        /// Accesses under a guard never race with each other, but it orders nothing for the program.
+        /// Accesses under one guard never race with each other, but it orders nothing for the program.
         GuardEnter = "guard_enter",
         /// `(lock)`
         GuardExit = "guard_exit",

@@ -51,6 +51,14 @@ fn check(known: &mut Knowledge, member: TeamMember) -> Option<Mismatch> {
     if trace.nodes[scope].kind != NodeKind::Loop || !trace.gaps.is_empty() {
         return None;
     }
+    // The counts that a `while` loop carries are not known well enough to say that two branches differ.
+    let is_in_while = |call: &&Point| {
+        let mut own = trace.scopes_around(call.node).filter(|&scope| trace.is_within(scope, member.node));
+        own.any(|scope| trace.scopes[&scope].bounds.is_none())
+    };
+    if calls.iter().filter(is_in_while).count() > 1 {
+        return None;
+    }
     let is_conditional = |call: &&Point| call.known.branches != member.branches;
     let call = known.span(calls.iter().find(is_conditional).unwrap_or(&calls[0]).origin);
     let start = known.span(spawn.origin);

@@ -255,7 +255,10 @@ impl Report<'_, '_> {
         let line = |span: Span| (span.file, sources.file(span.file).line(span.start));
         let mut lines: Vec<_> =
             self.race.accesses.iter().map(|access| line(line_of(self.known, access.at.origin))).collect();
-        let sites: Vec<(SiteId, bool)> = group.iter().flat_map(|cause| cause.sites.iter().copied()).collect();
+        // Each cause gets its first pair shown before any gets more.
+        let first_pairs = group.iter().flat_map(|cause| cause.sites.iter().take(2));
+        let sites: Vec<(SiteId, bool)> =
+            first_pairs.chain(group.iter().flat_map(|cause| &cause.sites)).copied().collect();
         for (site, writes) in sites {
             let span = whole_first_line(self.known, self.known.program.span(site));
             if !lines.contains(&line(span)) && lines.len() < 2 + FURTHER_LINES {
