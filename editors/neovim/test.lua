@@ -37,6 +37,10 @@ local function test()
   await("4:data-race")
   vim.cmd("4substitute/async /async atomic /")
   await("")
+
+  local indented = vim.fn.getline(1, "$")
+  vim.cmd("setlocal expandtab shiftwidth=4 | %left | silent normal gg=G")
+  assert(vim.deep_equal(vim.fn.getline(1, "$"), indented), "the indentation differs")
 end
 
 local passed, failure = pcall(test)

@@ -24,6 +24,9 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
   callback = function(event)
     vim.bo[event.buf].filetype = "x10"
     vim.bo[event.buf].commentstring = "// %s"
+    vim.bo[event.buf].cindent = true
+    -- Closures are blocks inside calls, and `name: Type` is not a label.
+    vim.bo[event.buf].cinoptions = "j1,L0"
     local config = { name = "xten", cmd = { vim.g.xten_path or "xten", "lsp" }, root_dir = root_of(event.file) }
     if vim.lsp.start then
       vim.lsp.start(config, { bufnr = event.buf })
