@@ -71,7 +71,9 @@ impl Mutator {
     /// Around foreign code, which has fences of its own.
     #[inline]
     pub fn set_awake(&self, is_awake: bool) {
-        self.awake.store(is_awake, std::sync::atomic::Ordering::Release);
+        // A simulated core has no thread of its own for the collector to stop.
+        let has_thread = self.thread.load(Relaxed) != 0;
+        self.awake.store(is_awake && has_thread, std::sync::atomic::Ordering::Release);
     }
 
     pub fn sleep(&self) {
