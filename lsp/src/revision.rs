@@ -1,5 +1,6 @@
 //! How two versions of a document differ, and what becomes of findings on the older one.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -78,6 +79,7 @@ pub fn carry_over(report: &Report, file: FileId, now: &Arc<SourceFile>) -> (Repo
     let difference = Difference::between(before.text(), now.text());
     let have_lines_moved = before.line_starts().len() != now.line_starts().len()
         || before.text()[difference.start as usize..difference.old_end as usize].contains(['\r', '\n']);
+    let later_lines = before.line(difference.start)..=before.line_starts().len() as u32;
     let (mut carried, mut is_exact) = (report.clone(), true);
     carried.sources = SourceMap::default();
     for (id, source) in report.sources.iter() {
@@ -85,7 +87,8 @@ pub fn carry_over(report: &Report, file: FileId, now: &Arc<SourceFile>) -> (Repo
     }
     carried.diagnostics.retain_mut(|diagnostic| {
         // The parser guesses at a missing brace from the indentation.
-        is_exact &= diagnostic.category != Category::Syntax && !(have_lines_moved && cites_line(diagnostic));
+        is_exact &= diagnostic.category != Category::Syntax || diagnostic.primary.span.file != file;
+        is_exact &= !(have_lines_moved && cites_line(diagnostic, &later_lines));
         let is_touched = |span: Span| span.file == file && !difference.is_apart_from(span);
         is_exact &= diagnostic.fix.take_if(|fix| fix.edits.iter().any(|it| is_touched(it.span))).is_none();
         let edits = diagnostic.fix.iter_mut().flat_map(|fix| &mut fix.edits).map(|edit| &mut edit.span);
@@ -98,11 +101,14 @@ pub fn carry_over(report: &Report, file: FileId, now: &Arc<SourceFile>) -> (Repo
     (carried, is_exact)
 }
 
-fn cites_line(diagnostic: &Diagnostic) -> bool {
+/// Whether its words have one of these line numbers, of whatever file.
+fn cites_line(diagnostic: &Diagnostic, lines: &RangeInclusive<u32>) -> bool {
     let labels = diagnostic.related.iter().chain([&diagnostic.primary]).map(|label| &label.message);
     let mut texts = labels.chain([&diagnostic.message]).chain(&diagnostic.notes).chain(&diagnostic.help);
     texts.any(|text| {
         let rests = ["line ", ".x10:"].into_iter().flat_map(|mark| text.split(mark).skip(1));
-        rests.into_iter().any(|rest| rest.starts_with(|it: char| it.is_ascii_digit()))
+        let mut numbers =
+            rests.filter_map(|rest| rest.split(|it: char| !it.is_ascii_digit()).next()?.parse().ok());
+        numbers.any(|number| lines.contains(&number))
     })
 }

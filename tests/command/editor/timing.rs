@@ -9,7 +9,9 @@ use crate::{RACY, in_main};
 
 /// A race has been found, and the next full check will never end: it waits to read its baseline from a pipe.
 fn with_checks_stuck() -> Client {
-    let mut client = Client::start(&[("Sum.x10", RACY), ("xten.toml", "baseline = \"known.json\"")]);
+    let broken = "class User { val sum: Sum = ; }";
+    let settings = "baseline = \"known.json\"";
+    let mut client = Client::start(&[("Sum.x10", RACY), ("User.x10", broken), ("xten.toml", settings)]);
     assert_eq!(rules(&client.open("Sum.x10")), ["data-race"]);
     assert!(Command::new("mkfifo").arg(client.project.path("known.json")).status().unwrap().success());
     client
