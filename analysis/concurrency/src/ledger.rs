@@ -99,7 +99,8 @@ pub(crate) enum Unfollowed {
     Rebuilding,
     InitialiserInAtomic,
     RefusedCopy,
-    Deserialized,
+    /// A copy that a `Deserializer` gives, or that comes back from an `at`.
+    UntoldCopy,
     IdentityOfCopy,
     /// An initialiser, or a method that copies an object, can throw.
     HiddenThrow,

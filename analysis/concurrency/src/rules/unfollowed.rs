@@ -27,7 +27,7 @@ pub(super) fn finding(span: Span, what: Unfollowed) -> Diagnostic {
             "what the failure of this copy skips is not checked",
             "it may meet an `Unserializable` object, such as a lock or a latch, and throw",
         ),
-        Unfollowed::Deserialized => {
+        Unfollowed::UntoldCopy => {
             ("waits that depend on these copies are not checked", "they are not told from their originals")
         }
         Unfollowed::IdentityOfCopy => {

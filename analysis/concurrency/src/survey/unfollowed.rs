@@ -208,6 +208,18 @@ impl<'a> Survey<'a, '_> {
                         values.filter(|&it| matches!(base.function(instance).type_of(it), Ty::Ref(_)));
                     let roots = values.flat_map(|it| base.points_to(instance, it)).copied().collect();
                     let new = self.copied_with(roots, &mut copied);
+                    // A loop can carry the copy of a copy, for which the trace has no object.
+                    let given = |object| {
+                        region.captures.iter().any(|it| base.points_to(instance, it.from).contains(object))
+                    };
+                    let mut returned = region
+                        .results
+                        .iter()
+                        .filter(|it| matches!(base.function(instance).type_of(it.from), Ty::Ref(_)))
+                        .flat_map(|it| base.points_to(instance, it.from));
+                    if !base.is_library(stmt.site) && returned.any(|it| given(it) && self.has_state(*it)) {
+                        self.gap((instance, stmt), Unfollowed::UntoldCopy);
+                    }
                     if new.into_iter().any(|it| self.class(it).copying == Copying::Refused) {
                         self.gap((instance, stmt), Unfollowed::RefusedCopy);
                     }
@@ -221,7 +233,7 @@ impl<'a> Survey<'a, '_> {
                         base.program.functions[base.program.sites[site].function].model.is_none()
                     });
                     if is_users && given.into_iter().any(|it| self.has_state(it)) {
-                        self.gap((instance, stmt), Unfollowed::Deserialized);
+                        self.gap((instance, stmt), Unfollowed::UntoldCopy);
                     }
                 }
                 _ => {}
