@@ -29,7 +29,8 @@ fn a_fixed_file_keeps_its_encoding_line_ends_and_permissions() {
 #[test]
 fn code_for_the_older_library_computes_what_it_did() {
     let project = Project::new(&[("Before.x10", include_str!("older/Before.x10"))]);
-    project.xten("check --fix").exits(0);
+    // Its barrier in `main` ends only on one place.
+    project.xten("check --fix --allow unmatched-collective").exits(0);
     insta::assert_snapshot!(String::from_utf8(project.read("Before.x10")).unwrap());
     let printed = project.xten("run -O0 Before.x10").exits(0).out;
     assert_eq!(printed, "-98322432 -16777216 18 -147483648 3 7 6 2 5 9 13 180 true true ");
