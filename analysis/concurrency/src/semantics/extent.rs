@@ -8,6 +8,9 @@ use xten_ir::Ty;
 /// What an unknown size counts as. Six of them can be multiplied in an `Int`.
 const SMALL: f64 = 32.0;
 
+/// Every smaller integer is a double.
+const EXACT_BELOW: f64 = (1_u64 << 53) as f64;
+
 /// Covers the rounding of bounds that are near the limits of 64 bits.
 const MARGIN: f64 = 1.0 - 1e-12;
 
@@ -36,7 +39,7 @@ impl Extent {
     }
 
     pub fn exactly(value: i128) -> Self {
-        Self::between(value as f64, value as f64)
+        Self::between(value as f64, value as f64).rounded_outwards()
     }
 
     pub fn whole(ty: Ty) -> Self {
@@ -69,7 +72,14 @@ impl Extent {
 
     fn combined(self, other: Self, low: f64, high: f64, is_natural: bool) -> Self {
         let is_sure = self.is_sure && other.is_sure;
-        Self { low, high, is_sure, is_natural: is_natural || (is_sure && low >= 0.0) }
+        Self { low, high, is_sure, is_natural: is_natural || (is_sure && low >= 0.0) }.rounded_outwards()
+    }
+
+    /// A large bound may have been rounded inwards, which a subtraction would show.
+    fn rounded_outwards(self) -> Self {
+        let error =
+            |bound: f64| if bound.abs() < EXACT_BELOW { 0.0 } else { bound.abs() * 2.0 * f64::EPSILON };
+        Self { low: self.low - error(self.low), high: self.high + error(self.high), ..self }
     }
 
     pub fn or(self, other: Self) -> Self {
@@ -108,6 +118,7 @@ impl Extent {
         }
         let least = if divisor.is_sure { divisor.low.max(1.0) } else { 1.0 };
         Self { low: (self.low / least).floor().min(0.0), high: (self.high / least).ceil().max(0.0), ..self }
+            .rounded_outwards()
     }
 
     /// Of a remainder that has the sign of the dividend.
@@ -124,7 +135,10 @@ impl Extent {
     /// Of any combination of the bits of the two.
     pub fn bits(self, other: Self) -> Self {
         let is_natural = self.is_natural && other.is_natural;
-        let power = 2_f64.powf((self.magnitude().max(other.magnitude()) + 1.0).log2().ceil());
+        let magnitude = self.magnitude().max(other.magnitude());
+        let power = (magnitude + 1.0).log2().ceil().exp2();
+        // The logarithm of a large number can be rounded down to a whole one.
+        let power = if power > magnitude { power } else { 2.0 * power };
         self.combined(other, if is_natural { 0.0 } else { -power }, power - 1.0, is_natural)
     }
 
