@@ -92,6 +92,7 @@ const PROGRAM: &ProgramDescriptor = &ProgramDescriptor {
     largest_frame: 0,
     code: table(&[]),
     calls: table(&[]),
+    loops: table(&[]),
     sites: table(&[]),
     text: table(&[0]),
 };

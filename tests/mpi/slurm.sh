@@ -36,7 +36,17 @@ trap '[[ $? = 0 ]] || tail /run/*.log' EXIT
 
 tour=$(mktemp -d)/tour
 "${XTEN:-$root/target/release/xten}" build --no-check "$root/tests/run/cluster/Tour.x10" -o "$tour"
-launch() { timeout 60 srun --kill-on-bad-exit -n 3 "$@" "$tour"; }
+# On a busy machine, this Slurm can fail to open a job's streams. That says nothing of the job, so it is tried again.
+launch() {
+    local status
+    for _ in 1 2 3; do
+        timeout 60 srun --kill-on-bad-exit -n 3 "$@" "$tour" > /run/job.out 2> /run/job.err && status=0 || status=$?
+        grep -q io_init_msg /run/job.err || break
+    done
+    cat /run/job.out
+    cat /run/job.err >&2
+    return "$status"
+}
 for interface in pmi2 pmix; do
     launch --mpi=$interface | diff - "$root/tests/run/cluster/Tour.out"
     echo "ok: srun --mpi=$interface"

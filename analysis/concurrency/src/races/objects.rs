@@ -115,11 +115,11 @@ impl Objects {
 
     /// All that a copy may have been made from, directly or not.
     pub fn originals(&self, copy: AbstractObjectId) -> Vec<AbstractObjectId> {
-        let mut all = vec![copy];
+        let (mut all, mut seen) = (vec![copy], rustc_hash::FxHashSet::from_iter([copy]));
         let mut next = 0;
         while let Some(&target) = all.get(next) {
             for original in self.originals.get(&target).into_iter().flatten() {
-                if !all.contains(original) {
+                if seen.insert(*original) {
                     all.push(*original);
                 }
             }

@@ -547,8 +547,11 @@ impl Trace {
     }
 
     pub fn entry_of(&self, node: NodeId) -> NodeId {
-        let is_entry = |&id: &NodeId| self.nodes[id].kind == NodeKind::Entry;
-        self.ancestors(node, NodeId::ROOT).find(is_entry).unwrap_or(NodeId::ROOT)
+        let mut activity = self.nodes[node].activity;
+        while activity != NodeId::ROOT && self.nodes[activity].kind != NodeKind::Entry {
+            activity = self.nodes[self.nodes[activity].parent].activity;
+        }
+        activity
     }
 
     /// The node by whose end all that runs in parallel with `node`'s detached work has ended or been

@@ -225,6 +225,9 @@ impl Encoder<'_, '_> {
             return Some(());
         }
         sources.visited.push((target, route));
+        if sources.visited.len() > 4 * MOST_STORES {
+            return None;
+        }
         let (known, slot) = (&*self.known, request.location.slot);
         let (objects, trace) = (&known.objects, &known.trace);
         let all = Some(objects.stores_into(target, slot)).filter(|all| all.len() <= 4 * MOST_STORES)?;
@@ -303,7 +306,7 @@ impl Encoder<'_, '_> {
                 },
             }
         }
-        (sources.stores.len() <= MOST_STORES && sources.visited.len() <= 4 * MOST_STORES).then_some(())
+        (sources.stores.len() <= MOST_STORES).then_some(())
     }
 
     fn can_reach(&self, id: StoreId, request: &Request) -> bool {
