@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use xten_check::config::{BarrierKind, Emit, Format, Memory, MemoryModel, OptLevel};
-use xten_check::{Compilation, Config, Error, verify, write_atomically};
+use xten_driver::config::{BarrierKind, Emit, Format, Memory, MemoryModel, OptLevel};
+use xten_driver::{Compilation, Config, Error, verify, write_atomically};
 use xten_ir::Program;
 use xten_native::Backend;
 
@@ -35,12 +35,12 @@ pub fn build(args: BuildArgs) -> Result<u8, Error> {
 
 /// Links in a scratch folder, so that a failure or an interruption leaves nothing behind.
 fn link(backend: &Backend, output: &Path) -> Result<(), Error> {
-    let executable = xten_check::with_scratch_folder(output.parent().unwrap_or(output), |folder| {
+    let executable = xten_driver::with_scratch_folder(output.parent().unwrap_or(output), |folder| {
         let linked = folder.join("executable");
         backend.build(&linked).map_err(from_native)?;
         std::fs::read(&linked).map_err(|cause| Error::io("read", &linked, &cause))
     })??;
-    xten_check::write_executable(output, &executable)
+    xten_driver::write_executable(output, &executable)
 }
 
 pub fn run(args: RunArgs) -> Result<u8, Error> {
@@ -60,7 +60,7 @@ pub fn run(args: RunArgs) -> Result<u8, Error> {
 
 /// Prints the findings to standard error.
 fn compile(files: &[PathBuf], flags: &Config) -> Result<Compilation, Error> {
-    let compilation = xten_check::compile(files, flags)?;
+    let compilation = xten_driver::compile(files, flags)?;
     paths::warn_of_missing_folders(&compilation.config);
     let color = terminal::wants_color(compilation.config.color, &std::io::stderr());
     terminal::print_aside(&render::render(&compilation.report, Format::Human, color));

@@ -4,8 +4,8 @@ mod proof;
 
 use std::sync::Arc;
 
-use xten_check::config::Format;
-use xten_check::{Baseline, Change, Config, Error, Report, Workspace};
+use xten_driver::config::Format;
+use xten_driver::{Baseline, Change, Config, Error, Report, Workspace};
 use xten_source::Severity;
 
 use crate::args::CheckArgs;
@@ -16,7 +16,7 @@ use crate::{CANNOT_START, FAULT_FOUND, patch, paths, render};
 pub fn check(args: CheckArgs) -> Result<u8, Error> {
     let flags = args.config();
     if args.library {
-        return conclude(&xten_check::check_library(), &flags);
+        return conclude(&xten_driver::check_library(), &flags);
     }
     let mut workspace = Workspace::open(Arc::default(), &args.paths, &flags)?;
     paths::warn_of_missing_folders(&workspace.config);
@@ -41,7 +41,7 @@ pub fn check(args: CheckArgs) -> Result<u8, Error> {
     }
 
     let unfixed_fails = config.diff && workspace.check(&())?.fails();
-    let (changes, report) = xten_check::fix_all(workspace, &Progress::new())?;
+    let (changes, report) = xten_driver::fix_all(workspace, &Progress::new())?;
     if config.diff {
         let is_shown = terminal::is_interactive(&std::io::stdout());
         for change in &changes {

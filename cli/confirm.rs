@@ -4,8 +4,8 @@ mod matching;
 
 use std::time::Duration;
 
-use xten_check::config::Format;
-use xten_check::{Compilation, Error, allow_or_deny, is_allowed_by_comment};
+use xten_driver::config::Format;
+use xten_driver::{Compilation, Error, allow_or_deny, is_allowed_by_comment};
 use xten_explore::{Coverage, Finding, Found, Kind, Outcome, Search};
 use xten_source::{Category, Diagnostic, Severity};
 
@@ -21,7 +21,7 @@ const STACK_LINES: usize = 6;
 
 pub fn confirm(args: ConfirmArgs) -> Result<u8, Error> {
     let Compilation { mut report, program, sources, name, config } =
-        xten_check::compile_despite_denials(&args.program.files, &explore::for_exploring(args.config()))?;
+        xten_driver::compile_despite_denials(&args.program.files, &explore::for_exploring(args.config()))?;
     report.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.observed = Some(false));
     let Some(program) = program else { return explore::print(&report, &config).map(|()| FAULT_FOUND) };
     let loaded = explore::load(&program, &sources, &name, &args.args, &config)?;

@@ -1,7 +1,7 @@
 //! `xten explain`.
 
-use xten_check::Error;
-use xten_check::rules::{self, Rule};
+use xten_driver::Error;
+use xten_driver::rules::{self, Rule};
 
 use crate::terminal;
 

@@ -5,8 +5,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use xten_check::config::{Format, OptLevel, Sanitizer};
-use xten_check::{Compilation, Config, Error, allow_or_deny, rules, write_atomically};
+use xten_driver::config::{Format, OptLevel, Sanitizer};
+use xten_driver::{Compilation, Config, Error, allow_or_deny, rules, write_atomically};
 use xten_explore::{Coverage, Finding, Kind, Outcome, Schedule, Search, Step, name_of};
 use xten_ir::{EntityRef, Program, SiteId};
 use xten_native::{Backend, Loaded};
@@ -35,7 +35,7 @@ pub fn explore(args: ExploreArgs) -> Result<u8, Error> {
     let saved = args.replay.as_deref().map(read_schedules).transpose()?;
     let flags = Config { no_check: true, ..for_exploring(args.config()) };
     let Compilation { mut report, program, sources, name, config } =
-        xten_check::compile(&args.program.files, &flags)?;
+        xten_driver::compile(&args.program.files, &flags)?;
     let Some(program) = program else { return print(&report, &config).map(|()| FAULT_FOUND) };
     if let Some(saved) = saved.as_ref().filter(|saved| saved.program != name) {
         return Err(Error::new(format!("the schedules are for `{}`, not `{name}`", saved.program)));
@@ -101,7 +101,7 @@ pub fn load(
         .map_err(build::from_native)
 }
 
-pub fn print(report: &xten_check::Report, config: &Config) -> Result<(), Error> {
+pub fn print(report: &xten_driver::Report, config: &Config) -> Result<(), Error> {
     let color = terminal::wants_color(config.color, &std::io::stdout());
     terminal::print(&render::render(report, config.format.unwrap_or(Format::Human), color))
 }

@@ -21,7 +21,7 @@ mod x10lib;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use xten_check::{Error, catching};
+use xten_driver::{Error, catching};
 
 use crate::args::{Cli, Command};
 
@@ -58,8 +58,8 @@ fn on_large_stack(command: Command) -> Result<u8, Error> {
         Error::new(format!("internal error: {cause}"))
             .with_help("this is a fault in xten; please report it with the input")
     };
-    xten_check::start_thread_pool()?;
-    let thread = xten_check::thread_builder().spawn(move || catching(|| execute(command)));
+    xten_driver::start_thread_pool()?;
+    let thread = xten_driver::thread_builder().spawn(move || catching(|| execute(command)));
     let thread = thread.map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
     thread.join().unwrap_or_else(|_| Err("a panic while handling a panic".to_owned())).map_err(internal)?
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use clap::CommandFactory;
 use clap_mangen::Man;
-use xten_check::Error;
+use xten_driver::Error;
 
 use crate::args::Cli;
 use crate::terminal;

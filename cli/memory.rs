@@ -110,7 +110,7 @@ pub fn prepare() {
         unsafe { libc::mallopt(setting, mebibytes << 20) };
     }
     limits::fit_malloc_to_address_space();
-    if xten_check::has_small_stacks() {
+    if xten_driver::has_small_stacks() {
         // SAFETY: zeroes are a valid `sigaction`, and Rust has given each thread a stack for signals.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();

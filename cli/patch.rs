@@ -4,7 +4,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use similar::{Algorithm, ChangeTag};
-use xten_check::{Change, Error};
+use xten_driver::{Change, Error};
 
 use crate::render;
 

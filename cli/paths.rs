@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use xten_check::{Config, Error, is_source};
+use xten_driver::{Config, Error, is_source};
 
 use crate::terminal::say;
 
@@ -12,7 +12,7 @@ pub fn check_output(output: &Path, flag: &str) -> Result<(), Error> {
         let error = Error::new(format!("the output `{}` {what}", output.display()));
         Err(error.with_help(format!("name another with `{flag}`")))
     };
-    let real = xten_check::identity(output);
+    let real = xten_driver::identity(output);
     if real.is_dir() {
         refuse("is a folder")
     } else if is_source(output) || is_source(&real) {

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use xten_check::{Checked, Observer};
+use xten_driver::{Checked, Observer};
 
 use crate::ticker::Ticker;
 

@@ -2,8 +2,8 @@
 
 use std::io::{self, IsTerminal};
 
-use xten_check::Error;
-use xten_check::config::Color;
+use xten_driver::Error;
+use xten_driver::config::Color;
 use xten_runtime::descriptors::write_all;
 pub use xten_source::{is_command, printable};
 

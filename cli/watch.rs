@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 
-use xten_check::{Checked, Config, Error, Observer, Store, Workspace};
+use xten_driver::{Checked, Config, Error, Observer, Store, Workspace};
 
 use crate::terminal::{self, say};
 use crate::{check, paths};
@@ -70,14 +70,14 @@ fn versions(roots: &[PathBuf], flags: &Config, used: &UsedFolders) -> Versions {
     for root in roots.iter().chain(&config.source_path) {
         files.extend(Config::find(root));
         match root.is_dir() {
-            true => files.extend(xten_check::files_under(root, &config.exclude, &mut Vec::new())),
+            true => files.extend(xten_driver::files_under(root, &config.exclude, &mut Vec::new())),
             false => files.extend([root.clone()]),
         }
     }
-    folders.extend(files.iter().filter_map(|file| file.parent()).map(xten_check::identity));
+    folders.extend(files.iter().filter_map(|file| file.parent()).map(xten_driver::identity));
     for folder in &folders {
         let beside = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-        files.extend(beside.filter(|file| xten_check::is_source(file)).chain(Config::find(folder)));
+        files.extend(beside.filter(|file| xten_driver::is_source(file)).chain(Config::find(folder)));
     }
     let version = |file: &Path| file.metadata().and_then(|it| Ok((it.modified()?, it.len()))).ok();
     files.into_iter().map(|file| (file.clone(), version(&file))).collect()

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use xten_check::Error;
+use xten_driver::Error;
 
 use crate::x10lib::Library;
 
@@ -93,7 +93,7 @@ pub fn translate(words: Vec<OsString>) -> Result<Translation, Error> {
 }
 
 fn is_source(word: &OsString) -> bool {
-    xten_check::is_source(Path::new(word))
+    xten_driver::is_source(Path::new(word))
 }
 
 impl Translation {

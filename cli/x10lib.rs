@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use xten_check::{Error, write_atomically};
+use xten_driver::{Error, write_atomically};
 
 const VERSION_KEY: &str = "XTEN_LIBRARY_VERSION";
 const VERSION: &str = "1";

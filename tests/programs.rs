@@ -29,7 +29,7 @@ fn main() -> ExitCode {
     for (name, path) in programs("check") {
         add(name, Box::new(move || matches_snapshot(&path)));
     }
-    for rule in xten_check::rules::all() {
+    for rule in xten_driver::rules::all() {
         add(format!("rules::{}", rule.name), Box::new(|| examples_hold(rule)));
     }
     add(
@@ -128,7 +128,7 @@ fn matches_snapshot(path: &Path) {
 }
 
 /// The words after `x10` are flags of `xten check`, or else `explore` or `build`.
-fn examples_hold(rule: &xten_check::rules::Rule) {
+fn examples_hold(rule: &xten_driver::rules::Rule) {
     let documentation = &rule.documentation;
     // No small program can show these two, so their examples are plain text.
     let is_plain = matches!(rule.name, "internal-error" | "input-limit");

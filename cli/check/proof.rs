@@ -1,6 +1,6 @@
 //! What `xten check` says of its proof.
 
-use xten_check::{Fault, Proof, Report};
+use xten_driver::{Fault, Proof, Report};
 
 /// How many of the methods with errors are named, and how many lines of one file for one assumption.
 const MOST_METHODS: usize = 3;

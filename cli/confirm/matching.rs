@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use xten_check::Report;
+use xten_driver::Report;
 use xten_explore::{Finding, Found, Kind, Outcome};
 use xten_source::{Category, Diagnostic, SourceMap, Span};
 

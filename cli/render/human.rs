@@ -4,7 +4,7 @@ use codespan_reporting::diagnostic::{self as codespan, LabelStyle};
 use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{self, Config};
-use xten_check::Report;
+use xten_driver::Report;
 use xten_source::{Diagnostic, Label, Severity, SourceMap};
 
 use super::Place;

@@ -5,8 +5,8 @@ mod line_hash;
 mod lines;
 mod sarif;
 
-use xten_check::Report;
-use xten_check::config::Format;
+use xten_driver::Report;
+use xten_driver::config::Format;
 use xten_source::{Position, SourceMap, Span};
 
 pub use human::harmless;

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde_json::{Value, json};
-use xten_check::{Report, rules};
+use xten_driver::{Report, rules};
 use xten_source::{Diagnostic, Fix, Label, Origin, SourceFile, SourceMap, Span};
 
 use super::Place;
 
 pub fn log(report: &Report) -> Value {
     let mut line_hashes = BTreeMap::new();
-    let results: Vec<_> = (report.diagnostics.iter().zip(xten_check::fingerprints(report)))
+    let results: Vec<_> = (report.diagnostics.iter().zip(xten_driver::fingerprints(report)))
         .map(|(diagnostic, fingerprint)| {
             let span = diagnostic.primary.span;
             let file = report.sources.file(span.file);
@@ -118,7 +118,7 @@ fn fix(fix: &Fix, sources: &SourceMap) -> Value {
     // A fix may name each file only once.
     let mut files: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for edit in &fix.edits {
-        let text = xten_check::with_line_ends_of(sources.file(edit.span.file).text(), &edit.replacement);
+        let text = xten_driver::with_line_ends_of(sources.file(edit.span.file).text(), &edit.replacement);
         let replacement =
             json!({ "deletedRegion": region(edit.span, sources), "insertedContent": { "text": text } });
         files.entry(edit.span.file).or_default().push(replacement);

@@ -4,11 +4,11 @@
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
-use xten_check::{Config, Store, Workspace};
+use xten_driver::{Config, Store, Workspace};
 
 /// Keeps the library parsed.
 static STORE: LazyLock<Arc<Store>> = LazyLock::new(|| {
-    xten_check::start_thread_pool().unwrap();
+    xten_driver::start_thread_pool().unwrap();
     Arc::default()
 });
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use tower_lsp::lsp_types::{
     CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, TextEdit, WorkspaceEdit,
 };
-use xten_check::{Report, allow_on_line, identity, rules, with_line_ends_of};
+use xten_driver::{Report, allow_on_line, identity, rules, with_line_ends_of};
 use xten_source::{Diagnostic, Edit, FileId, Fix, SourceMap, Span};
 
 use crate::board::{in_file, to_protocol};

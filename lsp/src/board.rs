@@ -11,7 +11,7 @@ use tokio::runtime::Handle;
 use tower_lsp::Client;
 use tower_lsp::lsp_types::notification::{Notification, PublishDiagnostics};
 use tower_lsp::lsp_types::{self as lsp, MessageType, Url};
-use xten_check::Report;
+use xten_driver::Report;
 use xten_source::{Category, Diagnostic, FileId, Severity, SourceFile, SourceMap};
 
 use crate::project::Project;

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use xten_check::{Checked, Config, Observer, Report, catching};
+use xten_driver::{Checked, Config, Observer, Report, catching};
 use xten_source::{Diagnostic, SourceFile};
 
 use crate::board::Board;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use xten_check::{Checked, Report};
+use xten_driver::{Checked, Report};
 use xten_source::FileId;
 
 use crate::queries::Queries;

@@ -29,8 +29,8 @@ mod threads;
 mod transport;
 
 /// Serves one client over standard input and output, and gives the exit status. The thread pool of
-/// `xten_check` must have been started.
-pub fn serve(mut flags: xten_check::Config) -> std::io::Result<u8> {
-    flags.source_path.iter_mut().for_each(|folder| *folder = xten_check::identity(folder));
+/// `xten_driver` must have been started.
+pub fn serve(mut flags: xten_driver::Config) -> std::io::Result<u8> {
+    flags.source_path.iter_mut().for_each(|folder| *folder = xten_driver::identity(folder));
     tokio::runtime::Builder::new_current_thread().build()?.block_on(transport::run(flags))
 }

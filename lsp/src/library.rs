@@ -18,7 +18,7 @@ pub fn copy_of(file: &SourceFile) -> Option<PathBuf> {
     let write = |path: &PathBuf| {
         std::fs::read(path).is_ok_and(|bytes| bytes == file.text().as_bytes())
             || (path.parent().is_some_and(|folder| std::fs::create_dir_all(folder).is_ok())
-                && xten_check::write_atomically(path, file.text().as_bytes()).is_ok())
+                && xten_driver::write_atomically(path, file.text().as_bytes()).is_ok())
     };
     cache.into_iter().chain([std::env::temp_dir()]).map(|root| root.join(&name)).find(write)
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use tower_lsp::lsp_types::{
     self as lsp, DocumentChangeOperation, DocumentChanges, Location, OneOf, TextEdit, Url, WorkspaceEdit,
 };
-use xten_check::{Config, Error, Store, Workspace, identity};
+use xten_driver::{Config, Error, Store, Workspace, identity};
 use xten_source::{Origin, SourceFile, SourceMap, Span};
 
 use crate::capabilities::Editor;
@@ -111,7 +111,7 @@ impl Project {
                     path.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
                 let first = paths.len();
                 paths.extend(
-                    beside.map(|entry| entry.path()).filter(|it| xten_check::is_source(it) && it.is_file()),
+                    beside.map(|entry| entry.path()).filter(|it| xten_driver::is_source(it) && it.is_file()),
                 );
                 paths[first..].sort();
             }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
 use tower_lsp::lsp_types::{self as lsp, Hover, Location, TextDocumentPositionParams, Url};
-use xten_check::{Checked, Config, catching, identity};
+use xten_driver::{Checked, Config, catching, identity};
 use xten_source::{FileId, Origin, Span};
 use xten_types::{Symbol, Unit};
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use tower_lsp::lsp_types::{self as lsp, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
-use xten_check::{Checked, Workspace};
+use xten_driver::{Checked, Workspace};
 use xten_source::Span;
 use xten_types::{MethodKind, Symbol};
 

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use xten_check::{Report, identity};
+use xten_driver::{Report, identity};
 use xten_parser::{Lexeme, lexemes};
 use xten_source::{Category, Diagnostic, FileId, Origin, SourceFile, SourceMap, Span};
 

@@ -10,7 +10,7 @@ use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
-use xten_check::{Config, thread_builder};
+use xten_driver::{Config, thread_builder};
 
 use crate::board::Board;
 use crate::capabilities::{self, Editor};

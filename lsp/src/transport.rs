@@ -18,7 +18,7 @@ use crate::server::Server;
 const MAX_MESSAGE_BYTES: u64 = 64 << 20;
 const MAX_HEADER_BYTES: u64 = 4096;
 
-pub async fn run(flags: xten_check::Config) -> io::Result<u8> {
+pub async fn run(flags: xten_driver::Config) -> io::Result<u8> {
     let (mut service, socket) = LspService::new(|client| Server::new(client, flags));
     let (mut to_client, mut from_client) = socket.split();
     tokio::spawn(async move {

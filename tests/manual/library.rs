@@ -90,7 +90,7 @@ impl Page<'_> {
 
 #[test]
 fn reference_is_current() {
-    let store = xten_check::Store::default();
+    let store = xten_driver::Store::default();
     let mut packages = BTreeMap::<String, (Vec<String>, String)>::new();
     for file in files_under(path("frontend/library/x10")) {
         let (source, syntax) = store.syntax(&file).unwrap();

@@ -4,7 +4,7 @@ use crate::{GENERATED, cell, is_current};
 
 #[test]
 fn reference_is_current() {
-    let rules = xten_check::rules::all();
+    let rules = xten_driver::rules::all();
     let mut page = format!(
         "{GENERATED}\n\n# Reference of rules\n\n`xten explain RULE` prints the same text. A rule's name, or its \
          category's, is what `--allow`, `--deny` and\n`// xten: allow(…)` take.\n\n\
