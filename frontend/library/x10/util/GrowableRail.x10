@@ -8,8 +8,8 @@ import x10.xrx.Model;
 /** Elements indexed from 0, with room that grows as they are added. */
 @Model("collection")
 public final class GrowableRail[T] {
-    var items:Rail[T];
-    var count:Long = 0;
+    private var items:Rail[T];
+    private var count:Long = 0;
 
     @Model("growable")
     public def this() { this(0); }
@@ -37,7 +37,7 @@ public final class GrowableRail[T] {
         else replace(index, value);
     }
 
-    def replace(index:Long, value:T):void {
+    private def replace(index:Long, value:T):void {
         Intrinsics.checkBounds(index, count);
         items(index) = value;
     }
@@ -96,7 +96,7 @@ public final class GrowableRail[T] {
     /** Makes room for at least `capacity` elements. */
     @Model("room")
     public def grow(capacity:Long):void {
-        if (capacity > items.size) items = moved[T](items, count, Math.max(capacity, Math.max(8, 2 * items.size)));
+        if (capacity > items.size) items = grown[T](items, count, capacity);
     }
 
     /** Gives back the room beyond `capacity` elements, and drops the elements that were there. */
@@ -106,14 +106,14 @@ public final class GrowableRail[T] {
         count = Math.min(count, capacity);
     }
 
-    def openGap(index:Long, length:Long):void {
+    private def openGap(index:Long, length:Long):void {
         Intrinsics.checkBounds(index, count + 1);
         grow(count + length);
         Rail.copy[T](items, index, items, index + length, count - index);
         count += length;
     }
 
-    def closeGap(index:Long, length:Long):void {
+    private def closeGap(index:Long, length:Long):void {
         Rail.copy[T](items, index + length, items, index, count - index - length);
         count -= length;
         Unsafe.clearRail[T](items, count, length);
@@ -122,8 +122,11 @@ public final class GrowableRail[T] {
     /** `equals`, where either may be null. */
     static def same[T](a:T, b:T):Boolean = a == b || (!Intrinsics.isNull[T](a) && a.equals(b));
 
-    /** The first elements in a new rail. Being static, the rare call does not make the caller's object escape. */
-    @NoInline static def moved[T](items:Rail[T], count:Long, capacity:Long):Rail[T] {
+    /** The first elements in a larger rail. Being static, the rare call does not make the caller's object escape. */
+    @NoInline static def grown[T](items:Rail[T], count:Long, needed:Long):Rail[T] =
+        moved[T](items, count, Math.max(needed, Math.max(8, 2 * items.size)));
+
+    static def moved[T](items:Rail[T], count:Long, capacity:Long):Rail[T] {
         val room = Intrinsics.railNew[T](capacity);
         Rail.copy[T](items, 0, room, 0, count);
         return room;
