@@ -91,6 +91,9 @@ pub struct CheckArgs {
     /// List the assumptions that the proof used, each with its lines
     #[arg(long, conflicts_with = "syntax_only")]
     assumptions: bool,
+    /// Prove only by analysis, without running a program that takes no input under every schedule
+    #[arg(long)]
+    no_model_checking: bool,
     /// Print what an analysis has traced; the text can change between releases
     #[arg(long, value_name = "ANALYSIS", value_parser = choice::<Traced>())]
     print_trace: Option<Traced>,
@@ -365,6 +368,7 @@ impl CheckArgs {
             require_proof,
             assumptions,
             print_trace,
+            no_model_checking: self.no_model_checking,
             exclude,
             ..self.findings.add_to(self.sources.config())
         }

@@ -117,7 +117,8 @@ fn behaves(command: &mut Command, path: &Path, header: &Header) {
 
 fn matches_snapshot(path: &Path) {
     let header = Header::of(path);
-    let outcome = run(&mut xten_on(path, "check", &header));
+    // Most of these programs take no input, and model checking would hide what the analyses say of them.
+    let outcome = run(xten_on(path, "check", &header).arg("--no-model-checking"));
     assert!(matches!(outcome.status, Some(0 | 1)) && !outcome.out.contains("internal-error"), "{outcome:#?}");
     let mut settings = insta::Settings::new();
     settings.set_snapshot_path(path.parent().unwrap());

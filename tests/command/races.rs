@@ -9,8 +9,9 @@ use crate::support::Project;
 
 /// The lines that each finding about races points at.
 fn racing_lines(name: &str, source: &str, flags: &str) -> Vec<u64> {
-    let findings =
-        Project::new(&[(name, source)]).xten(&format!("check --format json {flags}{name}")).analysed();
+    let findings = Project::new(&[(name, source)])
+        .xten(&format!("check --no-model-checking --format json {flags}{name}"))
+        .analysed();
     let races = findings.iter().filter(|finding| finding["category"] == "race");
     let labels = races.flat_map(|race| race["related"].as_array().unwrap().iter().chain([race]));
     labels.map(|label| label["line"].as_u64().unwrap()).collect()

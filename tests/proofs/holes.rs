@@ -11,7 +11,14 @@ use crate::support::{Header, run, xten};
 fn holds(path: &Path) -> bool {
     let (header, text) = (Header::of(path), fs::read_to_string(path).unwrap());
     let outcome = run(xten()
-        .args(["check", "--require-proof", "--allow=string-identity", "--format", "json"])
+        .args([
+            "check",
+            "--require-proof",
+            "--no-model-checking",
+            "--allow=string-identity",
+            "--format",
+            "json",
+        ])
         .arg(path));
     let (findings, is_proved) = (outcome.analysed(), outcome.status == Some(0));
     let is_marked = |label: &serde_json::Value| {
@@ -23,7 +30,7 @@ fn holds(path: &Path) -> bool {
         faults.flat_map(|it| it["related"].as_array().unwrap().iter().chain([it])).any(is_marked)
     };
     let proves = |fault: &str| {
-        let summary = run(xten().arg("check").arg(path)).err;
+        let summary = run(xten().args(["check", "--no-model-checking"]).arg(path)).err;
         let claim = summary.split_once("Proved free of ").map_or("", |(_, claim)| claim);
         claim.split(", but").next().unwrap().contains(fault)
     };

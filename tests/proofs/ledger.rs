@@ -10,7 +10,7 @@ fn check(members: &str, statements: &str, flags: &str) -> Outcome {
     Project::new(&[("Main.x10", &source)]).xten(&format!("check {flags}"))
 }
 
-const MONITOR: &str = "val m = new Monitor(); val ready = new Cell[Boolean](false);
+const MONITOR: &str = "val m = new Monitor(); val ready = new Cell[Boolean](args.size > 0);
     async { m.lock(); ready() = true; m.release(); } m.lock(); while (!ready()) m.await(); m.unlock();";
 
 #[test]
@@ -27,7 +27,7 @@ fn a_gap_fails_only_a_required_proof() {
 #[test]
 fn the_settings_can_require_a_proof() {
     let source = format!(
-        "import x10.util.concurrent.*; class M {{ public static def main(Rail[String]) {{ {MONITOR} }} }}"
+        "import x10.util.concurrent.*; class M {{ public static def main(args:Rail[String]) {{ {MONITOR} }} }}"
     );
     Project::new(&[("M.x10", &source), ("xten.toml", "require-proof = true\n")]).xten("check").exits(1);
 }

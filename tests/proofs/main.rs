@@ -2,6 +2,7 @@
 
 mod holes;
 mod ledger;
+mod model_checking;
 mod models;
 #[path = "../support/mod.rs"]
 mod support;

@@ -53,6 +53,7 @@ pub fn analyse(
     let mut all = rules::Checked { diagnostics: memory, ledger: survey::survey(&base), trace: String::new() };
     all.absorb(races);
     all.absorb(waits);
+    all.model_check(&base, options);
     if !options.skips_proofs {
         all.simulate_unproved_waits(&base);
     }

@@ -6,6 +6,8 @@ pub struct Options {
     pub memory_model: MemoryModel,
     /// Only look for faults. Silence about waits then proves nothing, and the proof is not to be used.
     pub skips_proofs: bool,
+    /// Do not run a program that takes no input under every schedule.
+    pub skips_model_checking: bool,
     pub print_trace: Option<Traced>,
 }
 
@@ -29,9 +31,10 @@ pub enum MemoryModel {
     Transactional,
 }
 
-/// One of the two traces.
+/// One of the two traces, or the outcome of model checking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Traced {
     Races,
     Waits,
+    Runs,
 }

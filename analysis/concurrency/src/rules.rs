@@ -18,7 +18,8 @@ pub use memory::lint_file;
 pub use registry::{Rule, rule, rules};
 
 use crate::base::Base;
-use crate::ledger::{Cause, Fault, Ledger, Proof, WaitGap};
+use crate::ledger::{Assumption, Cause, Fault, Gap, Ledger, Proof, WaitGap};
+use crate::simulation::Runs;
 use crate::waits::{self, Purpose};
 use crate::{Analysis, Options, Traced};
 use findings::{Findings, first_line};
@@ -63,6 +64,31 @@ impl Checked {
         self.diagnostics.extend(other.diagnostics);
         self.ledger.absorb(other.ledger);
         self.trace += &other.trace;
+    }
+
+    /// Takes back the doubts about races and waits, if running the program under every schedule settles them.
+    pub fn model_check(&mut self, base: &Base, options: &Options) {
+        if options.print_trace == Some(Traced::Runs) {
+            self.trace += &crate::simulation::print_searches(base, options);
+        }
+        let is_doubt = |it: &Diagnostic| matches!(it.category, Category::Race | Category::Deadlock);
+        let is_beyond = |it: &Diagnostic| match it.category {
+            Category::Clock | Category::Atomic => it.severity > Severity::Note,
+            _ => is_doubt(it) && it.severity == Severity::Error,
+        };
+        let is_shown = |gap: &Gap| !options.skips_proofs || gap.cause.faults().contains(&Fault::Races);
+        if !options.skips_model_checking
+            && (self.diagnostics.iter().any(is_doubt) || self.ledger.gaps.iter().any(is_shown))
+            && !self.diagnostics.iter().any(is_beyond)
+            && !self.ledger.gaps.iter().any(|gap| matches!(gap.cause, Cause::InvalidMethod(_)))
+            && let Some(runs) = crate::simulation::model_check(base, options)
+        {
+            self.diagnostics.retain(|it| !is_doubt(it));
+            self.ledger.gaps.clear();
+            self.ledger
+                .assumptions
+                .retain(|&it, _| it == Assumption::Termination && runs == Runs::NeverStick);
+        }
     }
 
     /// Looks for a run that gets stuck, if deadlocks are neither certain nor ruled out.

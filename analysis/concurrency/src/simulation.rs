@@ -1,18 +1,22 @@
-//! Looks for a deadlock among the waits that are not proved, by running the IR on an abstract machine.
+//! Runs the IR on an abstract machine: to find a deadlock among the waits that are not proved, or to prove a
+//! program that takes no input ([`model_checking`]).
 //!
 //! The machine has concrete values and no outside world: output goes nowhere, and a run is abandoned if it
 //! needs a file, native code, or a value that the machine does not know. So a run that gets stuck is one that the
-//! program can make, and a witness. Finding none proves nothing.
+//! program can make, and a witness.
 
 mod built_in;
 mod control;
 mod heap;
 mod machine;
+mod model_checking;
+mod order;
 mod scheduler;
 mod services;
 mod stuck;
 mod synchronizers;
 
+pub(crate) use model_checking::{Runs, model_check, print_searches};
 pub(crate) use stuck::{Blocked, Blocker};
 
 use crate::base::Base;
@@ -20,6 +24,9 @@ use machine::{Machine, Stop};
 
 /// For all runs together. A step is a statement, or a few words that are allocated or copied.
 const STEPS: i64 = 1_500_000;
+
+/// How many live activities can be looked at in the time of a step.
+const SCANS_PER_STEP: usize = 8;
 
 const SCHEDULES: u64 = 48;
 

@@ -48,7 +48,7 @@ impl Choice for MemoryModel {
 }
 
 impl Choice for Traced {
-    const ALL: &[(&str, Self)] = &[("races", Self::Races), ("waits", Self::Waits)];
+    const ALL: &[(&str, Self)] = &[("races", Self::Races), ("waits", Self::Waits), ("runs", Self::Runs)];
 }
 
 /// The type of a setting.
@@ -164,6 +164,7 @@ settings! {
     require_proof: bool,
     assumptions: bool,
     print_trace: Option<Traced>,
+    no_model_checking: bool,
     clocks: Option<ClockRules>,
     memory_model: Option<MemoryModel>,
     no_check: bool,
@@ -237,6 +238,7 @@ impl Config {
             clocks: self.clocks.unwrap_or_default(),
             memory_model: self.memory_model.unwrap_or_default(),
             skips_proofs: false,
+            skips_model_checking: self.no_model_checking,
             print_trace: self.print_trace,
         }
     }

@@ -32,15 +32,15 @@ impl Machine<'_> {
             LeadingZeros => on_bits(args[0], |bits, width| bits.leading_zeros() + width - 64),
             TrailingZeros => on_bits(args[0], |bits, width| bits.trailing_zeros().min(width)),
             RailCopy => {
-                let from = self.slots(args[0], args[1], args[4].index()?)?;
-                let to = self.slots(args[2], args[3], args[4].index()?)?;
+                let from = self.slots(args[0], args[1], args[4].index()?, false)?;
+                let to = self.slots(args[2], args[3], args[4].index()?, true)?;
                 let slots = self.object(args[0])?.slots[from].to_vec();
                 self.object(args[2])?.slots.splice(to, slots);
                 Datum::Unknown
             }
             RailClear => {
                 let (cleared, class) =
-                    (self.slots(args[0], args[1], args[2].index()?)?, self.class_of(args[0])?);
+                    (self.slots(args[0], args[1], args[2].index()?, true)?, self.class_of(args[0])?);
                 let zeros = self.zeros(class, args[2].index()?)?;
                 self.object(args[0])?.slots.splice(cleared, zeros);
                 Datum::Unknown
@@ -50,7 +50,7 @@ impl Machine<'_> {
                 unit.map_or(Datum::Unknown, |&unit| Datum::int(Ty::U16, unit.into()))
             }
             StringFromRail => {
-                let slots = self.slots(args[0], args[1], args[2].index()?)?;
+                let slots = self.slots(args[0], args[1], args[2].index()?, false)?;
                 let units = self.object(args[0])?.slots[slots]
                     .iter()
                     .map(|it| Some(it.number().ok()? as u16))
@@ -62,8 +62,10 @@ impl Machine<'_> {
                 self.new_text(Some(name.encode_utf16().collect()))
             }
             IdentityHash => {
-                self.object(args[0]).map_or(Datum::Unknown, |object| Datum::int(Ty::I32, object.hash.into()))
+                let hash = self.object(args[0]).map(|object| Datum::int(Ty::I32, object.hash.into()));
+                self.made_up(hash.unwrap_or(Datum::Unknown))
             }
+            SameValue if self.is_proving() && self.may_be_one_string(args[0], args[1]) => Datum::Unknown,
             SameValue => truth(self.same_value(args[0], args[1])?),
             CaptureStack => self.new_text(None),
             Constructed | Fence => Datum::Unknown,
@@ -76,10 +78,11 @@ impl Machine<'_> {
                 *self.place_locals.get(&(scope.place, args[0].object()?)).unwrap_or(&Datum::NULL)
             }
             PlaceLocalStore => {
+                self.forbid_in_proof()?;
                 self.place_locals.insert((scope.place, args[0].object()?), args[1]);
                 Datum::Unknown
             }
-            Collector => scope.collector.0,
+            Collector => self.forbid_in_initialiser().map(|()| scope.collector.0)?,
             CollectorPlace => Datum::long(scope.collector.1.into()),
             ImplicitClock => Datum::Object(scope.implicit_clock.object()?),
             Serialize | SerializedBytes | DeserializeFrom | Deserialize | StreamReads | StreamMayRead
@@ -107,6 +110,7 @@ impl Machine<'_> {
         let leaves: Vec<_> = one.slots.iter().copied().zip(other.slots.iter().copied()).collect();
         // Boxes in boxes could nest deeper than the stack.
         leaves.into_iter().try_fold(true, |same, (x, y)| match (x, y) {
+            _ if self.is_proving() && self.may_be_one_string(x, y) => Err(Stop::Abandoned),
             (Datum::Object(_), Datum::Object(_)) if x != y => {
                 match &self.program.classes[self.class_of(x)?].kind {
                     ClassKind::Boxed => Err(Stop::Abandoned),

@@ -1,14 +1,19 @@
 //! One step of the running activity: statements, calls, and the ways out of regions.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 use xten_ir::{Async, At, Callee, Check, For, Hook, Label, Local, Operand, StaticId, Stmt, StmtKind};
 
 use super::heap::Datum;
 use super::machine::{Activity, Finish, Frame, Machine, Results, Scope, Step, Stop};
+use super::order::Channel;
 use super::synchronizers::Wait;
 
 const MOST_LIVE: usize = 2_000;
 
 /// A region that is under way.
+#[derive(Clone)]
 pub enum Control<'p> {
     /// The statements that are left.
     Sequence(&'p [Stmt]),
@@ -46,6 +51,7 @@ impl Control<'_> {
     }
 }
 
+#[derive(Clone)]
 pub enum Exit {
     Normal,
     Break(Label),
@@ -80,11 +86,11 @@ impl<'p> Machine<'p> {
             }
             &StmtKind::StoreField { object, field, value } => {
                 let (object, value) = (self.read(object), self.read(value));
-                *self.field(object, field)? = value;
+                *self.field(object, field, true)? = value;
             }
             &StmtKind::StoreElement { rail, index, slot, value, .. } => {
                 let [rail, index, value] = [rail, index, value].map(|operand| self.read(operand));
-                *self.element(rail, index, slot)? = value;
+                *self.element(rail, index, slot, true)? = value;
             }
             StmtKind::Call { results, callee, args } => {
                 let args = self.read_all(args);
@@ -157,6 +163,10 @@ impl<'p> Machine<'p> {
             }
             &Callee::Static(id) => return self.read_static(stmt, id, results),
             &Callee::Intrinsic(intrinsic) => self.intrinsic(intrinsic, args)?,
+            &Callee::Sync(op) if self.awaits_turn(op, args)? => {
+                self.frame().controls.push(Control::Sequence(std::slice::from_ref(stmt)));
+                return Ok(());
+            }
             &Callee::Sync(op) => self.synchronize(op, args)?,
             Callee::Service { name, pure } => {
                 let ty = results.first().map(|&result| self.frame().function.locals[result].ty);
@@ -177,6 +187,7 @@ impl<'p> Machine<'p> {
             }
             None => {
                 self.statics.insert(key, None);
+                self.order.iter_mut().for_each(|order| order.initialising.push(id));
                 self.call(self.program.statics[id].initialiser, &[], Results::Initialise(id, results))?;
             }
         }
@@ -221,9 +232,13 @@ impl<'p> Machine<'p> {
             counted_by: spawn.counted.then_some(scope.finish),
             clocks: self.register_child(&clocks)?,
             wait: None,
+            has_turn: false,
+            lineage: (FxBuildHasher.hash_one(self.activity().lineage), 0),
             spawned_at: self.user_sites(self.running).next(),
         };
         self.finishes[scope.finish].unfinished += u32::from(spawn.counted);
+        self.activity().lineage.1 += 1;
+        self.order_child();
         self.live.push(self.activities.len());
         self.activities.push(child);
         self.may_switch = true;
@@ -231,6 +246,7 @@ impl<'p> Machine<'p> {
     }
 
     fn go_to_place(&mut self, at: &'p At) -> Step {
+        self.forbid_in_initialiser()?;
         self.forbid_in_atomic()?;
         let place = self.read(at.place).index()?;
         self.has_counted_places |= place > 0;
@@ -301,6 +317,10 @@ impl<'p> Machine<'p> {
                     _ if thrown.is_empty() => return Ok(unless_normal(exit)),
                     _ => {}
                 }
+                // Their order depends on the schedule.
+                if thrown.len() > 1 {
+                    self.forbid_in_proof()?;
+                }
                 let hook = *self.program.hooks.get(&Hook::MultipleExceptions).ok_or(Stop::Abandoned)?;
                 let causes = self.rail_for(hook, thrown)?;
                 self.call(hook, &[causes], Results::Thrown)?;
@@ -314,6 +334,7 @@ impl<'p> Machine<'p> {
                 if self.read(condition).is_true()? {
                     self.enter(Control::Atomic, body);
                 } else {
+                    self.forbid_change_by_test()?;
                     self.enter(region, test);
                     self.await_change();
                 }
@@ -347,6 +368,7 @@ impl<'p> Machine<'p> {
             Results::Initialise(id, locals) => {
                 self.assign_all(locals, &values);
                 self.statics.insert((self.here(), id), Some(values));
+                self.order.iter_mut().for_each(|order| _ = order.initialising.pop());
             }
             Results::Thrown => return Ok(Some(Exit::Throw(values[0]))),
         }
@@ -362,7 +384,11 @@ impl<'p> Machine<'p> {
                 let exception = if is_remote { self.copy_exception(exception)? } else { exception };
                 self.finishes[finish].thrown.push(exception);
             }
+            self.release(Channel::Finish(finish));
+        } else if matches!(exit, Exit::Throw(_)) {
+            self.forbid_in_proof()?;
         }
+        self.forget_past();
         self.live.retain(|&activity| activity != self.running);
         self.may_switch = true;
         Ok(())

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use xten_ir::{BinaryOp, ClassId, ClassKind, Const, Copying, FieldId, FuncId, Program, Ty, Value};
+use xten_ir::{BinaryOp, ClassId, ClassKind, Const, Copying, FieldId, FuncId, Program, StaticId, Ty, Value};
 
 use super::machine::{Machine, Results, Step, Stop, truth};
 use super::synchronizers::Synchronizer;
@@ -60,6 +60,7 @@ impl Datum {
     }
 }
 
+#[derive(Clone)]
 pub struct Object {
     pub class: ClassId,
     /// Its fields, or the slots of its elements.
@@ -70,6 +71,8 @@ pub struct Object {
     /// A copy keeps the original's, so that a table of such keys needs no rebuilding.
     pub hash: i32,
     pub synchronizer: Synchronizer,
+    /// The static whose initialiser made it, if order is tracked.
+    pub initialiser: Option<StaticId>,
 }
 
 impl Machine<'_> {
@@ -83,12 +86,24 @@ impl Machine<'_> {
             units: None,
             hash,
             synchronizer: Default::default(),
+            initialiser: self.initialiser(),
         });
         id
     }
 
     pub fn object(&mut self, datum: Datum) -> Step<&mut Object> {
         Ok(&mut self.objects[datum.object()? as usize])
+    }
+
+    /// Whether it is an object, and no string.
+    pub fn is_object(&self, datum: Datum) -> bool {
+        datum.object().is_ok_and(|id| self.objects[id as usize].class != Program::STRING)
+    }
+
+    /// Whether both are strings that may have the same characters. Only the runtime knows if they are one object.
+    pub fn may_be_one_string(&mut self, a: Datum, b: Datum) -> bool {
+        [a, b].into_iter().all(|it| self.class_of(it) == Ok(Program::STRING))
+            && self.units(a).zip(self.units(b)).is_none_or(|(a, b)| a == b)
     }
 
     pub fn new_text(&mut self, units: Option<Rc<[u16]>>) -> Datum {
@@ -131,14 +146,22 @@ impl Machine<'_> {
         }
     }
 
-    pub fn field(&mut self, object: Datum, field: FieldId) -> Step<&mut Datum> {
+    pub fn field(&mut self, object: Datum, field: FieldId, writes: bool) -> Step<&mut Datum> {
         let fields = &self.program.classes[self.program.fields[field].owner].fields;
         let position = fields.iter().position(|&other| other == field).ok_or(Stop::Abandoned)?;
+        if self.program.fields[field].mutable {
+            self.access(object.object()?, position..position + 1, writes)?;
+        }
         self.object(object)?.slots.get_mut(position).ok_or(Stop::Abandoned)
     }
 
-    /// The slots of `count` elements from `first` on.
-    pub fn slots(&mut self, rail: Datum, first: Datum, count: usize) -> Step<Range<usize>> {
+    /// Accesses the slots of `count` elements from `first` on.
+    pub fn slots(&mut self, rail: Datum, first: Datum, count: usize, writes: bool) -> Step<Range<usize>> {
+        let slots = self.slot_range(rail, first, count)?;
+        self.access(rail.object()?, slots.clone(), writes).map(|()| slots)
+    }
+
+    fn slot_range(&mut self, rail: Datum, first: Datum, count: usize) -> Step<Range<usize>> {
         let Object { class, length, .. } = *self.object(rail)?;
         let (width, first) = (self.element_types(class)?.len(), first.index()?);
         if first.saturating_add(count) > length {
@@ -148,9 +171,10 @@ impl Machine<'_> {
         Ok(first * width..(first + count) * width)
     }
 
-    pub fn element(&mut self, rail: Datum, index: Datum, slot: u32) -> Step<&mut Datum> {
-        let start = self.slots(rail, index, 1)?.start;
-        Ok(&mut self.object(rail)?.slots[start + slot as usize])
+    pub fn element(&mut self, rail: Datum, index: Datum, slot: u32, writes: bool) -> Step<&mut Datum> {
+        let slot = self.slot_range(rail, index, 1)?.start + slot as usize;
+        self.access(rail.object()?, slot..slot + 1, writes)?;
+        Ok(&mut self.object(rail)?.slots[slot])
     }
 
     pub fn zeros(&self, class: ClassId, count: usize) -> Step<Vec<Datum>> {
@@ -167,7 +191,7 @@ impl Machine<'_> {
             },
             Value::Binary(op, left, right) => match (self.read(left), self.read(right)) {
                 // The runtime copies a string where the machine shares it.
-                (a, b) if a == b && self.class_of(a) == Ok(Program::STRING) && self.is_in_users_code() => {
+                (a, b) if a.is_pointer() && self.may_be_one_string(a, b) && self.is_in_users_code() => {
                     Datum::Unknown
                 }
                 (a, b) if a.is_pointer() && b.is_pointer() => truth((a == b) == (op == BinaryOp::Eq)),
@@ -176,6 +200,7 @@ impl Machine<'_> {
             },
             Value::Select { condition, then, otherwise } => match self.read(condition).is_true() {
                 Ok(holds) => self.read(if holds { then } else { otherwise }),
+                Err(stop) if ty.is_pointer() => return Err(stop),
                 Err(_) => Datum::Unknown,
             },
             Value::New(class) => {
@@ -195,16 +220,17 @@ impl Machine<'_> {
                 if self.class_of(datum)? == Program::STRING {
                     self.units(datum).map_or(Datum::Unknown, |units| Datum::long(units.len() as i64))
                 } else {
-                    Datum::long(self.object(datum)?.length as i64)
+                    let length = Datum::long(self.object(datum)?.length as i64);
+                    if datum == self.arguments { self.made_up(length) } else { length }
                 }
             }
             Value::LoadField { object, field } => {
                 let object = self.read(object);
-                *self.field(object, field)?
+                *self.field(object, field, false)?
             }
             Value::LoadElement { rail, index, slot, .. } => {
                 let (rail, index) = (self.read(rail), self.read(index));
-                *self.element(rail, index, slot)?
+                *self.element(rail, index, slot, false)?
             }
             Value::InstanceOf { object, class } => match self.read(object) {
                 Datum::NULL => truth(false),
@@ -258,6 +284,11 @@ impl Machine<'_> {
         }
         let mut slots = self.objects[id as usize].slots.clone();
         self.spend(1 + slots.len() / 2)?;
+        if value == self.arguments || (declared.synchronizer && declared.model != Some(xten_ir::Model::Clock))
+        {
+            self.forbid_in_proof()?;
+        }
+        self.access(id, 0..slots.len(), false)?;
         let after = match declared.copying {
             Copying::Fields { after } => {
                 let fields = declared.fields.iter().map(|&field| &self.program.fields[field]);
@@ -266,7 +297,9 @@ impl Machine<'_> {
                 }
                 after
             }
-            Copying::Custom { .. } if self.base.custom_copying(class).is_none() => None,
+            Copying::Custom { .. } if self.base.custom_copying(class).is_none() => {
+                self.forbid_in_proof().map(|()| None)?
+            }
             Copying::Custom { .. } | Copying::Refused => return Err(Stop::Abandoned),
         };
         let copy = Datum::Object(self.allocate(class, slots, length));

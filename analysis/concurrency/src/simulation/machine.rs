@@ -6,6 +6,7 @@ use xten_ir::{Const, FuncId, Function, Local, Operand, Program, SiteId, StaticId
 use super::Input;
 use super::control::Control;
 use super::heap::{Datum, Object, ObjectId};
+use super::order::Order;
 use super::synchronizers::{Clock, Place, Registration, Wait};
 use crate::base::Base;
 
@@ -17,8 +18,10 @@ pub enum Stop {
     Stuck,
     /// Two members of a team have met in different collectives.
     Mismatch,
-    /// The run needs what the machine lacks, has met a fault that other rules report, or is out of steps.
+    /// The run needs what the machine lacks, or has met a fault that other rules report.
     Abandoned,
+    /// It is out of steps.
+    Exhausted,
 }
 
 pub type Step<T = ()> = Result<T, Stop>;
@@ -28,6 +31,7 @@ pub type ActivityId = usize;
 /// The `finish` around `main`.
 pub const ROOT_FINISH: usize = 0;
 
+#[derive(Clone)]
 pub struct Machine<'p> {
     pub base: &'p Base<'p>,
     pub program: &'p Program,
@@ -51,9 +55,11 @@ pub struct Machine<'p> {
     pub has_counted_places: bool,
     pub has_counted_arguments: bool,
     pub has_thrown: bool,
+    /// Set if the run is to stand for every input. It is then abandoned at a race, and the machine makes up no value.
+    pub order: Option<Order>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Finish {
     pub place: u32,
     pub unfinished: u32,
@@ -70,6 +76,7 @@ pub struct Scope {
     pub collector: (Datum, u32),
 }
 
+#[derive(Clone)]
 pub struct Activity<'p> {
     pub frames: Vec<Frame<'p>>,
     pub scope: Scope,
@@ -77,10 +84,15 @@ pub struct Activity<'p> {
     pub counted_by: Option<usize>,
     pub clocks: Vec<Registration>,
     pub wait: Option<Wait>,
+    /// It has waited for its turn at the operation that comes next.
+    pub has_turn: bool,
+    /// A hash of its place in the tree of spawns, which is the same under every schedule, and its number of children.
+    pub lineage: (u64, u64),
     /// The innermost line of the user's at its spawn. The main activity has none.
     pub spawned_at: Option<SiteId>,
 }
 
+#[derive(Clone)]
 pub struct Frame<'p> {
     pub function: &'p Function,
     pub locals: Vec<Datum>,
@@ -108,6 +120,8 @@ impl<'p> Machine<'p> {
             counted_by: Some(ROOT_FINISH),
             clocks: Vec::new(),
             wait: None,
+            has_turn: false,
+            lineage: (0, 0),
             spawned_at: None,
         };
         Self {
@@ -130,6 +144,7 @@ impl<'p> Machine<'p> {
             has_counted_places: false,
             has_counted_arguments: false,
             has_thrown: false,
+            order: None,
         }
     }
 
@@ -144,7 +159,21 @@ impl<'p> Machine<'p> {
 
     pub fn spend(&mut self, steps: usize) -> Step {
         self.steps = self.steps.saturating_sub(steps.try_into().unwrap_or(i64::MAX));
-        if self.steps < 0 { Err(Stop::Abandoned) } else { Ok(()) }
+        if self.steps < 0 { Err(Stop::Exhausted) } else { Ok(()) }
+    }
+
+    pub fn is_proving(&self) -> bool {
+        self.order.is_some()
+    }
+
+    /// A value that the outside world chooses: this one, unless the run stands for all.
+    pub fn made_up(&self, value: Datum) -> Datum {
+        if self.is_proving() { Datum::Unknown } else { value }
+    }
+
+    /// For what one run can show, and a proof does not cover.
+    pub fn forbid_in_proof(&self) -> Step {
+        if self.is_proving() { Err(Stop::Abandoned) } else { Ok(()) }
     }
 
     pub fn activity(&mut self) -> &mut Activity<'p> {

@@ -1,13 +1,11 @@
 //! Chooses the activity that runs next. A schedule is a number, so that results are the same on every machine.
 
+use super::SCANS_PER_STEP;
 use super::machine::{ActivityId, Machine, ROOT_FINISH, Step, Stop};
 use super::synchronizers::Wait;
 
 /// After so many chances to switch, an activity gives way even if the schedule prefers it. It may be spinning.
 const LONGEST_TURN: u32 = 200;
-
-/// How many live activities can be looked at in the time of a step.
-const SCANS_PER_STEP: usize = 8;
 
 struct Scheduler {
     schedule: u64,

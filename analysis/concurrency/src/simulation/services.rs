@@ -15,15 +15,15 @@ impl Machine<'_> {
         Ok(match name {
             PLACE_COUNT => {
                 self.has_counted_places = true;
-                number(self.input.places.into())
+                self.made_up(number(self.input.places.into()))
             }
-            "threads_per_place" => number(THREADS_PER_PLACE),
-            "activity_id" => number(self.running as i64 + 1),
+            "threads_per_place" => self.made_up(number(THREADS_PER_PLACE)),
+            "activity_id" => self.made_up(number(self.running as i64 + 1)),
             "cluster_takes" => truth(false),
-            "env_variable" => Datum::NULL,
+            "env_variable" => self.forbid_in_proof().map(|()| Datum::NULL)?,
             "nano_time" | "current_millis" => {
                 self.nanoseconds = self.nanoseconds.saturating_add(1_000);
-                number(self.nanoseconds / if name == "nano_time" { 1 } else { 1_000_000 })
+                self.made_up(number(self.nanoseconds / if name == "nano_time" { 1 } else { 1_000_000 }))
             }
             "sleep" | "yield_now" => {
                 let millis = args.first().map_or(Ok(0), |millis| millis.number())?;
@@ -47,6 +47,9 @@ impl Machine<'_> {
             "math_cos" => on_reals(args, |x, _| x.cos()),
             "math_pow" => on_reals(args, f64::powf),
             _ if !is_pure => return Err(Stop::Abandoned),
+            _ if self.is_proving() && args.iter().any(|&arg| self.is_object(arg)) => {
+                return Err(Stop::Abandoned);
+            }
             _ if matches!(result, Some(Ty::Ref(_))) => {
                 let units = self.text_service(name, args);
                 self.new_text(units.map(Into::into))
@@ -85,9 +88,28 @@ impl Machine<'_> {
                 .iter()
                 .fold(0_i32, |hash, &unit| hash.wrapping_mul(31).wrapping_add(unit.into()))
                 .into(),
+            "string_compare" => {
+                let (left, right) = (text(0)?, text(1)?);
+                let differing = left.iter().zip(right).find(|(a, b)| a != b);
+                differing
+                    .map_or(left.len() as i64 - right.len() as i64, |(&a, &b)| i64::from(a) - i64::from(b))
+            }
+            "string_find" => find(text(0)?, text(1)?, args[2].index().ok()?)?,
+            "string_find_char" => find(text(0)?, &[number(1)?.try_into().ok()?], args[2].index().ok()?)?,
+            // A separator at the very end starts no piece.
+            "string_count_pieces" => match (text(0)?, text(1)?) {
+                ([inner @ .., _], [unit]) => inner.iter().filter(|&found| found == unit).count() as i64 + 1,
+                _ => return None,
+            },
             "spells_integer" => decimal().map(|_| 1)?,
             "parse_integer" => decimal()?,
             _ => return None,
         })
     }
+}
+
+/// Where `part` first occurs from `from` on, or -1. The edge cases are left unknown.
+fn find(text: &[u16], part: &[u16], from: usize) -> Option<i64> {
+    let rest = text.get(from..).filter(|_| !part.is_empty())?;
+    Some(rest.windows(part.len()).position(|found| found == part).map_or(-1, |at| (from + at) as i64))
 }

@@ -1,36 +1,39 @@
 //! Locks, latches, atomic variables, clocks and `atomic`: what each waits for, and what it does then.
 
+use xten_ir::effects::{Nature, Synchronizer as Kind};
 use xten_ir::{BinaryOp, SiteId, StaticId, SyncOp, Ty};
 
 use super::heap::{Datum, ObjectId};
 use super::machine::{ActivityId, Machine, Step, Stop, truth};
+use super::order::Channel;
 
 #[derive(Clone, Copy, Default)]
 pub struct Synchronizer {
     pub holder: Option<ActivityId>,
-    holds: u32,
+    pub holds: u32,
     pub taken_at: Option<SiteId>,
     notifications: u32,
-    is_open: bool,
+    pub is_open: bool,
 }
 
 /// The lock of a place's `atomic` blocks.
 #[derive(Clone, Copy, Default)]
 pub struct Place {
-    holder: Option<ActivityId>,
-    holds: u32,
+    pub holder: Option<ActivityId>,
+    pub holds: u32,
     /// How many blocks have ended. A `when` tests again after each.
-    changes: u64,
+    pub changes: u64,
 }
 
+#[derive(Clone, Hash)]
 pub struct Clock {
-    phase: i64,
+    pub phase: i64,
     registered: u32,
     /// Those that have not resumed this phase.
     pending: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Registration {
     pub clock: usize,
     phase: i64,
@@ -59,6 +62,11 @@ pub enum Wait {
         tested_at: Option<u64>,
     },
     Static(StaticId),
+    /// To do something that never blocks, but whose order among the operations on the object is chosen.
+    Turn {
+        object: ObjectId,
+        writes: bool,
+    },
 }
 
 impl Machine<'_> {
@@ -88,6 +96,7 @@ impl Machine<'_> {
                 is_free(place.holder) && tested_at != Some(place.changes)
             }
             Wait::Static(id) => self.statics[&(activity.scope.place, id)].is_some(),
+            Wait::Turn { .. } => true,
         })
     }
 
@@ -96,20 +105,54 @@ impl Machine<'_> {
         let (id, here) = (self.running, self.here() as usize);
         match self.activity().wait.take() {
             Some(Wait::Lock { lock, holds }) => self.take(lock, holds),
-            Some(Wait::Notification { lock, holds, .. }) => self.wait(Wait::Lock { lock, holds }),
+            Some(Wait::Notification { lock, holds, .. }) => {
+                self.acquire(Channel::Notification(lock));
+                self.wait(Wait::Lock { lock, holds });
+            }
             Some(Wait::Phase(only)) => {
-                for it in
-                    self.activity().clocks.iter_mut().filter(|it| only.is_none_or(|only| only == it.clock))
-                {
-                    (it.phase, it.has_resumed) = (it.phase + 1, false);
+                for position in 0..self.activity().clocks.len() {
+                    let held = &mut self.activity().clocks[position];
+                    if only.is_none_or(|only| only == held.clock) {
+                        let passed = Channel::Phase(held.clock, held.phase);
+                        (held.phase, held.has_resumed) = (held.phase + 1, false);
+                        self.acquire(passed);
+                    }
                 }
             }
             Some(Wait::Place { .. }) => {
                 self.places[here].holder = Some(id);
                 self.places[here].holds += 1;
+                if self.places[here].holds == 1 {
+                    self.note_block_start();
+                }
+                self.acquire(Channel::Place(here as u32));
             }
-            Some(Wait::Latch(_) | Wait::TimedLatch(_) | Wait::Children(_) | Wait::Static(_)) | None => {}
+            Some(Wait::Latch(latch) | Wait::TimedLatch(latch)) => self.acquire(Channel::Object(latch)),
+            Some(Wait::Children(finish)) => self.acquire(Channel::Finish(finish)),
+            Some(Wait::Turn { .. }) => self.activity().has_turn = true,
+            Some(Wait::Static(_)) | None => {}
         }
+    }
+
+    /// Starts a wait, if the order of this operation is chosen and it has not been given its turn.
+    pub fn awaits_turn(&mut self, op: SyncOp, args: &[Datum]) -> Step<bool> {
+        use SyncOp::*;
+        let Some(order) = &self.order else { return Ok(false) };
+        let writes = match op {
+            LatchIsOpen | AtomicGet => false,
+            TryLock | LatchOpen | AtomicSet | AtomicSwap | AtomicAdd | AtomicCompareAndSet => true,
+            Unlock | MonitorAwait if order.has_attempts => true,
+            HoldCount => return args[0].object().map(|_| false),
+            // These wait anyway, or give one result in any order.
+            Lock | Unlock | MonitorAwait | MonitorNotify | LatchAwait | LatchAwaitFor | GuardEnter
+            | GuardExit | ClockMake | ClockResume | ClockAdvance | ClockDrop | ClockResumeAll
+            | ClockAdvanceAll | ClockRegistered | ClockPhase => return Ok(false),
+        };
+        let has_turn = std::mem::take(&mut self.activity().has_turn);
+        if !has_turn {
+            self.wait(Wait::Turn { object: args[0].object()?, writes });
+        }
+        Ok(!has_turn)
     }
 
     /// The result, if the operation has one.
@@ -121,6 +164,22 @@ impl Machine<'_> {
         let subject = args.first().copied().unwrap_or(Datum::NULL);
         let state = subject.object().map(|object| self.synchronizer(object)).unwrap_or_default();
         let holds = if state.holder == Some(self.running) { state.holds } else { 0 };
+        if matches!(op.effects().nature, Nature::Synchronizes(Kind::Latch | Kind::AtomicVariable)) {
+            self.acquire(Channel::Object(subject.object()?));
+        }
+        match op {
+            SyncOp::LatchOpen
+            | SyncOp::AtomicSet
+            | SyncOp::AtomicSwap
+            | SyncOp::AtomicAdd
+            | SyncOp::AtomicCompareAndSet => {
+                self.note_write(subject.object()?);
+                self.release(Channel::Object(subject.object()?));
+            }
+            SyncOp::GuardEnter => self.forbid_while_settling().map(|()| self.enter_guard())?,
+            SyncOp::TryLock => self.forbid_while_settling()?,
+            _ => {}
+        }
         match op {
             SyncOp::Lock | SyncOp::GuardEnter => self.wait(Wait::Lock { lock: subject.object()?, holds: 1 }),
             SyncOp::TryLock => {
@@ -136,12 +195,19 @@ impl Machine<'_> {
             {
                 return Err(Stop::Abandoned);
             }
-            SyncOp::Unlock | SyncOp::GuardExit => self.give_up(subject, 1)?,
+            SyncOp::Unlock => self.give_up(subject, 1)?,
+            SyncOp::GuardExit => {
+                self.give_up(subject, 1)?;
+                self.leave_guard();
+            }
             SyncOp::MonitorAwait => {
                 self.give_up(subject, holds)?;
                 self.wait(Wait::Notification { lock: subject.object()?, holds, seen: state.notifications });
             }
-            SyncOp::MonitorNotify => self.object(subject)?.synchronizer.notifications += 1,
+            SyncOp::MonitorNotify => {
+                self.object(subject)?.synchronizer.notifications += 1;
+                self.release(Channel::Notification(subject.object()?));
+            }
             SyncOp::LatchOpen => self.object(subject)?.synchronizer.is_open = true,
             SyncOp::LatchAwait => self.wait(Wait::Latch(subject.object()?)),
             SyncOp::LatchAwaitFor => self.wait(Wait::TimedLatch(subject.object()?)),
@@ -214,21 +280,25 @@ impl Machine<'_> {
             state.taken_at = site;
         }
         state.holds += holds;
+        self.note_write(lock);
+        self.acquire(Channel::Object(lock));
     }
 
     fn give_up(&mut self, lock: Datum, holds: u32) -> Step {
         let state = &mut self.object(lock)?.synchronizer;
         state.holds -= holds;
         state.holder = state.holder.filter(|_| state.holds > 0);
+        self.note_write(lock.object()?);
+        self.release(Channel::Object(lock.object()?));
         Ok(())
     }
 
+    pub fn is_in_atomic(&self, id: ActivityId) -> bool {
+        self.places[self.activities[id].scope.place as usize].holder == Some(id)
+    }
+
     pub fn forbid_in_atomic(&self) -> Step {
-        if self.places[self.here() as usize].holder == Some(self.running) {
-            Err(Stop::Abandoned)
-        } else {
-            Ok(())
-        }
+        if self.is_in_atomic(self.running) { Err(Stop::Abandoned) } else { Ok(()) }
     }
 
     pub fn leave_atomic(&mut self) {
@@ -236,6 +306,7 @@ impl Machine<'_> {
         let Place { holder, holds, changes } = self.places[here];
         self.places[here] =
             Place { holder: holder.filter(|_| holds > 1), holds: holds - 1, changes: changes + 1 };
+        self.release(Channel::Place(here as u32));
         self.may_switch = true;
     }
 
@@ -244,6 +315,7 @@ impl Machine<'_> {
         let here = self.here() as usize;
         let changes = self.places[here].changes;
         self.places[here] = Place { changes, ..Place::default() };
+        self.release(Channel::Place(here as u32));
         self.wait(Wait::Place { tested_at: Some(changes) });
     }
 
@@ -259,7 +331,10 @@ impl Machine<'_> {
 
     fn resume(&mut self, held: usize) {
         let held = &mut self.activity().clocks[held];
-        if let (clock, false) = (held.clock, std::mem::replace(&mut held.has_resumed, true)) {
+        if let (clock, phase, false) =
+            (held.clock, held.phase, std::mem::replace(&mut held.has_resumed, true))
+        {
+            self.release(Channel::Phase(clock, phase));
             self.arrive(clock);
         }
     }
@@ -275,6 +350,7 @@ impl Machine<'_> {
     fn deregister(&mut self, held: usize) {
         let held = self.activity().clocks.remove(held);
         self.clocks[held.clock].registered -= 1;
+        self.release(Channel::Phase(held.clock, held.phase + i64::from(held.has_resumed)));
         if self.holds_back(held) {
             self.arrive(held.clock);
         }
