@@ -25,6 +25,7 @@ mod older;
 mod operators;
 mod overload;
 mod stmt;
+mod switch;
 mod unknown;
 mod well_formed;
 

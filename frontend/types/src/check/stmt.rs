@@ -1,6 +1,5 @@
 //! Sequential statements, apart from loops.
 
-use rustc_hash::FxHashMap;
 use xten_source::{Name, Span};
 use xten_syntax as ast;
 
@@ -294,63 +293,6 @@ impl Checker<'_> {
                 .filter_map(|entry| if let Entry::LocalTypeDef(id) = entry { Some(id) } else { None })
                 .collect();
             self.program.validate_type_def(definition, &earlier);
-        }
-    }
-
-    fn switch(&mut self, value: &ast::Expr, cases: &[ast::SwitchCase], span: Span) -> StmtKind {
-        let mut value = self.value(value);
-        if !value.is_broken()
-            && !value.ty.primitive().is_some_and(|ty| ty.is_integer() || ty == Primitive::Char)
-        {
-            let message =
-                format!("`switch` needs an integer or a `Char`, but this is {}", self.with_article(value.ty));
-            value = self.fail(Fault::Mismatch.at(value.span, message));
-        }
-        if value.ty.primitive().is_some_and(|ty| ty.is_signed() && ty.bits() < 32) {
-            value = fold::numeric(value, Primitive::Int);
-        }
-        let label = self.new_label();
-        let target = JumpTarget {
-            names: Vec::new(),
-            kind: JumpKind::Switch,
-            break_label: label,
-            continue_label: label,
-        };
-        let mut seen = FxHashMap::default();
-        let cases = self.with_target(target, |checker| {
-            let check = |case: &ast::SwitchCase| {
-                let constant = case.value.as_ref().map(|written| checker.case_value(written, value.ty));
-                if constant != Some(None)
-                    && let Some(earlier) = seen.insert(constant, case.span)
-                {
-                    checker.report(
-                        Fault::Duplicate
-                            .at(case.span, "this `switch` has that label already")
-                            .with_related(earlier, "here"),
-                    );
-                }
-                let mut body = Vec::new();
-                checker.stmts(&case.stmts, span, &mut body);
-                Case { value: constant.flatten(), body }
-            };
-            cases.iter().map(check).collect()
-        });
-        StmtKind::Switch { label, value, cases }
-    }
-
-    fn case_value(&mut self, written: &ast::Expr, ty: Type) -> Option<i64> {
-        let value = self.value_of(written, ty);
-        let of_field = match &value.kind {
-            ExprKind::Field { field, .. } => self.program.field_constant(field.field),
-            _ => None,
-        };
-        match of_field.or_else(|| self.constant_value(&value)) {
-            _ if value.is_broken() => None,
-            Some(Constant::Int(value)) => Some(value),
-            _ => {
-                self.report(Fault::Mismatch.at(written.span, "the label of a `case` must be a constant"));
-                None
-            }
         }
     }
 
