@@ -13,17 +13,20 @@ final class TeamHub {
     static val WORLD:TeamHub = new TeamHub(Place.numPlaces());
 
     private val members:Long;
-    private var current:Round;
+    /** For each role, the round that its next call joins. So calls by several activities of one member take turns. */
+    private val upcoming:Rail[Round];
 
     def this(members:Long) {
         this.members = members;
-        current = new Round(members);
+        upcoming = new Rail[Round](members, new Round(members));
     }
 
     /** Waits until every member has brought a contribution. The last to come runs `combine`, for all. */
     def meet[C, R](role:Long, contribution:C, combine:(Rail[C])=>R, caller:Long, call:Long):R {
         Intrinsics.guardEnter[TeamHub](this);
-        val round = current;
+        val round = upcoming(role);
+        if (round.next == null) round.next = new Round(members);
+        upcoming(role) = round.next;
         round.contributions(role) = contribution;
         if (round.caller >= 0) compareCalls(round.caller, round.call, caller, call);
         round.caller = caller;
@@ -43,7 +46,6 @@ final class TeamHub {
     private def complete[C, R](round:Round, combine:(Rail[C])=>R):void {
         Intrinsics.guardEnter[TeamHub](this);
         try {
-            current = new Round(members);
             round.result = combine(new Rail[C](members, (role:Long) => round.contributions(role) as C));
         } catch (thrown:Exception) {
             round.failure = thrown;
@@ -61,6 +63,7 @@ final class TeamHub {
         /** The place and the call of the latest member to come. */
         var caller:Long = -1;
         var call:Long = 0;
+        var next:Round = null;
         val contributions:Rail[Any];
         val arrived:AtomicLong = new AtomicLong();
         val done:Condition = new Condition();

@@ -12,10 +12,10 @@ use xten_abi::flags;
 
 use crate::cluster::{self, Collective, teams};
 use crate::object::Object;
+use crate::program;
 use crate::scheduler::{Engine, Fiber, Wait, WaitList, Waiter};
 use crate::settings::settings;
 use crate::spin::Padded;
-use crate::{exit, program};
 
 const POSTED_WORDS: usize = 6;
 /// Each place reads every seat, so many places do better at the library's hub.
@@ -37,6 +37,8 @@ struct Seat {
     /// Only its own place touches these.
     rounds: AtomicU64,
     is_taken: AtomicBool,
+    /// The other activities of the place that have made a call. They take turns.
+    queue: WaitList,
     sleepers: Padded<WaitList>,
 }
 
@@ -57,9 +59,9 @@ fn seats() -> &'static [Seat] {
 /// place alike, if their sizes do not suit it.
 pub fn collective(fiber: &Fiber, call: u64, kind: Collective, from: Object, to: Object) -> bool {
     let (here, seats) = (fiber.here(), seats());
-    if seats[here].is_taken.swap(true, Acquire) {
-        let message = format_args!("two activities of place {here} are in operations of a team at once");
-        exit::fail_at(fiber, message, "one activity at each member makes the calls");
+    let seat = &seats[here];
+    while seat.is_taken.swap(true, Acquire) {
+        sleep(fiber, &seat.queue, || !seat.is_taken.load(Relaxed));
     }
     let sent = from.length() * from.class().bytes as usize;
     let is_small = sent <= size_of::<[u64; POSTED_WORDS]>();
@@ -91,7 +93,12 @@ pub fn collective(fiber: &Fiber, call: u64, kind: Collective, from: Object, to: 
         meet(fiber, call, words);
     }
     from.keep_alive();
-    seats[here].is_taken.store(false, Release);
+    // Either an activity that joins the queue sees the seat free, or this sees the activity.
+    seat.is_taken.store(false, Release);
+    fence(SeqCst);
+    if !seat.queue.is_empty() {
+        seat.queue.wake_all();
+    }
     each.is_some()
 }
 
@@ -122,12 +129,12 @@ fn meet(fiber: &Fiber, call: u64, words: [u64; POSTED_WORDS]) -> usize {
 }
 
 /// May return early, since a post of the round before also wakes.
-fn sleep(fiber: &Fiber, sleepers: &WaitList, has_posted: impl Fn() -> bool) {
+fn sleep(fiber: &Fiber, sleepers: &WaitList, is_over: impl Fn() -> bool) {
     let waiter = Waiter::new(fiber);
     // SAFETY: it is removed or awaited.
     unsafe { sleepers.lock().push(&waiter) };
     fence(SeqCst);
-    if !(has_posted() && sleepers.lock().remove(&waiter)) {
+    if !(is_over() && sleepers.lock().remove(&waiter)) {
         fiber.park_until(Wait::Team, || waiter.is_woken());
     }
 }
