@@ -203,8 +203,11 @@ impl<'p> Checker<'p> {
         span: Span,
     ) -> Block {
         let (mut stmts, at) = (Vec::new(), domain.span);
-        let points = self.iterator(domain);
-        let planes = self.invoke_on(Meaning::Type(planes), "of", vec![points], at);
+        let rank = variable.map(|variable| variable.binding.components.len()).filter(|&rank| rank > 0);
+        let mut args = vec![self.iterator(domain)];
+        let is_unnamed = variable.is_some_and(|variable| variable.binding.name.is_none());
+        args.extend(rank.filter(|_| is_unnamed).map(|rank| Expr::long(rank as i64, at)));
+        let planes = self.invoke_on(Meaning::Type(planes), "of", args, at);
         let planes = self.stable(planes, &mut stmts);
         let [outer, middle, inner] = [(); 3].map(|()| self.new_label());
         let [number, row, column] = [(); 3].map(|()| self.temporary(Type::LONG, at));
@@ -216,7 +219,6 @@ impl<'p> Checker<'p> {
         let condition = self.property(plane.clone(), "exists");
         let otherwise = vec![StmtKind::Break(outer).at(at)];
         each_plane.push(StmtKind::If { condition, then: Vec::new(), otherwise }.at(at));
-        let rank = variable.map(|variable| variable.binding.components.len()).filter(|&rank| rank > 0);
         let mut args = Vec::from_iter(rank.map(|rank| Expr::long(rank as i64, at)));
         if rank.is_some() {
             each_plane.push(self.invoke(plane.clone(), "checkRank", args.clone(), at).into_stmt());
