@@ -1,5 +1,6 @@
 package x10.lang;
 
+import x10.compiler.Pure;
 import x10.io.Printer;
 import x10.xrx.Intrinsics;
 import x10.xrx.Service;
@@ -48,18 +49,20 @@ public class CheckedThrowable {
     public def printStackTrace(printer:Printer):void { printer.print(stackTraceText(this)); }
 
     /** What `printStackTrace` writes for a throwable. */
-    public static def stackTraceText(throwable:CheckedThrowable):String = throwable.xtenReport();
+    public static def stackTraceText(throwable:CheckedThrowable):String = throwable.xtenReport(false);
 
     /** Hands the runtime a report on each exception that a throwable stands for. It folds like ones. */
     public static def reportUncaught(throwable:CheckedThrowable):void { throwable.xtenReportUncaught(); }
 
     // These are named so that they are no methods of a user's subclass.
 
-    def xtenReportUncaught():void { addReport(xtenReport()); }
+    def xtenReportUncaught():void { addReport(xtenReport(true)); }
 
-    def xtenReport():String {
-        val own = toString() + "\n" + stackFrames(packedStack, typeName(), "\tat ") + spawnLine(packedStack);
-        return checkedCause == null ? own : own + "Caused by: " + checkedCause.xtenReport();
+    def xtenReport(isUncaught:Boolean):String {
+        val description = "" + toString();
+        val own = (isUncaught ? quoted(description) : description) + "\n"
+            + stackFrames(packedStack, typeName(), "\tat ") + spawnLine(packedStack);
+        return checkedCause == null ? own : own + "Caused by: " + checkedCause.xtenReport(isUncaught);
     }
 
     /** Does nothing, but lets a `catch` of `T` compile. */
@@ -68,6 +71,9 @@ public class CheckedThrowable {
     public static def pretendToThrow[T, R](value:R){T <: CheckedThrowable} throws T:R = value;
 
     @Service("report_uncaught") private static native def addReport(text:String):void;
+
+    /** The text, so that none of it can pass for a line of the report or a command to the terminal. */
+    @Service("quote_message") @Pure private static native def quoted(text:String):String;
 
     /** One line for each frame, after the prefix, from where the object of that class was made. */
     @Service("stack_frames")

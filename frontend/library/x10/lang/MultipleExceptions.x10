@@ -74,11 +74,13 @@ public class MultipleExceptions(exceptions:Rail[CheckedThrowable]) extends Excep
         for (i in 0..(exceptions.size - 1)) exceptions(i).xtenReportUncaught();
     }
 
-    def xtenReport():String = exceptions.size == 0 ? super.xtenReport() : reports(0, exceptions.size);
+    def xtenReport(isUncaught:Boolean):String =
+        exceptions.size == 0 ? super.xtenReport(isUncaught) : reports(0, exceptions.size, isUncaught);
 
     /** By halves, since adding one report after another would copy the text once for each. */
-    private def reports(first:Long, count:Long):String =
-        count == 1 ? exceptions(first).xtenReport() : reports(first, count / 2) + reports(first + count / 2, count - count / 2);
+    private def reports(first:Long, count:Long, isUncaught:Boolean):String =
+        count == 1 ? exceptions(first).xtenReport(isUncaught)
+            : reports(first, count / 2, isUncaught) + reports(first + count / 2, count - count / 2, isUncaught);
 
     // `MultipleExceptions.try { … } catch (es:Rail[E]) { … }` hands the members of type `E` to the handler,
     // all at once or one by one, and throws the rest. `deep`, true by default, looks into nested ones.

@@ -22,6 +22,19 @@ pub fn add(report: String) {
     REPORTS.lock().unwrap_or_else(PoisonError::into_inner).push(report);
 }
 
+/// A message may hold the program's input. Its later lines get a margin, and other control characters are spelt out.
+pub fn quoted(message: &str) -> String {
+    let mut text = String::new();
+    for character in message.replace("\r\n", "\n").chars() {
+        match character {
+            '\n' => text += "\n    | ",
+            _ if character.is_control() && character != '\t' => text.extend(character.escape_default()),
+            _ => text.push(character),
+        }
+    }
+    text
+}
+
 pub fn report(fiber: &Fiber, exceptions: impl IntoIterator<Item = Object>) {
     let unprintable = exceptions.into_iter().find(|&exception| {
         explore::uncaught(exception);

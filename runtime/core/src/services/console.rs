@@ -133,6 +133,10 @@ services! {
         flush();
     }
 
+    fn quote_message(text: Str) -> Str {
+        Str::from(&*exit::uncaught::quoted(&text.to_string_lossy()))
+    }
+
     fn report_uncaught(text: Str) {
         exit::uncaught::add(text.to_string_lossy());
     }
