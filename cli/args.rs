@@ -21,7 +21,9 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 #[derive(Parser)]
 #[command(name = "xten", bin_name = "xten", version, args_override_self = true)]
 #[command(
-    after_help = "Exit status: 0 if all is well, 1 after an error in the program, 2 after wrong usage."
+    after_help = "Exit status: 0 if all is well, 1 after an error in the program, 2 after wrong usage.\n\
+                  A race or a deadlock fails `check`. `build` reports it and goes on, unless `--deny` or \
+                  `--deny-warnings` covers it. `run` exits with the status of the program."
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -236,7 +238,7 @@ struct FindingFlags {
     /// Make this rule or category an error that fails the command; repeatable
     #[arg(long, value_name = "RULE", value_delimiter = ',')]
     deny: Vec<String>,
-    /// Fail on any warning, and stop a build at a concurrency error; a note never fails
+    /// Fail on warnings, but for string-identity and native-fallback, and stop a build at a concurrency error
     #[arg(long)]
     deny_warnings: bool,
     /// Report the findings that `// xten: allow(…)` comments hide

@@ -28,6 +28,7 @@ In a compiled program, the worker threads of each place.
 In a compiled program, the number of places.
 .SH "EXIT STATUS"
 0 if all is well, 1 after an error in the program, and 2 after wrong usage or unreadable input.
+A race or a deadlock fails \fBxten check\fR; \fBxten build\fR reports it and goes on, unless \fB\-\-deny\fR or \fB\-\-deny\-warnings\fR covers it.
 \fBxten run\fR exits with the status of the program.
 "#;
 

@@ -41,6 +41,19 @@ fn chooses_the_main_class() {
 }
 
 #[test]
+fn warnings_that_a_correct_program_can_get_fail_only_by_name() {
+    let source = r#"public class Main {
+        @x10.compiler.Native("c++", "1") static def one():Long = 1;
+        public static def main(args:Rail[String]) { Console.OUT.println(one() + " " + (args.typeName() == "")); }
+    }"#;
+    let project = Project::new(&[("Main.x10", source)]);
+    assert!(project.xten("check --deny-warnings").exits(0).out.contains("warning[string-identity]"));
+    project.xten("check --deny string-identity").exits(1);
+    let run = project.xten("run Main.x10 --deny-warnings --cxx no-such-compiler").exits(0);
+    assert_eq!(run.says("warning[native-fallback]").out, "1 false\n");
+}
+
+#[test]
 fn findings_stop_a_build_only_when_denied() {
     let project = Project::new(&[("Sum.x10", RACY)]);
     project.xten("build Sum.x10 --deny-warnings").exits(1).says("data-race");

@@ -7,7 +7,7 @@ use xten_source::{Diagnostic, FileId, Severity, SourceMap};
 
 use crate::store::Text;
 use crate::suppression::{Suppression, suppressions};
-use crate::{Baseline, Checked, Config, Report};
+use crate::{Baseline, Checked, Config, Report, rules};
 
 /// What is kept of a checked program.
 pub(crate) struct Outcome {
@@ -91,7 +91,9 @@ pub(crate) fn report(
     report.has_denied = report.diagnostics.iter().any(|diagnostic| {
         configs.get(&diagnostic.primary.span.file).is_some_and(|config| {
             verdict(config, diagnostic) == Some(true)
-                || (config.deny_warnings && diagnostic.severity > Severity::Note)
+                || (config.deny_warnings
+                    && diagnostic.severity > Severity::Note
+                    && !rules::ADVISORY.contains(&diagnostic.rule))
         })
     });
     report

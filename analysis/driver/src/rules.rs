@@ -15,6 +15,10 @@ pub const NATIVE_CODE: &str = "native-code";
 pub const NATIVE_FALLBACK: &str = "native-fallback";
 pub const UNUSED_SUPPRESSION: &str = "unused-suppression";
 
+/// The warnings that `--deny-warnings` leaves out. A correct program can get them, and its script must not fail
+/// because a newer xten has more to say.
+pub const ADVISORY: [&str; 2] = [NATIVE_FALLBACK, "string-identity"];
+
 #[derive(Debug)]
 pub struct Rule {
     pub name: &'static str,
@@ -100,7 +104,7 @@ const OTHERS: &[(&str, Category, &str)] = &[
         "The C++ of a native method, field, block or class does not compile or link, so the X10 code beside it \
          is built. That is right if the X10 code does the same job. If it is only a placeholder, such as an empty \
          block, the program gives wrong results: mend the C++ or its flags. `--deny native-fallback` makes this \
-         an error.",
+         an error; `--deny-warnings` leaves it out.",
     ),
     (
         INTERNAL_ERROR,

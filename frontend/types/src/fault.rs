@@ -71,7 +71,8 @@ faults! {
     /// A checked exception is neither caught nor listed after `throws`.
     Unhandled = "unhandled-exception",
     /// `==` or `!=` on two strings, which tests whether they are the same object. Two strings with the same
-    /// characters need not be.
+    /// characters need not be. A correct program can mean that, so `--deny-warnings` leaves this warning out;
+    /// `--deny string-identity` makes it an error.
     StringIdentity = "string-identity",
     /// A method with the name of its class, which in X10 is no constructor. A constructor is `def this`.
     MethodNamedAsClass = "method-named-as-class",
