@@ -81,7 +81,7 @@ fn gdb_breaks_at_a_method_and_shows_frames_objects_and_structs() {
             "Bank.x10:17",
             "$1 = {units = 6, cents = 50}",
             "$2 = 100",
-            "$3 = {size = 7, chars = u\"savings\"}",
+            "$3 = {size = 7, wide = 0, chars = \"savings\"}",
             "$4 = {size = 3, elements = {0.5, 0.5, 0.5}}",
         ],
     );

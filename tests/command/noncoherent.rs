@@ -220,7 +220,7 @@ fn a_core_pays_for_the_characters_of_a_string_that_another_made() {
             }
         }
     }";
-    assert!(Built::new(source, "").counts("CORES=2", "4850000\n")("bytes_fetched") >= 100_000);
+    assert!(Built::new(source, "").counts("CORES=2", "4850000\n")("bytes_fetched") >= 50_000);
 }
 
 #[test]

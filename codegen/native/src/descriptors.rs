@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use cranelift::codegen::isa::TargetIsa;
-use xten_abi::layout::{ELEMENTS, LENGTH};
+use xten_abi::layout::ELEMENTS;
 use xten_abi::{
     self as abi, CallDescriptor, ClassDescriptor, CodeDescriptor, LoopDescriptor, ProgramDescriptor,
     SiteDescriptor, SiteKind, Slot, SlotKind, StaticDescriptor,
@@ -125,7 +125,7 @@ impl Writer<'_> {
         let function_type = class.ancestors.first().filter(|_| class.kind == ClassKind::Closure);
         let named = function_type.map_or(class, |&ty| &plan.program.classes[ty]);
         let name: Vec<u16> = named.name.encode_utf16().collect();
-        let string = Addresses::string(&mut self.data, name.len());
+        let string = Addresses::string(&mut self.data, &name);
         self.string(string, &name);
         self.data.point(at, offset_of!(ClassDescriptor, name), Pointer::Data(string));
 
@@ -192,8 +192,12 @@ impl Writer<'_> {
 
     fn string(&mut self, at: Address, units: &[u16]) {
         self.point_to_class(at, 0, Program::STRING);
-        self.data.write_u64(at, LENGTH as usize, units.len() as u64);
-        let bytes: Vec<u8> = units.iter().flat_map(|unit| unit.to_le_bytes()).collect();
+        let size = abi::string::size_of(units);
+        self.data.write_u32(at, abi::string::SIZE as usize, size);
+        self.data.write_u32(at, abi::string::HASH as usize, abi::string::hash(units));
+        let width = if size & abi::string::WIDE == 0 { 1 } else { 2 };
+        let bytes: Vec<u8> =
+            units.iter().flat_map(|unit| unit.to_le_bytes().into_iter().take(width)).collect();
         self.data.write(at, ELEMENTS as usize, &bytes);
     }
 

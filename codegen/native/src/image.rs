@@ -15,7 +15,7 @@ use crate::dwarf::{self, DebugInfo};
 use crate::plan::{Plan, Routine};
 use crate::translate::{self, Location, Symbol, Translated, Unit};
 use crate::vector::avx2::Leaf;
-use crate::{Error, aliases, descriptors, polish};
+use crate::{Error, aliases, descriptors, polish, sums};
 
 const CODE_ALIGNMENT: u64 = 32;
 
@@ -128,7 +128,9 @@ impl<'a> Image<'a> {
 fn machine_code(unit: &Unit, context: &mut Context, locations: &[Location]) -> CodegenResult<CompiledCode> {
     let control = &mut ControlPlane::default();
     aliases::assign_region(&mut context.func);
+    let guarded = sums::Guarded::find(&context.func);
     context.optimize(unit.isa, control)?;
+    assert!(guarded.are_whole(&context.func), "Cranelift took apart an address that the collector must see");
     if !unit.plan.options.unoptimised {
         polish::run(context);
         context.verify_if(unit.isa)?;

@@ -16,6 +16,7 @@ mod plan;
 mod polish;
 mod schedule;
 mod stubs;
+mod sums;
 mod target;
 mod translate;
 mod vector;

@@ -16,9 +16,10 @@ pub fn run(context: &mut Context) {
     context.compute_loop_analysis();
     let Context { func, cfg, loop_analysis: loops, .. } = context;
     crate::schedule::run(func, cfg);
+    Vec::from_iter(func.layout.blocks()).into_iter().for_each(|block| crate::sums::restore(func, block));
+    func.dfg.resolve_all_aliases();
     let mut members = FxHashMap::<Loop, Vec<Block>>::default();
     for block in Vec::from_iter(func.layout.blocks()) {
-        restore_sums(func, block);
         if let Some(innermost) = loops.innermost_loop(block) {
             members.entry(innermost).or_default().push(block);
             put_exit_last(func, loops, innermost, block);
@@ -29,19 +30,6 @@ pub fn run(context: &mut Context) {
         copy_invariants(func, cfg, loops.loop_header(innermost), &members[&innermost]);
     }
     context.flowgraph();
-}
-
-/// The sums that translation hid from the optimiser need no carry flag.
-fn restore_sums(func: &mut Function, block: Block) {
-    for inst in Vec::from_iter(func.layout.block_insts(block)) {
-        if let InstructionData::Binary { opcode: Opcode::UaddOverflow, args: [x, y] } = func.dfg.insts[inst] {
-            let sum = func.dfg.first_result(inst);
-            func.dfg.clear_results(inst);
-            let mut cursor = FuncCursor::new(func).at_inst(inst);
-            cursor.ins().with_result(sum).iadd(x, y);
-            cursor.remove_inst();
-        }
-    }
 }
 
 /// Cranelift lays a branch's first successor out last. Making that the exit keeps the loop in one piece.

@@ -60,15 +60,17 @@ T make_value(long, Args... args) {
     return T(args...);
 }
 
-// The word points to a string of X10, which is laid out as a rail of UTF-16 units.
+// The word points to a string of X10. After its class come 31 bits of length, and one that says whether its UTF-16
+// units take two bytes or one. Those start after 16 bytes.
 inline x10::lang::String* load_string(uint64_t word) {
-    auto* text = reinterpret_cast<x10::lang::Rail<uint16_t>*>(word);
-    if (!text) return nullptr;
-    const uint16_t* units = text->raw;
-    const size_t length = text->FMGL(size);
+    if (!word) return nullptr;
+    const uint32_t size = *reinterpret_cast<const uint32_t*>(word + 8);
+    const auto* bytes = reinterpret_cast<const uint8_t*>(word + 16);
+    const auto* units = reinterpret_cast<const uint16_t*>(bytes);
+    const size_t length = size & 0x7fffffff;
     auto* string = x10::lang::String::xten_allocate(3 * length);
     for (size_t index = 0; index < length; index++) {
-        uint32_t code = units[index];
+        uint32_t code = size >> 31 ? units[index] : bytes[index];
         if ((code & 0xfc00) == 0xd800 && index + 1 < length && (units[index + 1] & 0xfc00) == 0xdc00) {
             code = 0x10000 + ((code & 0x3ff) << 10) + (units[++index] & 0x3ff);
         } else if ((code & 0xf800) == 0xd800) {

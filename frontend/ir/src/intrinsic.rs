@@ -65,8 +65,11 @@ named_operations! {
 
         /// `(string, index) -> U16`
         StringUnit = "string_unit",
-        /// `(Rail[Char], index, count) -> String`
+        /// `(Rail[Char] or Rail[UByte], index, count) -> String`: one unit for each element.
         StringFromRail = "string_from_rail",
+        /// `(string, Rail[UByte], index, count) -> Bool`: a short cut, which may decline and write nothing. Otherwise
+        /// each unit fits a byte, and is written as one. Zeroes make up `count`, which is the next multiple of 16.
+        StringToRail = "string_to_rail",
 
         /// `(object) -> String`: the name of its class.
         TypeName = "type_name",
@@ -155,6 +158,10 @@ impl Intrinsic {
             StringFromRail => Effects {
                 reads: &[FIRST_ELEMENTS],
                 ..Effects::new(Ordinary, &[Object, LONG, LONG], Some(Object))
+            },
+            StringToRail => Effects {
+                writes: &[Part::Elements { rail: 1, start: 2, count: 3 }],
+                ..Effects::new(Nature::ShortCut, &[Object, Object, LONG, LONG], Some(BOOL))
             },
             TypeName => Effects::new(Pure, &[Object], Some(Object)),
             IdentityHash => Effects::new(Pure, &[Shape::Any], Some(INT)),

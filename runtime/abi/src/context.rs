@@ -27,6 +27,10 @@ pub struct Context {
     pub watched: bool,
     /// The frame whose callers the sanitizer has looked up. A function that reports accesses clears it first.
     pub watched_frame: *const usize,
+    /// How many more synchronizing operations the activity may do before it lets others run.
+    pub ticks: u32,
+    /// While `ticks` is above this, compiled code may work on an atomic variable itself, and take 1 from `ticks`.
+    pub runtime_ticks: u32,
 }
 
 /// Compiled code stores this before each [located](crate::Entry::is_located) call. A stack trace starts

@@ -13,10 +13,10 @@ pub const SYNCHRONIZER_FIELDS: u32 = 64;
 /// them is the runtime's.
 pub const RECORD_FIELDS: u32 = 16;
 
-/// The `i64` length of a rail or a string.
+/// The `i64` length of a rail. A [string](crate::string) has its own fields there.
 pub const LENGTH: u32 = 8;
 
-/// The first element of a rail, or UTF-16 unit of a string.
+/// The first element of a rail, or unit of a string.
 pub const ELEMENTS: u32 = 16;
 
 /// The stack slot of one `finish`, aligned to 8. The runtime initialises it.

@@ -19,6 +19,7 @@ mod descriptors;
 mod entries;
 pub mod extensions;
 pub mod layout;
+pub mod string;
 
 pub use context::*;
 pub use descriptors::*;

@@ -7,6 +7,7 @@ use std::time::{Duration, SystemTime};
 use crate::object::Object;
 use crate::scheduler::{self, Engine, Fiber};
 use crate::settings::settings;
+use crate::text::{self, Chunk, Text};
 use crate::{cluster, exit, heap, trace};
 
 /// An X10 string, or null. Only a local variable keeps it alive.
@@ -21,28 +22,40 @@ impl Str {
         self.0.is_none()
     }
 
-    /// Null has none.
-    pub fn units(&self) -> &[u16] {
-        self.0.as_ref().map_or(&[], Object::units)
+    /// Null has no units.
+    #[inline]
+    pub fn text(&self) -> Text<'_> {
+        self.0.as_ref().map_or(Text::Narrow(&[]), Object::text)
+    }
+
+    /// The bytes, with the zeroes after them, and how many there are; unless it is wide or null.
+    #[inline]
+    pub fn narrow(&self) -> Option<(&[Chunk], usize)> {
+        let string = self.0.as_ref()?;
+        matches!(string.text(), Text::Narrow(_)).then(|| (string.chunks(), string.text().len()))
     }
 
     pub fn to_string_lossy(self) -> String {
-        String::from_utf16_lossy(self.units())
+        let text = self.text().to_str().into_owned();
+        self.0.into_iter().for_each(Object::keep_alive);
+        text
     }
 
-    pub fn from_units(units: &[u16]) -> Str {
-        Str::build(units.len(), |fresh| fresh.copy_from_slice(units))
+    #[inline]
+    pub fn joined<const N: usize>(parts: [Text; N]) -> Str {
+        in_runtime(|fiber| Str(Some(text::joined(fiber, parts))))
     }
 
-    /// A new string, whose units `fill` writes. It must make no other string.
-    pub fn build(length: usize, fill: impl FnOnce(&mut [u16])) -> Str {
-        in_runtime(|fiber| Str(Some(heap::new_string(fiber, length, fill))))
+    /// As [`text::short`].
+    #[inline]
+    pub fn short(length: usize, chunk: Chunk) -> Str {
+        in_runtime(|fiber| Str(Some(text::short(fiber, length, chunk))))
     }
 }
 
 impl From<&str> for Str {
     fn from(text: &str) -> Str {
-        in_runtime(|fiber| Str(Some(heap::string_from(fiber, text))))
+        in_runtime(|fiber| Str(Some(text::from_str(fiber, text))))
     }
 }
 
@@ -63,6 +76,7 @@ impl<T: Any> Drop for Argument<T> {
     }
 }
 
+#[inline]
 pub fn in_runtime<T>(action: impl FnOnce(&Fiber) -> T) -> T {
     let fiber = scheduler::current_fiber();
     let _entered = fiber.enter();
@@ -137,5 +151,5 @@ pub fn heap_bytes() -> i64 {
 
 /// The frames of what `capture_stack` gave, innermost first, as in `Main.run(Main.x10:12)`.
 pub fn describe_stack(packed: Str) -> Vec<String> {
-    trace::frames(&trace::unpack(packed.units())).map(trace::describe).collect()
+    trace::frames(&trace::unpack(packed.text())).map(trace::describe).collect()
 }

@@ -258,7 +258,7 @@ pub(crate) fn uncaught(exception: Object) {
         next += 1;
         for inner in object::references(holder) {
             if inner.class().kind == xten_abi::ClassKind::String {
-                let unpacked = trace::unpack(inner.units());
+                let unpacked = trace::unpack(inner.text());
                 let age = captured[..oldest.0].iter().position(|trace| *trace == unpacked);
                 oldest = age.map_or(oldest, |age| (age, holder));
             } else if objects.len() < 4096 && !objects.contains(&inner) {

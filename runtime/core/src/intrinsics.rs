@@ -2,6 +2,7 @@
 
 use crate::object::{self, Object};
 use crate::scheduler::Fiber;
+use crate::text::{self, Text};
 use crate::{heap, sanitizer};
 
 #[unsafe(no_mangle)]
@@ -38,7 +39,16 @@ pub extern "C" fn xten_rail_clear(fiber: &Fiber, rail: Object, index: usize, cou
 pub extern "C" fn xten_string_from_rail(fiber: &Fiber, rail: Object, index: usize, count: usize) -> Object {
     let _entered = fiber.enter();
     sanitizer::elements(fiber, rail, index, count, false);
-    heap::new_string(fiber, count, |units| units.copy_from_slice(&rail.units()[index..index + count]))
+    // SAFETY: compiled code has checked the range, and the rail holds bytes or characters.
+    let units = unsafe {
+        match rail.class().bytes {
+            1 => Text::Narrow(std::slice::from_raw_parts(rail.element(index), count)),
+            _ => Text::Wide(std::slice::from_raw_parts(rail.element(index).cast(), count)),
+        }
+    };
+    let string = text::joined(fiber, [units]);
+    rail.keep_alive();
+    string
 }
 
 /// Objects never move, so the hash comes from the address. It is taken relative to the heap, and to the

@@ -32,6 +32,7 @@ mod spin;
 mod start;
 mod symbols;
 mod sync;
+mod text;
 mod trace;
 
 pub use os::{descriptors, limits};

@@ -48,12 +48,12 @@ impl Object {
         (self.address() + offset) as *mut T
     }
 
-    /// Of a rail or a string.
+    /// Of a rail; or the bytes of a string.
     #[inline]
     pub fn length(self) -> usize {
         debug_assert!(has_elements(self.class()));
         // SAFETY: rails and strings keep their length there.
-        unsafe { *self.field(layout::LENGTH as usize) }
+        element_count(self.class(), unsafe { *self.field(layout::LENGTH as usize) })
     }
 
     /// The address of an element of a rail or a string.
@@ -74,18 +74,17 @@ impl Object {
         // SAFETY: as in `get`.
         unsafe { *self.element(index).cast() = value }
     }
-
-    /// The units of a string, or of a rail of characters.
-    pub fn units(&self) -> &[u16] {
-        debug_assert_eq!(self.class().bytes, 2);
-        // SAFETY: the object holds that many elements of two bytes.
-        unsafe { std::slice::from_raw_parts(self.element(0).cast(), self.length()) }
-    }
 }
 
 #[inline]
 pub fn has_elements(class: &ClassDescriptor) -> bool {
     matches!(class.kind, ClassKind::Rail | ClassKind::String)
+}
+
+/// How many elements an object has whose word at [`layout::LENGTH`] is this. Those of a string are bytes.
+#[inline]
+pub fn element_count(class: &ClassDescriptor, word: usize) -> usize {
+    if class.kind == ClassKind::String { xten_abi::string::bytes(word as u32) } else { word }
 }
 
 #[inline]
@@ -109,7 +108,7 @@ pub fn references(object: Object) -> impl Iterator<Item = Object> {
 pub fn class_name(class: &ClassDescriptor) -> String {
     // SAFETY: a class's name is a string literal, or null.
     let name = unsafe { Object::at(class.name as usize) };
-    name.map_or_else(String::new, |name| String::from_utf16_lossy(name.units()))
+    name.map_or_else(String::new, |name| name.text().to_str().into_owned())
 }
 
 /// X10's `==` on values of any type: boxed structs are compared by their leaves.

@@ -7,10 +7,11 @@ use std::sync::OnceLock;
 use xten_abi::{Callback, Caller, CodeDescriptor, NO_SITE, SiteDescriptor, SiteKind};
 
 use crate::activity::Callout;
+use crate::explore;
 use crate::object::Object;
 use crate::program::{program, text};
 use crate::scheduler::Fiber;
-use crate::{explore, heap};
+use crate::text::{self, Text};
 
 const MAX_CALLS: usize = 256;
 /// Marks the last site of an exception's trace as that of its activity's `async`, and so as no frame.
@@ -94,8 +95,8 @@ pub fn describe_spawn(site: u32) -> Option<String> {
 }
 
 /// The same, for what [`xten_capture_stack`] made.
-pub fn describe_packed_spawn(units: &[u16]) -> Option<String> {
-    describe_spawn(unpack(units).last().filter(|&&site| site & SPAWN != 0)? & !SPAWN)
+pub fn describe_packed_spawn(packed: Text) -> Option<String> {
+    describe_spawn(unpack(packed).last().filter(|&&site| site & SPAWN != 0)? & !SPAWN)
 }
 
 /// The source frames of a trace, with the inlined ones and without the generated ones.
@@ -145,8 +146,9 @@ pub fn render_from(skipped: usize, trace: &[u32], indent: &str) -> String {
 }
 
 /// The trace in a string that [`xten_capture_stack`] made.
-pub fn unpack(units: &[u16]) -> Trace {
-    units.chunks_exact(2).map(|pair| u32::from(pair[0]) | u32::from(pair[1]) << 16).collect()
+pub fn unpack(packed: Text) -> Trace {
+    let site = |index| u32::from(packed.unit(2 * index)) | u32::from(packed.unit(2 * index + 1)) << 16;
+    (0..packed.len() / 2).map(site).collect()
 }
 
 #[unsafe(no_mangle)]
@@ -155,11 +157,7 @@ pub extern "C" fn xten_capture_stack(fiber: &Fiber) -> Object {
     let mut trace = capture(fiber);
     trace.push(SPAWN | fiber.activity().spawn_site());
     explore::captured(&trace);
-    heap::new_string(fiber, 2 * trace.len() + 1, |units| {
-        // The place follows the sites, for the report of a deadlock.
-        units[2 * trace.len()] = fiber.here() as u16;
-        for (pair, site) in units.chunks_exact_mut(2).zip(&trace) {
-            pair.copy_from_slice(&[*site as u16, (site >> 16) as u16]);
-        }
-    })
+    let halves = trace.iter().flat_map(|&site| [site as u16, (site >> 16) as u16]);
+    // The place follows the sites, for the report of a deadlock.
+    text::joined(fiber, [Text::Wide(&Vec::from_iter(halves.chain([fiber.here() as u16])))])
 }

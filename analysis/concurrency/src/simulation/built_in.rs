@@ -57,6 +57,7 @@ impl Machine<'_> {
                     .collect();
                 self.new_text(units)
             }
+            StringToRail => truth(false),
             TypeName => {
                 let name = &self.program.classes[self.class_of(args[0])?].name;
                 self.new_text(Some(name.encode_utf16().collect()))

@@ -4,8 +4,8 @@ use std::mem::offset_of;
 
 use cranelift::codegen::gimli::constants as dw;
 use cranelift::codegen::gimli::write::{AttributeValue, Expression, UnitEntryId};
-use xten_abi::ClassDescriptor;
 use xten_abi::layout::{ELEMENTS, HEADER_BYTES, LENGTH};
+use xten_abi::{ClassDescriptor, string};
 use xten_ir::{ClassId, ClassKind, Program, Ty};
 
 use super::Writer;
@@ -62,8 +62,8 @@ impl Writer<'_> {
         while let Some((id, structure)) = self.undescribed.pop() {
             let (class, shape) = (&plan.program.classes[id], &plan.layouts.classes[id]);
             match class.kind {
-                ClassKind::String => self.elements(structure, id, "chars"),
-                ClassKind::Rail(_) => self.elements(structure, id, "elements"),
+                ClassKind::String => self.characters(structure),
+                ClassKind::Rail(_) => self.elements(structure, id),
                 ClassKind::Interface => self.class_word(structure),
                 _ => {
                     let member = |(&field, &(ty, offset))| {
@@ -129,7 +129,7 @@ impl Writer<'_> {
     }
 
     /// The size, and an array whose length the debugger reads from that.
-    fn elements(&mut self, structure: UnitEntryId, class: ClassId, name: &str) {
+    fn elements(&mut self, structure: UnitEntryId, class: ClassId) {
         let long = self.scalar(Ty::I64);
         self.member(structure, "size", long, LENGTH);
         let shape = &self.plan.layouts.classes[class];
@@ -143,17 +143,49 @@ impl Writer<'_> {
                 self.flattened_struct(&members, shape.bytes)
             }
         };
-        let array = self.add(self.dwarf.unit.root(), dw::DW_TAG_array_type, "");
+        let array = self.array(element, u64::MAX);
+        self.member(structure, "elements", array, ELEMENTS);
+    }
+
+    /// A string is one of two variants, which the debugger tells apart by a bit of the size.
+    fn characters(&mut self, structure: UnitEntryId) {
+        let (unsigned, length_bits) = (self.scalar(Ty::U32), string::WIDE.ilog2());
+        let bit_field = |this: &mut Self, parent, name, first: u32, bits: u32| {
+            let entry = this.add(parent, dw::DW_TAG_member, name);
+            this.set(entry, dw::DW_AT_type, AttributeValue::UnitRef(unsigned));
+            this.set_number(entry, dw::DW_AT_data_bit_offset, 8 * string::SIZE + first);
+            this.set_number(entry, dw::DW_AT_bit_size, bits);
+            entry
+        };
+        bit_field(self, structure, "size", 0, length_bits);
+        let variants = self.add(structure, dw::DW_TAG_variant_part, "");
+        let is_wide = bit_field(self, variants, "wide", length_bits, 1);
+        self.set(variants, dw::DW_AT_discr, AttributeValue::UnitRef(is_wide));
+        let units = [self.number("char", dw::DW_ATE_unsigned_char, Ty::U8), self.scalar(Ty::U16)];
+        for (value, unit) in (0..).zip(units) {
+            let (variant, array) =
+                (self.add(variants, dw::DW_TAG_variant, ""), self.array(unit, string::LONGEST.into()));
+            self.set_number(variant, dw::DW_AT_discr_value, value);
+            self.member(variant, "chars", array, ELEMENTS);
+        }
+    }
+
+    /// An array at [`ELEMENTS`], whose length is these bits of the word before it.
+    fn array(&mut self, element: UnitEntryId, length_mask: u64) -> UnitEntryId {
+        let (long, array) =
+            (self.scalar(Ty::I64), self.add(self.dwarf.unit.root(), dw::DW_TAG_array_type, ""));
         self.set(array, dw::DW_AT_type, AttributeValue::UnitRef(element));
         let mut count = Expression::new();
         count.op(dw::DW_OP_push_object_address);
         count.op_constu((ELEMENTS - LENGTH).into());
         count.op(dw::DW_OP_minus);
         count.op_deref();
+        count.op_constu(length_mask);
+        count.op(dw::DW_OP_and);
         let bounds = self.add(array, dw::DW_TAG_subrange_type, "");
         self.set(bounds, dw::DW_AT_type, AttributeValue::UnitRef(long));
         self.set(bounds, dw::DW_AT_count, AttributeValue::Exprloc(count));
-        self.member(structure, name, array, ELEMENTS);
+        array
     }
 
     /// An interface has no fields, but `*value.class.name` tells what the object is.

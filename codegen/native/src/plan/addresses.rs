@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use xten_abi::layout::{ELEMENTS, GRANULE, STATIC_LEAVES};
-use xten_abi::{ClassDescriptor, ProgramDescriptor};
+use xten_abi::{ClassDescriptor, ProgramDescriptor, string};
 use xten_ir::{ClassId, ClassKind, Program, StaticId, StringId};
 
 use super::{Dispatch, Reach};
@@ -53,7 +53,7 @@ impl Addresses {
             }
         }
         for &string in &reach.strings {
-            addresses.strings.insert(string, Self::string(data, program.strings[string].len()));
+            addresses.strings.insert(string, Self::string(data, &program.strings[string]));
         }
         for &id in &reach.statics {
             let leaves = program.functions[program.statics[id].initialiser].results.len() as u32;
@@ -63,8 +63,9 @@ impl Addresses {
         addresses
     }
 
-    pub fn string(data: &mut Data, units: usize) -> Address {
-        Self::object(data, ELEMENTS as usize + 2 * units)
+    /// A chunk that is loaded from the end of a literal is still inside the data, since the tables come last.
+    pub fn string(data: &mut Data, units: &[u16]) -> Address {
+        Self::object(data, ELEMENTS as usize + string::padded(string::bytes(string::size_of(units))))
     }
 
     /// Aligned as if it were in the heap.

@@ -34,7 +34,7 @@ impl Shape {
 }
 
 pub struct Layouts {
-    /// Of an object, its fields in order; of a rail or a string, one element.
+    /// Of an object, its fields in order; of a rail or a narrow string, one element.
     pub classes: SecondaryMap<ClassId, Shape>,
     pub fields: SecondaryMap<FieldId, u32>,
 }
@@ -54,7 +54,7 @@ impl Layouts {
                     Shape::element(&[Ty::Ref(Program::ANY)])
                 }
                 ClassKind::Rail(slots) => Shape::element(slots),
-                ClassKind::String => Shape::element(&[Ty::U16]),
+                ClassKind::String => Shape::element(&[Ty::U8]),
                 _ => {
                     let reserved = class.synchronizer || synchronizers.contains(root(id));
                     let shape =

@@ -27,7 +27,11 @@ impl Translator<'_> {
             Callee::Intrinsic(intrinsic) => self.intrinsic(intrinsic, args, result).into_iter().collect(),
             Callee::Sync(op) => self.synchronize(op, args, result).into_iter().collect(),
             Callee::Service { ref name, pure } => {
-                self.call_service(name, pure, args, result).into_iter().collect()
+                let call = |this: &mut Self| this.call_service(name, pure, args, result);
+                let inline = result.and_then(|_| {
+                    self.string_service(name, args, |this| call(this).expect("it has a result"))
+                });
+                inline.or_else(|| call(self)).into_iter().collect()
             }
         };
         for (&local, value) in results.iter().zip(values) {
@@ -215,7 +219,7 @@ impl Translator<'_> {
         self.resize(value, false, WORD)
     }
 
-    fn narrow(&mut self, word: Value, ty: Type) -> Value {
+    pub fn narrow(&mut self, word: Value, ty: Type) -> Value {
         let bits = self.resize(word, false, ty.as_int());
         if ty.is_float() { self.builder.ins().bitcast(ty, MemFlagsData::new(), bits) } else { bits }
     }

@@ -205,7 +205,7 @@ impl Translator<'_> {
     }
 
     /// Cranelift would take a plain sum apart, or repeat it in each block that uses it, loops included.
-    /// [`crate::polish`] makes it plain again afterwards.
+    /// See [`crate::sums`].
     pub fn computed_once_sum(&mut self, x: Value, y: Value) -> Value {
         self.builder.ins().uadd_overflow(x, y).0
     }

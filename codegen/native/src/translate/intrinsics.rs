@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{InstBuilder, Value};
 use xten_abi::{ClassDescriptor, Context, Entry};
-use xten_ir::{Intrinsic, Operand, Program, Ty};
+use xten_ir::{Intrinsic, Operand, Ty};
 
 use super::{IMMUTABLE, Translator, WORD};
 use crate::target::is_x86;
@@ -36,10 +36,8 @@ impl Translator<'_> {
             Intrinsic::TrailingZeros => return Some(self.builder.ins().ctz(args[0])),
             Intrinsic::Export | Intrinsic::Import => return Some(args[0]),
             Intrinsic::Here => return Some(self.context_constant(offset_of!(Context, here))),
-            Intrinsic::StringUnit => {
-                let unit = self.element(operands[0], Program::STRING, operands[1], 0);
-                return Some(self.read(unit));
-            }
+            Intrinsic::StringUnit => return Some(self.string_unit(operands[0], operands[1])),
+            Intrinsic::StringToRail => return Some(self.string_to_rail(operands[0], &args)),
             Intrinsic::TypeName => {
                 let class = self.class_of(args[0]);
                 return Some(self.load(WORD, IMMUTABLE, class, offset_of!(ClassDescriptor, name)));
@@ -61,7 +59,10 @@ impl Translator<'_> {
             }
             Intrinsic::RailCopy => Entry::RailCopy,
             Intrinsic::RailClear => Entry::RailClear,
-            Intrinsic::StringFromRail => Entry::StringFromRail,
+            Intrinsic::StringFromRail => match self.string_from_rail(operands[0], &args) {
+                None => Entry::StringFromRail,
+                string => return string,
+            },
             Intrinsic::IdentityHash => Entry::IdentityHash,
             Intrinsic::SameValue => Entry::SameValue,
             Intrinsic::CaptureStack => Entry::CaptureStack,

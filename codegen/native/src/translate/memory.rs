@@ -6,7 +6,7 @@ use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{InstBuilder, InstructionData, Opcode, Value, types};
 use xten_abi::layout::{ELEMENTS, GRANULE, INLINE_BYTES, LENGTH, inline_class};
 use xten_abi::{Allocator, Context, Entry, Run};
-use xten_ir::{ClassId, ClassKind, FieldId, Operand, Ty};
+use xten_ir::{ClassId, ClassKind, FieldId, Operand, Program, Ty};
 
 use super::cache::Route;
 use super::{IMMUTABLE, TRUSTED, Translator, WORD, machine_type};
@@ -20,15 +20,15 @@ pub struct HeapVariable {
     pub object: Value,
     pub scaled: Option<Value>,
     pub offset: i32,
-    /// Part of the index is in `offset`, so `object + scaled` may lie outside the object.
-    pub displaced: bool,
+    /// The part of `offset` that comes from the index. Without it, `object + scaled` may lie outside the object.
+    pub displacement: i32,
     pub ty: Ty,
     pub route: Route,
 }
 
 impl HeapVariable {
     pub fn at(object: Value, offset: u32, ty: Ty, route: Route) -> Self {
-        Self { object, scaled: None, offset: offset as i32, displaced: false, ty, route }
+        Self { object, scaled: None, offset: offset as i32, displacement: 0, ty, route }
     }
 }
 
@@ -40,20 +40,28 @@ impl Translator<'_> {
     }
 
     pub fn element(&mut self, rail: Operand, class: ClassId, index: Operand, slot: u32) -> HeapVariable {
-        let shape = &self.plan.layouts.classes[class];
-        let (ty, slot_offset) = shape.slots[slot as usize];
-        let (object, index) = (self.operand(rail), self.operand(index));
+        let (shape, object) = (&self.plan.layouts.classes[class], self.operand(rail));
+        let route = if self.is_copy(object) { Route::Direct } else { Route::Element };
+        self.indexed(rail, index, shape.bytes, shape.slots[slot as usize], route)
+    }
+
+    /// The slot, of a type and an offset, in one of an object's elements of so many bytes.
+    pub fn indexed(
+        &mut self,
+        object: Operand,
+        index: Operand,
+        bytes: u32,
+        (ty, slot_offset): (Ty, u32),
+        route: Route,
+    ) -> HeapVariable {
+        let (object, index) = (self.operand(object), self.operand(index));
         // Neighbouring elements then share their address but for the displacement.
         let splits = is_x86(self.unit.isa) && !self.plan.options.unoptimised;
         let (index, step) = if splits { self.split_constant(index) } else { (index, 0) };
-        let scaled = Some(self.builder.ins().imul_imm_u(index, i64::from(shape.bytes)));
-        let offset = (ELEMENTS + slot_offset) as i32 + step * shape.bytes as i32;
-        let route = match self.plan.program.classes[class].kind {
-            ClassKind::String => Route::Immutable { extent: 0 },
-            _ if self.is_copy(object) => Route::Direct,
-            _ => Route::Element,
-        };
-        HeapVariable { object, scaled, offset, displaced: step != 0, ty, route }
+        let scaled = Some(self.builder.ins().imul_imm_u(index, i64::from(bytes)));
+        let displacement = step * bytes as i32;
+        let offset = (ELEMENTS + slot_offset) as i32 + displacement;
+        HeapVariable { object, scaled, offset, displacement, ty, route }
     }
 
     /// A value and a small constant whose sum is `value`.
@@ -78,42 +86,52 @@ impl Translator<'_> {
         split.unwrap_or((value, 0))
     }
 
-    /// The variable's home, less its `offset`.
-    pub fn base_of(&mut self, variable: HeapVariable) -> Value {
-        match variable.scaled {
-            None => variable.object,
-            // The collector would not know such a sum for a pointer to the object. Hidden from Cranelift's
-            // optimiser, it stays beside its access, becomes part of that, and is never in a register.
-            Some(scaled) if variable.displaced => self.computed_once_sum(variable.object, scaled),
-            Some(scaled) => self.builder.ins().iadd(variable.object, scaled),
+    /// The variable's home, as an address inside its object and a constant.
+    pub fn address_of(&mut self, variable: HeapVariable) -> (Value, i32) {
+        let Some(mut scaled) = variable.scaled else { return (variable.object, variable.offset) };
+        if variable.displacement != 0 {
+            scaled = self.builder.ins().iadd_imm_s(scaled, i64::from(variable.displacement));
         }
+        (self.computed_once_sum(variable.object, scaled), variable.offset - variable.displacement)
     }
 
     pub fn read(&mut self, variable: HeapVariable) -> Value {
         if self.plan.options.noncoherent && variable.route != Route::Direct {
             return self.read_cached(variable);
         }
-        let base = self.base_of(variable);
-        self.builder.ins().load(machine_type(variable.ty), TRUSTED, base, variable.offset)
+        let (base, offset) = self.address_of(variable);
+        self.builder.ins().load(machine_type(variable.ty), TRUSTED, base, offset)
     }
 
     pub fn write(&mut self, variable: HeapVariable, value: Value) {
         if self.plan.options.noncoherent && variable.route != Route::Direct {
             return self.write_cached(variable, value);
         }
-        let base = self.base_of(variable);
-        self.builder.ins().store(TRUSTED, value, base, variable.offset);
+        let (base, offset) = self.address_of(variable);
+        self.builder.ins().store(TRUSTED, value, base, offset);
     }
 
-    pub fn length(&mut self, rail: Operand) -> Value {
-        let classes = &self.plan.program.classes;
-        let is_rail =
-            matches!(self.ty(rail), Ty::Ref(class) if matches!(classes[class].kind, ClassKind::Rail(_)));
-        let rail = self.operand(rail);
-        if self.plan.options.noncoherent {
-            return self.read_cached_header(rail, LENGTH, !is_rail);
+    /// Of a rail or a string. The IR's type is wider than either after an unchecked cast.
+    pub fn length(&mut self, object: Operand) -> Value {
+        let of_rail = |this: &mut Self| {
+            let rail = this.operand(object);
+            if this.plan.options.noncoherent {
+                return this.read_cached_header(rail, LENGTH, false);
+            }
+            this.load(WORD, TRUSTED, rail, LENGTH as usize)
+        };
+        let Ty::Ref(class) = self.ty(object) else { return of_rail(self) };
+        match self.plan.program.classes[class].kind {
+            ClassKind::Rail(_) => of_rail(self),
+            ClassKind::String => self.string_length(object),
+            _ => {
+                let (value, string) =
+                    (self.operand(object), self.data(self.plan.addresses.classes[&Program::STRING]));
+                let actual = self.class_of(value);
+                let is_string = self.builder.ins().icmp(IntCC::Equal, actual, string);
+                self.either(is_string, |this| this.string_length(object), of_rail)
+            }
         }
-        self.load(WORD, TRUSTED, rail, LENGTH as usize)
     }
 
     pub fn class_of(&mut self, object: Value) -> Value {
@@ -149,8 +167,21 @@ impl Translator<'_> {
     }
 
     pub fn new_rail(&mut self, class: ClassId, length: Operand) -> Value {
+        // An empty rail, such as a new list has, needs no spare byte. Its length is the zero of a new cell.
+        if length.as_int() == Some(0) && !self.plan.options.noncoherent && !self.cold {
+            let (class, zero, step) =
+                (self.data(self.plan.addresses.classes[&class]), self.word(0), self.word(GRANULE.into()));
+            let allocator = self.load(WORD, TRUSTED, self.context, offset_of!(Context, allocator));
+            return self
+                .bump(allocator, 0, step, &[class], |this| this.refill(Entry::AllocateRail, &[class, zero]));
+        }
+        let length = self.operand(length);
+        self.allocate_rail(class, length)
+    }
+
+    pub fn allocate_rail(&mut self, class: ClassId, length: Value) -> Value {
         let element = self.plan.layouts.classes[class].bytes;
-        let (class, length) = (self.data(self.plan.addresses.classes[&class]), self.operand(length));
+        let class = self.data(self.plan.addresses.classes[&class]);
         if self.plan.options.noncoherent {
             return self.allocate_cached(&[class, length]);
         }

@@ -6,6 +6,7 @@
 
 mod activities;
 mod arithmetic;
+mod atomics;
 mod cache;
 mod calls;
 mod checks;
@@ -20,6 +21,7 @@ mod memory;
 mod narrow;
 mod routines;
 mod sanitize;
+mod strings;
 mod synchronizers;
 mod vector;
 

@@ -207,8 +207,8 @@ impl Translator<'_> {
             }
             _ => unreachable!("only accesses are watched"),
         };
-        let base = self.base_of(variable);
-        let address = self.builder.ins().iadd_imm_s(base, i64::from(variable.offset));
+        let (base, offset) = self.address_of(variable);
+        let address = self.builder.ins().iadd_imm_s(base, i64::from(offset));
         (address, self.word(variable.ty.bytes().into()))
     }
 

@@ -40,6 +40,9 @@ impl Translator<'_> {
                     .expect("it takes or gives the value");
                 args[0] = self.builder.ins().iadd_imm_u(args[0], offset as i64);
                 args.insert(1, self.word(ty.bytes().into()));
+                if !(self.plan.options.noncoherent || self.plan.options.sanitize || self.cold) {
+                    return self.atomic_operation(entry, &args, ty, result);
+                }
             }
             Some(&"clock_id") => args[0] = self.clock_id(operands[0]),
             _ if op == SyncOp::ClockMake => {

@@ -4,7 +4,7 @@ use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{Block, InstBuilder, Value};
 use rustc_hash::FxHashMap;
 use xten_abi::layout::ELEMENTS;
-use xten_ir::{For, Local, Operand, Ty};
+use xten_ir::{For, Local, Operand, Program, Ty};
 
 use super::locals::Home;
 use super::routines::signature;
@@ -44,6 +44,14 @@ impl Translator<'_> {
         let fewest = i64::from(step.max(FEWEST_ITERATIONS));
         let is_short = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, count, fewest);
         self.decline_if(is_short, declined);
+        for stream in recipe.streams.iter().filter(|stream| stream.class == Program::STRING) {
+            // The loop may read it only under a condition.
+            let string = self.operand(stream.rail);
+            let is_null = self.builder.ins().icmp_imm_u(IntCC::Equal, string, 0);
+            self.decline_if(is_null, declined);
+            let is_wide = self.is_wide(stream.rail);
+            self.decline_if(is_wide, declined);
+        }
         let cursors = self.cursors(&recipe, region.index, [first, last], span, declined);
         self.test_hazards(&recipe, &hazards, &cursors, span, declined);
 

@@ -454,7 +454,8 @@ impl Reader<'_> {
             }
             Intrinsic::StringUnit => {
                 let access = self.access(args[0], xten_ir::Program::STRING, args[1], 0)?;
-                return self.load(Ty::U16, access);
+                let byte = self.load(Ty::U8, access)?;
+                return Some(self.graph.convert(Ty::U16, byte));
             }
             _ => return None,
         };

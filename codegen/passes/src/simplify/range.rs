@@ -1,6 +1,6 @@
 //! Range analysis: intervals of integers, one symbolic upper bound, and what tests add to them.
 
-use xten_ir::{BinaryOp, Check, Const, Local, Operand, Ty, UnaryOp, Value};
+use xten_ir::{BinaryOp, Check, Const, Local, Operand, Program, Ty, UnaryOp, Value};
 
 use super::Simplifier;
 use super::facts::{Expression, Known};
@@ -95,6 +95,9 @@ impl Simplifier<'_> {
         let mut known = Known::default();
         match *value {
             Value::New(_) | Value::NewRail { .. } => known.non_null = true,
+            Value::Length(text) if self.type_of(text) == Ty::Ref(Program::STRING) => {
+                known.range = Some(Range { low: 0, high: i32::MAX.into() });
+            }
             Value::Length(_) => known.range = Some(Range::LENGTH),
             _ if !ty.is_integer() => {}
             Value::Unary(UnaryOp::Convert, from) if self.type_of(from).is_integer() => {

@@ -49,6 +49,11 @@ public final class Intrinsics {
     @Intrinsic("string_unit") public static native def stringUnit(text:String, index:Long):Char;
     @Intrinsic("string_from_rail")
     public static native def stringFromRail(units:Rail[Char], index:Long, count:Long):String;
+    @Intrinsic("string_from_rail")
+    public static native def stringFromBytes(units:Rail[UByte], index:Long, count:Long):String;
+    /** Writes the units and then zeroes, `(length | 15) + 1` bytes in all; or declines, and writes nothing. */
+    @Intrinsic("string_to_rail")
+    public static native def stringToBytes(text:String, to:Rail[UByte], index:Long, count:Long):Boolean;
 
     @Intrinsic("type_name") public static native def typeNameOfObject(value:Any):String;
     @Intrinsic("identity_hash") public static native def identityHash(value:Any):Int;

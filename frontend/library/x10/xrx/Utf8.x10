@@ -6,9 +6,9 @@ import x10.compiler.Pure;
 public final class Utf8 {
     public static def pack(bytes:Rail[Byte], offset:Long, length:Long):String {
         Rail.checkRange(offset, length, bytes.size);
-        val units = Intrinsics.railNew[Char](length);
-        for (i in 0..(length - 1)) units(i) = Char.chr((bytes(offset + i) as Int) & 0xffn);
-        return Intrinsics.stringFromRail(units, 0, length);
+        val units = Intrinsics.railNew[UByte](length);
+        for (i in 0..(length - 1)) units(i) = bytes(offset + i) as UByte;
+        return Intrinsics.stringFromBytes(units, 0, length);
     }
 
     public static def unpack(packed:String):Rail[Byte] {

@@ -20,7 +20,7 @@ use super::strips::OpenStrip;
 use super::sweeps::Sweeps;
 use super::verify::{self, Accessor, Verifier};
 use crate::machine::{self, Cycles, Machine, Transfer};
-use crate::object::{Object, has_elements};
+use crate::object::{Object, element_count, has_elements};
 use crate::settings::settings;
 
 pub const EVERYTHING: Scope = Scope::MAX;
@@ -158,7 +158,7 @@ impl Core {
         // SAFETY: an object's class and length are at home from its allocation on, so every copy has them.
         unsafe {
             let class: &ClassDescriptor = *copy.cast();
-            let length = || *copy.add(LENGTH as usize).cast::<usize>();
+            let length = || element_count(class, *copy.add(LENGTH as usize).cast());
             let bytes = class.bytes as usize;
             (class, if has_elements(class) { ELEMENTS as usize + length() * bytes } else { bytes })
         }

@@ -10,6 +10,7 @@ use crate::finish::Finish;
 use crate::object::{self, Object};
 use crate::program::text;
 use crate::settings::settings;
+use crate::text::Text;
 use crate::trace;
 
 const MOST_SHOWN: usize = 4;
@@ -26,12 +27,11 @@ pub fn stories(all: &[Observed]) -> String {
     for &exception in exceptions.iter().rev().take(MOST_SHOWN) {
         let exception = std::iter::successors(Some(exception), first_member).last().unwrap_or(exception);
         let packed = field(exception, "packedStack");
-        let packed = packed.as_ref().map_or(&[][..], Object::units);
-        let place = packed.last().filter(|_| packed.len() % 2 == 1 && settings().places > 1);
+        let packed = packed.as_ref().map_or(Text::Narrow(&[]), Object::text);
+        let place = packed.units().next_back().filter(|_| packed.len() % 2 == 1 && settings().places > 1);
         let place = place.map_or(String::new(), |place| format!(" at place {place}"));
         let message = field(exception, "detailMessage");
-        let message =
-            message.map_or(String::new(), |it| format!(": {}", String::from_utf16_lossy(it.units())));
+        let message = message.map_or(String::new(), |it| format!(": {}", it.text().to_str()));
         let class = object::class_name(exception.class());
         let stack = trace::render(&trace::unpack(packed), "    ");
         let makes_it = |line: &&str| line.starts_with("    at x10.") && line.contains(".this(");

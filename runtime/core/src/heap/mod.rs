@@ -13,10 +13,7 @@ mod sizes;
 mod space;
 pub mod stop;
 
-use std::sync::atomic::Ordering::Release;
-use std::sync::atomic::fence;
-
-use xten_abi::{ClassDescriptor, layout};
+use xten_abi::{ClassDescriptor, ClassKind, layout};
 
 pub use collect::{collect, forbid_collection};
 pub use list::{ObjectList, new_pair};
@@ -28,9 +25,9 @@ pub use space::{initialise, offset_of, used_bytes};
 
 use crate::exit;
 use crate::object::Object;
-use crate::program::program;
 use crate::scheduler::Fiber;
 use crate::settings::{describe_size, settings};
+pub use crate::text::from_str as string_from;
 
 /// A zeroed object with its header. Like every allocation, it may collect.
 #[inline]
@@ -57,28 +54,6 @@ pub fn new_rail(fiber: &Fiber, class: &'static ClassDescriptor, length: usize) -
     // SAFETY: the object has room for its length.
     unsafe { *rail.field(layout::LENGTH as usize) = length };
     rail
-}
-
-#[inline]
-pub fn new_string(fiber: &Fiber, length: usize, fill: impl FnOnce(&mut [u16])) -> Object {
-    // SAFETY: the descriptor names this class.
-    let string = new_rail(fiber, unsafe { &*program().string_class }, length);
-    // SAFETY: the string has that many units, and nothing else has seen it.
-    fill(unsafe { std::slice::from_raw_parts_mut(string.element(0).cast(), length) });
-    // As after a constructor: an activity that gets the string through a race must find it whole.
-    fence(Release);
-    string
-}
-
-pub fn string_from(fiber: &Fiber, text: &str) -> Object {
-    if text.is_ascii() {
-        return new_string(fiber, text.len(), |units| {
-            units.iter_mut().zip(text.as_bytes()).for_each(|(unit, &byte)| *unit = byte.into());
-        });
-    }
-    new_string(fiber, text.encode_utf16().count(), |units| {
-        units.iter_mut().zip(text.encode_utf16()).for_each(|(unit, value)| *unit = value);
-    })
 }
 
 /// The addresses that objects can have.
@@ -124,5 +99,9 @@ pub extern "C" fn xten_allocate_rail(
     length: usize,
 ) -> Object {
     let _entered = fiber.enter();
+    // Compiled code takes the least cell for an empty rail, and comes here when those have run out.
+    if length == 0 && class.kind == ClassKind::Rail {
+        return allocate(fiber, class, layout::ELEMENTS as usize);
+    }
     new_rail(fiber, class, length)
 }

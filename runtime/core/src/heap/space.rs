@@ -175,7 +175,7 @@ pub fn take_large(bytes: usize, force: bool) -> Option<usize> {
     }
     (space.blocks[first].state, space.blocks[first].count) = (State::Large, count as u32);
     drop(space);
-    recycle(block_address(first), count * BLOCK, bytes.min(dirty_blocks * BLOCK));
+    recycle(block_address(first), count * BLOCK, bytes.next_multiple_of(GRANULE).min(dirty_blocks * BLOCK));
     Some(block_address(first))
 }
 

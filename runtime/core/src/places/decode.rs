@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use xten_abi::{ClassDescriptor, ClassKind, Copying, Hook, SlotKind};
+use xten_abi::{ClassDescriptor, ClassKind, Copying, Hook, SlotKind, string};
 
 use super::cycles::Cycles;
 use super::encode::{Cursor, Message, Tracked, tag};
@@ -12,6 +12,7 @@ use crate::heap::{self, ObjectList};
 use crate::object::{self, Object};
 use crate::program::{self, program};
 use crate::scheduler::Fiber;
+use crate::text::{self, Text};
 
 pub struct Decoder {
     bytes: Vec<u8>,
@@ -175,6 +176,10 @@ impl Decoder {
     ) -> Result<(Option<Object>, Option<Cursor>), Failure> {
         let object = if !object::has_elements(class) {
             heap::new_object(fiber, class)
+        } else if class.kind == ClassKind::String {
+            let string = self.new_string(fiber)?;
+            self.objects.with(|objects| objects.push(fiber, string));
+            return Ok((Some(string), None));
         } else if class.pointer_slots == 0 {
             let length = self.number()? as usize;
             let elements = self.raw(length.checked_mul(class.bytes as usize).ok_or(ENDS_EARLY)?)?;
@@ -202,6 +207,16 @@ impl Decoder {
             tag::END => self.leave(fiber).map(|()| (Some(object), None)),
             _ => Err(Failure::Malformed("an object reads fewer values than it wrote")),
         }
+    }
+
+    fn new_string(&self, fiber: &Fiber) -> Result<Object, Failure> {
+        let size = u32::try_from(self.number()?).map_err(|_| ENDS_EARLY)?.rotate_right(1);
+        let bytes = self.raw(string::bytes(size))?;
+        if size & string::WIDE == 0 {
+            return Ok(text::joined(fiber, [Text::Narrow(bytes)]));
+        }
+        let units = Vec::from_iter(bytes.as_chunks().0.iter().copied().map(u16::from_ne_bytes));
+        Ok(text::joined(fiber, [Text::Wide(&units)]))
     }
 
     fn deserializer(&self, fiber: &Fiber) -> Result<Object, Object> {

@@ -3,6 +3,7 @@
 //! A reference is a number: one of the [`tag`]s, or a class's index above them. A new object's contents
 //! follow it at once, depth first: a rail's length and elements, or the slots that are not transient, or
 //! the graphs that its own code writes and an `END`. Numbers are LEB128, and other values are as in memory.
+//! A string's length is doubled, and odd if the string is wide.
 
 use std::cell::RefCell;
 
@@ -193,7 +194,10 @@ impl Encoder {
             sanitizer::copy_reads(fiber, object);
         }
         if object::has_elements(class) {
-            self.number(object.length() as u64);
+            self.number(match class.kind {
+                ClassKind::String => u64::from(object.string_size().rotate_left(1)),
+                _ => object.length() as u64,
+            });
             if class.pointer_slots == 0 {
                 let bytes = object.length() * class.bytes as usize;
                 // SAFETY: these are the elements.

@@ -7,10 +7,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::decode::Decoder;
 use super::encode::{Encoder, Message};
 use super::handles::Handles;
-use crate::heap::{self, Marker};
+use crate::heap::Marker;
 use crate::object::{Object, Outcome};
 use crate::scheduler::Fiber;
 use crate::spin::SpinLock;
+use crate::text::{self, Text};
 
 #[derive(Clone, Copy)]
 pub enum Stream {
@@ -108,18 +109,13 @@ pub extern "C" fn xten_serialize(fiber: &Fiber, serializer: Object, object: Opti
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_serialized_bytes(fiber: &Fiber, serializer: Object) -> Object {
     let _entered = fiber.enter();
-    with_encoder(serializer, |encoder| {
-        let bytes = encoder.bytes();
-        heap::new_string(fiber, bytes.len(), |units| {
-            units.iter_mut().zip(bytes.iter()).for_each(|(unit, &byte)| *unit = byte.into());
-        })
-    })
+    with_encoder(serializer, |encoder| text::joined(fiber, [Text::Narrow(&encoder.bytes())]))
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xten_deserialize_from(fiber: &Fiber, deserializer: Object, bytes: Object) {
     let _entered = fiber.enter();
-    attach_decoder(deserializer, bytes.units().iter().map(|&unit| unit as u8).collect());
+    attach_decoder(deserializer, bytes.text().units().map(|unit| unit as u8).collect());
 }
 
 #[unsafe(no_mangle)]

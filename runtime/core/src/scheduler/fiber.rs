@@ -54,7 +54,6 @@ pub struct Fiber {
     /// Whether its synchronizers are served by [managers](crate::sync::managers).
     pub is_managed: bool,
     state: AtomicU8,
-    ticks: Cell<u32>,
     worker: Cell<*const Worker>,
     activity: Cell<*const Activity>,
     stack: Range<usize>,
@@ -100,6 +99,9 @@ impl Fiber {
             cycles: 0,
             watched: false,
             watched_frame: ptr::null(),
+            ticks: TICKS,
+            // The other engines choose when each operation comes.
+            runtime_ticks: if super::engine() == Engine::Threads { 1 } else { TICKS },
         };
         let value = Fiber {
             context: UnsafeCell::new(context),
@@ -108,7 +110,6 @@ impl Fiber {
             is_sanitized: program::has_flag(flags::SANITIZED),
             is_managed: program::has_flag(flags::NONCOHERENT),
             state: AtomicU8::new(RUNNING),
-            ticks: Cell::new(TICKS),
             worker: Cell::new(ptr::null()),
             activity: Cell::new(ptr::null()),
             stack: stack.clone(),
@@ -354,9 +355,11 @@ impl Fiber {
     /// Tells whether it is time to yield.
     #[inline]
     pub(super) fn spend_tick(&self) -> bool {
-        let left = self.ticks.get() - 1;
-        self.ticks.set(if left == 0 { TICKS } else { left });
-        left == 0
+        self.with_context(|context| {
+            let left = context.ticks - 1;
+            context.ticks = if left == 0 { TICKS } else { left };
+            left == 0
+        })
     }
 
     #[inline]

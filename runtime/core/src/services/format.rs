@@ -143,13 +143,13 @@ fn apply(directive: Str, write: impl FnOnce(Directive) -> Option<String>) -> Str
 
 services! {
     fn spawn_line(packed: Str) -> Str {
-        let spawn = crate::trace::describe_packed_spawn(packed.units());
+        let spawn = crate::trace::describe_packed_spawn(packed.text());
         Str::from(&*spawn.map(|spawn| format!("\tin an activity {spawn}\n")).unwrap_or_default())
     }
 
     fn format_directive_end(pattern: Str, start: i32) -> i32 {
-        let rest = &pattern.units()[start as usize..];
-        let window = String::from_utf16_lossy(&rest[..rest.len().min(64)]);
+        let pattern = pattern.text();
+        let window = pattern.part(start as usize..pattern.len().min(start as usize + 64)).to_str();
         Directive::parse(&window).map_or(-1, |directive| start + directive.length as i32)
     }
 

@@ -24,6 +24,7 @@ macro_rules! services {
     };
 }
 
+mod chunks;
 mod cluster;
 mod console;
 mod decimal;
@@ -42,6 +43,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use console::{relay_output, write_error};
 
 use crate::api::Str;
+use crate::text::Text;
 
 /// The address of the service with this linker name.
 pub fn symbol(name: &str) -> Option<*const u8> {
@@ -68,13 +70,14 @@ pub fn flush() {
 }
 
 fn pack(bytes: &[u8]) -> Str {
-    Str::build(bytes.len(), |units| {
-        units.iter_mut().zip(bytes).for_each(|(unit, &byte)| *unit = byte.into());
-    })
+    Str::joined([Text::Narrow(bytes)])
 }
 
 fn unpack(packed: Str) -> Vec<u8> {
-    packed.units().iter().map(|&unit| unit as u8).collect()
+    match packed.text() {
+        Text::Narrow(bytes) => bytes.to_vec(),
+        Text::Wide(units) => units.iter().map(|&unit| unit as u8).collect(),
+    }
 }
 
 /// Null for `None`.

@@ -1,49 +1,63 @@
 //! Numbers to text and back.
 
+use super::chunks;
 use super::decimal::{self, Decimal};
 use crate::api::Str;
+use crate::text::Text;
 
 /// A radix outside 2 to 36 means 10.
-fn integer_text(negative: bool, mut magnitude: u64, radix: i32) -> Str {
+#[inline]
+fn integer_text(negative: bool, magnitude: u64, radix: i32) -> Str {
+    if radix != 10 || magnitude >= 100_000_000 {
+        return long_integer_text(negative, magnitude, radix);
+    }
+    let ((digits, count), sign) = (chunks::digits(magnitude as u32), usize::from(negative));
+    let minus = (u128::from(b'-') * u128::from(negative)).to_le_bytes();
+    Str::short(sign + count, chunks::join(minus, sign, digits))
+}
+
+#[inline(never)]
+fn long_integer_text(negative: bool, mut magnitude: u64, radix: i32) -> Str {
     let radix = if (2..=36).contains(&radix) { radix as u64 } else { 10 };
-    let mut units = [u16::from(b'-'); 65];
-    let mut start = units.len();
+    let mut bytes = [b'-'; 65];
+    let mut start = bytes.len();
     loop {
         // Division by the constant is several times quicker.
         let rest = if radix == 10 { magnitude / 10 } else { magnitude / radix };
         start -= 1;
-        units[start] = b"0123456789abcdefghijklmnopqrstuvwxyz"[(magnitude - rest * radix) as usize].into();
+        bytes[start] = b"0123456789abcdefghijklmnopqrstuvwxyz"[(magnitude - rest * radix) as usize];
         magnitude = rest;
         if magnitude == 0 {
-            return super::strings::copy_of(&units[start - usize::from(negative)..]);
+            return Str::joined([Text::Narrow(&bytes[start - usize::from(negative)..])]);
         }
     }
 }
 
 /// The low 64 bits of the number that the text spells, if it lies from `min` to `max`.
+#[inline]
 fn integer_of(text: Str, radix: i32, min: i64, max: u64) -> Option<i64> {
+    let (padded, length) = text.narrow()?;
+    if let (10, 1..=8) = (radix, length)
+        && let Some(number) = chunks::number(&padded[0], length)
+    {
+        return (u64::from(number) <= max).then_some(number.into());
+    }
+    long_integer_of(&padded.as_flattened()[..length], radix, min, max)
+}
+
+#[inline(never)]
+fn long_integer_of(text: &[u8], radix: i32, min: i64, max: u64) -> Option<i64> {
     let radix = (2..=36).contains(&radix).then_some(radix as u32)?;
-    let (sign, unsigned) = text.units().split_first()?;
-    let (negative, signed) = (*sign == u16::from(b'-'), [b'-', b'+'].map(u16::from).contains(sign));
-    let digits = Some(if signed { unsigned } else { text.units() }).filter(|digits| !digits.is_empty())?;
-    let magnitude = digits.iter().try_fold(0, |total: u64, &unit| {
-        let digit = char::from(u8::try_from(unit).ok()?).to_digit(radix)?;
-        total.checked_mul(radix.into())?.checked_add(digit.into())
+    let (sign, unsigned) = text.split_first()?;
+    let (negative, signed) = (*sign == b'-', b"-+".contains(sign));
+    let digits = Some(if signed { unsigned } else { text }).filter(|digits| !digits.is_empty())?;
+    let magnitude = digits.iter().try_fold(0, |total: u64, &byte| {
+        total.checked_mul(radix.into())?.checked_add(char::from(byte).to_digit(radix)?.into())
     })?;
     match negative {
         true => (magnitude <= min.unsigned_abs()).then_some(magnitude.wrapping_neg() as i64),
         false => (magnitude <= max).then_some(magnitude as i64),
     }
-}
-
-/// Text that is short and ASCII, as a number's is, needs no allocation.
-fn with_text<T>(text: Str, read: impl FnOnce(&str) -> T) -> T {
-    let (units, mut bytes) = (text.units(), [0; 32]);
-    if units.len() > bytes.len() || units.iter().any(|&unit| unit > 0x7f) {
-        return read(&text.to_string_lossy());
-    }
-    bytes.iter_mut().zip(units).for_each(|(byte, &unit)| *byte = unit as u8);
-    read(str::from_utf8(&bytes[..units.len()]).expect("it is ASCII"))
 }
 
 /// Takes what Java takes in decimal: spaces around the number, and a suffix `f` or `d`.
@@ -87,15 +101,15 @@ services! {
     }
 
     fn spells_real(text: Str) -> bool {
-        with_text(text, real_of::<f64>).is_some()
+        real_of::<f64>(&text.text().to_str()).is_some()
     }
 
     fn parse_double(text: Str) -> f64 {
-        with_text(text, real_of).unwrap_or(f64::NAN)
+        real_of(&text.text().to_str()).unwrap_or(f64::NAN)
     }
 
     fn parse_float(text: Str) -> f32 {
-        with_text(text, real_of).unwrap_or(f32::NAN)
+        real_of(&text.text().to_str()).unwrap_or(f32::NAN)
     }
 
     fn reverse_bits(value: i64) -> i64 {
