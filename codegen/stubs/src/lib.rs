@@ -203,10 +203,12 @@ impl Compiler {
                 source.include(&include.name, include.span);
             }
         }
-        for handle in &handles {
-            if !included.contains(&handle.header.as_str()) {
-                included.push(&handle.header);
-                source.include_if_present(&handle.header);
+        let beside =
+            self.files.iter().filter(|it| it.kind == NativeFileKind::Representation && is_own(it.span.file));
+        for header in handles.iter().map(|handle| &handle.header).chain(beside.map(|it| &it.name)) {
+            if !included.contains(&header.as_str()) {
+                included.push(header);
+                source.include_if_present(header);
             }
         }
         source

@@ -161,6 +161,8 @@ pub enum NativeFileKind {
     Unit,
     /// `@NativeCPPOutputFile`: the others may include it.
     Auxiliary,
+    /// The header that `x10c++` expects beside a `@NativeRep` type, `Outer__Inner.h`. There may be none.
+    Representation,
 }
 
 /// The machine code of the stubs and of the compilation units, and how to link it.

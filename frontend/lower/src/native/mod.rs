@@ -13,7 +13,7 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{self as ir, NativeFile, NativeFileKind};
 use xten_source::{FileId, Origin, Span};
-use xten_types::Type;
+use xten_types::{ClassId, Type};
 
 pub(crate) use call::{Alternative, Piece, Variable};
 
@@ -62,6 +62,29 @@ impl Lowering<'_> {
                 let file = NativeFile { span, kind, name, folder: folder.to_owned(), package_depth };
                 self.program.native.files.push(file);
             }
+            for class in classes {
+                let Some(span) = self.representation(class).map(|annotation| annotation.span) else {
+                    continue;
+                };
+                let (kind, name) = (NativeFileKind::Representation, self.header_of(class));
+                self.program.native.files.push(NativeFile {
+                    span,
+                    kind,
+                    name,
+                    folder: folder.to_owned(),
+                    package_depth,
+                });
+            }
         }
+    }
+
+    /// `a/b/Outer__Inner.h` for `a.b.Outer.Inner`.
+    fn header_of(&self, class: ClassId) -> String {
+        let members = std::iter::successors(self.source.class(class).enclosing, |&outer| {
+            self.source.class(outer).enclosing
+        });
+        let name = &self.source.class(class).full_name;
+        let packages = name.matches('.').count().saturating_sub(members.count());
+        name.replacen('.', "/", packages).replace('.', "__") + ".h"
     }
 }

@@ -6,10 +6,11 @@ use smallvec::smallvec;
 use xten_ir::{self as ir, Callee, Change, Operand};
 use xten_types::native::{Access, TokenKind, Tokens};
 use xten_types::tree::FieldRef;
-use xten_types::{FieldId, FieldKind, Type};
+use xten_types::{FieldId, FieldKind, MethodRef, Type};
 
 use super::{Piece, Variable};
 use crate::builder::{Builder, scalar};
+use crate::instances::Target;
 
 const RECEIVER: &str = "xten_this";
 
@@ -125,7 +126,7 @@ impl Expander<'_, '_, '_> {
         }
     }
 
-    /// Follows each `->FMGL(name)` on an object of X10.
+    /// Follows each `->FMGL(name)` on an object of X10, and `->raw()` on an array.
     fn member_chain(
         &mut self,
         mut variable: usize,
@@ -135,14 +136,44 @@ impl Expander<'_, '_, '_> {
         if let Some(known) = self.is_always_opened.get_mut(variable) {
             *known = Some(known.unwrap_or(true) && self.tokens.text(end) == "->");
         }
-        while let Some(name) = self.tokens.field(end + 1).filter(|_| self.tokens.text(end) == "->") {
-            if !self.is_plain_object(variable) {
+        while self.tokens.text(end) == "->" && self.is_plain_object(variable) {
+            if let Some(name) = self.tokens.field(end + 1) {
+                (variable, end) = (self.field_of(variable, name)?, end + 5);
+            } else if self.tokens.has(end + 1, &["raw", "(", ")"])
+                && let Some(elements) = self.elements_of(variable)
+            {
+                (variable, end) = (elements, end + 4);
+            } else {
                 break;
             }
-            (variable, end) = (self.field_of(variable, name)?, end + 5);
         }
         self.note_access(variable, start..end);
         Ok((self.variables[variable].0.clone(), end))
+    }
+
+    /// A variable for `raw()` of one of the library's arrays. That has no effect, so it can be called beforehand.
+    fn elements_of(&mut self, array: usize) -> Option<usize> {
+        let (builder, Variable { ty: receiver, values, .. }) =
+            (&mut *self.builder, self.variables[array].1.clone());
+        let source = &mut *builder.cx.source;
+        let ancestors = source.ancestors(receiver);
+        let callee = [receiver].iter().chain(ancestors.iter()).find_map(|&owner| {
+            let class = source.class_of(owner)?;
+            Some(MethodRef { method: *source.methods_named(class, "raw").first()?, owner })
+        })?;
+        if !source.sources.is_library(source.method(callee.method).header.span) {
+            return None;
+        }
+        let target = Target { callee, type_args: Default::default() };
+        builder.check_not_null(scalar(&values));
+        let (ty, values) = (
+            builder.cx.signature(&target).result,
+            builder.call_virtual(values, receiver, &target, smallvec![]),
+        );
+        let index = self.variables.len();
+        let variable = Variable { name: "raw".into(), number: None, ty, values, change: Change::Refused };
+        self.variables.push((format!("elements{index}"), variable));
+        Some(index)
     }
 
     fn is_plain_object(&self, variable: usize) -> bool {
