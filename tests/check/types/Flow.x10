@@ -27,7 +27,7 @@ public class Flow {
 
     def inCatch() {
         val x:Long;
-        try { x = Long.parse("1"); } catch (Exception) { x = 0; }
+        try { x = 1; Long.parse("1"); } catch (Exception) { x = 0; }
     }
 
     def fallsOff(n:Long):Long {

@@ -283,7 +283,20 @@ impl Flow<'_> {
         };
         self.block(body);
         let mut end = std::mem::take(&mut self.state);
-        let thrown = interrupted(self);
+        let mut thrown = interrupted(self);
+        // Nothing throws after an assignment that ends the block, so IBM's compiler lets a handler make up for it.
+        if let Some(Stmt { kind: StmtKind::Expr(last), .. }) = body.last()
+            && matches!(last.kind, ExprKind::SetLocal(..) | ExprKind::SetField { .. })
+            && let Some((&(_, span), earlier)) = self.writes[writes..].split_last()
+            && span == last.span
+        {
+            thrown.assigned = entry
+                .assigned
+                .iter()
+                .map(|(&slot, &span)| (slot, span))
+                .chain(earlier.iter().copied())
+                .collect();
+        }
         for catch in catches {
             self.state = thrown.clone();
             self.block(&mut catch.body);
