@@ -141,6 +141,10 @@ public final class Math {
     public static def pow(x:Double, y:Long):Double = pow(x, y as Double);
     /** `x` to the power of `y`. */
     public static def pow(x:Long, y:Long):Double = pow(x as Double, y as Double);
+    /** `x` to the power `y`. */
+    public static def pow(x:Long, y:Int):Double = pow(x as Double, y as Double);
+    /** `x` to the power `y`. */
+    public static def pow(x:Int, y:Long):Double = pow(x as Double, y as Double);
 
     /** The sine. */
     @Service("math_sin") @Pure public static native def sin(x:Double):Double;

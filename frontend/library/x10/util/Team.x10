@@ -29,6 +29,9 @@ public struct Team {
     /** The least, of an `Ordered` type. */
     public static val MIN:Int = 7n;
 
+    /** False: MPI does the operations that it can. */
+    public static val FORCE_X10_COLLECTIVES:Boolean = false;
+
     // The operations, in the order in which the runtime lists their names.
     private static val AGREE:Long = 0, BCAST:Long = 1, SCATTER:Long = 2, GATHER:Long = 3, ALLTOALL:Long = 4;
     private static val REDUCE:Long = 5, ALLREDUCE:Long = 6, INDEX_OF:Long = 7, SPLIT:Long = 8;

@@ -55,6 +55,8 @@ public final class Runtime {
     @Service("yield_now") public static native def probe():void;
     /** The same as `probe`. */
     public static def x10rtProbe():void { probe(); }
+    /** False: `Team.agree` is done by the library, and survives no dead place. */
+    public static def x10rtAgreementSupport():Boolean = false;
     /** Does nothing: no extra worker is needed while an activity blocks. */
     public static def increaseParallelism():void {}
     /** Does nothing: see `increaseParallelism`. */
