@@ -14,14 +14,15 @@ pub fn verdict(proof: &Proof) -> String {
         |faults: Vec<Fault>, last| listed(faults.into_iter().map(|it| it.words().to_owned()).collect(), last);
     if !proof.invalid_methods.is_empty() {
         let mut names: Vec<_> =
-            proof.invalid_methods.iter().take(MOST_METHODS).map(|name| format!("`{name}`")).collect();
+            proof.invalid_methods.iter().take(MOST_METHODS).map(|name| member(name)).collect();
         let (count, more) = (proof.invalid_methods.len(), proof.invalid_methods.len() - names.len());
         names.extend((more > 0).then(|| format!("{more} more")));
         let (has, it) = if count == 1 { ("has an error", "it") } else { ("have errors", "they") };
         let (is, calls) = if count == 1 { ("is", "calls") } else { ("are", "call") };
+        let mut subject = listed(names, "and");
+        subject[..1].make_ascii_uppercase();
         return format!(
-            "{} {has}, so {it} {is} not checked for races or deadlocks, nor is what only {it} {calls}.",
-            listed(names, "and")
+            "{subject} {has}, so {it} {is} not checked for races or deadlocks, nor is what only {it} {calls}."
         );
     }
     match (proved.is_empty(), unproved.is_empty()) {
@@ -29,6 +30,11 @@ pub fn verdict(proof: &Proof) -> String {
         (_, true) => format!("Proved free of {}.", words(proved, "and")),
         _ => format!("Proved free of {}, but not of {}.", words(proved, "and"), words(unproved, "or")),
     }
+}
+
+/// `Class.` stands for a member that is not known by name.
+fn member(name: &str) -> String {
+    name.strip_suffix('.').map_or_else(|| format!("`{name}`"), |class| format!("a member of `{class}`"))
 }
 
 fn listed(mut words: Vec<String>, conjunction: &str) -> String {

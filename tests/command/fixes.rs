@@ -37,6 +37,15 @@ fn code_for_the_older_library_computes_what_it_did() {
 }
 
 #[test]
+fn code_from_before_rails_had_elements_computes_what_it_did() {
+    let project = Project::new(&[("Earlier.x10", include_str!("older/Earlier.x10"))]);
+    project.xten("check --fix --types-only").exits(0);
+    insta::assert_snapshot!(String::from_utf8(project.read("Earlier.x10")).unwrap());
+    let printed = project.xten("run -O0 --no-check Earlier.x10").exits(0).out;
+    assert_eq!(printed, "2 3 2 w0 w1 0 1 4 false 2.5 -1 7 25 36 42 ");
+}
+
+#[test]
 fn a_file_that_is_only_used_is_named_and_not_changed() {
     let helper = "class Helper { static def count() = Runtime.NTHREADS; }";
     let project = Project::new(&[("Main.x10", &crate::in_main("Helper.count();")), ("Helper.x10", helper)]);

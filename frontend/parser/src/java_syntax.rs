@@ -5,7 +5,6 @@ use chumsky::prelude::*;
 use xten_source::{Edit, Span};
 use xten_syntax::{Binding, Ident, Modifiers, Mutability, Param, StmtKind};
 
-use crate::ahead::Ahead;
 use crate::combinators::*;
 use crate::errors::syntax_error;
 use crate::grammar::Grammar;
@@ -48,24 +47,4 @@ impl Grammar {
             },
         )
     }
-}
-
-/// What X10 has in place of a modifier of Java's.
-pub fn modifier_advice(word: Ahead<'_>) -> Option<&'static str> {
-    match word.text() {
-        "synchronized" => Some("X10 has no `synchronized`; declare the method as `atomic def`"),
-        "volatile" => Some(
-            "X10 has no `volatile`; use the field only inside `atomic`, or make it an `AtomicLong` or the like",
-        ),
-        _ => None,
-    }
-}
-
-/// The usual name in X10 of a type that may be one of Java's primitives.
-pub fn x10_type(name: Ahead<'_>) -> &str {
-    const PRIMITIVES: [&str; 8] = ["Boolean", "Byte", "Char", "Double", "Float", "Int", "Long", "Short"];
-    PRIMITIVES
-        .into_iter()
-        .find(|primitive| primitive.eq_ignore_ascii_case(name.text()))
-        .unwrap_or(name.text())
 }

@@ -7,6 +7,7 @@ mod braces;
 mod combinators;
 mod errors;
 mod grammar;
+mod hints;
 mod java_syntax;
 mod lexeme;
 mod lexer;

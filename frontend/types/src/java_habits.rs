@@ -40,6 +40,18 @@ const NAMES: &[(&[&str], &str)] = &[
         &["Scanner", "BufferedReader"],
         "read a line with `Console.IN.readLine()`, and convert it with `Long.parse`",
     ),
+    (&["Collections"], "an `ArrayList` has `sort`, `reverse` and `binarySearch` of its own"),
+    (&["Comparator"], "pass a function such as `(a: T, b: T) => a.compareTo(b)`"),
+    (
+        &["Function", "BiFunction", "Consumer", "Predicate"],
+        "the type of a function is written like `(Long) => Boolean`",
+    ),
+    (&["Optional"], "use `null`, or a `x10.util.Box[T]` for a struct"),
+    (&["ArrayDeque", "Deque"], "use `x10.util.ArrayList`, which has `removeFirst` and `removeLast`"),
+    (
+        &["Semaphore"],
+        "wait for a permit with `when (free > 0) free--;`, and give it back with `atomic free++;`",
+    ),
     (&["Override"], "X10 does not mark an overriding method; remove the annotation"),
 ];
 
@@ -56,12 +68,22 @@ pub fn advice_for_member(class: &str, member: &str) -> Option<&'static str> {
         ("x10.lang.System", "err") => "standard error is `Console.ERR`",
         ("x10.lang.System", "exit") => "call `System.setExitCode`, and let `main` end",
         ("x10.lang.System", "arraycopy") => "call `Rail.copy(source, from, target, to, count)`",
+        ("x10.lang.Math", "random") => "use `nextDouble()` of a `x10.util.Random`",
+        ("x10.lang.String", "isEmpty") => "write `length() == 0n`",
+        ("x10.lang.String", "toCharArray") => "the characters of a string are `chars()`",
+        ("x10.util.StringBuilder", "append") => "the method is `add`",
+        ("x10.util.HashMap" | "x10.util.Map", "entrySet") => "the method is `entries()`",
+        ("x10.util.HashMap" | "x10.util.Map", "values") => {
+            "loop over `entries()`, and call `getValue()` on each"
+        }
+        ("x10.util.HashMap" | "x10.util.Map", "getOrDefault") => "the method is `getOrElse`",
         ("x10.lang.String", "size") => "the number of characters is `length()`",
         ("x10.lang.Rail", "indices") => "the indices of a rail are `range()`",
         ("x10.util.ArrayList", "length") => "the number of elements is `size()`",
         (_, "wait" | "notify" | "notifyAll") => {
             "`when (condition) { … }` waits until an `atomic` block makes the condition true; nothing has to notify it"
         }
+        (_, "stream" | "forEach") => "loop with `for (element in collection)`",
         (_, "getClass") => "`typeName()` gives the name of the class",
         _ => return None,
     })

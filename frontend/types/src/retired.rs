@@ -1,4 +1,4 @@
-//! Types of older X10s that have gone, or moved to another package.
+//! Types of older X10s that have gone or moved to another package, and their ways to declare a method.
 
 use xten_source::{Diagnostic, Edit, FileId, Origin, Span};
 use xten_syntax as ast;
@@ -24,6 +24,10 @@ const RETIRED_TYPES: &[(&str, &str, bool)] = &[
 /// The types that have moved, with their old and new packages. Every file saw `x10.array` without an import.
 const MOVED_TYPES: &[(&str, &str, &str)] = &[
     ("Runtime", "x10.lang", "x10.xrx"),
+    ("Worker", "x10.lang.Runtime", "x10.xrx"),
+    ("MemoryAllocator", "x10.lang.Runtime", "x10.xrx.Runtime"),
+    ("Mortal", "x10.lang.Runtime", "x10.xrx.Runtime"),
+    ("Profile", "x10.lang.Runtime", "x10.xrx.Runtime"),
     ("Array", "x10.array", "x10.regionarray"),
     ("Dist", "x10.array", "x10.regionarray"),
     ("DistArray", "x10.array", "x10.regionarray"),
@@ -93,6 +97,47 @@ impl Program {
         let title =
             if replacement.is_empty() { "Remove it".to_owned() } else { format!("Write `{replacement}`") };
         Some(diagnostic.with_help(help).with_fix(title, vec![Edit { span, replacement: replacement.into() }]))
+    }
+
+    /// Adds the fix to an error about the missing `operator this` of a class, if that has methods named `apply`.
+    pub(crate) fn with_older_apply(&self, error: Diagnostic, class: ClassId) -> Diagnostic {
+        let keyword = |method| {
+            let name =
+                Some(self.method(method).header.span).filter(|&name| !self.sources.is_library(name))?;
+            let before = self.sources.text(Span { start: 0, end: name.start, ..name });
+            let span = Span { start: before.trim_end().strip_suffix("def")?.len() as u32, ..name };
+            Some(Edit { span, replacement: "operator this".into() })
+        };
+        let edits: Vec<_> = self.methods_named(class, "apply").iter().copied().filter_map(keyword).collect();
+        if edits.is_empty() {
+            return error;
+        }
+        error
+            .with_help("write `operator this` for `def apply`, which it was in X10 2.1")
+            .with_fix("Write `operator this`", edits)
+    }
+
+    /// Adds the fix to an error about `def zero() = 0`, whose result was inferred as the `Int` that it must be.
+    pub(crate) fn with_int_result_stated(
+        &mut self,
+        error: Diagnostic,
+        method: MethodId,
+        inherited: MethodRef,
+    ) -> Diagnostic {
+        let (declared, arguments) =
+            (self.return_type(inherited.method), self.substitution_of(inherited.owner));
+        let wanted = self.types.substitute(declared, &arguments);
+        let name = self.method(method).header.span;
+        let rest = &self.sources.file(name.file).text()[name.range().end..];
+        let end = rest.find(')').map(|at| at + 1).filter(|&end| rest[end..].trim_start().starts_with('='));
+        match end.filter(|_| (self.return_type(method), wanted) == (Type::LONG, Type::INT)) {
+            Some(end) => {
+                let at = name.end + end as u32;
+                let edit = Edit { span: Span { start: at, end: at, ..name }, replacement: ":Int".into() };
+                error.with_help("state that its result is an `Int`").with_fix("Write `:Int`", vec![edit])
+            }
+            None => error,
+        }
     }
 
     /// The span, with the line end that follows it directly.

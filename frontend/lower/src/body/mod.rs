@@ -105,6 +105,10 @@ impl Builder<'_, '_> {
             let declaration = self.cx.source.method(method);
             let is_native = !declaration.has_body && declaration.header.flags.is_native;
             self.function.opaque = Some(if is_native { ir::Opaque::Native } else { ir::Opaque::Invalid });
+            // The user has not written it, so the error is in a member that it would initialise.
+            if declaration.kind == xten_types::MethodKind::Constructor && !self.cx.source.is_written(method) {
+                self.function.name = "".into();
+            }
             return;
         };
         let mut cells = sharing::cells(&body);

@@ -216,6 +216,11 @@ impl Checker<'_> {
             && !self.code.is_detached
             && self.method.is_some_and(|method| self.program.method(method).kind == MethodKind::Constructor);
         let (problem, help) = match declared.header.flags {
+            // The static `var` has been reported.
+            Flags { is_static: true, .. } if declared.kind == FieldKind::Var => {
+                self.has_failed = true;
+                return None;
+            }
             Flags { is_static: true, .. } => {
                 ("is static, so it cannot change", "keep a value that changes in a `Cell`")
             }

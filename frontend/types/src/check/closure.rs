@@ -210,10 +210,7 @@ impl Checker<'_> {
             return;
         }
         let mut whole = self.local(whole, binding.span);
-        let can_explode = ["x10.lang.Point", "x10.lang.Rail", "x10.regionarray.Array"]
-            .iter()
-            .any(|name| self.program.is_named(whole.ty, name));
-        if !can_explode && !whole.is_broken() {
+        if !self.can_explode(whole.ty) && !whole.is_broken() {
             let message = format!(
                 "only a point, a rail or an array can be exploded, and this is {}",
                 self.with_article(whole.ty)
@@ -232,5 +229,11 @@ impl Checker<'_> {
             self.note_former_int(self.program.variable(variable).local, &[&value]);
             stmts.push(StmtKind::Let(self.program.variable(variable).local, Some(value)).at(name.span));
         }
+    }
+
+    pub(super) fn can_explode(&self, ty: Type) -> bool {
+        ["x10.lang.Point", "x10.lang.Rail", "x10.regionarray.Array"]
+            .iter()
+            .any(|name| self.program.is_named(ty, name))
     }
 }

@@ -51,6 +51,15 @@ impl Checker<'_> {
     }
 
     pub(super) fn condition(&mut self, expr: &ast::Expr) -> Expr {
+        if let ast::ExprKind::Assign { op: None, target, .. } = &expr.kind
+            && let ast::ExprKind::Name(name) = &target.kind
+            && let Some(variable) = self.program.find_variable(self.scope, &name.name)
+            && self.program.variable(variable).ty.primitive().is_some_and(|ty| ty != Primitive::Boolean)
+        {
+            let diagnostic =
+                Fault::Mismatch.at(expr.span, "a condition is needed, but this is an assignment");
+            return self.fail(diagnostic.with_help("compare with `==`"));
+        }
         self.value_of(expr, Type::BOOLEAN)
     }
 

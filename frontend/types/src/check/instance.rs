@@ -93,6 +93,7 @@ impl Checker<'_> {
                 .fail(Fault::Constraint.at(span, message).with_related(variable.span, "declared here"));
         }
         if variable.body == self.id {
+            self.note_if_mixed_local(variable.local);
             return self.local(variable.local, span);
         }
         if variable.is_var {

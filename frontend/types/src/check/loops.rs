@@ -70,9 +70,13 @@ impl<'p> Checker<'p> {
                 return checker.plane_loops(names, variable, planes, domain, body, span);
             }
             let mut names = Some(names);
+            let rail = checker.program.is_named(domain.ty, "x10.lang.Rail").then_some(domain.span);
             checker.iterate(domain, is_literal_range, span, &mut |checker, element, label| {
                 let mut stmts = Vec::new();
                 checker.bind_element(variable, element, &mut stmts);
+                if let Some((variable, rail)) = variable.zip(rail) {
+                    checker.note_loop_domain(variable, rail);
+                }
                 let target = loop_target(names.take().unwrap_or_default(), label, label);
                 stmts.extend(checker.with_target(target, |checker| checker.nested(body)));
                 stmts

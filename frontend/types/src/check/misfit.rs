@@ -54,7 +54,10 @@ impl Checker<'_> {
                     return self.broken(span);
                 }
                 let callees: Vec<_> = candidates.iter().map(|candidate| candidate.callee).collect();
-                let misfit = self.explain_misfit(&candidates, &type_args, &args, &what, at);
+                let mut misfit = self.explain_misfit(&candidates, &type_args, &args, &what, at);
+                if let Some(rewrite) = args.first().and_then(|index| self.indexed_by_element(index, span)) {
+                    misfit = rewrite.explain(misfit);
+                }
                 (self.program.older_array(callees[0].owner, &misfit).unwrap_or(misfit), callees)
             }
         };
@@ -160,6 +163,10 @@ impl Checker<'_> {
             return self.broken(value.span);
         }
         let message = format!("{} cannot be called or indexed", self.with_article(value.ty));
-        self.fail(Fault::Call.at(value.span, message))
+        let diagnostic = Fault::Call.at(value.span, message);
+        self.fail(match self.program.class_id(value.ty) {
+            Some(class) => self.program.with_older_apply(diagnostic, class),
+            None => diagnostic,
+        })
     }
 }

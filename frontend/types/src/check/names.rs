@@ -69,10 +69,17 @@ impl Checker<'_> {
         match meaning {
             Meaning::Value(value) => value,
             Meaning::Type(Type::ERROR) => self.broken(span),
-            Meaning::Type(ty) => self.fail(
-                Fault::Mismatch
-                    .at(span, format!("`{}` is a type, but a value is needed here", self.name_of(ty))),
-            ),
+            Meaning::Type(ty) => {
+                let name = self.name_of(ty);
+                let mut diagnostic =
+                    Fault::Mismatch.at(span, format!("`{name}` is a type, but a value is needed here"));
+                let rest = &self.program.sources.file(span.file).text()[span.range().end..];
+                if rest.strip_prefix(')').is_some_and(|operand| operand.trim_start().starts_with(['(', '-']))
+                {
+                    diagnostic = diagnostic.with_help(format!("a cast is written `value as {name}`"));
+                }
+                self.fail(diagnostic)
+            }
             Meaning::Super(_) => {
                 self.fail(Fault::Mismatch.at(span, "`super` can only be used to reach a member"))
             }

@@ -61,10 +61,11 @@ impl Checker<'_> {
         if !self.is_thorough {
             return None;
         }
-        if let ExprKind::Local(local) = value.kind
-            && let Some(closure) = self.origins.closures.get(&local).cloned()
-        {
-            return self.older_conversion(&closure, to);
+        if let Some(definition) = self.definition_to_rewrite(value) {
+            return match self.is_fresh_row(&definition) {
+                true => self.as_rail(&definition, to).map(|_| self.storage_of(value)),
+                false => self.older_conversion(&definition, to),
+            };
         }
         self.narrowed(value, to)
             .or_else(|| self.with_long_index(value, to))

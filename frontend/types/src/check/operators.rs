@@ -96,6 +96,14 @@ impl Checker<'_> {
             {
                 break test;
             }
+            if let (Infix::Arrow, ast::ExprKind::Name(name)) = (op, &left.kind)
+                && self.find_name(name).is_none()
+            {
+                let diagnostic =
+                    Fault::UnknownName.at(name.span, format!("cannot find the name `{}`", name.name));
+                let example = format!("({}: Long) => …", name.name);
+                return self.fail(diagnostic.with_help(format!("a function is written like `{example}`")));
+            }
             links.push((*op, *op_span, right, first.span));
             first = left;
         };
@@ -224,7 +232,10 @@ impl Checker<'_> {
             self.with_article(right.ty)
         );
         let mut diagnostic = self.label_operands(Fault::Call.at(op_span, message), left, right);
-        if let Some(rewrite) = self.region_operand(left, right) {
+        if let Some(rewrite) = self.region_operand(left, right).or_else(|| {
+            let is_arithmetic = matches!(op, Infix::Add | Infix::Sub | Infix::Mul | Infix::Div);
+            is_arithmetic.then(|| self.bound_of_range([left, right], op_span, site.span))?
+        }) {
             diagnostic = rewrite.explain(diagnostic);
         }
         self.fail(diagnostic)

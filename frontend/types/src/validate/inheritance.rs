@@ -114,6 +114,9 @@ impl Program {
             self.type_name(first.owner)
         );
         let mut diagnostic = Fault::Inheritance.at(span, message);
+        if self.method(first.method).header.name == declare::APPLY {
+            diagnostic = self.with_older_apply(diagnostic, class);
+        }
         for &other in &missing[1..] {
             diagnostic = diagnostic.with_note(format!("it also lacks `{}`", self.signature_text(other)));
         }
@@ -141,6 +144,7 @@ impl Program {
         if let Some(other) = self.definition(Symbol::Method(inherited.method)) {
             diagnostic = diagnostic.with_related(other, "the inherited method");
         }
+        let diagnostic = self.with_int_result_stated(diagnostic, method.method, inherited);
         self.report(diagnostic);
         false
     }

@@ -158,11 +158,12 @@ impl Checker<'_> {
     }
 
     fn infers_int(&mut self, method: MethodId, inferences: u32) -> bool {
-        let body = self.inferring_body(method).filter(|_| inferences < MAX_INFERENCES);
-        body.is_some_and(|body| match &body.block[..] {
-            [Stmt { kind: StmtKind::Return(Some(value)), .. }] => self.was_int(value, inferences + 1),
-            _ => false,
-        })
+        let Some(body) = self.inferring_body(method).filter(|_| inferences < MAX_INFERENCES) else {
+            return false;
+        };
+        let mut results = Vec::new();
+        walk::returns(&mut body.block.clone(), &mut |result, _| results.extend(result.take()));
+        !results.is_empty() && results.iter().all(|result| self.was_int(result, inferences + 1))
     }
 
     /// Whether a constant expression has a `Long` in it by a suffix, a cast or a declaration.
@@ -218,6 +219,14 @@ impl Checker<'_> {
     pub(super) fn narrowed(&mut self, value: &Expr, to: Type) -> Option<Rewrite> {
         let replacement = match &value.kind {
             _ if to == Type::INT => self.narrowed_text(value, false)?,
+            // `1u` was a `UInt`.
+            &ExprKind::Constant(Constant::Int(0..=0xffff_ffff))
+                if to.primitive() == Some(Primitive::UInt) =>
+            {
+                let text = self.text(value.span);
+                let digits = text.strip_suffix(['u', 'U'])?;
+                digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| format!("{text}n"))?
+            }
             ExprKind::New(range)
                 if self.class_name(to) == "x10.lang.IntRange"
                     && self.class_name(value.ty) == "x10.lang.LongRange" =>

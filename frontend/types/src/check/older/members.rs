@@ -30,6 +30,7 @@ const RETIRED: &[(&str, &str, Successor)] = &[
     ("x10.lang.Clock", "next()", Named("advance")),
     ("x10.lang.Place", "ALL_PLACES", Named("numPlaces()")),
     ("x10.lang.Place", "MAX_PLACES", Named("numPlaces()")),
+    ("x10.lang.Place", "children()", Advice("use `PlaceTopology.getTopology().children(place)`")),
     ("x10.lang.Place", "isFirst()", Call("({}.id == 0)")),
     ("x10.lang.Place", "isLast()", Call("({}.id == Place.numPlaces() - 1)")),
     ("x10.lang.Place", "next()", Call("Place.places().next({})")),
@@ -75,6 +76,16 @@ impl Checker<'_> {
         };
         if opens_box && let Some(diagnostic) = receiver.and_then(|found| self.opened_box(found, span)) {
             return Some(diagnostic);
+        }
+        if let Some(receiver) = receiver.filter(|_| args.is_some()) {
+            if let Some(rewrite) = self.region_receiver(receiver, &name.name) {
+                let message = format!("`{}` has no method `{}`", self.name_of(ty), name.name);
+                return Some(rewrite.explain(Fault::UnknownName.at(name.span, message)));
+            }
+            if name.name == "apply" && !self.methods(ty, declare::APPLY).is_empty() {
+                let diagnostic = Fault::Outdated.at(name.span, "`apply` is now the operator `()`");
+                return Some(offer(diagnostic, Edit { span: name.span, replacement: "operator()".into() }));
+            }
         }
         let member = format!("{}{}", name.name, if args.is_some() { "()" } else { "" });
         let Some(&(class, _, successor)) =

@@ -21,9 +21,11 @@ pub(in crate::check) struct Origins {
     pub(super) boxes: FxHashSet<LocalId>,
     /// The reads of constants that are declared as `Long`s.
     pub(super) long_constants: Vec<Span>,
-    /// The closures that locals of inferred type hold.
-    pub(super) closures: FxHashMap<LocalId, Expr>,
-    /// How to make each local that is an `Any` for this reason an `Int` again.
+    /// The values of the locals of inferred type that a fix may have to rewrite.
+    definitions: FxHashMap<LocalId, Expr>,
+    /// For the variable of each loop over a rail, where that rail is written.
+    pub(super) loop_domains: FxHashMap<LocalId, Span>,
+    /// How to give each local that is an `Any` for this reason, or a rail of functions, its type back.
     mixed_locals: FxHashMap<LocalId, Rewrite>,
     /// The same for the last such value in the present statement.
     pub last_mixed: Option<Rewrite>,
@@ -39,13 +41,52 @@ impl Checker<'_> {
         if self.map_lookup(value).is_some() {
             self.origins.boxes.insert(local);
         }
-        if matches!(value.kind, ExprKind::Closure(_)) {
-            self.origins.closures.insert(local, value.clone());
+        if matches!(value.kind, ExprKind::Closure(_))
+            || self.is_range_product(value)
+            || self.is_fresh_row(value)
+        {
+            self.origins.definitions.insert(local, value.clone());
         }
-        self.origins.last_mixed = None;
+        self.origins.last_mixed = self.rail_of_its_initialiser(value);
         self.note_if_mixed(value);
         if let Some(rewrite) = self.origins.last_mixed.take() {
             self.origins.mixed_locals.insert(local, rewrite);
+        }
+    }
+
+    /// The value from which the type of a local, or of a field of this file, was inferred.
+    pub(super) fn definition_to_rewrite(&self, value: &Expr) -> Option<Expr> {
+        let field = match value.kind {
+            ExprKind::Local(local) => return self.origins.definitions.get(&local).cloned(),
+            ExprKind::Field { field: FieldRef { field, .. }, .. } | ExprKind::Static(field) => field,
+            _ => return None,
+        };
+        let body = self.inferring_body(self.program.field(field).initialiser?)?;
+        let StmtKind::Return(Some(definition)) = &body.block.first()?.kind else { return None };
+        (definition.span.file == value.span.file && self.is_range_product(definition))
+            .then(|| definition.clone())
+    }
+
+    /// `new Rail(n, (i:Int) => …)` once called the function for each element, and now holds it `n` times.
+    fn rail_of_its_initialiser(&mut self, value: &Expr) -> Option<Rewrite> {
+        let (ExprKind::New(new), "x10.lang.Rail") = (&value.kind, self.class_name(value.ty)) else {
+            return None;
+        };
+        let [_, function] = &new.args[..] else { return None };
+        let (params, element) = self.program.function_parts(function.ty)?;
+        let head = self.text(value.span).split('(').next()?.trim_end();
+        let is_initialiser =
+            matches!(function.kind, ExprKind::Closure(_)) && matches!(params[..], [Type::INT | Type::LONG]);
+        (is_initialiser && head.ends_with("Rail")).then(|| {
+            let span = Span { end: value.span.start + head.len() as u32, ..value.span };
+            let reason = "without a type argument, each element of the rail is the function itself";
+            Rewrite::new(reason, span, format!("{head}[{}]", self.name_of(element)))
+        })
+    }
+
+    pub(in crate::check) fn note_if_mixed_local(&mut self, local: LocalId) {
+        if let Some(rewrite) = self.origins.mixed_locals.get(&local) {
+            self.origins.last_mixed = Some(rewrite.clone());
         }
     }
 
@@ -54,7 +95,7 @@ impl Checker<'_> {
             return;
         }
         let rewrite = match &value.kind {
-            ExprKind::Local(local) => self.origins.mixed_locals.get(local).cloned(),
+            &ExprKind::Local(local) => return self.note_if_mixed_local(local),
             ExprKind::Conditional { .. } => self.unmixed(value, 0),
             ExprKind::Call(call) => self.unmixed_result(call.callee.method),
             &ExprKind::Field { field: FieldRef { field, .. }, .. } | &ExprKind::Static(field) => {
@@ -85,9 +126,17 @@ impl Checker<'_> {
     /// Adds the cause to an error about an `Any`, if the statement has met one that was an `Int`.
     pub(in crate::check) fn trace_to_origin(&self, diagnostic: Diagnostic) -> Diagnostic {
         let is_about_any = diagnostic.message.split(|c: char| !c.is_alphanumeric()).any(|word| word == "Any");
-        match self.origins.last_mixed.clone().filter(|_| is_about_any && diagnostic.fix.is_none()) {
-            Some(rewrite) => {
-                let diagnostic = diagnostic.with_related(rewrite.edit.span, "the `Any` comes from here");
+        let symptom = match self.origins.last_mixed.as_ref().map(|rewrite| rewrite.reason) {
+            Some(REASON) => is_about_any.then_some("the `Any`"),
+            _ => ["(Int) => ", "(Long) => "]
+                .iter()
+                .any(|it| diagnostic.message.contains(it))
+                .then_some("the function"),
+        };
+        match self.origins.last_mixed.clone().zip(symptom).filter(|_| diagnostic.fix.is_none()) {
+            Some((rewrite, symptom)) => {
+                let diagnostic =
+                    diagnostic.with_related(rewrite.edit.span, format!("{symptom} comes from here"));
                 rewrite.explain(diagnostic)
             }
             None => diagnostic,

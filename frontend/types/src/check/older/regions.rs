@@ -1,6 +1,6 @@
 //! Before X10 2.4 a range was a region of points, and a rail an array.
 
-use xten_source::{Diagnostic, Edit};
+use xten_source::{Diagnostic, Edit, Span};
 use xten_syntax as ast;
 
 use super::{Rewrite, offer, operand};
@@ -12,6 +12,18 @@ use crate::*;
 const RANGES: &str = "a range is no longer a region since X10 2.4";
 
 const RAILS: &str = "a rail is no longer an `Array` since X10 2.4";
+
+const POINTS: &str = "a loop over a rail gives its elements since X10 2.4, and no longer its points";
+
+/// Where the first `..` outside all brackets is.
+fn outermost_dots(text: &str) -> Option<usize> {
+    let mut depth = 0;
+    let is_it = |&(at, character): &(usize, char)| {
+        depth += i32::from("([".contains(character)) - i32::from(")]".contains(character));
+        depth == 0 && text[at..].starts_with("..")
+    };
+    text.char_indices().find(is_it).map(|(at, _)| at)
+}
 
 /// `Region.make` takes at most this many ranges.
 const MAX_SIDES: usize = 4;
@@ -31,6 +43,20 @@ impl Checker<'_> {
             }
             _ => None,
         }
+    }
+
+    pub(super) fn is_range_product(&self, value: &Expr) -> bool {
+        self.sides(value).is_some_and(|sides| sides.len() > 1)
+    }
+
+    /// For a member of `Region` that is asked of a product of ranges.
+    pub(super) fn region_receiver(&mut self, receiver: &Expr, member: &str) -> Option<Rewrite> {
+        let product = self.definition_to_rewrite(receiver).unwrap_or_else(|| receiver.clone());
+        let region = self
+            .is_range_product(&product)
+            .then(|| self.program.find_class("x10.regionarray", "Region"))??;
+        let region = self.program.static_type(region);
+        (!self.methods(region, member).is_empty()).then(|| self.as_region(&product, region))?
     }
 
     fn region_text(&self, value: &Expr) -> Option<String> {
@@ -72,12 +98,20 @@ impl Checker<'_> {
         Some(Rewrite::new(RAILS, value.span, text))
     }
 
-    /// For `new Array[T](size, …)`. Any other array may have another rank or first index.
+    /// Whether it is `new Array[T](size, …)`. Any other array may have another rank or first index.
+    pub(super) fn is_fresh_row(&self, value: &Expr) -> bool {
+        let ExprKind::New(new) = &value.kind else { return false };
+        self.class_name(value.ty) == "x10.regionarray.Array"
+            && new.args.first().is_some_and(|size| size.ty == Type::LONG)
+    }
+
+    /// The rail that holds the elements of an array.
+    pub(super) fn storage_of(&self, array: &Expr) -> Rewrite {
+        Rewrite::new(RAILS, array.span, format!("{}.raw()", operand(self.text(array.span))))
+    }
+
     pub(super) fn as_rail(&mut self, value: &Expr, to: Type) -> Option<Rewrite> {
-        let ExprKind::New(new) = &value.kind else { return None };
-        let is_fresh_row =
-            self.class_name(value.ty) == "x10.regionarray.Array" && new.args.first()?.ty == Type::LONG;
-        if !is_fresh_row
+        if !self.is_fresh_row(value)
             || to != self.lang_type("Rail", self.program.types.args(value.ty).to_vec().as_slice(), value.span)
         {
             return None;
@@ -97,12 +131,76 @@ impl Checker<'_> {
         })
     }
 
+    /// For `0..n-1` and `i+1..n`, in which `..` takes its operands first. `whole` is the operation at `op`.
+    pub(in crate::check) fn bound_of_range(
+        &self,
+        [left, right]: [&Expr; 2],
+        op: Span,
+        whole: Span,
+    ) -> Option<Rewrite> {
+        let is_number = |value: &Expr| value.ty.primitive().is_some_and(Primitive::is_integer);
+        let (text, op) = (self.text(whole), op.start.checked_sub(whole.start)? as usize);
+        let replacement = match () {
+            () if self.is_range(left.ty) && is_number(right) => {
+                let (first, last) = text.split_at(outermost_dots(text.get(..op)?)? + "..".len());
+                format!("{first}({})", last.trim_start())
+            }
+            () if is_number(left) && self.is_range(right.ty) => {
+                let (first, last) = text.split_at(op + outermost_dots(text.get(op..)?)?);
+                format!("({}){last}", first.trim_end())
+            }
+            () => return None,
+        };
+        Some(Rewrite::new("`..` binds more tightly than arithmetic", whole, replacement))
+    }
+
+    /// Notes the variable of a loop over a rail.
+    pub(in crate::check) fn note_loop_domain(&mut self, variable: &ast::Param, domain: Span) {
+        let name = variable.binding.name.as_ref().filter(|_| self.is_thorough && variable.ty.is_none());
+        if let Some(found) = name.and_then(|name| self.program.find_variable(self.scope, &name.name)) {
+            self.origins.loop_domains.insert(self.program.variable(found).local, domain);
+        }
+    }
+
+    /// For `rail(p)` in `for (p in rail)`, which went over the points of the rail. `call` is the whole access.
+    pub(in crate::check) fn indexed_by_element(&self, index: &Expr, call: Span) -> Option<Rewrite> {
+        let ExprKind::Local(local) = index.kind else { return None };
+        let domain = *self.origins.loop_domains.get(&local)?;
+        let (rail, name) = (self.text(domain), self.text(index.span));
+        let is_own_index = self.text(call).starts_with(&format!("{rail}({name})"));
+        let is_number = index.ty.primitive().is_some_and(Primitive::is_integer);
+        (is_own_index && !is_number)
+            .then(|| Rewrite::new(POINTS, domain, format!("{}.range()", operand(rail))))
+    }
+
+    /// For `for ([i] in rail)`, unless the elements have coordinates.
+    fn exploded_rail_loop(&self, variable: &ast::Param, domain: &Expr) -> Option<Diagnostic> {
+        let (None, [index], "x10.lang.Rail") =
+            (&variable.binding.name, &variable.binding.components[..], self.class_name(domain.ty))
+        else {
+            return None;
+        };
+        let element = self.program.types.args(domain.ty)[0];
+        if element == Type::ERROR || self.can_explode(element) {
+            return None;
+        }
+        let replacement = format!("{} in {}.range()", index.name, operand(self.text(domain.span)));
+        let diagnostic = Fault::Outdated.at(variable.span, "the elements of this rail have no coordinates");
+        let header = Span { start: variable.span.start, ..domain.span };
+        let is_plain =
+            self.text(Span { start: variable.span.end, end: domain.span.start, ..header }).trim() == "in";
+        is_plain.then(|| Rewrite::new(POINTS, header, replacement).explain(diagnostic))
+    }
+
     /// The error, if the variable of a loop is declared for the elements that its range once had.
     pub(in crate::check) fn older_loop(
         &mut self,
         variable: &ast::Param,
         domain: &Expr,
     ) -> Option<Diagnostic> {
+        if let Some(diagnostic) = self.exploded_rail_loop(variable, domain) {
+            return Some(diagnostic);
+        }
         let written = exact(&variable.ty).filter(|_| self.is_range(domain.ty))?;
         let declared = self.program.resolve_value_type(self.scope, written);
         if declared == Type::INT && self.class_name(domain.ty) == "x10.lang.LongRange" {
