@@ -25,7 +25,7 @@ pub fn check(args: CheckArgs) -> Result<u8, Error> {
     }
     if let Some(path) = &args.write_baseline {
         paths::check_output(path, "--write-baseline")?;
-        workspace.ignore_baselines();
+        workspace.prepare_baseline(path);
         let report = workspace.check(&Progress::new())?;
         let kept = match Baseline::write(path, &report, &args.paths)? {
             0 => String::new(),

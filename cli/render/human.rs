@@ -73,7 +73,13 @@ fn convert(diagnostic: &Diagnostic, sources: &SourceMap) -> codespan::Diagnostic
         }
     }
     notes.extend(diagnostic.notes.iter().cloned());
-    notes.extend(diagnostic.help.iter().map(|help| format!("help: {help}")));
+    let edited = diagnostic
+        .cure
+        .as_ref()
+        .map(|it| super::cure::changed_lines(it, diagnostic.primary.span.file, sources));
+    notes.extend(
+        diagnostic.help.iter().map(|help| format!("help: {help}{}", edited.as_deref().unwrap_or_default())),
+    );
     converted.notes =
         notes.iter().map(|note| note.lines().map(printable).collect::<Vec<_>>().join("\n")).collect();
     converted

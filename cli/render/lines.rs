@@ -27,6 +27,8 @@ struct Finding<'a> {
     help: Option<&'a str>,
     fix: Option<Fix<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    cure: Option<Fix<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     observed: Option<bool>,
 }
 
@@ -59,10 +61,18 @@ struct Edit<'a> {
     replacement: &'a str,
 }
 
-pub fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
+pub fn json<'a>(diagnostic: &'a Diagnostic, sources: &SourceMap) -> String {
     let range = |span: Span| {
         let Place { file, start, end } = Place::of(span, sources);
         Range { file, line: start.line, column: start.column, end_line: end.line, end_column: end.column }
+    };
+    let repair = |fix: &'a xten_source::Fix| Fix {
+        title: &fix.title,
+        edits: fix
+            .edits
+            .iter()
+            .map(|it| Edit { range: range(it.span), replacement: &it.replacement })
+            .collect(),
     };
     let finding = Finding {
         rule: diagnostic.rule,
@@ -79,14 +89,8 @@ pub fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
         notes: &diagnostic.notes,
         help: diagnostic.help.as_deref(),
         observed: diagnostic.observed,
-        fix: diagnostic.fix.as_ref().map(|fix| Fix {
-            title: &fix.title,
-            edits: fix
-                .edits
-                .iter()
-                .map(|it| Edit { range: range(it.span), replacement: &it.replacement })
-                .collect(),
-        }),
+        fix: diagnostic.fix.as_ref().map(repair),
+        cure: diagnostic.cure.as_ref().map(repair),
     };
     serde_json::to_string(&finding).expect("all keys are strings")
 }

@@ -1,5 +1,6 @@
 //! The formats in which a report is printed.
 
+mod cure;
 mod human;
 mod line_hash;
 mod lines;

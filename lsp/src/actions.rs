@@ -56,6 +56,11 @@ impl Queries {
                 }
             };
             diagnostic.fix.iter().for_each(|fix| offer(fix.clone(), true));
+            // Editors apply a preferred fix without showing it, and a cure changes what the program does.
+            diagnostic
+                .cure
+                .iter()
+                .for_each(|cure| offer(Fix { title: sentence(&cure.title), ..cure.clone() }, false));
             let imports = import_fixes(project, typed, sources, diagnostic);
             let is_only = imports.len() == 1 && diagnostic.fix.is_none();
             imports.into_iter().for_each(|fix| offer(fix, is_only));
@@ -75,6 +80,10 @@ impl Queries {
         }
         Some(actions.into_iter().map(Into::into).collect())
     }
+}
+
+fn sentence(words: &str) -> String {
+    words.chars().take(1).flat_map(char::to_uppercase).chain(words.chars().skip(1)).collect()
 }
 
 /// An import of each class, the user's or the library's, that an unknown simple name may mean.

@@ -129,7 +129,9 @@ impl Board {
     pub fn current_report(&self, project: &Project, path: &Path) -> Option<Arc<Report>> {
         let report = self.lock().files.get(path)?.report.clone();
         let file = revision::file_at(&report, path)?;
-        let fixes = in_file(&report, Some(file)).flat_map(|it| &it.fix).flat_map(|fix| &fix.edits);
+        let fixes = in_file(&report, Some(file))
+            .flat_map(|it| it.fix.iter().chain(&it.cure))
+            .flat_map(|fix| &fix.edits);
         let is_current = fixes.map(|edit| edit.span.file).chain([file]).all(|file| {
             let checked = report.sources.file(file);
             project.store.source(&checked.path).is_some_and(|now| now.text() == checked.text())

@@ -90,10 +90,12 @@ pub fn carry_over(report: &Report, file: FileId, now: &Arc<SourceFile>) -> (Repo
         is_exact &= diagnostic.category != Category::Syntax || diagnostic.primary.span.file != file;
         is_exact &= !(have_lines_moved && cites_line(diagnostic, &later_lines));
         let is_touched = |span: Span| span.file == file && !difference.is_apart_from(span);
-        is_exact &= diagnostic.fix.take_if(|fix| fix.edits.iter().any(|it| is_touched(it.span))).is_none();
-        let edits = diagnostic.fix.iter_mut().flat_map(|fix| &mut fix.edits).map(|edit| &mut edit.span);
-        let labels = diagnostic.related.iter_mut().chain([&mut diagnostic.primary]).map(|it| &mut it.span);
-        let mut spans = labels.chain(edits).filter(|span| span.file == file);
+        for repair in [&mut diagnostic.fix, &mut diagnostic.cure] {
+            is_exact &= repair.take_if(|it| it.edits.iter().any(|edit| is_touched(edit.span))).is_none();
+        }
+        // Only the check reads them.
+        diagnostic.parts.clear();
+        let mut spans = diagnostic.spans_mut().filter(|span| span.file == file);
         let is_kept = spans.all(|span| difference.moved(*span).map(|moved| *span = moved).is_some());
         is_exact &= is_kept;
         is_kept

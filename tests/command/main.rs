@@ -1,9 +1,11 @@
 //! The command line and the language server, through the real binary.
 
 mod bad_input;
+mod baseline;
 mod client;
 mod codegen;
 mod confirm;
+mod cures;
 mod debugging;
 mod editor;
 mod explore;

@@ -80,8 +80,8 @@ fn a_baseline_hides_only_old_findings() {
         .write("src/Sum.x10", RACY.replace("Console", "finish for (i in 1..4)\nasync total += i;\nConsole"));
     assert_eq!(project.xten("check --baseline known.json --format json").exits(1).places().len(), 1);
 
-    project.write("known.json", r#"{"version": 2, "findings": {}}"#);
-    project.xten("check --baseline known.json").exits(2).says("version 2");
+    project.write("known.json", r#"{"version": 3, "findings": {}}"#);
+    project.xten("check --baseline known.json").exits(2).says("version 3");
 }
 
 #[test]

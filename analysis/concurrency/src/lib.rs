@@ -32,6 +32,8 @@ pub struct Analysis {
     pub proof: Proof,
     /// The trace that [`Options::print_trace`] asks for.
     pub trace: String,
+    /// Roughly the microseconds that it took, from counts that are the same on every machine.
+    pub effort: u64,
 }
 
 /// Runs every analysis of the whole program. The races on the `allowed` lines will be hidden, so they share
@@ -46,11 +48,13 @@ pub fn analyse(
         return Analysis::default();
     }
     let base = base::Base::new(program, sources);
-    let (races, (memory, waits)) = rayon::join(
+    let (races, (patterns, waits)) = rayon::join(
         || rules::race::check(&base, options, allowed),
-        || (rules::memory::check(&base), rules::check_waits(&base, options)),
+        || (rules::check_patterns(&base), rules::check_waits(&base, options)),
     );
-    let mut all = rules::Checked { diagnostics: memory, ledger: survey::survey(&base), trace: String::new() };
+    let effort = 10 * (program.sites.len() + base.instances().count()) as u64;
+    let mut all =
+        rules::Checked { diagnostics: patterns, ledger: survey::survey(&base), trace: String::new(), effort };
     all.absorb(races);
     all.absorb(waits);
     all.model_check(&base, options);

@@ -8,6 +8,8 @@ pub struct Options {
     pub skips_proofs: bool,
     /// Do not run a program that takes no input under every schedule.
     pub skips_model_checking: bool,
+    /// Go on asking about a race that is known, until every statement that takes part is. A baseline needs them.
+    pub finds_every_access: bool,
     pub print_trace: Option<Traced>,
 }
 

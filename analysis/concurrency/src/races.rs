@@ -41,6 +41,7 @@ pub(crate) struct Races<'a> {
     pub mismatches: Vec<Mismatch>,
     pub ledger: Ledger,
     pub trace: String,
+    pub effort: u64,
 }
 
 /// `None` if the program has only one activity.
@@ -54,10 +55,12 @@ pub(crate) fn find<'a>(
     }
     let mut known = Knowledge::new(base, tracer::trace(base, options.memory_model));
     let trace = if options.print_trace == Some(Traced::Races) { print::print(&known) } else { String::new() };
+    let (work, accesses) = (known.work, known.trace.accesses.len() as u64);
     teams::check_callers(&mut known);
-    let causes = pairs::find(&mut known, allowed);
+    let causes = pairs::find(&mut known, allowed, options.finds_every_access);
     let mismatches = collectives::unmatched(&mut known);
-    Some(Races { ledger: ledger(&known), known, causes, mismatches, trace })
+    let effort = 20 * accesses + 2 * u64::from(work.saturating_sub(known.work));
+    Some(Races { ledger: ledger(&known), known, causes, mismatches, trace, effort })
 }
 
 fn ledger(known: &Knowledge) -> Ledger {

@@ -4,8 +4,9 @@ mod atomic;
 mod clock;
 mod deadlock;
 mod drop_fences;
+mod exception;
 mod findings;
-pub(crate) mod memory;
+mod memory;
 pub(crate) mod race;
 mod registry;
 mod unfollowed;
@@ -30,6 +31,18 @@ pub(crate) struct Checked {
     pub diagnostics: Vec<Diagnostic>,
     pub ledger: Ledger,
     pub trace: String,
+    /// See [`Analysis::effort`].
+    pub effort: u64,
+}
+
+/// The rules that look for a pattern. They need no trace, and are no part of a proof.
+pub(crate) fn check_patterns(base: &Base) -> Vec<Diagnostic> {
+    let mut findings =
+        [memory::check(base), exception::check(base), clock::advance_without_clock::check(base)].concat();
+    // A generic method has an instance for each of its type arguments.
+    let mut seen = FxHashSet::default();
+    findings.retain(|finding| seen.insert((finding.rule, finding.primary.span)));
+    findings
 }
 
 pub(crate) fn check_waits(base: &Base, options: &Options) -> Checked {
@@ -37,6 +50,7 @@ pub(crate) fn check_waits(base: &Base, options: &Options) -> Checked {
         return Checked::default();
     };
     let mut ledger = waits::ledger(&trace);
+    let steps = logic.steps_left();
     let mut findings = Findings::new(base.sources, &trace, &mut logic);
     clock::check(&mut findings, options.clocks);
     atomic::check(&mut findings);
@@ -53,10 +67,11 @@ pub(crate) fn check_waits(base: &Base, options: &Options) -> Checked {
     } else {
         String::new()
     };
+    let effort = 10 * trace.spots.len() as u64 + steps.saturating_sub(logic.steps_left()) / 2;
     if !options.skips_proofs && outcome.deadlocks.is_empty() && ledger.gaps.is_empty() {
         ledger.absorb(waits::prove(base, options, (trace, logic), !diagnostics.is_empty()));
     }
-    Checked { diagnostics, ledger, trace: text }
+    Checked { diagnostics, ledger, trace: text, effort }
 }
 
 impl Checked {
@@ -64,6 +79,7 @@ impl Checked {
         self.diagnostics.extend(other.diagnostics);
         self.ledger.absorb(other.ledger);
         self.trace += &other.trace;
+        self.effort += other.effort;
     }
 
     /// Takes back the doubts about races and waits, if running the program under every schedule settles them.
@@ -128,7 +144,7 @@ impl Checked {
 
     /// Reports each gap, and says what is proved: all that has neither a finding nor a gap.
     pub fn conclude(self, sources: &SourceMap) -> Analysis {
-        let Self { mut diagnostics, ledger, trace } = self;
+        let Self { mut diagnostics, ledger, trace, effort } = self;
         let mut proof = Proof::default();
         for finding in diagnostics.iter().filter(|finding| finding.severity > Severity::Note) {
             proof.unproved.extend::<&[Fault]>(match finding.category {
@@ -164,6 +180,6 @@ impl Checked {
             proof.assumptions.insert(assumption, users.map(|span| first_line(sources, span)).collect());
         }
         diagnostics.sort_by_key(|diagnostic| (diagnostic.primary.span, diagnostic.rule));
-        Analysis { diagnostics, proof, trace }
+        Analysis { diagnostics, proof, trace, effort }
     }
 }

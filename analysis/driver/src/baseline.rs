@@ -1,17 +1,19 @@
 //! Findings that a project has accepted for now.
 //!
-//! A finding is known by its rule, its file and the text that it marks, so it survives moved lines.
+//! A finding is known by its rule, its file and the text that it marks, so it survives moved lines. A race is
+//! also known by all its accesses and the ways to them, so that a new one cannot hide in an old finding.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use xten_source::{Diagnostic, SourceMap};
+use xten_source::{Category, Diagnostic, SourceMap, Span};
 
 use crate::store::{identity, relative};
 use crate::{Error, Report, write_atomically};
 
-const VERSION: u32 = 1;
+/// Version 1 has no `accesses`.
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Stored<Findings> {
@@ -26,6 +28,16 @@ struct Key {
     rule: String,
     /// The line on which the finding starts, without its blanks and comments.
     code: String,
+    /// Of a race, each line that has an access of it, or a call or an `async` that leads to one. Sorted.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    accesses: Vec<Line>,
+}
+
+/// As in a [`Key`].
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Line {
+    file: String,
+    code: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,9 +47,8 @@ struct Entry {
     count: usize,
 }
 
-impl Key {
-    fn of(diagnostic: &Diagnostic, sources: &SourceMap, folder: &Path) -> Self {
-        let span = diagnostic.primary.span;
+impl Line {
+    fn of(span: Span, sources: &SourceMap, folder: &Path) -> Self {
         let file = sources.file(span.file);
         let start = file.line_starts()[file.line(span.start) as usize - 1] as usize;
         let line = file.text()[start..].split(['\r', '\n']).next().unwrap_or_default();
@@ -47,10 +58,41 @@ impl Key {
         let code = line.char_indices().filter(|&(at, letter)| !letter.is_whitespace() && is_code(at));
         Self {
             file: relative(&identity(&file.path), folder).to_string_lossy().replace('\\', "/"),
-            rule: diagnostic.rule.to_owned(),
             code: code.map(|(_, letter)| letter).collect(),
         }
     }
+}
+
+impl Key {
+    fn of(diagnostic: &Diagnostic, sources: &SourceMap, folder: &Path) -> Self {
+        let Line { file, code } = Line::of(diagnostic.primary.span, sources, folder);
+        let mut accesses: Vec<Line> =
+            accesses(diagnostic, sources).map(|it| Line::of(it, sources, folder)).collect();
+        accesses.sort();
+        Self { file, rule: diagnostic.rule.to_owned(), code, accesses }
+    }
+
+    fn has_head_of(&self, other: &Self) -> bool {
+        (&self.file, &self.rule, &self.code) == (&other.file, &other.rule, &other.code)
+    }
+
+    /// The lines of which the finding has more than this entry knows.
+    fn unknown<'k>(&self, finding: &'k Self) -> Vec<&'k Line> {
+        let count = |key: &Self, line: &Line| key.accesses.iter().filter(|it| *it == line).count();
+        let is_unknown = |line: &&Line| !self.accesses.is_empty() && count(finding, line) > count(self, line);
+        finding.accesses.iter().filter(is_unknown).collect()
+    }
+}
+
+/// One span for each line that takes part in a race.
+fn accesses(diagnostic: &Diagnostic, sources: &SourceMap) -> impl Iterator<Item = Span> + use<> {
+    let parts = diagnostic
+        .parts
+        .iter()
+        .filter(|it| diagnostic.category == Category::Race && it.role.takes_part_in_race());
+    let spans = parts.map(|part| part.span).filter(|&span| !sources.is_library(span));
+    let lines = spans.rev().map(|span| ((span.file, sources.file(span.file).line(span.start)), span));
+    lines.collect::<BTreeMap<_, _>>().into_values()
 }
 
 pub struct Baseline {
@@ -78,9 +120,11 @@ impl Baseline {
         };
         let stored: Stored<Option<serde_json::Value>> =
             serde_json::from_str(&text).map_err(|cause| malformed(&cause))?;
-        if stored.version != VERSION {
-            let message =
-                format!("the baseline has format version {}, and this xten reads {VERSION}", stored.version);
+        if !(1..=VERSION).contains(&stored.version) {
+            let message = format!(
+                "the baseline has format version {}, and this xten reads up to {VERSION}",
+                stored.version
+            );
             return Err(Error::new(message).in_file(path).with_help(format!("update xten; or {help}")));
         }
         let entries: Vec<Entry> =
@@ -115,14 +159,51 @@ impl Baseline {
     }
 
     pub(crate) fn hide_known(&self, report: &mut Report) {
-        let (mut left, before) = (self.counts.clone(), report.diagnostics.len());
-        report.diagnostics.retain(|diagnostic| {
-            let count = left.get_mut(&Key::of(diagnostic, &report.sources, &self.folder));
-            let can_hide = self.hides_invalid_code || !diagnostic.stops_compilation();
-            count.filter(|count| **count > 0 && can_hide).map(|count| *count -= 1).is_none()
-        });
-        report.in_baseline += before - report.diagnostics.len();
+        let (mut left, sources) = (self.counts.clone(), &report.sources);
+        let keys: Vec<Key> = report.diagnostics.iter().map(|it| Key::of(it, sources, &self.folder)).collect();
+        let mut is_hidden = vec![false; keys.len()];
+        // An entry is first for the finding that it recorded, and then for one that has lost accesses.
+        for is_exact in [true, false] {
+            for ((key, diagnostic), is_hidden) in keys.iter().zip(&report.diagnostics).zip(&mut is_hidden) {
+                if *is_hidden || (!self.hides_invalid_code && diagnostic.stops_compilation()) {
+                    continue;
+                }
+                let fits = |entry: &Key| if is_exact { entry == key } else { entry.unknown(key).is_empty() };
+                if let Some((_, count)) = unused_entries(&mut left, key).find(|(entry, _)| fits(entry)) {
+                    (*count, *is_hidden) = (*count - 1, true);
+                }
+            }
+        }
+        for ((key, diagnostic), _) in
+            keys.iter().zip(&mut report.diagnostics).zip(&is_hidden).filter(|it| !it.1)
+        {
+            let unknown =
+                unused_entries(&mut left, key).map(|(entry, _)| entry.unknown(key)).min_by_key(Vec::len);
+            let is_new = |span: &Span| {
+                unknown.iter().flatten().any(|&it| *it == Line::of(*span, sources, &self.folder))
+            };
+            let places = accesses(diagnostic, sources).filter(is_new).map(|span| {
+                let file = sources.file(span.file);
+                format!("{}:{}", file.path.display(), file.line(span.start))
+            });
+            let places = places.collect::<Vec<_>>().join(", ");
+            if !places.is_empty() {
+                diagnostic.notes.insert(0, format!("the baseline has this race, but not with {places}"));
+            }
+        }
+        report.in_baseline += is_hidden.iter().filter(|&&it| it).count();
+        let mut is_hidden = is_hidden.into_iter();
+        report.diagnostics.retain(|_| is_hidden.next() == Some(false));
     }
+}
+
+/// The entries with the finding's head that can still hide one.
+fn unused_entries<'a>(
+    counts: &'a mut BTreeMap<Key, usize>,
+    finding: &'a Key,
+) -> impl Iterator<Item = (&'a Key, &'a mut usize)> {
+    let from_head = counts.range_mut(Key { accesses: Vec::new(), ..finding.clone() }..);
+    from_head.take_while(|(entry, _)| entry.has_head_of(finding)).filter(|(_, count)| **count > 0)
 }
 
 /// For each diagnostic, a name that is unique in the report and stays the same when lines move.

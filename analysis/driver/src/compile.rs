@@ -9,7 +9,7 @@ use xten_source::{Severity, SourceMap};
 use xten_types::{ClassId, MethodId};
 
 use crate::policy::{self, Outcome};
-use crate::{Baseline, Checked, Config, Error, Report, Workspace, native, project, rules};
+use crate::{Baseline, Checked, Config, Error, Report, Workspace, cures, native, project, rules};
 
 const SIGNATURE: &str = "public static def main(args: Rail[String])";
 
@@ -72,7 +72,11 @@ pub fn compile_despite_denials(paths: &[PathBuf], flags: &Config) -> Result<Comp
     }
 
     let outcome = Outcome::of(&checked, Arc::new(config.clone()));
-    let report = policy::report(vec![outcome], baseline.as_slice(), &|_| false);
+    let mut report = policy::report(vec![outcome], baseline.as_slice(), &|_| false);
+    if !config.no_check {
+        // A program with warnings may be right, and its builds must stay quick.
+        cures::offer(&workspace, &[cures::Program::of(&checked)], &mut report, Severity::Error, &|| false);
+    }
     program.iter_mut().for_each(xten_analysis::drop_fences);
     program.iter_mut().for_each(xten_lower::let_counters_wrap);
     let sources = checked.types.sources.clone();

@@ -239,6 +239,7 @@ impl Config {
             memory_model: self.memory_model.unwrap_or_default(),
             skips_proofs: false,
             skips_model_checking: self.no_model_checking,
+            finds_every_access: self.baseline.is_some(),
             print_trace: self.print_trace,
         }
     }

@@ -6,6 +6,7 @@
 mod baseline;
 mod compile;
 pub mod config;
+mod cures;
 mod discover;
 mod error;
 mod fix;

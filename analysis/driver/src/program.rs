@@ -27,6 +27,8 @@ pub struct Checked {
     /// What `--print-trace` asks for.
     pub(crate) trace: String,
     pub(crate) given: Vec<FileId>,
+    /// The [`xten_analysis::Analysis::effort`] of all that has been analysed.
+    pub(crate) effort: u64,
     loaded: Loaded,
 }
 
@@ -65,6 +67,7 @@ impl Checked {
             proof: Proof::default(),
             trace: String::new(),
             given,
+            effort: 0,
             loaded,
         };
         checked.stage("checking types", |checked| {
@@ -162,6 +165,7 @@ impl Checked {
             checked.findings.extend(analysis.diagnostics);
             checked.proof.absorb(analysis.proof);
             checked.trace += &analysis.trace;
+            checked.effort += analysis.effort;
         });
     }
 

@@ -49,10 +49,7 @@ impl Report {
         let first = self.diagnostics.len();
         for mut diagnostic in diagnostics {
             diagnostic.fix.iter_mut().for_each(|fix| crate::fix::keep_comments(fix, sources));
-            let edits = diagnostic.fix.iter_mut().flat_map(|fix| &mut fix.edits).map(|edit| &mut edit.span);
-            let labels =
-                diagnostic.related.iter_mut().chain([&mut diagnostic.primary]).map(|label| &mut label.span);
-            labels.chain(edits).for_each(|span| span.file = self.intern(sources.file(span.file)));
+            diagnostic.spans_mut().for_each(|span| span.file = self.intern(sources.file(span.file)));
 
             // The words of a finding can depend on the program that it was found in.
             let words = if diagnostic.category.stops_compilation() {
@@ -64,9 +61,15 @@ impl Report {
             let earlier = *self.seen.entry((diagnostic.rule, diagnostic.primary.span, words)).or_insert(next);
             if earlier >= first && self.diagnostics.get(earlier) != Some(&diagnostic) {
                 self.diagnostics.push(diagnostic);
-            } else if self.diagnostics[earlier].severity < diagnostic.severity {
-                self.diagnostics[earlier] = diagnostic;
+                continue;
             }
+            let kept = &mut self.diagnostics[earlier];
+            if kept.severity < diagnostic.severity {
+                std::mem::swap(kept, &mut diagnostic);
+            }
+            // A baseline must know of the accesses of every program.
+            diagnostic.parts.retain(|part| part.role.takes_part_in_race() && !kept.parts.contains(part));
+            kept.parts.extend(diagnostic.parts);
         }
     }
 

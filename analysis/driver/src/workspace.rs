@@ -9,13 +9,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use xten_source::{Diagnostic, FileId, Name, SourceMap};
+use xten_source::{Diagnostic, FileId, Name, Severity, SourceMap};
 use xten_types::{Program, Unit};
 
 use crate::loader::{Declarations, Input, package_root};
 use crate::policy::{self, Outcome};
 use crate::store::{Store, Text, identity};
-use crate::{Baseline, Checked, Config, Error, Report, discover};
+use crate::{Baseline, Checked, Config, Error, Report, cures, discover};
 
 /// Follows a check, from any thread.
 pub trait Observer: Sync {
@@ -39,6 +39,7 @@ pub struct Workspace {
     configs: FxHashMap<PathBuf, Arc<Config>>,
     /// The settings at the first path, for what concerns the whole run.
     pub config: Config,
+    heeds_baselines: bool,
 }
 
 fn folder_of(text: &Text) -> &Path {
@@ -92,7 +93,8 @@ impl Workspace {
                 inputs.push(Input { text, is_named });
             }
         }
-        let mut workspace = Self { store, inputs, declarations: Arc::default(), configs, config };
+        let mut workspace =
+            Self { store, inputs, declarations: Arc::default(), configs, config, heeds_baselines: true };
         if !workspace.config.syntax_only {
             workspace.inputs.par_iter().for_each(|input| _ = input.text.outline());
             workspace.index();
@@ -133,7 +135,13 @@ impl Workspace {
     }
 
     pub fn ignore_baselines(&mut self) {
-        self.configs.values_mut().for_each(|config| Arc::make_mut(config).baseline = None);
+        self.heeds_baselines = false;
+    }
+
+    /// Makes a check find all that a new baseline at `path` must record.
+    pub fn prepare_baseline(&mut self, path: &Path) {
+        self.configs.values_mut().for_each(|config| Arc::make_mut(config).baseline = Some(path.to_owned()));
+        self.ignore_baselines();
     }
 
     pub fn is_empty(&self) -> bool {
@@ -171,12 +179,16 @@ impl Workspace {
         outline.provides.iter().any(|name| user.outline().mentions.contains(name)) && is_in_reach()
     }
 
-    fn config_of(&self, text: &Text) -> &Arc<Config> {
+    pub(crate) fn config_of(&self, text: &Text) -> &Arc<Config> {
         &self.configs[folder_of(text)]
     }
 
     pub fn check(&self, observer: &dyn Observer) -> Result<Report, Error> {
-        let paths = self.configs.values().filter_map(|config| config.baseline.as_deref());
+        let paths = self
+            .configs
+            .values()
+            .filter_map(|config| config.baseline.as_deref())
+            .filter(|_| self.heeds_baselines);
         let paths: BTreeMap<_, _> = paths.map(|path| (identity(path), path)).collect();
         let baselines = paths.into_values().map(Baseline::read).collect::<Result<Vec<_>, _>>()?;
         let (outcomes, proofs): (_, Vec<_>) = match self.config.syntax_only {
@@ -185,8 +197,9 @@ impl Workspace {
                 .each_program(observer, &|mut checked, config| {
                     checked.finish(config, &|| observer.is_cancelled());
                     let outcome = Outcome::of(&checked, config.clone());
+                    let trace = std::mem::take(&mut checked.trace);
                     let proof =
-                        (outcome.sources.clone(), checked.proof(), std::mem::take(&mut checked.trace));
+                        (outcome.sources.clone(), checked.proof(), trace, cures::Program::of(&checked));
                     observer.checked(checked);
                     (outcome, proof)
                 })
@@ -195,10 +208,13 @@ impl Workspace {
         };
         let inputs: FxHashSet<_> = self.inputs.iter().map(|input| &input.text.identity).collect();
         let mut report = policy::report(outcomes, &baselines, &|text| inputs.contains(&text.identity));
-        for (sources, proof, trace) in proofs {
+        let mut programs = Vec::new();
+        for (sources, proof, trace, program) in proofs {
+            programs.push(program);
             report.add_proof(&sources, proof);
             report.traces += &trace;
         }
+        cures::offer(self, &programs, &mut report, Severity::Note, &|| observer.is_cancelled());
         let fixable = report.diagnostics.iter().filter(|diagnostic| diagnostic.fix.is_some());
         let files: BTreeSet<_> = fixable.map(|it| &report.sources.file(it.primary.span.file).path).collect();
         report.fixable_unnamed =

@@ -32,7 +32,7 @@ pub enum Category {
     Deadlock,
     Atomic,
     MemoryModel,
-    /// An uncaught exception that `explore` met.
+    /// An exception that is not caught.
     Exception,
 }
 
@@ -70,11 +70,50 @@ pub struct Edit {
     pub replacement: String,
 }
 
-/// A safe repair. Its edits do not overlap, and are applied all or not at all.
+/// A repair. Its edits do not overlap, and are applied all or not at all.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Fix {
     pub title: String,
     pub edits: Vec<Edit>,
+}
+
+/// What a piece of code does in a finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// Of a race, the first two accesses are the pair that heads it.
+    Read,
+    Write,
+    /// An `async` whose activity takes part.
+    Spawn,
+    /// An access of a race, or a call or an `async` that leads to it. They are listed only for a baseline.
+    Participant,
+    /// An `async` that is not waited for in time, or the call that leads to it.
+    Unawaited,
+    /// What comes too early after that, in the same method.
+    Later,
+    /// A loop whose iterations overlap.
+    Loop,
+    /// What puts one object into many elements.
+    Fill,
+    /// An `advanceAll` of an activity that has no clock.
+    IdleAdvance,
+    /// A call of a method that only gives the value of fields.
+    Getter,
+    /// An instance method that needs no instance.
+    Helper,
+}
+
+impl Role {
+    pub fn takes_part_in_race(self) -> bool {
+        matches!(self, Self::Read | Self::Write | Self::Participant)
+    }
+}
+
+/// Code that takes part in a finding, whether or not it has a label. Baselines and cures work from these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Part {
+    pub role: Role,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -90,7 +129,11 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What to do about it.
     pub help: Option<String>,
+    /// It is safe: it keeps what the program means.
     pub fix: Option<Fix>,
+    /// The help as an edit, with which a second check was silent. It changes what the program does.
+    pub cure: Option<Fix>,
+    pub parts: Vec<Part>,
     /// Whether a run has shown it. Only `xten confirm` says.
     pub observed: Option<bool>,
 }
@@ -107,6 +150,8 @@ impl Diagnostic {
             notes: Vec::new(),
             help: None,
             fix: None,
+            cure: None,
+            parts: Vec::new(),
             observed: None,
         }
     }
@@ -144,6 +189,22 @@ impl Diagnostic {
     pub fn with_fix(mut self, title: impl Into<String>, edits: Vec<Edit>) -> Self {
         self.fix = Some(Fix { title: title.into(), edits });
         self
+    }
+
+    pub fn with_parts(mut self, role: Role, spans: impl IntoIterator<Item = Span>) -> Self {
+        self.parts.extend(spans.into_iter().map(|span| Part { role, span }));
+        self
+    }
+
+    pub fn spans_of(&self, role: Role) -> impl Iterator<Item = Span> {
+        self.parts.iter().filter(move |part| part.role == role).map(|part| part.span)
+    }
+
+    /// Every span that it holds.
+    pub fn spans_mut(&mut self) -> impl Iterator<Item = &mut Span> {
+        let labels = self.related.iter_mut().chain([&mut self.primary]).map(|label| &mut label.span);
+        let edits = self.fix.iter_mut().chain(&mut self.cure).flat_map(|fix| &mut fix.edits);
+        labels.chain(edits.map(|edit| &mut edit.span)).chain(self.parts.iter_mut().map(|part| &mut part.span))
     }
 
     pub fn stops_compilation(&self) -> bool {

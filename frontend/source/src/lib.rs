@@ -6,7 +6,7 @@ mod files;
 mod printable;
 mod span;
 
-pub use diagnostic::{Category, Diagnostic, Edit, Fix, Label, Severity};
+pub use diagnostic::{Category, Diagnostic, Edit, Fix, Label, Part, Role, Severity};
 pub use encoding::{DecodeError, Encoding, MAX_FILE_BYTES, decode};
 pub use files::{Origin, Position, SourceFile, SourceMap};
 pub use printable::{is_command, printable};

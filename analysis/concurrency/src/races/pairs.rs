@@ -1,5 +1,7 @@
 //! Finds the pairs of accesses that are worth asking about, and sorts the races among them by cause.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use xten_ir::SiteId;
@@ -33,6 +35,8 @@ pub struct RaceCause {
     pub race: Race,
     /// Every statement of the user's that takes part, and whether it writes.
     pub sites: Vec<(SiteId, bool)>,
+    /// If every access is asked for: all of them, the calls that lead to them, and their `async`s.
+    pub participants: BTreeSet<SiteId>,
     /// Its `async` has more doubtful accesses than were examined.
     pub has_more: bool,
     /// The line on which a comment allows these races.
@@ -59,6 +63,15 @@ pub struct PairSearch<'s, 'a> {
     doubts: FxHashMap<Blame, u32>,
     allowed: &'s FxHashSet<Line>,
     causes: IndexMap<CauseKey, RaceCause, FxBuildHasher>,
+    /// Every pair that may race, if every access is asked for.
+    suspects: Option<Vec<Suspect>>,
+}
+
+struct Suspect {
+    accesses: [usize; 2],
+    overlap: Overlap,
+    targets: Vec<AbstractObjectId>,
+    key: CauseKey,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,7 +97,7 @@ impl AccessKind {
 /// The accesses to one part of some objects: a list for each of the [`KINDS`].
 type AccessLists = [Vec<usize>; 4];
 
-pub fn find(known: &mut Knowledge, allowed: &FxHashSet<Line>) -> Vec<RaceCause> {
+pub fn find(known: &mut Knowledge, allowed: &FxHashSet<Line>, finds_every_access: bool) -> Vec<RaceCause> {
     let accesses: Vec<_> =
         std::mem::take(&mut known.trace.accesses).into_iter().map(|(_, access)| access).collect();
     let trace = &known.trace;
@@ -101,10 +114,12 @@ pub fn find(known: &mut Knowledge, allowed: &FxHashSet<Line>) -> Vec<RaceCause> 
         doubts: FxHashMap::default(),
         allowed,
         causes: IndexMap::default(),
+        suspects: finds_every_access.then(Vec::new),
     };
     for (group, target) in search.groups() {
         search.within(&group, target);
     }
+    search.find_participants();
     let has_more = |key: CauseKey| search.doubts[&key.0] >= MOST_DOUBTS;
     search.causes.into_iter().map(|(key, cause)| RaceCause { has_more: has_more(key), ..cause }).collect()
 }
@@ -205,6 +220,26 @@ impl PairSearch<'_, '_> {
         })
     }
 
+    /// It comes last and adds no cause, so the findings are the same without it.
+    fn find_participants(&mut self) {
+        let suspects = self.suspects.take().filter(|_| !self.causes.is_empty());
+        for Suspect { accesses, overlap, targets, key } in suspects.into_iter().flatten() {
+            // Too many doubts about an `async` end the search for its other causes.
+            let is_cut_short = self.doubts.get(&key.0).is_some_and(|&doubts| doubts >= MOST_DOUBTS);
+            let of_same_spawn = || self.causes.keys().position(|other| is_cut_short && other.0 == key.0);
+            let Some(position) = self.causes.get_index_of(&key).or_else(of_same_spawn) else { continue };
+            let (cause, accesses) = (&mut self.causes[position], accesses.map(|index| &self.accesses[index]));
+            let sites: BTreeSet<_> =
+                accesses.iter().flat_map(|it| participants(self.known, it, overlap)).collect();
+            if !sites.is_subset(&cause.participants)
+                && !self.shapes.are_apart(self.known, accesses, overlap)
+                && self.queries.decide(self.known, accesses, overlap, &targets).is_some()
+            {
+                cause.participants.extend(sites);
+            }
+        }
+    }
+
     fn pair(&mut self, first: usize, second: usize, target: AbstractObjectId) {
         let accesses @ [a, b] = [&self.accesses[first], &self.accesses[second]];
         if self.is_initialiser_of(a, b) || self.is_initialiser_of(b, a) {
@@ -230,6 +265,9 @@ impl PairSearch<'_, '_> {
             let allowed = self.allowing_line(accesses, overlap);
             let key = cause_key(known, accesses, overlap, targets[0], allowed);
             let sites = accesses.map(|access| (known.user_origin(access.at.origin).site, access.writes));
+            if let Some(suspects) = &mut self.suspects {
+                suspects.push(Suspect { accesses: [first, second], overlap, targets: targets.clone(), key });
+            }
             if let Some(cause) = self.causes.get(&key) {
                 let has_best_witness = cause.race.verdict.confidence == Confidence::Certain
                     || cause.queries >= 3
@@ -260,9 +298,14 @@ impl PairSearch<'_, '_> {
                 verdict,
             };
             let cause = match self.causes.entry(key) {
-                indexmap::map::Entry::Vacant(entry) => {
-                    entry.insert(RaceCause { race, sites: Vec::new(), has_more: false, allowed, queries: 0 })
-                }
+                indexmap::map::Entry::Vacant(entry) => entry.insert(RaceCause {
+                    race,
+                    sites: Vec::new(),
+                    participants: BTreeSet::new(),
+                    has_more: false,
+                    allowed,
+                    queries: 0,
+                }),
                 indexmap::map::Entry::Occupied(entry) => {
                     let cause = entry.into_mut();
                     if race.verdict.confidence > cause.race.verdict.confidence {
@@ -279,6 +322,17 @@ impl PairSearch<'_, '_> {
             }
         }
     }
+}
+
+/// The user's statements on the way from where the two paths part to the access.
+fn participants(known: &Knowledge, access: &Access, overlap: Overlap) -> Vec<SiteId> {
+    let trace = &known.trace;
+    let shared = trace.nodes[overlap.common].origin.frame;
+    let caller = |origin: &Origin| trace.frames[origin.frame].call.filter(|_| origin.frame != shared);
+    let nodes = trace.ancestors(access.at.node, overlap.common).map(|node| &trace.nodes[node]);
+    let spawns = nodes.filter(|node| matches!(node.kind, NodeKind::Async { .. })).map(|node| node.origin);
+    let origins = std::iter::successors(Some(access.at.origin), caller).chain(spawns);
+    origins.map(|origin| known.user_origin(origin).site).collect()
 }
 
 /// The `async` to blame: one that nothing waits for, or else the innermost.

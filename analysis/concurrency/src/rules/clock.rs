@@ -1,5 +1,6 @@
 //! The `clock` rules: what throws `ClockUseException`, and what the strict discipline forbids besides.
 
+pub(super) mod advance_without_clock;
 mod outer_clock_in_finish;
 mod repairs;
 mod repeated_clock;
@@ -16,6 +17,7 @@ use crate::{ClockRules, Rule};
 
 pub(crate) static RULES: &[&Rule] = &[
     &unregistered_clock::RULE,
+    &advance_without_clock::RULE,
     &repeated_resume::RULE,
     &unresumed_clock::RULE,
     &undropped_clock::RULE,

@@ -1,14 +1,15 @@
 //! The `memory-model` rules: code that relies on something that X10 does not promise.
 
+mod at_copies_rail;
 mod at_copies_this;
 mod failed_try_lock;
 mod fence_call;
 mod lost_write;
 mod removable_loop;
 mod removal;
+mod uses;
 mod volatile_field;
 
-use rustc_hash::FxHashSet;
 use xten_ir::StmtKind;
 use xten_source::{Diagnostic, SourceFile};
 use xten_syntax::File;
@@ -23,6 +24,7 @@ pub(crate) static RULES: &[&Rule] = &[
     &failed_try_lock::RULE,
     &lost_write::RULE,
     &at_copies_this::RULE,
+    &at_copies_rail::RULE,
 ];
 
 /// The findings that need only a file's syntax, and so cover code that nothing calls.
@@ -46,13 +48,11 @@ pub(crate) fn check(base: &Base) -> Vec<Diagnostic> {
                 StmtKind::At(region) => {
                     findings.extend(lost_write::check(base, instance, stmt, region));
                     findings.extend(at_copies_this::check(base, instance, stmt, region));
+                    findings.extend(at_copies_rail::check(base, instance, stmt, region));
                 }
                 _ => {}
             });
         }
     }
-    // A generic method has an instance for each of its type arguments.
-    let mut seen = FxHashSet::default();
-    findings.retain(|finding| seen.insert((finding.rule, finding.primary.span)));
     findings
 }

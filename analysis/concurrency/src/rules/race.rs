@@ -1,7 +1,10 @@
 //! The `race` rules.
 
 mod data_race;
+mod diagnosis;
+mod grouping;
 mod report;
+mod subject;
 pub(super) mod unchecked_call;
 
 use rustc_hash::FxHashSet;
@@ -17,5 +20,5 @@ pub(crate) fn check(base: &Base, options: &Options, allowed: &FxHashSet<Line>) -
     let Some(outcome) = races::find(base, options, allowed) else { return Checked::default() };
     let mut diagnostics = report::findings(&outcome.known, outcome.causes);
     diagnostics.extend(outcome.mismatches.iter().map(|it| unmatched_collective::finding(base.sources, it)));
-    Checked { diagnostics, ledger: outcome.ledger, trace: outcome.trace }
+    Checked { diagnostics, ledger: outcome.ledger, trace: outcome.trace, effort: outcome.effort }
 }

@@ -9,6 +9,7 @@ static RULES: &[&[&Rule]] = &[
     super::deadlock::RULES,
     super::atomic::RULES,
     super::memory::RULES,
+    super::exception::RULES,
 ];
 
 #[derive(Debug)]

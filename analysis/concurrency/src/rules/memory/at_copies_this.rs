@@ -1,17 +1,21 @@
-use xten_ir::{At, Check, ClassKind, FieldId, Local, Stmt, StmtKind, Ty, Value};
-use xten_source::Diagnostic;
+use std::collections::BTreeSet;
 
+use xten_ir::{At, ClassKind, Copying, FieldId, Stmt, StmtKind, Ty};
+use xten_source::{Diagnostic, Role, Severity, Span};
+
+use super::uses::{Found, Use, uses};
 use crate::base::footprint::{Slot, closure, is_copied, is_handle, slots};
 use crate::base::{Base, InstanceId, ObjectId};
 use crate::rules::findings::first_line;
 
 crate::declare_rule! {
-    /// An `at` that copies all of `this` in order to read a field.
+    /// An `at` that copies all of `this` in order to read a field, or to call a method that needs little of it.
     ///
     /// ## What it finds
     ///
     /// An `at` whose body uses `this` only to read fields, when the object has other fields that hold
-    /// objects or rails. The finding lists those.
+    /// objects or rails. The finding lists those. If the body calls methods of `this` that read no other fields, such
+    /// as a getter or a helper that could be static, the finding is a note.
     ///
     /// ## Why that is bad
     ///
@@ -38,7 +42,7 @@ crate::declare_rule! {
     ///
     /// ## Cure
     ///
-    /// Read the field into a local `val` before the `at`, and use that.
+    /// Read the field into a local `val` before the `at`, and use that. Make a helper `static`.
     ///
     /// ```x10
     /// public class Grid {
@@ -61,13 +65,21 @@ crate::declare_rule! {
 /// How many of the fields that are copied in vain are shown.
 const MOST_SHOWN: usize = 4;
 
-pub(super) fn check(base: &Base, instance: InstanceId, stmt: &Stmt, region: &At) -> Option<Diagnostic> {
+pub(super) fn check<'a>(
+    base: &Base<'a>,
+    instance: InstanceId,
+    stmt: &Stmt,
+    region: &'a At,
+) -> Option<Diagnostic> {
     let (program, locals) = (base.program, &base.function(instance).locals);
     let this = region.captures.iter().find(|capture| locals[capture.to].name.as_deref() == Some("this"))?;
     let Ty::Ref(class) = locals[this.to].ty else { return None };
-    let reads = field_reads(&region.body, this.to)?;
+    let found =
+        uses(base, instance, region, this.to).filter(|all| all.iter().all(|it| it.kind != Use::Identity))?;
     let name = |field: FieldId| program.fields[field].name.split('.').next().unwrap_or_default();
-    let mut needed: Vec<&str> = reads.iter().map(|read| name(read.1)).collect();
+    let fields =
+        || found.iter().filter_map(|it| if let Use::Field(field) = it.kind { Some(field) } else { None });
+    let mut needed: Vec<&str> = fields().map(name).collect();
     needed.sort_unstable();
     needed.dedup();
     let is_ballast = |&field: &FieldId| {
@@ -79,22 +91,79 @@ pub(super) fn check(base: &Base, instance: InstanceId, stmt: &Stmt, region: &At)
         !needed.contains(&name(field)) && is_bulky(base, held)
     };
     let ballast: Vec<FieldId> = program.classes[class].fields.iter().copied().filter(is_ballast).collect();
+    ballast.first()?;
 
-    let (first, _) = (reads.first()?, ballast.first()?);
     let list = needed.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+    let first = found.iter().find(|it| matches!(it.kind, Use::Call(_))).or(found.first())?;
+    let (purpose, member, help) = match first.kind {
+        Use::Field(field) => {
+            let help = format!("declare `val {0} = this.{0};` before the `at`, and use that", name(field));
+            (format!("read {list}"), name(field).to_owned(), help)
+        }
+        Use::Call(method) => {
+            let method = &base.function(method).name;
+            let (what, how) = match needed.is_empty() {
+                true => ("uses no field".to_owned(), String::new()),
+                false => (
+                    format!("reads only {list}"),
+                    ", and pass it what it reads, from a `val` set before the `at`".into(),
+                ),
+            };
+            (
+                format!("call `{method}`, which {what}"),
+                format!("{method}(…)"),
+                format!("make `{method}` static{how}"),
+            )
+        }
+        Use::Size | Use::Identity => return None,
+    };
     let span = first_line(base.sources, program.span(stmt.site));
     let mut finding = RULE
-        .finding(false, span, format!("`at` copies all of `this` in order to read {list}"))
+        .finding(false, span, format!("`at` copies all of `this` in order to {purpose}"))
+        .with_severity(if matches!(first.kind, Use::Call(_)) { Severity::Note } else { Severity::Warning })
         .with_label("captures `this`")
-        .with_related(program.span(first.0.site), format!("this means `this.{}`", name(first.1)))
-        .with_help(format!("declare `val {0} = this.{0};` before the `at`, and use that", name(first.1)));
+        .with_related(
+            first_line(base.sources, program.span(first.stmt.site)),
+            format!("this means `this.{member}`"),
+        )
+        .with_help(help);
     for &field in
         ballast.iter().take(MOST_SHOWN).filter(|&&field| !base.sources.is_library(program.fields[field].span))
     {
         let span = first_line(base.sources, program.fields[field].span);
         finding = finding.with_related(span, "copied too, with all that it reaches");
     }
-    Some(finding)
+    // The copy has other values in these than the original.
+    let keeps_values = fields().all(|field| !program.fields[field].transient)
+        && program.classes[class].copying == Copying::Fields { after: None };
+    Some(if keeps_values { with_uses(base, finding, &found) } else { finding })
+}
+
+/// Says what can be read before the `at`, and which methods need no `this`.
+fn with_uses(base: &Base, mut finding: Diagnostic, found: &[Found]) -> Diagnostic {
+    for of_stmt in found.chunk_by(|a, b| std::ptr::eq(a.stmt, b.stmt)) {
+        let span = base.program.span(of_stmt[0].stmt.site);
+        let methods = || {
+            of_stmt
+                .iter()
+                .filter_map(|it| if let Use::Call(it) = it.kind { Some(base.function(it)) } else { None })
+        };
+        let is_plain = |stmt: &Stmt| {
+            matches!(stmt.kind, StmtKind::Assign(..) | StmtKind::Check(_) | StmtKind::Return(_))
+        };
+        finding = if methods().next().is_none() {
+            finding.with_parts(Role::Read, [span])
+        } else if of_stmt.iter().all(|it| matches!(it.kind, Use::Call(_))) {
+            let is_new = |it: &Span| finding.spans_of(Role::Helper).all(|known| known != *it);
+            let helpers: BTreeSet<Span> = methods().map(|it| it.span).filter(is_new).collect();
+            finding.with_parts(Role::Helper, helpers)
+        } else if methods().all(|it| it.params.len() == 1 && it.body.iter().all(is_plain)) {
+            finding.with_parts(Role::Getter, [span])
+        } else {
+            finding
+        };
+    }
+    finding
 }
 
 /// Whether a copy of the objects is more than strings, or the handles of something distributed.
@@ -106,28 +175,4 @@ fn is_bulky(base: &Base, objects: Vec<ObjectId>) -> bool {
         .iter()
         .map(kind)
         .any(|kind| matches!(kind, ClassKind::Rail(_)) || (*kind != ClassKind::String && !has_handle))
-}
-
-/// The loads of the object's fields, if the body does nothing else with it.
-fn field_reads(body: &[Stmt], object: Local) -> Option<Vec<(&Stmt, FieldId)>> {
-    let (mut names, mut reads, mut only_reads) = (vec![object], Vec::new(), true);
-    for stmt in body {
-        stmt.walk(&mut |stmt| {
-            let is_object =
-                |operand: xten_ir::Operand| operand.as_local().is_some_and(|local| names.contains(&local));
-            match &stmt.kind {
-                _ if !stmt.operands().into_iter().any(|&operand| is_object(operand)) => {}
-                StmtKind::Assign(_, Value::LoadField { field, .. }) => reads.push((stmt, *field)),
-                StmtKind::Assign(alias, Value::Use(_)) => names.push(*alias),
-                StmtKind::Check(Check::NotNull(_)) => {}
-                StmtKind::At(inner) => {
-                    let copies: Vec<Local> =
-                        inner.captures.iter().filter(|c| is_object(c.from)).map(|c| c.to).collect();
-                    names.extend(copies);
-                }
-                _ => only_reads = false,
-            }
-        });
-    }
-    only_reads.then_some(reads)
 }

@@ -1,25 +1,25 @@
 //! Words for a race.
 
 use xten_ir::{ClassKind, FunctionKind, SiteId};
-use xten_source::{Diagnostic, Span};
+use xten_source::{Diagnostic, Label, Part, Role, Span};
 
 use super::data_race::RULE;
-
+use super::diagnosis::{Diagnosis, spawns};
+use super::grouping::group;
+use super::subject::Subject;
 use crate::races::knowledge::Knowledge;
 use crate::races::objects::AbstractObject;
 use crate::races::pairs::{Race, RaceCause};
 use crate::races::query::Confidence;
 use crate::races::term::Slot;
-use crate::races::trace::*;
+use crate::races::trace::{Access, Agent, Held, NodeId, Origin};
+use crate::rules::clock::advance_without_clock::idle_advances;
 
 /// How many more lines than its two accesses a finding points at.
-const FURTHER_LINES: usize = 8;
+pub(super) const FURTHER_LINES: usize = 8;
 
 /// How many calls of a path are named.
 const LONGEST_PATH: usize = 5;
-
-/// The longest piece of source that is quoted as a name.
-const LONGEST_NAME: usize = 40;
 
 /// Joins words as a sentence does.
 fn listed(words: &[String]) -> String {
@@ -30,29 +30,17 @@ fn listed(words: &[String]) -> String {
     }
 }
 
-/// One finding for each certain cause, and one for all that could not be ruled out under one `async`.
-pub fn findings(known: &Knowledge, mut causes: Vec<RaceCause>) -> Vec<Diagnostic> {
-    causes.sort_by_key(|cause| std::cmp::Reverse(cause.race.verdict.confidence));
-    let mut groups: Vec<Vec<&RaceCause>> = Vec::new();
-    let mut positions = rustc_hash::FxHashMap::default();
-    for cause in &causes {
-        let Race { ref accesses, spawn, ref verdict, .. } = cause.race;
-        let mut sites = accesses.each_ref().map(|access| line_of(known, access.at.origin));
-        sites.sort_unstable();
-        let written = line_of(known, accesses[usize::from(!accesses[0].writes)].at.origin);
-        let keys = [(None, Some(sites)), (Some(spawn), None), (None, Some([written; 2]))];
-        let keys = keys.map(|key| (key, cause.allowed));
-        let keys = &keys[..if verdict.confidence == Confidence::Certain { 1 } else { 3 }];
-        let position = keys.iter().find_map(|key| positions.get(key).copied()).unwrap_or(groups.len());
-        positions.extend(keys.iter().map(|&key| (key, position)));
-        groups.resize_with(groups.len().max(position + 1), Vec::new);
-        groups[position].push(cause);
-    }
-    groups.iter().map(|group| Report { known, race: &group[0].race }.finding(group)).collect()
+pub fn findings(known: &Knowledge, causes: Vec<RaceCause>) -> Vec<Diagnostic> {
+    let idle = if causes.is_empty() { Vec::new() } else { idle_advances(known.base) };
+    let finding = |group: &Vec<&RaceCause>| {
+        let race = &group[0].race;
+        Report { known, race, diagnosis: Diagnosis::of(known, race, &idle) }.finding(group)
+    };
+    group(known, &causes, &idle).iter().map(finding).collect()
 }
 
 /// The first line of the statement, or of the user's call that led to it.
-fn line_of(known: &Knowledge, origin: Origin) -> Span {
+pub(super) fn line_of(known: &Knowledge, origin: Origin) -> Span {
     whole_first_line(known, known.span(origin))
 }
 
@@ -61,90 +49,20 @@ fn whole_first_line(known: &Knowledge, span: Span) -> Span {
     Span { end: span.start + line.trim_end().len() as u32, ..span }
 }
 
-/// What is raced on.
-enum Subject {
-    Variable(String),
-    Element(String),
-    /// An object of this class of the library.
-    Collection(String),
-}
-
-impl Subject {
-    fn words(&self) -> String {
-        match self {
-            Subject::Variable(name) => format!("`{name}`"),
-            Subject::Element(rail) if rail.is_empty() => "an element of a rail".into(),
-            Subject::Element(rail) => format!("an element of `{rail}`"),
-            Subject::Collection(class) => format!("one `{class}`"),
-        }
-    }
-}
-
-/// The rail in `a(i)`, `a(i)(j) += 1` or `this.a(i)++`.
-fn indexed_name(text: &str) -> Option<&str> {
-    let text = text.trim_start_matches(['+', '-', ' ']);
-    // The empty parentheses of a `GlobalRef` or a `PlaceLocalHandle` are part of the name.
-    let (end, _) = text.match_indices('(').find(|&(at, _)| !text[at..].starts_with("()"))?;
-    let name = text[..end].trim_end();
-    let is_name = name.chars().all(|c| c.is_alphanumeric() || "_.()".contains(c));
-    let is_method = name
-        .rsplit_once('.')
-        .is_some_and(|(_, last)| ["copy", "asyncCopy", "uncountedCopy", "fill", "clear"].contains(&last));
-    (is_name && !is_method && !["", "at", "for", "ateach"].contains(&name) && name.len() <= LONGEST_NAME)
-        .then_some(name)
-}
-
 struct Report<'r, 'a> {
     known: &'r Knowledge<'a>,
     race: &'r Race,
+    diagnosis: Diagnosis,
 }
 
 impl Report<'_, '_> {
-    fn subject(&self) -> Subject {
-        let Knowledge { base, program, trace, objects, .. } = self.known;
-        let simple = |name: &str| name.rsplit('.').next().unwrap_or(name).to_owned();
-        let access = &self.race.accesses[0];
-        let indexed = self
-            .race
-            .accesses
-            .iter()
-            .filter(|access| access.agent != Agent::UnseenCode)
-            .find_map(|access| indexed_name(base.sources.text(line_of(self.known, access.at.origin))));
-        let class = &program.classes[objects.class(base, trace, self.race.target)];
-        // The outermost method of the library names the class that the user knows.
-        let mut frames =
-            std::iter::successors(Some(access.at.origin), |origin| trace.frames[origin.frame].call);
-        let called = frames
-            .by_ref()
-            .take_while(|origin| base.is_library(origin.site))
-            .last()
-            .map(|origin| &program.functions[trace.frames[origin.frame].function]);
-        let collection = called
-            .filter(|function| function.kind == FunctionKind::Method && function.owner != "x10.lang.Rail");
-        match access.location.slot {
-            Slot::Field(field)
-                if class.kind == ClassKind::Variable
-                    || called.is_none()
-                    || !base.sources.is_library(class.span) =>
-            {
-                let name = &program.fields[field].name;
-                Subject::Variable(name.split('.').next().unwrap_or(name).into())
-            }
-            Slot::Element(_) if collection.is_none_or(|function| function.name.starts_with("operator")) => {
-                Subject::Element(indexed.unwrap_or_default().into())
-            }
-            _ => Subject::Collection(simple(
-                collection.map_or(&class.declared_name, |function| &function.owner),
-            )),
-        }
-    }
-
     fn finding(&self, group: &[&RaceCause]) -> Diagnostic {
         let Race { accesses: [a, b], verdict, .. } = self.race;
-        let (subject, certain) = (self.subject(), verdict.confidence == Confidence::Certain);
+        let (subject, certain) =
+            (Subject::of(self.known, self.race), verdict.confidence == Confidence::Certain);
         let (what, may) = (subject.words(), if certain { "" } else { "may " });
         let [write, writes, read, reads] = match subject {
-            Subject::Collection(_) => ["change", "changes", "use", "uses"],
+            Subject::Collection { .. } => ["change", "changes", "use", "uses"],
             _ => ["write", "writes", "read", "reads"],
         };
         let message = match (a.writes && b.writes, certain) {
@@ -170,9 +88,41 @@ impl Report<'_, '_> {
                 .with_related(second, self.describe(order[1], "the other"))
         };
         finding = self.add_activities(finding);
+        finding = self.add_diagnosis(finding);
         finding = self.add_further_lines(finding, group);
         finding.notes.extend(self.notes(&subject, group));
-        finding.with_help(self.cure(&subject))
+        self.add_parts(finding, group, order).with_help(self.cure(&subject))
+    }
+
+    fn add_diagnosis(&self, mut finding: Diagnostic) -> Diagnostic {
+        let Diagnosis { fill, idle_advance, .. } = self.diagnosis;
+        let labels = [
+            (fill, "this puts one and the same object into every element"),
+            (idle_advance, "this waits for nobody: the activities are on no clock"),
+        ];
+        for (span, words) in labels {
+            finding.related.extend(
+                span.map(|it| Label { span: whole_first_line(self.known, it), message: words.into() }),
+            );
+        }
+        self.diagnosis.add_parts(finding)
+    }
+
+    fn add_parts(&self, mut finding: Diagnostic, group: &[&RaceCause], order: [usize; 2]) -> Diagnostic {
+        let known = self.known;
+        let access = |span, writes| Part { role: if writes { Role::Write } else { Role::Read }, span };
+        let pair = order.map(|side| &self.race.accesses[side]);
+        finding.parts.extend(pair.map(|it| access(known.span(it.at.origin), it.writes)));
+        let sites = group.iter().flat_map(|cause| &cause.sites);
+        let nodes = group.iter().flat_map(|cause| spawns(known, &cause.race)).flatten();
+        let further = sites.map(|&(site, writes)| access(known.program.span(site), writes)).chain(
+            nodes.map(|node| Part { role: Role::Spawn, span: known.span(known.trace.nodes[node].origin) }),
+        );
+        for part in further {
+            finding.parts.extend(Some(part).filter(|it| !finding.parts.contains(it)));
+        }
+        let participants = group.iter().flat_map(|cause| &cause.participants);
+        finding.with_parts(Role::Participant, participants.map(|&site| known.program.span(site)))
     }
 
     fn describe(&self, side: usize, who: &str) -> String {
@@ -204,7 +154,7 @@ impl Report<'_, '_> {
     }
 
     fn add_activities(&self, mut finding: Diagnostic) -> Diagnostic {
-        let (trace, Race { accesses, overlap, verdict, .. }) = (&self.known.trace, self.race);
+        let Race { accesses, overlap, verdict, .. } = self.race;
         if overlap.across {
             let values = verdict
                 .witness
@@ -219,10 +169,7 @@ impl Report<'_, '_> {
             };
             finding = finding.with_related(self.head(overlap.common), words);
         }
-        let spawns = accesses.each_ref().map(|access| {
-            let is_async = |&node: &NodeId| matches!(trace.nodes[node].kind, NodeKind::Async { .. });
-            trace.ancestors(access.at.node, overlap.common).find(is_async).map(|node| self.head(node))
-        });
+        let spawns = spawns(self.known, self.race).map(|node| Some(self.head(node?)));
         let order = if accesses[0].writes { ["one", "the other"] } else { ["the other", "one"] };
         let starts = match spawns {
             [Some(one), Some(other)] if one == other => vec![(one, "both activities start here".into())],
@@ -291,7 +238,7 @@ impl Report<'_, '_> {
         }
         let mut others: Vec<_> = group
             .iter()
-            .map(|cause| Report { known: self.known, race: &cause.race }.subject().words())
+            .map(|cause| Subject::of(self.known, &cause.race).words())
             .filter(|words| *words != subject.words())
             .collect();
         others.sort_unstable();
@@ -322,6 +269,9 @@ impl Report<'_, '_> {
             }
             .map(String::from),
         );
+        if accesses[0].atomic != accesses[1].atomic {
+            notes.push("`atomic` excludes only other `atomic` and `when` blocks".into());
+        }
         if self.volatile_type().is_some() {
             notes.push("`@Volatile` orders nothing in X10's memory model".into());
         }
@@ -411,16 +361,22 @@ impl Report<'_, '_> {
         if let Some(atomic) = self.volatile_type() {
             return format!("make it an `x10.util.concurrent.{atomic}`");
         }
+        let Diagnosis { fill, idle_advance, unawaited, later, .. } = self.diagnosis;
+        let is_placed = matches!(subject, Subject::Element(_)) && !verdict.unknown_index;
         match subject {
-            _ if a.atomic != b.atomic => "put the other access in `atomic` too: it excludes only other `atomic` and `when` blocks",
+            _ if fill.is_some() => "give each element an object of its own, as in `new Rail[T](n, (i:Long) => new T(…))`",
+            _ if idle_advance.is_some() => "put the activities on one clock: `clocked finish` around them, and `clocked async` for each",
+            _ if a.atomic != b.atomic => "put the other access in `atomic` too, and a test in the same block as the write that depends on it",
             _ if holds_lock(a) && holds_lock(b) => "hold one and the same lock for both accesses",
             _ if holds_lock(a) != holds_lock(b) => "hold the lock for the other access too",
             _ if a.agent == Agent::Copy || b.agent == Agent::Copy => "copy only what the `at` needs into a `val` first, or wait for the writer with `finish`",
             _ if is_clocked(a) && is_clocked(b) && !(a.writes && b.writes) => "put the two in different phases: advance the clock between them, and do not resume or drop it before the first",
             _ if has_waited => "make the access before the signal is given, and wait on every path for the activity that makes it",
             _ if is_parent => "wait for the activity first: put its `async` in a `finish` that ends before the other access",
-            Subject::Collection(class) if class == "Random" => "give each activity a generator of its own",
-            Subject::Collection(_) => "put every use in `atomic`, or give each activity its own and merge them after the `finish`",
+            _ if is_placed && later.is_some() => "wait for the earlier activities first: put them in a `finish` that ends before the later ones start",
+            _ if is_placed && unawaited.is_some() => "let each iteration wait for its activities, with a `finish` inside the loop",
+            Subject::Collection { class, .. } if class == "Random" => "give each activity a generator of its own",
+            Subject::Collection { .. } => "put every use in `atomic`, or give each activity its own and merge them after the `finish`",
             Subject::Element(_) if verdict.unknown_index => "put the update in `atomic`; or, if the indices never repeat, say `// xten: allow(data-race)`",
             Subject::Element(_) if a.writes && b.writes => "give each activity elements of its own, or put the update in `atomic`",
             Subject::Element(_) => "write the results to a second rail, or order the two with a `finish` or a clock",
