@@ -42,7 +42,7 @@ fn code_from_before_rails_had_elements_computes_what_it_did() {
     project.xten("check --fix --types-only").exits(0);
     insta::assert_snapshot!(String::from_utf8(project.read("Earlier.x10")).unwrap());
     let printed = project.xten("run -O0 --no-check Earlier.x10").exits(0).out;
-    assert_eq!(printed, "2 3 2 w0 w1 0 1 4 false 2.5 -1 7 25 36 42 ");
+    assert_eq!(printed, "2 3 2 w0 w1 0 1 4 false 2.5 -1 7 25 36 0 42 ");
 }
 
 #[test]

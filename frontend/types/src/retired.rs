@@ -16,6 +16,7 @@ const RETIRED_TYPES: &[(&str, &str, bool)] = &[
     ("RemoteIndexedMemoryChunk", "GlobalRail", false),
     ("RemoteRail", "GlobalRail", false),
     ("RuntimeException", "Exception", true),
+    ("Sequence", "Iterable", false),
     ("Throwable", "CheckedThrowable", true),
     ("ValRail", "Rail", true),
     ("Void", "void", true),

@@ -33,6 +33,10 @@ public class Earlier {
         val direction:Int = sign(-3);
         val count:UInt = 7u;
         show(direction + " " + count + " " + new Square()(5) + " " + new Square().apply(6));
+        val lists = new x10.util.HashMap[String, x10.util.ArrayList[Int]]();
+        lists.put("a", new x10.util.ArrayList[Int]());
+        lists("a")().add(at (PlaceGroup.WORLD(0)) here.id);
+        show(lists("a")().toArray().sequence()(0));
         show(finish (adder) { offer 20; offer 22; });
     }
 }

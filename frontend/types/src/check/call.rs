@@ -186,6 +186,12 @@ impl Checker<'_> {
         let value = variable.map(|found| self.read_found(found, name));
         match value {
             Some(value) if value.is_broken() => value,
+            Some(value)
+                if site.args.is_empty()
+                    && let Some(diagnostic) = self.opened_box(&value, site.span) =>
+            {
+                self.fail(diagnostic)
+            }
             Some(value) if !site.has_candidates() => self.not_applicable(&value),
             None if !site.has_candidates() => {
                 self.program.report_unknown_name(self.scope, name, "method");
@@ -282,6 +288,11 @@ impl Checker<'_> {
             && let Some(called) = self.call_type(Some(&Qualifier::Type(ty)), name, &mut site)
         {
             return called;
+        }
+        if let (Meaning::Value(value), APPLY, []) = (&target, name.name.as_str(), &site.args[..])
+            && let Some(diagnostic) = self.opened_box(value, site.span)
+        {
+            return self.fail(diagnostic);
         }
         match site.has_candidates() {
             true => self.reject(site),

@@ -115,6 +115,10 @@ impl Checker<'_> {
                 let fits = i32::try_from(number).is_ok() || (is_bit_pattern && u32::try_from(number).is_ok());
                 fits && !self.says_long(value.span)
             }
+            ExprKind::At(at) => match &at.body[..] {
+                [Stmt { kind: StmtKind::Return(Some(result)), .. }] => self.was_int(result, inferences),
+                _ => false,
+            },
             ExprKind::Local(local) => inferences == 0 && self.origins.ints.contains(local),
             &ExprKind::Field { field: FieldRef { field, .. }, .. } | &ExprKind::Static(field) => {
                 let Field { header, owner, initialiser, .. } = self.program.field(field);

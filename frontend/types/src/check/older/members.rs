@@ -28,6 +28,7 @@ use Successor::*;
 /// A method ends in `()`.
 const RETIRED: &[(&str, &str, Successor)] = &[
     ("x10.lang.Clock", "next()", Named("advance")),
+    ("x10.lang.LongRange", "contains()", Advice("compare with its `min` and `max`")),
     ("x10.lang.Place", "ALL_PLACES", Named("numPlaces()")),
     ("x10.lang.Place", "MAX_PLACES", Named("numPlaces()")),
     ("x10.lang.Place", "children()", Advice("use `PlaceTopology.getTopology().children(place)`")),
@@ -38,6 +39,7 @@ const RETIRED: &[(&str, &str, Successor)] = &[
     ("x10.lang.Place", "places", Named("places()")),
     ("x10.lang.Place", "prev()", Call("Place.places().prev({})")),
     ("x10.lang.PlaceGroup", "WORLD", Qualified("Place.places()")),
+    ("x10.lang.PlaceGroup", "WORLD()", Qualified("Place.places()")),
     ("x10.lang.Rail", "allocateUninitialized()", Qualified("Unsafe.allocRailUninitialized")),
     ("x10.lang.Rail", "allocateZeroed()", Qualified("Unsafe.allocRailZeroed")),
     ("x10.lang.Rail", "deallocate()", Call("Unsafe.dealloc({})")),
@@ -48,8 +50,10 @@ const RETIRED: &[(&str, &str, Successor)] = &[
     ("x10.lang.Rail", "makeVar()", Qualified("new Rail")),
     ("x10.lang.Rail", "raw()", Call("{}")),
     ("x10.lang.Rail", "region", Named("range()")),
+    ("x10.lang.Rail", "sequence()", Call("{}")),
     ("x10.lang.Rail", "values()", Call("{}")),
     ("x10.regionarray.Array", "make()", Advice("use `new Array`, or `DistArray.make` for a distribution")),
+    ("x10.regionarray.Array", "sequence()", Named("raw")),
     ("x10.util.ArrayList", "toArray()", Named("toRail")),
     ("x10.util.Random", "random()", Named("nextInt")),
     ("x10.xrx.Runtime", "dealloc()", Qualified("Unsafe.dealloc")),
@@ -114,15 +118,18 @@ impl Checker<'_> {
         Some(offer(diagnostic, Edit { span, replacement }))
     }
 
-    /// The span of the `get`, if the value is written as `map.get(key)`.
+    /// If the value is written as `map.get(key)` or `map(key)`, the span between the map and the parenthesis.
     pub(super) fn map_lookup(&mut self, value: &Expr) -> Option<Span> {
         let ExprKind::Call(call) = &value.kind else { return None };
         let (map, [key]) = (call.receiver.as_ref()?, &call.args[..]) else { return None };
-        let is_lookup = self.program.method(call.callee.method).header.name == "get"
-            && matches!(self.class_name(call.callee.owner), "x10.util.HashMap" | "x10.util.Map");
+        let is_lookup =
+            matches!(self.program.method(call.callee.method).header.name.as_str(), "get" | declare::APPLY)
+                && matches!(self.class_name(call.callee.owner), "x10.util.HashMap" | "x10.util.Map");
         let between = Span { start: map.span.end, end: key.span.start.max(map.span.end), ..value.span };
-        let start = between.start + self.text(between).find("get").filter(|_| is_lookup)? as u32;
-        Some(Span { start, end: start + 3, ..between })
+        let length = self.text(between).find('(').filter(|_| is_lookup)?;
+        let is_plain =
+            matches!(self.text(between)[..length].replace(char::is_whitespace, "").as_str(), "" | ".get");
+        is_plain.then_some(Span { end: between.start + length as u32, ..between })
     }
 
     fn former_box(&self, value: &Expr, at: Span) -> Option<Diagnostic> {
@@ -133,9 +140,9 @@ impl Checker<'_> {
     }
 
     /// For `map.get(key).value`, which threw for a missing key.
-    fn opened_box(&mut self, value: &Expr, whole: Span) -> Option<Diagnostic> {
+    pub(in crate::check) fn opened_box(&mut self, value: &Expr, whole: Span) -> Option<Diagnostic> {
         let Some(get) = self.map_lookup(value) else { return self.former_box(value, whole) };
-        let replacement = self.splice(value.span, [(get, "getOrThrow".to_owned())])?;
+        let replacement = self.splice(value.span, [(get, ".getOrThrow".to_owned())])?;
         let diagnostic = Fault::Outdated.at(whole, UNBOXED).with_note(UNBOXED_NOTE);
         Some(offer(diagnostic, Edit { span: whole, replacement }))
     }
@@ -153,7 +160,7 @@ impl Checker<'_> {
             return None;
         }
         let Some(get) = self.map_lookup(value) else { return self.former_box(value, whole) };
-        let test = self.splice(value.span, [(get, "containsKey".to_owned())])?;
+        let test = self.splice(value.span, [(get, ".containsKey".to_owned())])?;
         let replacement = if is_equal { format!("!{test}") } else { test };
         let diagnostic = Fault::Outdated.at(whole, UNBOXED).with_note(UNBOXED_NOTE);
         Some(offer(diagnostic, Edit { span: whole, replacement }))
