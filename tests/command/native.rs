@@ -85,6 +85,22 @@ fn what_fails_runs_its_x10_code_with_a_warning_and_the_rest_stays_native() {
 }
 
 #[test]
+fn a_rail_that_cannot_reach_x10_ends_the_program() {
+    for (code, message) in [
+        ("#1->raw[0] = x10::lang::String::Lit(0)", "changed the strings in `names`"),
+        ("#2->raw[0] = x10::lang::Rail<x10_long>::_make(1)", "made a rail and did not return it"),
+    ] {
+        let member = format!(
+            r#"@Native("c++", "{code}") static native def f(names:Rail[String], rows:Rail[Rail[Long]]):void;"#
+        );
+        project(r#"N.f(["a"], new Rail[Rail[Long]](1));"#, "", &member)
+            .xten("run Main.x10")
+            .exits(1)
+            .says(message);
+    }
+}
+
+#[test]
 fn a_handle_that_fails_is_its_x10_class() {
     let members =
         r##"val n:Long; def this(n:Long) { this.n = n; } @Native("c++", "#this->get()") def f():Long = n;"##;

@@ -44,7 +44,7 @@ struct x10_char {
 namespace x10 {
 namespace lang {
 
-// It lies over the rail itself.
+// It lies over the rail itself, unless C++ has made it or it holds strings.
 template <class T>
 class Rail {
   public:
@@ -52,6 +52,9 @@ class Rail {
     const x10_long FMGL(size);
     T raw[1];
 
+    static Rail* _make(x10_long size);
+
+    T& operator[](x10_long index) { return elements()[index]; }
     T& __apply(x10_long index) { return elements()[index]; }
     T __set(x10_long index, T value) { return elements()[index] = value; }
 
@@ -113,6 +116,47 @@ class X10Class {};
 
 }  // namespace lang
 }  // namespace x10
+
+namespace xten {
+
+template <class T>
+struct only_rails_of_numbers_and_strings_can_be_made;
+#define XTEN_CAN_BE_MADE(T) \
+    template <>             \
+    struct only_rails_of_numbers_and_strings_can_be_made<T> {};
+XTEN_CAN_BE_MADE(x10_boolean) XTEN_CAN_BE_MADE(x10_char) XTEN_CAN_BE_MADE(x10::lang::String*)
+XTEN_CAN_BE_MADE(x10_byte) XTEN_CAN_BE_MADE(x10_short) XTEN_CAN_BE_MADE(x10_int) XTEN_CAN_BE_MADE(x10_long)
+XTEN_CAN_BE_MADE(x10_ubyte) XTEN_CAN_BE_MADE(x10_ushort) XTEN_CAN_BE_MADE(x10_uint) XTEN_CAN_BE_MADE(x10_ulong)
+XTEN_CAN_BE_MADE(x10_float) XTEN_CAN_BE_MADE(x10_double)
+#undef XTEN_CAN_BE_MADE
+
+// Zeroed memory that lasts as long as a string does.
+inline void* scratch(size_t bytes) { return const_cast<char*>(x10::lang::String::xten_allocate(bytes)->c_str()); }
+
+// How many rails the present call has made and not returned.
+inline long& rails_made() {
+    static __thread long count;
+    return count;
+}
+
+// A rail in scratch memory, which a null class tells from one of X10's. The word before it is the address of the
+// rail that it is a copy of, or 0.
+template <class T>
+x10::lang::Rail<T>* scratch_rail(x10_long size, uint64_t original) {
+    if (size < 0 || static_cast<uint64_t>(size) > (~static_cast<size_t>(0) >> 1) / sizeof(T)) throw std::bad_alloc();
+    uint64_t* words = static_cast<uint64_t*>(scratch(3 * sizeof(uint64_t) + (size + 1) * sizeof(T)));
+    words[0] = original;
+    words[2] = size;
+    return reinterpret_cast<x10::lang::Rail<T>*>(words + 1);
+}
+
+}  // namespace xten
+
+template <class T>
+x10::lang::Rail<T>* x10::lang::Rail<T>::_make(x10_long size) {
+    xten::rails_made() += sizeof(xten::only_rails_of_numbers_and_strings_can_be_made<T>) > 0;
+    return xten::scratch_rail<T>(size, 0);
+}
 
 namespace x10aux {
 

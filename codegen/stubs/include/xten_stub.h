@@ -94,6 +94,72 @@ struct StringScope {
     ~StringScope() { x10::lang::String::xten_free_all(); }
 };
 
+struct RailScope : StringScope {
+    RailScope() { rails_made() = 0; }
+};
+
+typedef x10::lang::Rail<x10::lang::String*> Strings;
+
+// The word points to a rail of X10's strings. The copy holds each twice, so that a change can be seen.
+inline Strings* load_strings(uint64_t word) {
+    auto* rail = reinterpret_cast<x10::lang::Rail<uint64_t>*>(word);
+    if (!rail) return nullptr;
+    const x10_long size = rail->FMGL(size);
+    Strings* copy = scratch_rail<x10::lang::String*>(2 * size, word);
+    reinterpret_cast<x10_long*>(copy)[1] = size;
+    for (x10_long index = 0; index < size; index++) {
+        (*copy)[index] = (*copy)[size + index] = load_string((*rail)[index]);
+    }
+    return copy;
+}
+
+inline bool strings_changed(uint64_t word) {
+    Strings* copy = reinterpret_cast<Strings*>(word);
+    return copy && memcmp(&(*copy)[0], &(*copy)[copy->FMGL(size)], copy->FMGL(size) * sizeof(void*));
+}
+
+// The rail of X10 that one in scratch memory is a copy of, or 0 if C++ has made it.
+inline uint64_t original(const void* rail) { return rail ? static_cast<const uint64_t*>(rail)[-1] : 0; }
+
+template <class T>
+uint64_t keep(T element) {
+    uint64_t word = 0;
+    memcpy(&word, &element, sizeof element);
+    return word;
+}
+
+inline uint64_t keep(x10::lang::String* string) { return store_string(string); }
+
+// If C++ has made the rail, this makes it null, and gives the address of its size and its elements, a word each,
+// for x10.xrx.MadeRails. Otherwise it gives 0.
+template <class T>
+x10_long hand_over(x10::lang::Rail<T>*& rail) {
+    if (!rail || rail->xten_class || original(rail)) return 0;
+    const x10_long size = rail->FMGL(size);
+    auto* words = static_cast<uint64_t*>(calloc(size + 1, sizeof(uint64_t)));
+    if (!words) throw std::bad_alloc();
+    words[0] = size;
+    for (x10_long index = 0; index < size; index++) words[index + 1] = keep((*rail)[index]);
+    rail = nullptr;
+    rails_made()--;
+    return reinterpret_cast<x10_long>(words);
+}
+
+// What `keep` has made the word of. Each can be taken once.
+template <class T>
+T take(uint64_t word) {
+    T element;
+    memcpy(part(element, 0), &word, sizeof element);
+    return element;
+}
+
+template <>
+inline x10::lang::String* take<x10::lang::String*>(uint64_t word) {
+    auto* string = x10::lang::String::Lit(reinterpret_cast<char*>(word));
+    free(reinterpret_cast<char*>(word));
+    return string;
+}
+
 // Describes the exception that is being handled.
 inline const char* thrown(const char* where) {
     static __thread char message[1024];

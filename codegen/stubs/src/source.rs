@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use xten_ir::{Change, FuncId, Handle, NativeCall, NativeType, Returning, Ty, stub_symbol};
+use xten_ir::{Change, FuncId, Handle, MADE_RAIL, NativeCall, NativeType, Returning, Ty, stub_symbol};
 use xten_source::{SourceMap, Span};
 
 /// Precedes the size of a handle in the assembly of [`Source::size_probe`].
@@ -57,6 +57,10 @@ pub fn handles(ty: &NativeType) -> impl Iterator<Item = &Handle> {
     parts(ty)
         .into_iter()
         .filter_map(|part| if let NativeType::Handle(handle) = part { Some(&**handle) } else { None })
+}
+
+fn is_rail_of_strings(ty: &NativeType) -> bool {
+    matches!(ty, NativeType::Rail(element) if **element == NativeType::String)
 }
 
 fn leaves(ty: &NativeType) -> Vec<Leaf> {
@@ -194,7 +198,10 @@ impl<'a> Source<'a> {
             stub_symbol(function)
         );
         line!(self, "x10aux::here = xten_here;");
-        if types_of(call).flat_map(parts).any(|ty| *ty == NativeType::String) {
+        let has_rails = types_of(call).flat_map(parts).any(|ty| matches!(ty, NativeType::Rail(_)));
+        if has_rails {
+            line!(self, "xten::RailScope xten_rails;");
+        } else if types_of(call).flat_map(parts).any(|ty| *ty == NativeType::String) {
             line!(self, "xten::StringScope xten_strings;");
         }
         for (index, (name, ty)) in call.types.iter().enumerate() {
@@ -204,7 +211,7 @@ impl<'a> Source<'a> {
             }
         }
         let mut words = 0..;
-        let mut unchangeable = Vec::new();
+        let mut faults = Vec::new();
         for variable in &call.variables {
             let name = &variable.name;
             line!(self, "{} {name} = xten::zero<{0} >();", variable.ty);
@@ -215,16 +222,31 @@ impl<'a> Source<'a> {
                 if is_string {
                     line!(self, "xten_words[{word}] = (uint64_t)xten::load_string(xten_words[{word}]);");
                 }
+                let (culprit, source_name) = (&call.description, &variable.source_name);
+                if is_rail_of_strings(&variable.ty) {
+                    line!(self, "xten_words[{word}] = (uint64_t)xten::load_strings(xten_words[{word}]);");
+                    let message = format!(
+                        "{culprit} changed the strings in `{source_name}`, of which it has only a copy"
+                    );
+                    faults.push((format!("xten::strings_changed(xten_words[{word}])"), message));
+                }
                 line!(self, "memcpy({operands});");
-                unchangeable.extend(
-                    (variable.change == Change::Refused).then_some((operands, &variable.source_name)),
-                );
+                if variable.change == Change::Refused {
+                    let message = format!("{culprit} changed `{source_name}`, which X10 cannot assign there");
+                    faults.push((format!("memcmp({operands})"), message));
+                }
             }
         }
         self.run(call, code);
-        for (operands, name) in unchangeable {
-            let message = format!("{} changed `{name}`, which X10 cannot assign there", call.description);
-            line!(self, "if (memcmp({operands})) return {};", quoted(&message));
+        if call.variables.iter().any(|variable| variable.name == MADE_RAIL) {
+            line!(self, "{MADE_RAIL} = xten::hand_over(xten_result);");
+        }
+        if has_rails {
+            let message = format!("{} made a rail and did not return it", call.description);
+            faults.push(("xten::rails_made()".to_owned(), message));
+        }
+        for (condition, message) in faults {
+            line!(self, "if ({condition}) return {};", quoted(&message));
         }
         if call.returning == Returning::Sometimes {
             self.store("xten_returned", &NativeType::Scalar { name: "Boolean", ty: Ty::Bool }, &mut words);
@@ -258,6 +280,9 @@ impl<'a> Source<'a> {
         for (Leaf { path, offset, bytes, is_string }, word) in leaves(ty).into_iter().zip(words) {
             match is_string {
                 true => line!(self, "xten_words[{word}] = xten::store_string({name}{path});"),
+                false if is_rail_of_strings(ty) => {
+                    line!(self, "xten_words[{word}] = xten::original({name});")
+                }
                 false => {
                     line!(self, "memcpy(xten_words + {word}, xten::part({name}{path}, {offset}), {bytes});")
                 }

@@ -12,14 +12,15 @@ use xten_ir::NativeFile;
 
 use crate::{Failure, Settings};
 
-const HEADERS: [(&str, &str); 3] = [
+const HEADERS: [(&str, &str); 4] = [
     ("xten.h", include_str!("../include/xten.h")),
     ("xten_complex.h", include_str!("../include/xten_complex.h")),
+    ("xten_list.h", include_str!("../include/xten_list.h")),
     ("xten_stub.h", include_str!("../include/xten_stub.h")),
 ];
 
 /// The headers of IBM's runtime that native code includes for what xten's own have.
-const ALIASES: [(&str, &str); 9] = [
+const ALIASES: [(&str, &str); 10] = [
     ("x10rt.h", "xten_complex.h"),
     ("x10aux/alloc.h", "xten.h"),
     ("x10aux/basic_functions.h", "xten.h"),
@@ -29,6 +30,7 @@ const ALIASES: [(&str, &str); 9] = [
     ("x10/lang/Rail.h", "xten.h"),
     ("x10/lang/String.h", "xten.h"),
     ("x10/lang/X10Class.h", "xten.h"),
+    ("x10/util/ArrayList.h", "xten_list.h"),
 ];
 
 /// Each function has a section of its own, so that what no stub reaches needs no library.

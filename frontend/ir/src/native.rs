@@ -22,6 +22,10 @@ pub struct NativeCode {
     pub compiled: Option<CompiledStubs>,
 }
 
+/// The name of a last, written variable of a call whose result may be a rail that C++ has made. The result is then
+/// null, and this is the address of the elements; see `x10.xrx.MadeRails`.
+pub const MADE_RAIL: &str = "xten_made";
+
 pub fn stub_symbol(function: FuncId) -> String {
     format!("xten_stub_{}", function.index())
 }

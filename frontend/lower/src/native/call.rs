@@ -74,7 +74,18 @@ impl Builder<'_, '_> {
     }
 
     pub(crate) fn call_native(&mut self, piece: Piece) -> Outcome {
-        let Expansion { code, variables, stores } = self.expand(&piece);
+        let Expansion { code, mut variables, stores } = self.expand(&piece);
+        let can_be_made = |&element: &Type| element == Type::STRING || element.primitive().is_some();
+        let made_element = self
+            .cx
+            .rail_element(piece.result)
+            .filter(can_be_made)
+            .filter(|_| self.cx.options.native.is_some());
+        if made_element.is_some() {
+            let (values, change) = (self.zero(Type::LONG), Change::WrittenBack);
+            let address = Variable { name: Name::default(), number: None, ty: Type::LONG, values, change };
+            variables.push((ir::MADE_RAIL.to_owned(), address));
+        }
         let mut args = Operands::new();
         for (_, variable) in &variables {
             match self.cx.is_boxed_handle(variable.ty) {
@@ -97,6 +108,14 @@ impl Builder<'_, '_> {
             false => operands(leaves),
         };
         let mut results: Vec<Operands> = results.iter().zip(&outputs).map(unpack).collect();
+        if let Some(element) = made_element {
+            let mut args = results.pop().expect("the address is the last result");
+            args.extend(results[1].iter().copied());
+            let helper = self.cx.library_type("x10.xrx", "MadeRails", &[]);
+            if let Some(target) = self.cx.library_method(helper, "result", &[element], 2) {
+                results[1] = self.call_direct(target, args);
+            }
+        }
         let assigned_fields = results.split_off(results.len() - stores.len());
         for ((object, fields), values) in stores.iter().zip(assigned_fields) {
             self.store_fields(*object, fields, &values);
@@ -140,7 +159,7 @@ impl Builder<'_, '_> {
             let describe = |(name, variable): &(String, Variable)| NativeVariable {
                 name: name.clone(),
                 source_name: variable.name.to_string(),
-                ty: cx.native_type(variable.ty),
+                ty: cx.converted_type(variable.ty),
                 change: variable.change,
             };
             let call = NativeCall {
@@ -149,8 +168,12 @@ impl Builder<'_, '_> {
                 code,
                 returning: piece.returning,
                 variables: variables.iter().map(describe).collect(),
-                types: piece.types.iter().map(|(name, _, ty)| (name.clone(), cx.native_type(*ty))).collect(),
-                result: (piece.result != Type::VOID).then(|| cx.native_type(piece.result)),
+                types: piece
+                    .types
+                    .iter()
+                    .map(|(name, _, ty)| (name.clone(), cx.converted_type(*ty)))
+                    .collect(),
+                result: (piece.result != Type::VOID).then(|| cx.converted_type(piece.result)),
                 fallback: piece.fallback,
             };
             cx.program.native.calls.insert(id, call);

@@ -115,8 +115,17 @@ impl Lowering<'_> {
         Ok(spelling)
     }
 
-    /// The type of a parameter or a result.
-    pub(super) fn native_type(&mut self, ty: Type) -> NativeType {
+    /// The type of a parameter or a result. Only there are the strings of a rail converted.
+    pub(super) fn converted_type(&mut self, ty: Type) -> NativeType {
+        let plain = self.native_type(ty);
+        if self.rail_element(ty) == Some(Type::STRING) {
+            NativeType::Rail(Box::new(NativeType::String))
+        } else {
+            plain
+        }
+    }
+
+    fn native_type(&mut self, ty: Type) -> NativeType {
         if let Some(handle) = self.handle(ty) {
             return NativeType::Handle(Box::new(handle));
         }

@@ -48,10 +48,7 @@ impl Builder<'_, '_> {
 
     fn origin(&mut self, target: &Target) -> Option<(Origin, Span)> {
         let method = self.cx.source.method(target.callee.method);
-        if self.cx.fault.is_some()
-            || method.header.flags.is_abstract
-            || self.cx.source.sources.is_library(self.span)
-        {
+        if self.cx.fault.is_some() || method.header.flags.is_abstract {
             return None;
         }
         if let Some(annotation) = method.header.cpp_annotation("Native") {
