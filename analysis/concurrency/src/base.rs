@@ -6,6 +6,7 @@
 
 mod call_graph;
 pub(crate) mod footprint;
+pub(crate) mod interning;
 mod points_to;
 
 use xten_ir::effects::{Nature, Synchronizer};
@@ -144,6 +145,11 @@ impl<'a> Base<'a> {
 
     pub fn object(&self, object: ObjectId) -> Object {
         self.points_to.objects[object]
+    }
+
+    /// What a `new` makes.
+    pub fn made_by(&self, instance: InstanceId, site: SiteId) -> Option<ObjectId> {
+        self.points_to.made_by.get(&(instance, site)).copied()
     }
 
     /// Whether at most one object is made for it in a run, not counting copies.

@@ -3,7 +3,7 @@
 use std::ops::{BitOr, BitOrAssign};
 
 use rustc_hash::FxHashSet;
-use xten_ir::{Callee, Model, SecondaryMap, StmtKind};
+use xten_ir::{Callee, FunctionKind, Model, SecondaryMap, StmtKind};
 
 use super::footprint::{Slot, reads, writes};
 use super::{Base, InstanceId, ObjectId, walk_with_loops};
@@ -162,6 +162,9 @@ fn changing_locations(base: &Base) -> FxHashSet<(ObjectId, Slot)> {
     for instance in base.instances() {
         let writer = library_call(instance);
         let is_later = |&(object, _): &(ObjectId, Slot)| {
+            if base.points_to.shared_exceptions.contains(&object) {
+                return writer.is_none() || base.function(instance).kind != FunctionKind::Constructor;
+            }
             writer.is_none()
                 || base.object(object).made_at.is_none_or(|(maker, _)| library_call(maker) != writer)
         };

@@ -1,6 +1,9 @@
 //! Andersen's inclusion-based points-to analysis, which finds the call graph as it goes.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use xten_ir::effects::{Ambient, End, Part};
 use xten_ir::{
     Callee, ClassId, ClassKind, Const, Copying, FieldId, FuncId, Local, Operand, PrimaryMap, Program,
@@ -13,6 +16,10 @@ use super::{Effects, Instance, InstanceId, Object, ObjectId, walk_with_loops};
 /// In one method, the calls of a library method beyond this many share a context, unless it synchronizes.
 /// A table of `put`s would else take cubic time.
 const MOST_CONTEXTS: usize = 32;
+
+/// The exceptions that one statement of the library makes in more contexts than this are one object. Every
+/// handler can get every exception, so their number is a factor in the size of all the sets.
+const MOST_EXCEPTIONS: usize = 8;
 
 /// The one object that stands for every string.
 const STRING: ObjectId = ObjectId(0);
@@ -45,7 +52,6 @@ enum Holder {
 /// What to do with each object that a holder gains.
 #[derive(Clone, Copy)]
 enum Constraint<'a> {
-    Flow(Holder),
     Load(Slot, Holder),
     Store(Slot, Holder),
     Dispatch(InstanceId, &'a Stmt),
@@ -57,8 +63,11 @@ pub(super) struct PointsTo {
     pub instances: PrimaryMap<InstanceId, Instance>,
     pub objects: PrimaryMap<ObjectId, Object>,
     pub made_in_loop: FxHashSet<ObjectId>,
+    pub made_by: FxHashMap<(InstanceId, SiteId), ObjectId>,
+    /// The exceptions that several instances make. Their `made_at` names the first.
+    pub shared_exceptions: FxHashSet<ObjectId>,
     instance_ids: FxHashMap<Instance, InstanceId>,
-    sets: FxHashMap<Holder, Vec<ObjectId>>,
+    sets: IndexMap<Holder, Vec<ObjectId>, FxBuildHasher>,
     in_library: SecondaryMap<FuncId, bool>,
     /// The library functions that get an instance for each of the user's calls.
     cloned: SecondaryMap<FuncId, bool>,
@@ -130,13 +139,15 @@ impl PointsTo {
         let mut solver = Solver {
             program,
             result,
-            uses: FxHashMap::default(),
+            nodes: Vec::new(),
             flows: FxHashSet::default(),
-            gains: vec![(Holder::Strings, STRING)],
+            pending: VecDeque::new(),
             unread: Vec::new(),
             externals: FxHashSet::default(),
             external_objects: FxHashMap::default(),
+            exceptions: FxHashMap::default(),
         };
+        solver.gain(Holder::Strings, STRING);
         solver.start();
         solver.run();
         solver.result
@@ -206,17 +217,29 @@ impl PointsTo {
     }
 }
 
+/// What the solver keeps for a holder, at the holder's position among the sets.
+#[derive(Default)]
+struct Node<'a> {
+    /// Objects on their way in, which it may have already. They are passed on together.
+    arriving: Vec<ObjectId>,
+    /// The positions of the holders that get all that it has.
+    flows: Vec<usize>,
+    uses: Vec<Constraint<'a>>,
+}
+
 struct Solver<'a> {
     program: &'a Program,
     result: PointsTo,
-    uses: FxHashMap<Holder, Vec<Constraint<'a>>>,
-    flows: FxHashSet<(Holder, Holder)>,
-    /// Objects on their way into a holder.
-    gains: Vec<(Holder, ObjectId)>,
+    nodes: Vec<Node<'a>>,
+    flows: FxHashSet<(u32, u32)>,
+    /// The nodes at which objects are arriving.
+    pending: VecDeque<usize>,
     /// Instances whose statements are still to be read.
     unread: Vec<InstanceId>,
     externals: FxHashSet<ClassId>,
     external_objects: FxHashMap<ClassId, ObjectId>,
+    /// What each statement of the library has made, if those are exceptions.
+    exceptions: FxHashMap<SiteId, Vec<ObjectId>>,
 }
 
 impl<'a> Solver<'a> {
@@ -242,14 +265,7 @@ impl<'a> Solver<'a> {
 
     fn run(&mut self) {
         loop {
-            if let Some((holder, object)) = self.gains.pop() {
-                let set = self.result.sets.entry(holder).or_default();
-                let Err(position) = set.binary_search(&object) else { continue };
-                set.insert(position, object);
-                for index in 0..self.uses.get(&holder).map_or(0, Vec::len) {
-                    self.apply(self.uses[&holder][index], object);
-                }
-            } else if let Some(instance) = self.unread.pop() {
+            if let Some(instance) = self.unread.pop() {
                 let function = &self.program.functions[self.result.instances[instance].function];
                 walk_with_loops(&function.body, false, &mut |stmt, in_loop| {
                     self.read(instance, stmt, in_loop)
@@ -259,9 +275,61 @@ impl<'a> Solver<'a> {
                         self.pass_in(ty, Holder::Result(instance, index));
                     }
                 }
+            } else if let Some(node) = self.pending.pop_front() {
+                self.propagate(node);
             } else {
                 return;
             }
+        }
+    }
+
+    fn node(&mut self, holder: Holder) -> usize {
+        let entry = self.result.sets.entry(holder);
+        let node = entry.index();
+        entry.or_insert_with(|| {
+            self.nodes.push(Node::default());
+            Vec::new()
+        });
+        node
+    }
+
+    fn gain(&mut self, holder: Holder, object: ObjectId) {
+        let node = self.node(holder);
+        self.deliver(node, &[object]);
+    }
+
+    /// The objects are sorted.
+    fn deliver(&mut self, node: usize, objects: &[ObjectId]) {
+        let (mut held, arriving) = (&self.result.sets[node][..], &mut self.nodes[node].arriving);
+        let was_idle = arriving.is_empty();
+        let is_dense = objects.len() * 8 > held.len();
+        arriving.extend(objects.iter().filter(|&object| {
+            let passed = match is_dense {
+                true => held.iter().take_while(|&other| other < object).count(),
+                false => held.partition_point(|other| other < object),
+            };
+            held = &held[passed..];
+            held.first() != Some(object)
+        }));
+        if was_idle && !arriving.is_empty() {
+            self.pending.push_back(node);
+        }
+    }
+
+    fn propagate(&mut self, node: usize) {
+        // The stable sort merges sorted runs, which is what these are.
+        let mut gained = std::mem::take(&mut self.nodes[node].arriving);
+        gained.sort();
+        gained.dedup();
+        let set = &mut self.result.sets[node];
+        set.extend(&gained);
+        set.sort();
+        for index in 0..self.nodes[node].flows.len() {
+            self.deliver(self.nodes[node].flows[index], &gained);
+        }
+        for index in 0..self.nodes[node].uses.len() {
+            let action = self.nodes[node].uses[index];
+            gained.iter().for_each(|&object| self.apply(action, object));
         }
     }
 
@@ -299,7 +367,7 @@ impl<'a> Solver<'a> {
                 Some(&object) => object,
                 None => self.external_object(id),
             };
-            self.gains.push((Holder::External(declared), object));
+            self.gain(Holder::External(declared), object);
         }
     }
 
@@ -319,15 +387,20 @@ impl<'a> Solver<'a> {
     }
 
     fn add_use(&mut self, holder: Holder, new: Constraint<'a>) {
-        self.uses.entry(holder).or_default().push(new);
-        for index in 0..self.result.of(holder).len() {
-            self.apply(new, self.result.of(holder)[index]);
+        let node = self.node(holder);
+        self.nodes[node].uses.push(new);
+        for index in 0..self.result.sets[node].len() {
+            self.apply(new, self.result.sets[node][index]);
         }
     }
 
     fn flow(&mut self, from: Holder, to: Holder) {
-        if self.flows.insert((from, to)) {
-            self.add_use(from, Constraint::Flow(to));
+        let (from, to) = (self.node(from), self.node(to));
+        if from != to && self.flows.insert((from as u32, to as u32)) {
+            self.nodes[from].flows.push(to);
+            let objects = std::mem::take(&mut self.result.sets[from]);
+            self.deliver(to, &objects);
+            self.result.sets[from] = objects;
         }
     }
 
@@ -341,7 +414,6 @@ impl<'a> Solver<'a> {
 
     fn apply(&mut self, action: Constraint<'a>, object: ObjectId) {
         match action {
-            Constraint::Flow(to) => self.gains.push((to, object)),
             Constraint::Load(slot, to) => {
                 // A caller's `PlaceLocalHandle` has a value already, and only the load knows its type.
                 if let (Slot::PlaceLocal, Holder::Local(instance, local)) = (slot, to)
@@ -369,7 +441,7 @@ impl<'a> Solver<'a> {
                 };
                 let callee = self.instantiate(self.result.callee(caller, stmt.site, function));
                 let params = &self.program.functions[function].params;
-                self.gains.push((Holder::Local(callee, params[0]), object));
+                self.gain(Holder::Local(callee, params[0]), object);
                 self.bind(caller, callee, &args[1..], &params[1..], results);
             }
         }
@@ -430,9 +502,27 @@ impl<'a> Solver<'a> {
         }
     }
 
+    fn object_for(&mut self, instance: InstanceId, site: SiteId, class: ClassId) -> ObjectId {
+        let (result, object) = (&mut self.result, Object { class, made_at: Some((instance, site)) });
+        if !result.in_library[result.instances[instance].function]
+            || !self.program.is_subclass(class, Program::THROWABLE)
+        {
+            return result.objects.push(object);
+        }
+        let made = self.exceptions.entry(site).or_default();
+        if let Some(&shared) = made.get(MOST_EXCEPTIONS).filter(|&&it| result.objects[it].class == class) {
+            result.shared_exceptions.insert(shared);
+            result.made_in_loop.insert(shared);
+            return shared;
+        }
+        made.push(result.objects.push(object));
+        made[made.len() - 1]
+    }
+
     fn allocate(&mut self, instance: InstanceId, site: SiteId, class: ClassId, to: Local) -> ObjectId {
-        let object = self.result.objects.push(Object { class, made_at: Some((instance, site)) });
-        self.gains.push((Holder::Local(instance, to), object));
+        let object = self.object_for(instance, site, class);
+        self.result.made_by.insert((instance, site), object);
+        self.gain(Holder::Local(instance, to), object);
         let hooks = match self.program.classes[class].copying {
             Copying::Fields { after } => [after, None],
             Copying::Custom { write, read } => [Some(write), Some(read)],
@@ -441,7 +531,7 @@ impl<'a> Solver<'a> {
         for function in hooks.into_iter().flatten() {
             let hook = self.instantiate(Instance { function, context: None });
             let function = &self.program.functions[function];
-            self.gains.push((Holder::Local(hook, function.params[0]), object));
+            self.gain(Holder::Local(hook, function.params[0]), object);
             for &param in &function.params[1..] {
                 self.pass_in(function.locals[param].ty, Holder::Local(hook, param));
             }

@@ -55,6 +55,9 @@ const STEPS_PER_STATEMENT: u64 = 100;
 /// What the exact pass starts with, and earns. Most programs need 3 or 4 steps for a statement.
 const EXACT_STEPS: u64 = 150_000;
 const EARNED_PER_STATEMENT: u64 = 10;
+/// Likewise for the coarse pass, after which there is no other.
+const COARSE_STEPS: u64 = 1_000_000;
+const COARSELY_EARNED_PER_STATEMENT: u64 = 20;
 
 /// `None` if the program does nothing that could go wrong in these ways.
 pub(crate) fn trace(base: &Base, options: &Options, purpose: Purpose) -> Option<(Trace, Logic)> {
@@ -65,10 +68,9 @@ pub(crate) fn trace(base: &Base, options: &Options, purpose: Purpose) -> Option<
         let strict = options.clocks == ClockRules::Strict && purpose == Purpose::Search;
         let mut tracer = Tracer::new(base, &relevance, &mut knowledge, strict, purpose);
         tracer.logic.allow(budget);
-        // The exact pass earns its steps by following statements, so it gives way soon if its guards explode.
-        if !tracer.knowledge.is_coarse {
-            tracer.logic.withhold(budget - EXACT_STEPS);
-        }
+        // A pass earns its steps by following statements, so it gives way soon if its guards explode.
+        let at_first = if tracer.knowledge.is_coarse { COARSE_STEPS } else { EXACT_STEPS };
+        tracer.logic.withhold(budget.saturating_sub(at_first));
         tracer.run_program();
         if tracer.logic.is_exhausted() && !tracer.knowledge.is_coarse {
             knowledge = Learnt::coarse();

@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use xten_omega::{Linear, Var};
 
 use super::Logic;
+use crate::base::interning::Index;
 
 /// Two guards are equal exactly when they are the same function of their atoms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,7 +37,7 @@ pub(super) struct Diagrams {
     atom_masks: Vec<u64>,
     /// Each with its mask.
     nodes: Vec<(DiagramNode, u64)>,
-    unique: FxHashMap<DiagramNode, Guard>,
+    unique: Index<DiagramNode>,
     choices: ChoiceCache,
 }
 
@@ -92,13 +93,15 @@ impl Logic {
         if node.low == node.high {
             return node.low;
         }
-        let next = Guard(self.diagrams.nodes.len() as u32 + 2);
-        let guard = *self.diagrams.unique.entry(node).or_insert(next);
-        if guard == next {
+        let shelf = Some((0, node.low.max(node.high).0));
+        let known = self.diagrams.unique.find(shelf, &node, |guard| self.node(Guard(guard)) == Some(node));
+        Guard(known.unwrap_or_else(|| {
+            let guard = self.diagrams.nodes.len() as u32 + 2;
             let below = self.guard_mask(node.low) | self.guard_mask(node.high);
             self.diagrams.nodes.push((node, self.diagrams.atom_masks[node.atom as usize] | below));
-        }
-        guard
+            self.diagrams.unique.add(shelf, node, guard);
+            guard
+        }))
     }
 
     pub fn not_negative(&mut self, expression: Linear) -> Guard {

@@ -41,7 +41,10 @@ impl<'a> Tracer<'a> {
                 break;
             }
             self.logic.spend(1);
-            self.logic.hand_out(super::EARNED_PER_STATEMENT);
+            self.logic.hand_out(match self.knowledge.is_coarse {
+                true => super::COARSELY_EARNED_PER_STATEMENT,
+                false => super::EARNED_PER_STATEMENT,
+            });
             self.statement(stmt);
             if self.logic.is_exhausted() && self.trace.stopped_at.is_none() {
                 self.trace.stopped_at = Some(self.spot(stmt));
@@ -157,8 +160,7 @@ impl<'a> Tracer<'a> {
                 self.logic.choose(condition, &then, &otherwise)
             }
             New(class) | NewRail { class, .. } => {
-                let here = crate::base::Object { class, made_at: Some((self.frame.instance, stmt.site)) };
-                let source = self.expected(to).targets.iter().copied().find(|&o| self.base.object(o) == here);
+                let source = self.base.made_by(self.frame.instance, stmt.site);
                 let made = self.allocate(Provenance::Made(stmt.into()), class, source, 0);
                 if self.program.classes[class].synchronizer {
                     let point = self.point(stmt);
