@@ -12,6 +12,10 @@ use crate::classes::scalar_type;
 /// The most statements that `&&` and `||` run needlessly to save a branch.
 const EAGER_STATEMENTS: usize = 4;
 
+/// A longer rail literal stores each element as soon as it has it, since register allocation is quadratic in
+/// the values that are live at once. A shorter one is made last, which tells the analyses more.
+const LONGEST_BUFFERED_LITERAL: usize = 256;
+
 fn binary_op(op: BinaryOp) -> ir::BinaryOp {
     match op {
         BinaryOp::Add => ir::BinaryOp::Add,
@@ -251,10 +255,12 @@ impl Builder<'_, '_> {
     }
 
     fn rail_literal(&mut self, elements: &[Expr], ty: Type) -> Operand {
-        let values = self.exprs(elements);
+        let is_buffered = elements.len() <= LONGEST_BUFFERED_LITERAL;
+        let mut buffered = if is_buffered { self.exprs(elements) } else { Vec::new() }.into_iter();
         let rail = self.new_rail(ty, Operand::long(elements.len() as i64));
-        for (index, element) in (0..).zip(&values) {
-            self.store_element(rail, ty, Operand::long(index), element);
+        for (index, element) in (0..).zip(elements) {
+            let value = buffered.next().unwrap_or_else(|| self.expr(element));
+            self.store_element(rail, ty, Operand::long(index), &value);
         }
         self.constructed();
         rail
