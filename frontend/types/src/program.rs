@@ -177,6 +177,8 @@ pub struct Program {
     pub(crate) skipped_statements: FxHashSet<Span>,
     /// The types whose missing import has been reported.
     pub(crate) missing_imports: FxHashSet<(FileId, Name)>,
+    /// How many names have been compared with unknown ones, to suggest a spelling.
+    pub(crate) spellings_tried: usize,
     reported: FxHashSet<(Span, String)>,
     files_validated: usize,
 }
@@ -209,6 +211,7 @@ impl Program {
             index: Index::default(),
             skipped_statements: Default::default(),
             missing_imports: Default::default(),
+            spellings_tried: 0,
             reported: FxHashSet::default(),
             files_validated: 0,
         };

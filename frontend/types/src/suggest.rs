@@ -19,6 +19,9 @@ const LEFT_OUT_PACKAGES: &[(&str, &str)] = &[
     ("x10.compiler.ws", "the work-stealing transformation"),
 ];
 
+/// Each unknown name is compared with all in scope. After this many comparisons, no spelling is suggested.
+const MOST_SPELLINGS_TRIED: usize = 200_000;
+
 fn left_out_feature(package: &str, name: &str) -> Option<&'static str> {
     let is_within =
         |root: &str| package.strip_prefix(root).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
@@ -41,12 +44,15 @@ fn seems_to_declare(text: &str, name: &str) -> bool {
 
 /// The candidate that `name` is most likely a misspelling of.
 fn nearest(name: &str, candidates: impl IntoIterator<Item = Name>) -> Option<Name> {
-    let lowered = name.to_lowercase();
-    let scored = candidates.into_iter().filter(|candidate| candidate != name && !candidate.is_empty());
+    let (lowered, farthest) = (name.to_lowercase(), (name.len() + 1) / 4);
+    let length = lowered.chars().count();
+    let scored = candidates.into_iter().filter(|candidate| {
+        candidate != name && !candidate.is_empty() && candidate.chars().count().abs_diff(length) <= farthest
+    });
     let (distance, best) = scored
         .map(|candidate| (strsim::osa_distance(&lowered, &candidate.to_lowercase()), candidate))
         .min()?;
-    (distance <= (name.len() + 1) / 4).then_some(best)
+    (distance <= farthest).then_some(best)
 }
 
 pub(crate) fn with_nearest(
@@ -205,13 +211,14 @@ impl Program {
             diagnostic = diagnostic.with_help(format!("add {}", imports.join(" or ")));
         } else if let Some(advice) = java_habits::advice_for_name(text) {
             diagnostic = diagnostic.with_help(advice);
-        } else {
+        } else if self.spellings_tried < MOST_SPELLINGS_TRIED {
             let mut candidates = self.importable_names(name.span.file);
             candidates.extend(
                 self.symbols_in_scope(scope, Methods::Declared)
                     .into_iter()
                     .map(|symbol| self.symbol_name(symbol)),
             );
+            self.spellings_tried += candidates.len();
             diagnostic = with_nearest(diagnostic, text, candidates);
         }
         self.report(diagnostic);
