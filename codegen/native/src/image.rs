@@ -13,6 +13,7 @@ use xten_source::SourceMap;
 use crate::data::{Data, Pointer};
 use crate::dwarf::{self, DebugInfo};
 use crate::plan::{Plan, Routine};
+use crate::target::is_x86;
 use crate::translate::{self, Location, Symbol, Translated, Unit};
 use crate::vector::avx2::Leaf;
 use crate::{Error, aliases, descriptors, polish, sums};
@@ -132,7 +133,7 @@ fn machine_code(unit: &Unit, context: &mut Context, locations: &[Location]) -> C
     context.optimize(unit.isa, control)?;
     assert!(guarded.are_whole(&context.func), "Cranelift took apart an address that the collector must see");
     if !unit.plan.options.unoptimised {
-        polish::run(context);
+        polish::run(context, !is_x86(unit.isa));
         context.verify_if(unit.isa)?;
         dwarf::locate_rewritten_instructions(&mut context.func, locations);
     }

@@ -4,6 +4,7 @@
 //! With that settled, each routine is [translated](translate) and compiled on its own, in parallel. The
 //! resulting [image](image) becomes an object file, an executable, or code in this process.
 
+mod accumulators;
 mod aliases;
 mod data;
 mod descriptors;

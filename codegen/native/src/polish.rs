@@ -8,10 +8,12 @@ use cranelift::codegen::ir::{Block, Function, Inst, InstBuilder, InstructionData
 use cranelift::codegen::loop_analysis::{Loop, LoopAnalysis};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::accumulators::Exits;
+
 /// A loop with more invariants of one register class than this would spill its copies.
 const MOST_COPIES: usize = 12;
 
-pub fn run(context: &mut Context) {
+pub fn run(context: &mut Context, calls_keep_floats: bool) {
     context.flowgraph();
     context.compute_loop_analysis();
     let Context { func, cfg, loop_analysis: loops, .. } = context;
@@ -26,9 +28,20 @@ pub fn run(context: &mut Context) {
         }
     }
     let outer: FxHashSet<Loop> = loops.loops().filter_map(|inner| loops.loop_parent(inner)).collect();
+    let mut exits = Exits::default();
     for innermost in loops.loops().filter(|candidate| !outer.contains(candidate)) {
-        copy_invariants(func, cfg, loops.loop_header(innermost), &members[&innermost]);
+        let (header, blocks) = (loops.loop_header(innermost), &members[&innermost]);
+        let hot = blocks.iter().filter(|&&block| !func.layout.is_cold(block));
+        let hot: Vec<Inst> = hot.flat_map(|&block| func.layout.block_insts(block)).collect();
+        if hot.iter().any(|&inst| func.dfg.insts[inst].opcode().is_call()) {
+            continue;
+        }
+        if !calls_keep_floats {
+            exits.isolate(func, cfg, header, blocks);
+        }
+        copy_invariants(func, cfg, header, blocks, &hot);
     }
+    exits.copy_results(context);
     context.flowgraph();
 }
 
@@ -59,14 +72,15 @@ fn put_exit_last(func: &mut Function, loops: &LoopAnalysis, innermost: Loop, blo
 ///
 /// The allocator splits a long-lived value wherever some other code wants its register, and then may move
 /// it to and from the stack in every iteration. A copy that lives only in the loop keeps its register.
-fn copy_invariants(func: &mut Function, cfg: &ControlFlowGraph, header: Block, blocks: &[Block]) {
+fn copy_invariants(
+    func: &mut Function,
+    cfg: &ControlFlowGraph,
+    header: Block,
+    blocks: &[Block],
+    hot: &[Inst],
+) {
     let inside: FxHashSet<Block> = blocks.iter().copied().collect();
     let instructions = |func: &Function, block: Block| Vec::from_iter(func.layout.block_insts(block));
-    let hot = blocks.iter().filter(|&&block| !func.layout.is_cold(block));
-    let hot: Vec<Inst> = hot.flat_map(|&block| instructions(func, block)).collect();
-    if hot.iter().any(|&inst| func.dfg.insts[inst].opcode().is_call()) {
-        return;
-    }
     let mut invariants: Vec<Value> = hot.iter().flat_map(|&inst| func.dfg.inst_values(inst)).collect();
     invariants.retain(|&value| match func.dfg.value_def(value) {
         ValueDef::Param(block, _) => !inside.contains(&block),

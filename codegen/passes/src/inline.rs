@@ -237,12 +237,17 @@ impl Inliner<'_> {
             return None;
         };
         let cases = self.context.dispatch.cases(self.context.program, selector, receiver)?;
+        // Each round would open one more layer of a delegation that has no end.
+        let delegates = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Call { callee: Callee::Virtual(inner), .. } if inner == selector);
         let mut total = 0;
         for &(_, target) in &cases {
             total += self
                 .profile(target)
                 .filter(|profile| self.is_worth(caller, target, profile, args, heat))?
                 .size;
+            if heat != Heat::InLoop && shape::any(&self.functions[target].body, &delegates) {
+                return None;
+            }
         }
         (total <= if heat == Heat::InLoop { 2 * MEDIUM } else { SMALL }).then_some(cases)
     }

@@ -10,7 +10,7 @@ const MOST_VARIABLES: usize = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Choices {
-    /// Conditional moves of integers.
+    /// Conditional moves of integers, and the lesser or the greater of two floats.
     Numbers,
     /// `a && b` and `a || b`, where `b` is cheap.
     Conditions,
@@ -44,7 +44,7 @@ fn convert(
         stmt.blocks_mut()
             .into_iter()
             .for_each(|inner| changed |= convert(function, variables, choices, inner));
-        match without_branch(function, variables, choices, &stmt) {
+        match without_branch(function, variables, choices, &stmt, block.last()) {
             Some(straight) => {
                 block.extend(straight);
                 changed = true;
@@ -60,8 +60,17 @@ fn without_branch(
     variables: &EntitySet<Local>,
     choices: Choices,
     stmt: &Stmt,
+    previous: Option<&Stmt>,
 ) -> Option<Block> {
     let StmtKind::If { condition, then, otherwise } = &stmt.kind else { return None };
+    let compared = match previous.map(|previous| &previous.kind) {
+        Some(&StmtKind::Assign(local, Value::Binary(BinaryOp::Lt | BinaryOp::Gt, a, b)))
+            if *condition == local.into() =>
+        {
+            vec![a, b]
+        }
+        _ => Vec::new(),
+    };
     let mut computed = Block::new();
     let mut stores: Vec<(Local, [Operand; 2])> = Vec::new();
     for (side, branch) in [then, otherwise].into_iter().enumerate() {
@@ -69,9 +78,11 @@ fn without_branch(
             let StmtKind::Assign(local, value) = &inner.kind else { return None };
             let slow = matches!(value, Value::Binary(BinaryOp::Div | BinaryOp::Rem, ..));
             let ty = function.locals[*local].ty;
-            // Cranelift chooses between floats by a branch anyway.
+            // Cranelift chooses between floats by a branch anyway, unless it takes the lesser or the greater.
+            let is_extreme =
+                ty.is_float() && matches!(value, Value::Use(chosen) if compared.contains(chosen));
             let suits = match choices {
-                Choices::Numbers => ty.is_integer(),
+                Choices::Numbers => ty.is_integer() || is_extreme,
                 Choices::Conditions => ty == Ty::Bool || !(variables.contains(*local) || ty.is_pointer()),
             };
             if slow || !shape::is_arithmetic(function, value) || !suits {

@@ -35,6 +35,19 @@ pub fn ends_in_jump(block: &[Stmt]) -> bool {
     block.last().is_some_and(is_jump)
 }
 
+/// Whether control can leave the statement by a jump that is no `throw`.
+pub fn jumps_out(stmt: &Stmt) -> bool {
+    let (mut own, mut leaves) = (Vec::new(), false);
+    stmt.walk(&mut |inner| match &inner.kind {
+        StmtKind::Block { label, .. } | StmtKind::Loop { label, .. } => own.push(*label),
+        StmtKind::For(region) => own.push(region.label),
+        StmtKind::Break(label) | StmtKind::Continue(label) => leaves |= !own.contains(label),
+        StmtKind::Return(_) => leaves = true,
+        _ => {}
+    });
+    leaves
+}
+
 /// Whether the block is a path to an exception, which is taken to be rare.
 pub fn is_cold(block: &[Stmt]) -> bool {
     matches!(block.last(), Some(Stmt { kind: StmtKind::Throw(_), .. }))

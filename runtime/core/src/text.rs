@@ -99,7 +99,7 @@ impl Object {
 }
 
 /// `fill` is given zeroes, as many as [`string::padded`] says, and writes the units at their start.
-#[inline]
+#[inline(always)]
 fn allocate(fiber: &Fiber, length: usize, width: u32, fill: impl FnOnce(&mut [u8])) -> Object {
     if length > LONGEST as usize {
         too_long(fiber, length);
@@ -107,8 +107,9 @@ fn allocate(fiber: &Fiber, length: usize, width: u32, fill: impl FnOnce(&mut [u8
     let size = length as u32 | width;
     let bytes = string::bytes(size);
     // SAFETY: the descriptor names this class.
-    let fresh = heap::new_rail(fiber, unsafe { &*program().string_class }, bytes);
-    // SAFETY: a rail's cell is padded as a string is, and nothing else has seen this one.
+    let fresh =
+        heap::allocate(fiber, unsafe { &*program().string_class }, ELEMENTS as usize + string::padded(bytes));
+    // SAFETY: the cell has that room, and nothing else has seen it.
     unsafe {
         *fresh.field(SIZE as usize) = size;
         fill(std::slice::from_raw_parts_mut(fresh.field(ELEMENTS as usize), string::padded(bytes)));

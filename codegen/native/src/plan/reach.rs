@@ -15,6 +15,7 @@ use xten_ir::{
 use xten_source::SourceMap;
 
 use super::{Region, RegionId, runtime_rails};
+use crate::translate::atomic_entry;
 use crate::{Error, Options};
 
 type Set<T> = IndexSet<T, BuildHasherDefault<FxHasher>>;
@@ -30,7 +31,8 @@ pub enum Routine {
     Adapter(FuncId),
     /// Makes the call and restores every register, so that it costs the code around it nothing.
     Preserving(CacheCall),
-    /// The same for an allocation that the thread's run cannot serve. It stores the object at its last argument.
+    /// The same for an entry that a loop seldom needs, as when an allocator's run is used up. It stores the
+    /// entry's result at its last argument.
     Refill(Entry),
 }
 
@@ -203,8 +205,12 @@ impl<'a> Search<'a> {
             }
             StmtKind::Call { callee: Callee::Direct(target), .. } => self.function(*target),
             StmtKind::Call { callee: Callee::Virtual(selector), .. } => self.selector(*selector),
+            StmtKind::Call { callee: Callee::Sync(op), .. } => {
+                self.reach.routines.extend(atomic_entry(*op).map(Routine::Refill));
+            }
             StmtKind::Call { callee: Callee::Static(id), .. } => {
                 self.reach.statics.insert(*id);
+                self.reach.routines.insert(Routine::Refill(Entry::StaticInitialise));
                 self.callback(self.program.statics[*id].initialiser);
             }
             StmtKind::Check(check) => self.callback(self.program.hooks[&hook_of(*check)]),

@@ -91,6 +91,8 @@ impl Translator<'_> {
     pub fn lanewise(&mut self, op: BinaryOp, ty: Ty, x: Value, y: Value) -> Value {
         let ins = self.builder.ins();
         match op {
+            // Only with `<` does Cranelift see a minimum or a maximum in a choice.
+            BinaryOp::Gt if ty.is_float() => ins.fcmp(FloatCC::LessThan, y, x),
             _ if op.is_comparison() && ty.is_float() => ins.fcmp(float_condition(op), x, y),
             _ if op.is_comparison() && ty.is_signed() => ins.icmp(signed_condition(op), x, y),
             _ if op.is_comparison() => ins.icmp(signed_condition(op).unsigned(), x, y),

@@ -5,9 +5,20 @@ use std::mem::offset_of;
 use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{AtomicRmwOp, InstBuilder, Type, Value, types};
 use xten_abi::{Context, Entry};
-use xten_ir::Ty;
+use xten_ir::{SyncOp, Ty};
 
 use super::{TRUSTED, Translator, machine_type};
+
+/// The entry that does an operation on an atomic variable, and gives a result.
+pub fn atomic_entry(op: SyncOp) -> Option<Entry> {
+    match op {
+        SyncOp::AtomicGet => Some(Entry::AtomicGet),
+        SyncOp::AtomicSet | SyncOp::AtomicSwap => Some(Entry::AtomicSwap),
+        SyncOp::AtomicAdd => Some(Entry::AtomicAdd),
+        SyncOp::AtomicCompareAndSet => Some(Entry::AtomicCompareAndSet),
+        _ => None,
+    }
+}
 
 impl Translator<'_> {
     /// `args` are those of the entry, which is called when [`Context::ticks`] says so.
@@ -21,7 +32,7 @@ impl Translator<'_> {
         let ticks = self.load(types::I32, TRUSTED, self.context, offset_of!(Context, ticks));
         let floor = self.load(types::I32, TRUSTED, self.context, offset_of!(Context, runtime_ticks));
         let is_runtimes = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, ticks, floor);
-        let call = |this: &mut Self| this.call_entry(entry, args).unwrap_or_else(|| this.word(0));
+        let call = |this: &mut Self| this.refill(entry, args);
         let word = self.either(is_runtimes, call, |this| {
             let left = this.builder.ins().iadd_imm_s(ticks, -1);
             this.store(left, this.context, offset_of!(Context, ticks));
@@ -39,7 +50,7 @@ impl Translator<'_> {
         };
         let (op, value) = match entry {
             Entry::AtomicGet => return self.builder.ins().atomic_load(ty, TRUSTED, address),
-            Entry::AtomicSet | Entry::AtomicSwap => (AtomicRmwOp::Xchg, bits(2)),
+            Entry::AtomicSwap => (AtomicRmwOp::Xchg, bits(2)),
             Entry::AtomicAdd => (AtomicRmwOp::Add, bits(2)),
             Entry::AtomicCompareAndSet => {
                 let (expected, value) = (bits(2), bits(3));

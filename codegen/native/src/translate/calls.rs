@@ -113,7 +113,8 @@ impl Translator<'_> {
         self.seldom(unready, |this| {
             let index = plan.reach.statics.get_index_of(&id).expect("the static is reachable");
             let index = this.word(index as i64);
-            this.call_entry(Entry::StaticInitialise, &[index]);
+            let exception = this.refill(Entry::StaticInitialise, &[index]);
+            this.throw_unless_null(exception);
         });
         let leaves = plan.program.functions[plan.program.statics[id].initialiser].results.iter();
         let offsets = ((offset + STATIC_LEAVES) as usize..).step_by(8);

@@ -31,7 +31,8 @@ impl Translator<'_> {
     pub fn statement(&mut self, stmt: &Stmt) {
         match &stmt.kind {
             StmtKind::Assign(local, value) => {
-                let value = self.value(value, self.function.locals[*local].ty);
+                let in_frame = self.rail_in_frame(stmt);
+                let value = in_frame.unwrap_or_else(|| self.value(value, self.function.locals[*local].ty));
                 self.assign(*local, value);
             }
             &StmtKind::StoreField { object, field, value } => {

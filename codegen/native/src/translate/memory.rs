@@ -205,13 +205,14 @@ impl Translator<'_> {
     }
 
     /// An ordinary call, however rare, would keep every float of the loop around it on the stack.
-    fn refill(&mut self, entry: Entry, args: &[Value]) -> Value {
+    pub fn refill(&mut self, entry: Entry, args: &[Value]) -> Value {
         if self.loop_depth == 0 {
-            return self.ask(entry, args, Ty::I64);
+            return self.call_entry_unchecked(entry, args).expect("the entry has a result");
         }
         self.locate();
-        let result = self.note();
-        self.call_routine(Routine::Refill(entry), &[args, &[result]].concat());
+        let (mut words, result) = (Vec::from_iter(args.iter().map(|&arg| self.widen(arg))), self.note());
+        words.push(result);
+        self.call_routine(Routine::Refill(entry), &words);
         self.load(WORD, TRUSTED, result, 0)
     }
 

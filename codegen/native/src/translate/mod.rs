@@ -14,6 +14,7 @@ mod control;
 mod cycles;
 mod exits;
 mod foreign;
+mod frames;
 mod intrinsics;
 mod locals;
 mod locations;
@@ -39,6 +40,7 @@ use xten_abi::Context;
 use xten_ir::{Function, Local, SiteId, Ty};
 use xten_source::{Name, SourceMap};
 
+pub use atomics::atomic_entry;
 pub use locations::{Location, Locations, Variable};
 pub use routines::routine;
 pub use synchronizers::sync_entry;
@@ -107,6 +109,7 @@ struct Translator<'a> {
     /// What the enclosing blocks have checked so far.
     non_null: Vec<Value>,
     leaves: Vec<Leaf>,
+    frame_rails: frames::FrameRails,
     /// How often the function reads each local.
     reads: OnceCell<FxHashMap<Local, usize>>,
     callees: FxHashMap<Symbol, FuncRef>,

@@ -85,6 +85,7 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
         symbols: Vec::new(),
         non_null: Vec::new(),
         leaves: Vec::new(),
+        frame_rails: Default::default(),
         reads: Default::default(),
         callees: FxHashMap::default(),
     };
@@ -97,7 +98,7 @@ pub fn routine(unit: &Unit, routine: Routine) -> Translated {
         Routine::Adapter(id) => translator.adapter(id, params[1], params[2]),
         Routine::Refill(entry) => {
             let (&result, args) = params.split_last().expect("it has parameters");
-            let object = translator.call_c(entry.symbol(), args, Some(WORD)).expect("it gives the object");
+            let object = translator.call_c(entry.symbol(), args, Some(WORD)).expect("it has a result");
             translator.store(object, result, 0);
             translator.builder.ins().return_(&[]);
         }

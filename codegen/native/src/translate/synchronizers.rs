@@ -9,10 +9,10 @@ use xten_ir::effects::{Nature, Synchronizer};
 use xten_ir::sync::When;
 use xten_ir::{Operand, SyncOp, Ty};
 
-use super::Translator;
 use super::cache::Route;
 use super::locals::Values;
 use super::memory::HeapVariable;
+use super::{Translator, atomic_entry};
 
 pub fn sync_entry(op: SyncOp) -> Entry {
     macro_rules! namesakes {
@@ -40,7 +40,8 @@ impl Translator<'_> {
                     .expect("it takes or gives the value");
                 args[0] = self.builder.ins().iadd_imm_u(args[0], offset as i64);
                 args.insert(1, self.word(ty.bytes().into()));
-                if !(self.plan.options.noncoherent || self.plan.options.sanitize || self.cold) {
+                let is_inline = !(self.plan.options.noncoherent || self.plan.options.sanitize || self.cold);
+                if let Some(entry) = atomic_entry(op).filter(|_| is_inline) {
                     return self.atomic_operation(entry, &args, ty, result);
                 }
             }

@@ -98,6 +98,13 @@ impl<'a> Guards<'a> {
         self.ends(index).into_iter().for_each(|end| self.require_below(end, length));
     }
 
+    /// The same for a limit that is unsigned.
+    pub fn require_all_below(&mut self, index: Operand, limit: Operand) {
+        let length = self.out.convert(Ty::I64, limit);
+        self.require(BinaryOp::Ge, length, Operand::long(0));
+        self.require_in_bounds(index, length);
+    }
+
     pub fn add_counter(&mut self, counter: Local, first: Operand, last: Operand) {
         self.counters.insert(counter, [first, last]);
     }
@@ -135,6 +142,25 @@ impl<'a> Guards<'a> {
         } else {
             self.add_counter(test.value, end, start)
         }
+    }
+
+    /// The same for a counter that rises by an invariant `stride`. Its last value takes a division to find.
+    pub fn add_strided_induction(&mut self, test: &Induction, stride: Operand) {
+        if self.out.function.type_of(test.bound) != Ty::I64 {
+            return;
+        }
+        let start = self.out.value(Ty::I64, Value::Use(test.variable.into()));
+        let end = self.out.binary(BinaryOp::Sub, test.bound, Operand::long((test.op == BinaryOp::Lt).into()));
+        // No step wraps, or stands still.
+        self.require(BinaryOp::Gt, stride, Operand::long(0));
+        self.require(BinaryOp::Lt, stride, Operand::long(REACH));
+        self.require(BinaryOp::Lt, test.bound, Operand::long(i64::MAX - REACH));
+        self.require(test.op, start, test.bound);
+        self.require_span([start, end]);
+        let distance = self.out.binary(BinaryOp::Sub, end, start);
+        let spare = self.out.binary(BinaryOp::Rem, distance, stride);
+        let last = self.out.binary(BinaryOp::Sub, end, spare);
+        self.add_counter(test.value, start, last);
     }
 
     fn require_span(&mut self, range: [Operand; 2]) {

@@ -1,11 +1,13 @@
 //! The passes over loops.
 
+mod arms;
 mod carry;
 mod chunk;
 mod counted;
 mod guards;
 mod induction;
 mod steps;
+mod sums;
 mod unroll;
 mod unswitch;
 mod version;
@@ -13,7 +15,7 @@ mod version;
 use rustc_hash::FxHashMap;
 use xten_ir::{Block, EntitySet, Function, Local, Operand, SecondaryMap, Stmt, StmtKind, Value};
 
-use crate::{Context, clean_up, select, shape};
+use crate::{Context, clean_up, dead, select, shape, simplify};
 
 /// Unrolling an inner loop can make the one around it worth unrolling.
 const UNROLL_ROUNDS: usize = 3;
@@ -21,45 +23,71 @@ const UNROLL_ROUNDS: usize = 3;
 const UNSWITCH_ROUNDS: usize = 2;
 
 pub fn run(context: &Context, function: &mut Function) {
-    let mut variables = clean_up(context, function);
-    let mut apply = |order: Order, function: &mut Function, pass: Pass| {
-        let mut body = std::mem::take(&mut function.body);
-        let (mentions, short_rails) = (mentions(&body), unroll::short_rails(&body));
-        let changed = rewrite(
-            &mut Host { context, function, variables: &variables, mentions, short_rails },
-            &mut body,
-            order,
-            pass,
-        );
-        function.body = body;
-        if changed {
-            variables = clean_up(context, function);
-        }
-        changed
-    };
     use Order::{InnerFirst, OuterFirst};
-    apply(InnerFirst, function, counted::recognise);
+    let mut passes = Passes { context, variables: clean_up(context, function), function };
+    passes.apply(InnerFirst, counted::recognise);
     for _ in 0..UNROLL_ROUNDS {
-        if !apply(InnerFirst, function, unroll::fully) {
+        if !passes.apply(InnerFirst, unroll::fully) {
             break;
         }
     }
     if !context.keeps_races {
-        apply(OuterFirst, function, chunk::asyncs);
+        passes.apply(OuterFirst, chunk::asyncs);
     }
-    apply(InnerFirst, function, steps::from_index);
-    if apply(InnerFirst, function, version::innermost) {
+    passes.apply(InnerFirst, steps::from_index);
+    if passes.rewrite(InnerFirst, version::innermost) {
+        if !context.keeps_races {
+            // The rest of the clean-up would take apart the blocks of guards that a nest is known by.
+            passes.variables = simplify::run(context, passes.function);
+            dead::run(context, passes.function);
+            passes.rewrite(OuterFirst, version::nest);
+        }
+        passes.clean_up();
         // The fast copy of a loop may now have its bound and its steps outside it.
-        apply(InnerFirst, function, counted::recognise);
-        apply(InnerFirst, function, steps::from_index);
+        passes.apply(InnerFirst, counted::recognise);
+        passes.apply(InnerFirst, steps::from_index);
     }
     for _ in 0..UNSWITCH_ROUNDS {
-        if !apply(InnerFirst, function, unswitch::innermost) {
+        if !passes.apply(InnerFirst, unswitch::innermost) {
             break;
         }
     }
-    if select::run(function, &variables) {
-        clean_up(context, function);
+    passes.apply(InnerFirst, arms::merge);
+    passes.apply(InnerFirst, sums::gather);
+    if select::run(passes.function, &passes.variables) {
+        passes.clean_up();
+    }
+}
+
+struct Passes<'a> {
+    context: &'a Context<'a>,
+    function: &'a mut Function,
+    variables: EntitySet<Local>,
+}
+
+impl Passes<'_> {
+    /// Returns whether anything changed.
+    fn apply(&mut self, order: Order, pass: Pass) -> bool {
+        let changed = self.rewrite(order, pass);
+        if changed {
+            self.clean_up();
+        }
+        changed
+    }
+
+    /// After a change, `variables` is out of date.
+    fn rewrite(&mut self, order: Order, pass: Pass) -> bool {
+        let mut body = std::mem::take(&mut self.function.body);
+        let (mentions, short_rails) = (mentions(&body), unroll::short_rails(&body));
+        let (context, variables) = (self.context, &self.variables);
+        let mut host = Host { context, function: self.function, variables, mentions, short_rails };
+        let changed = rewrite(&mut host, &mut body, order, pass);
+        self.function.body = body;
+        changed
+    }
+
+    fn clean_up(&mut self) {
+        self.variables = clean_up(self.context, self.function);
     }
 }
 
@@ -73,7 +101,7 @@ struct Host<'a> {
 }
 
 impl Host<'_> {
-    /// A copy of an innermost loop with its own labels, and its own locals for those that nothing outside uses.
+    /// A copy of a loop that the pass has not yet changed, with its own labels, and its own locals for those that nothing outside uses.
     fn private_copy(&mut self, stmt: &Stmt) -> Stmt {
         let inside = mentions(std::slice::from_ref(stmt));
         let mut copy = shape::duplicate(self.function, stmt);

@@ -2,9 +2,15 @@
 //!
 //! [`Guards`] before the loop choose the copy only when none of the removed checks can fail.
 //! Otherwise the original runs, so an exception is still thrown in the right iteration.
+//!
+//! The loop around such a loop is versioned in the same way. Its copy loses the inner guards that do not change, or
+//! that are linear in its own counter; and if that is all of them, the inner original too.
 
 use rustc_hash::FxHashMap;
-use xten_ir::{BinaryOp, Block, Callee, Check, Intrinsic, Local, Operand, Stmt, StmtKind, UnaryOp, Value};
+use xten_ir::{
+    BinaryOp, Block, Callee, Check, EntitySet, Intrinsic, Label, Local, Operand, Stmt, StmtKind, Ty, UnaryOp,
+    Value,
+};
 
 use super::guards::Guards;
 use super::{Host, Interior, carry, induction};
@@ -14,6 +20,12 @@ use crate::{Context, comparison};
 
 /// A larger loop is not worth having twice.
 const LARGEST: usize = 3500;
+/// The same for a nest, with both copies of its inner loops.
+const LARGEST_NEST: usize = 700;
+/// A loop of this many iterations pays for its own guards.
+const LONG_LOOP: i64 = 100;
+/// A nest is copied only if that saves this much in each of its iterations.
+const LEAST_NEST_SAVING: usize = 8;
 /// A loop is copied only if that saves at least this part of it.
 const LEAST_SHARE: usize = 16;
 /// A condition is taken apart no further than this.
@@ -23,10 +35,48 @@ const CARRY_SAVING: usize = 8;
 
 pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
     let body = stmt.blocks()[0];
-    let size = shape::hot_size(body);
-    if size > LARGEST || shape::has_loop(body) || shape::has_outlined_region(body) {
+    if shape::hot_size(body) > LARGEST || shape::has_loop(body) || shape::has_outlined_region(body) {
         return None;
     }
+    with_fast_copy(host, stmt, EntitySet::new())
+}
+
+/// A loop whose inner loops are innermost, and have guards.
+pub fn nest(host: &mut Host, stmt: &Stmt) -> Option<Block> {
+    let body = stmt.blocks()[0];
+    // A copy of an activity must share no local with the original. One that only throws has none.
+    let is_unfit = |inner: &Stmt| match &inner.kind {
+        StmtKind::Async(spawn) => !matches!(spawn.body[..], [Stmt { kind: StmtKind::Throw(_), .. }]),
+        StmtKind::At(_) => true,
+        _ => shape::is_loop(inner) && shape::has_loop(inner.blocks()[0]),
+    };
+    if shape::size(body) > LARGEST_NEST || shape::any(body, &is_unfit) {
+        return None;
+    }
+    let mut fallbacks = EntitySet::new();
+    shape::walk(body, &mut |inner| {
+        // The fast copy ends the block of its guards, and has the same site.
+        if let StmtKind::Block { label, body: guarded } = &inner.kind
+            && let Some(fast) = guarded.iter().find(|fast| shape::is_loop(fast) && fast.site == inner.site)
+            && !is_long(fast)
+        {
+            fallbacks.insert(*label);
+        }
+    });
+    (!fallbacks.is_empty()).then(|| with_fast_copy(host, stmt, fallbacks))?
+}
+
+fn is_long(stmt: &Stmt) -> bool {
+    let StmtKind::For(region) = &stmt.kind else { return false };
+    region
+        .first
+        .as_int()
+        .zip(region.last.as_int())
+        .is_some_and(|(first, last)| last.saturating_sub(first) >= LONG_LOOP)
+}
+
+fn with_fast_copy(host: &mut Host, stmt: &Stmt, fallbacks: EntitySet<Label>) -> Option<Block> {
+    let (body, is_nest) = (stmt.blocks()[0], !fallbacks.is_empty());
     let effects = Effects::of_iteration(host.context, body);
     let mut fast = stmt.clone();
     let [slow, done] = [(); 2].map(|()| host.function.new_label());
@@ -47,6 +97,7 @@ pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
         variables: host.variables,
         guards,
         effects,
+        fallbacks,
         counted,
         initialised,
         untouched: true,
@@ -74,11 +125,12 @@ pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
         versioner.copies.clear();
         versioner.block(fast_body, true);
     }
-    if counted && !host.context.keeps_races {
+    if counted && !is_nest && !host.context.keeps_races {
         versioner.saved +=
             CARRY_SAVING * carry::updated_locations(host.context, &mut versioner.guards, fast_body);
     }
-    if versioner.saved == 0 || versioner.saved * LEAST_SHARE < size {
+    let least = if is_nest { LEAST_NEST_SAVING } else { shape::hot_size(body).div_ceil(LEAST_SHARE).max(1) };
+    if versioner.saved < least {
         return None;
     }
 
@@ -92,9 +144,11 @@ pub fn innermost(host: &mut Host, stmt: &Stmt) -> Option<Block> {
 
 struct Versioner<'a> {
     context: &'a Context<'a>,
-    variables: &'a xten_ir::EntitySet<xten_ir::Local>,
+    variables: &'a EntitySet<Local>,
     guards: Guards<'a>,
     effects: Effects,
+    /// The blocks that the guards of inner loops leave when they fail.
+    fallbacks: EntitySet<Label>,
     /// The loop has a counter, so it is not spinning until another activity stores something.
     counted: bool,
     /// The `val` fields that the loop, as part of a constructor, assigns in an object made before it.
@@ -123,7 +177,7 @@ impl Versioner<'_> {
             if let Some(replacement) = self.without_rare_path(&block[position]) {
                 // The rest of an exit test is not looked at again.
                 let is_test =
-                    shape::exit_test(&block[position]).is_some_and(|(_, _, exit)| shape::is_cold(exit));
+                    shape::exit_test(&block[position]).is_some_and(|(_, _, exit)| self.is_rare(exit));
                 let count = replacement.len();
                 block.splice(position..=position, replacement);
                 if is_test {
@@ -144,6 +198,12 @@ impl Versioner<'_> {
             self.untouched &= matches!(&block[position].kind, StmtKind::Assign(local, _) if !self.variables.contains(*local));
             if is_body && let Some(test) = induction::tested_at(&self.guards.interior, block, position) {
                 self.guards.add_induction(&test);
+                self.certain = false;
+            } else if is_body
+                && !self.fallbacks.is_empty()
+                && let Some((test, stride)) = induction::strided_at(&self.guards.interior, block, position)
+            {
+                self.guards.add_strided_induction(&test, stride);
                 self.certain = false;
             } else {
                 self.enter(&mut block[position]);
@@ -186,9 +246,7 @@ impl Versioner<'_> {
         }
         self.forget_copies(stmt);
         let (copies, certain) = (self.copies.clone(), self.certain);
-        let may_skip = stmt.blocks().iter().any(|inner| {
-            shape::any(inner, &|inner| shape::is_jump(inner) && !matches!(inner.kind, StmtKind::Throw(_)))
-        });
+        let may_skip = shape::jumps_out(stmt);
         match &mut stmt.kind {
             StmtKind::If { condition, then, otherwise } => {
                 let outer = self.selective;
@@ -196,7 +254,7 @@ impl Versioner<'_> {
                 self.selective |= selects;
                 self.certain = false;
                 let skips =
-                    [&then, &otherwise].iter().any(|arm| shape::ends_in_jump(arm) && !shape::is_cold(arm));
+                    [&then, &otherwise].iter().any(|arm| shape::ends_in_jump(arm) && !self.is_rare(arm));
                 for branch in [then, otherwise].into_iter().filter(|branch| !shape::is_cold(branch)) {
                     self.block(branch, false);
                     self.copies.clone_from(&copies);
@@ -330,7 +388,7 @@ impl Versioner<'_> {
     /// path throws, as in a check written in X10, or calls a `@NoInline` method.
     fn without_rare_path(&mut self, stmt: &Stmt) -> Option<Block> {
         let StmtKind::If { condition, then, otherwise } = &stmt.kind else { return None };
-        let Some((_, passes, _)) = shape::exit_test(stmt).filter(|(_, _, exit)| shape::is_cold(exit)) else {
+        let Some((_, passes, _)) = shape::exit_test(stmt).filter(|(_, _, exit)| self.is_rare(exit)) else {
             let [then_is_rare, otherwise_is_rare] = [then, otherwise].map(|arm| self.calls_out_of_line(arm));
             if then_is_rare == otherwise_is_rare || !self.is_invariant(*condition) {
                 return None;
@@ -367,6 +425,12 @@ impl Versioner<'_> {
         Some(block)
     }
 
+    /// Whether the arm throws, or is where a guard of an inner loop goes when it fails.
+    fn is_rare(&self, arm: &[Stmt]) -> bool {
+        shape::is_cold(arm)
+            || matches!(arm.last(), Some(&Stmt { kind: StmtKind::Break(label), .. }) if self.fallbacks.contains(label))
+    }
+
     fn calls_out_of_line(&self, arm: &[Stmt]) -> bool {
         let is_out_of_line = |stmt: &Stmt| {
             matches!(stmt.kind, StmtKind::Call { callee: Callee::Direct(id), .. }
@@ -375,10 +439,25 @@ impl Versioner<'_> {
         !shape::ends_in_jump(arm) && arm.iter().any(is_out_of_line)
     }
 
+    /// The linear `Long` and the invariant limit of a test that [`Guards::require_below`] could have made.
+    fn bounds_test(&self, condition: Operand) -> Option<(Operand, Operand)> {
+        let (interior, function) = (&self.guards.interior, &*self.guards.out.function);
+        let &Value::Binary(BinaryOp::Lt, unsigned, limit) = interior.definition(condition)? else {
+            return None;
+        };
+        let &Value::Unary(UnaryOp::Convert, index) = interior.definition(unsigned)? else { return None };
+        let has_types = [unsigned, index].map(|operand| function.type_of(operand)) == [Ty::U64, Ty::I64];
+        (has_types && self.is_invariant(limit) && self.has_ends(index)).then_some((index, limit))
+    }
+
     /// Proves that the condition has this value in every iteration, if guards can.
     fn guard_condition(&mut self, condition: Operand, truth: bool) -> bool {
         if self.is_invariant(condition) {
             self.guards.require(BinaryOp::Eq, condition, Operand::bool(truth));
+            return true;
+        }
+        if truth && let Some((index, limit)) = self.bounds_test(condition) {
+            self.guards.require_all_below(index, limit);
             return true;
         }
         match self.guards.interior.definition(condition) {

@@ -26,7 +26,10 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
     private var entriesLive:Long = 0;
     /** Every entry before this has been removed. A cursor starts here, so taking the first key is quick. */
     private var firstLive:Long = 0;
-    /** Open addressing, at most half full: an entry's index plus 1, or 0. */
+    /**
+     * Open addressing, at most half full: an entry's index plus 1, or 0. The bits that no index needs are those of the
+     * entry's hash, which a search then need not fetch; but the sign is cleared when the entry is removed.
+     */
     private var slots:Rail[Int];
     private var era:Era = new Era();
     @Ifdef("X10_HASH_ORDER") private var order:ProbeOrder[K] = null;
@@ -118,6 +121,10 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         if (entry < 0) return Intrinsics.zero[V]();
         val value = entryValues(entry);
         @Ifdef("X10_HASH_ORDER") { order.remove(entryKeys(entry)); }
+        val mask = slots.size - 1;
+        var slot:Long = (entryHashes(entry) as Long) & mask;
+        while (((slots(slot) as Long) & mask) != entry + 1) slot = (slot + 1) & mask;
+        slots(slot) &= Int.MAX_VALUE;
         entryHashes(entry) = 0n;
         entryKeys(entry) = Intrinsics.zero[K]();
         entryValues(entry) = Intrinsics.zero[V]();
@@ -170,9 +177,10 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         val table = slots;
         val mask = table.size - 1;
         for (var slot:Long = tagged as Long; ; slot++) {
-            val entry = (Intrinsics.railLoad[Int](table, slot & mask) as Long) - 1;
-            if (entry < 0) return -1;
-            if (entryHashes(entry) != tagged) continue;
+            val found = Intrinsics.railLoad[Int](table, slot & mask);
+            if (found == 0n) return -1;
+            if ((((found ^ tagged) as Long) & ~mask) != 0) continue;
+            val entry = ((found as Long) & mask) - 1;
             val candidate = entryKeys(entry);
             if (key == candidate || key.equals(candidate)) return entry;
         }
@@ -201,7 +209,7 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         val mask = slots.size - 1;
         var slot:Long = (tagged as Long) & mask;
         while (slots(slot) != 0n) slot = (slot + 1) & mask;
-        slots(slot) = (entry + 1) as Int;
+        slots(slot) = (((tagged as Long) & ~mask) | (entry + 1)) as Int;
     }
 
     /** Drops the removed entries, and leaves room for at least as many again as are live. */

@@ -30,16 +30,24 @@ use crate::settings::{describe_size, settings};
 pub use crate::text::from_str as string_from;
 
 /// A zeroed object with its header. Like every allocation, it may collect.
-#[inline]
-fn allocate(fiber: &Fiber, class: &'static ClassDescriptor, bytes: usize) -> Object {
-    let address = match sizes::class_of(bytes) {
-        Some(size_class) => fiber.local_heap().allocate(fiber, size_class),
-        None => collect::retry(fiber, bytes, |force| space::take_large(bytes, force)),
+#[inline(always)]
+pub fn allocate(fiber: &Fiber, class: &'static ClassDescriptor, bytes: usize) -> Object {
+    let address = match layout::inline_class(bytes.try_into().unwrap_or(u32::MAX)) {
+        Some((size_class, _)) => fiber.local_heap().allocate(fiber, size_class),
+        None => take_larger(fiber, bytes),
     };
     // SAFETY: the cell is new, and the header makes it an object.
     unsafe {
         *(address as *mut *const ClassDescriptor) = class;
         Object::at(address).unwrap_unchecked()
+    }
+}
+
+#[inline(never)]
+fn take_larger(fiber: &Fiber, bytes: usize) -> usize {
+    match sizes::class_of(bytes) {
+        Some(size_class) => fiber.local_heap().allocate(fiber, size_class),
+        None => collect::retry(fiber, bytes, |force| space::take_large(bytes, force)),
     }
 }
 

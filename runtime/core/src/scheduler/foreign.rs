@@ -98,7 +98,8 @@ pub fn is_used() -> bool {
 }
 
 pub(super) fn initialise() {
-    HAS_MEMBARRIER.store(is_used() && membarrier(MEMBARRIER_REGISTER_PRIVATE_EXPEDITED), SeqCst);
+    HAS_MEMBARRIER
+        .store(!crate::primitives::IS_MODEL && membarrier(MEMBARRIER_REGISTER_PRIVATE_EXPEDITED), SeqCst);
 }
 
 fn membarrier(command: i32) -> bool {
@@ -107,7 +108,7 @@ fn membarrier(command: i32) -> bool {
 }
 
 #[inline]
-fn light_fence() {
+pub fn light_fence() {
     if HAS_MEMBARRIER.load(Relaxed) { compiler_fence(SeqCst) } else { fence(SeqCst) }
 }
 

@@ -6,6 +6,9 @@ use super::{chunks, pack, unpack};
 use crate::api::Str;
 use crate::text::Text;
 
+/// Longer strings are worth a call of `memcmp`.
+const SHORT: usize = 64;
+
 fn text_or_null(text: &Str) -> Text<'_> {
     if text.is_null() { Text::Narrow(b"null") } else { text.text() }
 }
@@ -14,7 +17,7 @@ fn slice(text: Str, start: usize, end: usize) -> Str {
     Str::joined([text.text().part(start..end)])
 }
 
-#[inline]
+#[inline(always)]
 fn find_unit(text: Str, wanted: u16, from: usize) -> Option<usize> {
     match (text.narrow(), text.text()) {
         (Some((padded, length)), _) => {
@@ -25,7 +28,7 @@ fn find_unit(text: Str, wanted: u16, from: usize) -> Option<usize> {
     }
 }
 
-#[inline]
+#[inline(never)]
 fn find(text: Str, part: Text, mut from: usize) -> Option<usize> {
     let Some(first) = part.units().next() else { return Some(from.min(text.text().len())) };
     loop {
@@ -103,7 +106,9 @@ services! {
 
     fn string_equals(left: Str, right: Str) -> bool {
         match (left.narrow(), right.narrow()) {
-            (Some((left, length)), Some((right, other))) => length == other && chunks::mismatch(left, right).is_none(),
+            (Some((left, length @ ..=SHORT)), Some((right, other))) => {
+                length == other && chunks::mismatch(left, right).is_none()
+            }
             _ => left.text().len() == right.text().len() && occurs_at(left.text(), right.text(), 0),
         }
     }
@@ -138,7 +143,10 @@ services! {
     }
 
     fn string_find(text: Str, part: Str, from: i32) -> i32 {
-        index_or_missing(find(text, part.text(), from.max(0) as usize))
+        index_or_missing(match part.text() {
+            Text::Narrow(&[byte]) => find_unit(text, byte.into(), from.max(0) as usize),
+            part => find(text, part, from.max(0) as usize),
+        })
     }
 
     // How many pieces `split` gives.

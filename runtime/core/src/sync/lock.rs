@@ -16,14 +16,18 @@ fn acquire(fiber: &Fiber, object: &Synchronizer, step: Step, holds: u32) {
 }
 
 /// How often the activity holds the lock. Throws if it does not.
+#[inline]
 fn require_held(fiber: &Fiber, object: &Synchronizer, operation: &str) -> Result<u32, Object> {
     match object.lock.holds(fiber) {
-        0 => {
-            let message = format!("{operation} by an activity that does not hold the lock");
-            Err(program::exception(fiber, Hook::IllegalOperation, &message))
-        }
+        0 => Err(not_held(fiber, operation)),
         holds => Ok(holds),
     }
+}
+
+#[cold]
+fn not_held(fiber: &Fiber, operation: &str) -> Object {
+    let message = format!("{operation} by an activity that does not hold the lock");
+    program::exception(fiber, Hook::IllegalOperation, &message)
 }
 
 #[unsafe(no_mangle)]

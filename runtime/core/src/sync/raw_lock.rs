@@ -5,20 +5,22 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::managers::{self, ListAction, Request};
 use crate::heap::stop;
-use crate::primitives::{AtomicPtr, AtomicU32, AtomicU64};
+use crate::primitives::{AtomicBool, AtomicPtr, AtomicU32, AtomicU64};
+use crate::scheduler::foreign::{heavy_fence, light_fence};
 use crate::scheduler::{Engine, Fiber, Wait, WaitList, Waiter};
 use crate::settings::settings;
 use crate::spin::Backoff;
 
-const HELD: u32 = 1;
-/// There are waiters. It changes only while their list is locked.
-const AWAITED: u32 = 2;
-
 /// On threads, a running activity may overtake one that is being woken, which avoids convoys. Otherwise,
 /// and under a manager, the lock passes straight to the oldest waiter.
+///
+/// A release is a plain store, and then a look at `is_awaited`. The first activity to wait does the reverse, and pays
+/// for the fence that both need.
 #[derive(Default)]
 pub struct RawLock {
-    state: AtomicU32,
+    is_held: AtomicBool,
+    /// There are waiters. It changes only while their list is locked.
+    is_awaited: AtomicBool,
     holds: AtomicU32,
     /// The holder's [`Activity::id`](crate::activity::Activity::id), or 0.
     owner: AtomicU64,
@@ -73,11 +75,12 @@ impl RawLock {
     /// Tells whether it was free.
     #[inline]
     pub(super) fn mark_held(&self) -> bool {
-        self.state.fetch_or(HELD, Acquire) & HELD == 0
+        !self.is_held.swap(true, Acquire)
     }
 
+    #[inline]
     pub(super) fn mark_free(&self) {
-        self.state.store(0, Release);
+        self.is_held.store(false, Release);
     }
 
     pub(super) fn waiters(&self) -> &WaitList {
@@ -117,8 +120,13 @@ impl RawLock {
             }
             let waiter = Waiter::new(fiber);
             let mut waiters = self.waiters.lock();
-            let announce = |state| (state & HELD != 0).then_some(state | AWAITED);
-            if self.state.fetch_update(Relaxed, Relaxed, announce).is_ok() {
+            if !self.is_awaited.swap(true, Relaxed)
+                && fiber.engine == Engine::Threads
+                && settings().workers > 1
+            {
+                heavy_fence();
+            }
+            if self.is_held.load(Relaxed) {
                 // SAFETY: it is awaited below.
                 unsafe { waiters.push(&waiter) };
                 drop(waiters);
@@ -126,6 +134,9 @@ impl RawLock {
                 if fiber.engine != Engine::Threads {
                     return self.own(fiber, holds);
                 }
+            } else {
+                self.is_awaited.store(!waiters.is_empty(), Relaxed);
+                drop(waiters);
             }
             if self.try_acquire(fiber, holds) {
                 return;
@@ -146,7 +157,7 @@ impl RawLock {
             // Looking seldom lets the holder keep the lock's cache line for several turns.
             (0..8).for_each(|_| backoff.pause());
             stop::poll(fiber.worker());
-            if self.state.load(Relaxed) & HELD == 0 && self.try_acquire(fiber, holds) {
+            if !self.is_held.load(Relaxed) && self.try_acquire(fiber, holds) {
                 return true;
             }
         }
@@ -158,9 +169,16 @@ impl RawLock {
     pub fn release(&self, fiber: &Fiber) {
         self.owner.store(0, Relaxed);
         if fiber.is_managed {
-            managers::tell(fiber, Request::Unlock(self, None));
-        } else if self.state.compare_exchange(HELD, 0, Release, Relaxed).is_err() {
-            self.release_to_waiter(fiber);
+            return managers::tell(fiber, Request::Unlock(self, None));
+        }
+        // The other engines run one activity at a time.
+        if fiber.engine != Engine::Threads && self.is_awaited.load(Relaxed) {
+            return self.wake_oldest();
+        }
+        self.mark_free();
+        light_fence();
+        if self.is_awaited.load(Relaxed) {
+            self.wake_oldest();
         }
     }
 
@@ -197,11 +215,10 @@ impl RawLock {
     }
 
     #[cold]
-    fn release_to_waiter(&self, fiber: &Fiber) {
+    fn wake_oldest(&self) {
         let mut waiters = self.waiters.lock();
         let oldest = waiters.take_oldest();
-        let held = if fiber.engine == Engine::Threads { 0 } else { HELD };
-        self.state.store(if waiters.is_empty() { held } else { held | AWAITED }, Release);
+        self.is_awaited.store(!waiters.is_empty(), Relaxed);
         drop(waiters);
         oldest.wake();
     }
