@@ -5,6 +5,7 @@
 //! no name of the library, and enter all that they leave out in the `ledger`. `rules` puts it into words.
 
 pub mod base;
+mod comments;
 mod ledger;
 mod options;
 mod races;
@@ -14,16 +15,13 @@ mod simulation;
 mod survey;
 mod waits;
 
-use rustc_hash::FxHashSet;
 use xten_ir::Program;
-use xten_source::{Diagnostic, FileId, SourceMap};
+use xten_source::{Diagnostic, SourceMap};
 
+pub use comments::{Comments, Line, Property, StatedFact};
 pub use ledger::{Assumption, Fault, Proof};
 pub use options::{ClockRules, MemoryModel, Options, Traced};
 pub use rules::{Rule, drop_fences, lint_file, rule, rules};
-
-/// A line of a file.
-pub type Line = (FileId, u32);
 
 #[derive(Default)]
 pub struct Analysis {
@@ -36,20 +34,14 @@ pub struct Analysis {
     pub effort: u64,
 }
 
-/// Runs every analysis of the whole program. The races on the `allowed` lines will be hidden, so they share
-/// no finding with the others.
-pub fn analyse(
-    program: &Program,
-    sources: &SourceMap,
-    options: &Options,
-    allowed: &FxHashSet<Line>,
-) -> Analysis {
+/// Runs every analysis of the whole program.
+pub fn analyse(program: &Program, sources: &SourceMap, options: &Options, comments: &Comments) -> Analysis {
     if program.entries.is_empty() {
         return Analysis::default();
     }
     let base = base::Base::new(program, sources);
     let (races, (patterns, waits)) = rayon::join(
-        || rules::race::check(&base, options, allowed),
+        || rules::race::check(&base, options, comments),
         || (rules::check_patterns(&base), rules::check_waits(&base, options)),
     );
     let effort = 10 * (program.sites.len() + base.instances().count()) as u64;

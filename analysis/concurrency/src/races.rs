@@ -20,17 +20,19 @@ mod print;
 pub(crate) mod query;
 mod shapes;
 mod solver;
+pub(crate) mod stated;
 mod teams;
 pub(crate) mod term;
 pub(crate) mod trace;
 mod tracer;
 
 use rustc_hash::FxHashSet;
+use xten_ir::SiteId;
 
 use crate::base::{Base, Effects};
-use crate::ledger::{Cause, Ledger, RaceGap};
+use crate::ledger::{Assumption, Cause, Ledger, RaceGap};
 use crate::semantics::calls::Unknown;
-use crate::{Line, Options, Traced};
+use crate::{Line, Options, StatedFact, Traced};
 pub(crate) use collectives::Mismatch;
 use knowledge::Knowledge;
 use term::{Slot, Terms};
@@ -49,18 +51,30 @@ pub(crate) fn find<'a>(
     base: &'a Base<'a>,
     options: &Options,
     allowed: &FxHashSet<Line>,
+    facts: &[(&StatedFact, Vec<SiteId>)],
 ) -> Option<Races<'a>> {
     if !base.entries().iter().any(|&entry| base.effects(entry).intersects(Effects::SPAWNS)) {
         return None;
     }
     let mut known = Knowledge::new(base, tracer::trace(base, options.memory_model));
-    let trace = if options.print_trace == Some(Traced::Races) { print::print(&known) } else { String::new() };
+    let mut trace =
+        if options.print_trace == Some(Traced::Races) { print::print(&known) } else { String::new() };
     let (work, accesses) = (known.work, known.trace.accesses.len() as u64);
     teams::check_callers(&mut known);
-    let causes = pairs::find(&mut known, allowed, options.finds_every_access);
+    let used: Vec<_> =
+        facts.iter().filter(|(fact, sites)| stated::state(&mut known, sites, fact.property)).collect();
+    let mut causes = pairs::find(&mut known, allowed, options.finds_every_access);
+    for cause in causes.iter_mut().take(stated::CAUSES_TRIED) {
+        cause.missing = stated::missing(&mut known, &cause.race);
+    }
+    if !trace.is_empty() {
+        trace += &print::causes(&known, &causes);
+    }
     let mismatches = collectives::unmatched(&mut known);
     let effort = 20 * accesses + 2 * u64::from(work.saturating_sub(known.work));
-    Some(Races { ledger: ledger(&known), known, causes, mismatches, trace, effort })
+    let mut ledger = ledger(&known);
+    used.iter().for_each(|(fact, _)| ledger.assume(Assumption::StatedFact, fact.comment));
+    Some(Races { ledger, known, causes, mismatches, trace, effort })
 }
 
 fn ledger(known: &Knowledge) -> Ledger {

@@ -11,7 +11,7 @@ use xten_types::{self as types, ClassId, MethodId, Unit};
 
 use crate::loader::{Declarations, Loaded, Loader};
 use crate::store::{Store, Text};
-use crate::suppression::lines_allowing_races;
+use crate::suppression::read_comments;
 use crate::{Config, Report, catching, rules};
 
 /// A program, with all that was learnt about it.
@@ -159,9 +159,9 @@ impl Checked {
         self.is_analysed = true;
         self.stage("analysing", |checked| {
             let heeded = checked.user_files().into_iter().filter(|_| !config.ignore_allow_comments);
-            let allowed =
-                heeded.flat_map(|(text, unit)| lines_allowing_races(unit.file, &text.source)).collect();
-            let analysis = xten_analysis::analyse(program, &checked.types.sources, &options, &allowed);
+            let mut comments = xten_analysis::Comments::default();
+            heeded.for_each(|(text, unit)| read_comments(unit.file, &text.source, &mut comments));
+            let analysis = xten_analysis::analyse(program, &checked.types.sources, &options, &comments);
             checked.findings.extend(analysis.diagnostics);
             checked.proof.absorb(analysis.proof);
             checked.trace += &analysis.trace;

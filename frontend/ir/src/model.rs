@@ -36,10 +36,22 @@ named_operations! {
         /// A method that computes sizes or bounds. Its care for the limits of their types matters only where
         /// a size overflows, so its arithmetic may be read as that of unbounded integers.
         Sizes = "sizes",
+        /// `(min, max, index, parts) -> (first, last)`: splits a range into blocks, in order and the longer first.
+        /// It computes sizes too.
+        Block = "block",
+        /// A test that fails only if a size has overflowed.
+        Fits = "fits",
+        /// The empty methods of `x10.xrx.Facts`, which says what each states.
+        OneToOne = "one_to_one",
+        Once = "once",
+        OnceInNest = "once_in_nest",
     }
 }
 
 impl Model {
+    pub fn computes_sizes(self) -> bool {
+        matches!(self, Self::Sizes | Self::Block)
+    }
     pub fn is_collection(self) -> bool {
         matches!(self, Self::Collection | Self::Growable | Self::Room | Self::Generator)
     }

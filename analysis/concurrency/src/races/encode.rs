@@ -1,15 +1,19 @@
 //! Makes formulas of terms, in given iterations of their scopes.
 
 mod arithmetic;
+mod blocks;
 mod carried;
 mod conditions;
+mod contents;
 mod invariants;
 mod iterations;
 mod loads;
 mod locks;
 mod order;
 mod reach;
+mod relations;
 mod snapshot;
+mod tables;
 mod updates;
 
 use rustc_hash::FxHashMap;
@@ -91,12 +95,16 @@ pub struct Encoder<'e, 'a> {
     conditions: FxHashMap<(TermId, IterationId, bool), FormulaId>,
     applications: FxHashMap<Key, Vec<(Vec<Linear>, Value)>>,
     choices: FxHashMap<(FormulaId, Value, Value), Value>,
+    tabled: FxHashMap<tables::Instance, Option<Vec<tables::Instance>>>,
     related: FxHashMap<iterations::Relation, IterationId>,
     /// The variables of loops that have been asked for, with their values.
     carried: Vec<(CarriedId, IterationId, Value)>,
     reads_from: Vec<loads::ReadsFrom>,
     snapshot: snapshot::Snapshot,
     tickets: Vec<updates::Ticket>,
+    elements: Vec<contents::Element>,
+/// The loads of elements that have been asked for.
+pub element_loads: Vec<LoadId>,
     /// The counters at which to use what holds in every iteration of a loop.
     hints: Vec<Linear>,
     /// How many loads are being traced to their stores.
@@ -123,11 +131,13 @@ impl<'e, 'a> Encoder<'e, 'a> {
             conditions: FxHashMap::default(),
             applications: FxHashMap::default(),
             choices: FxHashMap::default(),
+            tabled: FxHashMap::default(),
             related: FxHashMap::default(),
             carried: Vec::new(),
             reads_from: Vec::new(),
             snapshot: Default::default(),
             tickets: Vec::new(),
+            elements: Vec::new(), element_loads: Vec::new(),
             hints: Vec::new(),
             depth: 0,
             detail,
@@ -152,6 +162,12 @@ impl<'e, 'a> Encoder<'e, 'a> {
         let encoded = self.with_fuel(SPARING_FUEL, encode);
         self.missed = missed;
         encoded
+    }
+
+    /// Like [`Self::sparingly`], but it gets its little fuel even if all the rest is spent.
+    pub fn apart_from_the_rest<T>(&mut self, encode: impl FnOnce(&mut Self) -> T) -> T {
+        self.fuel = self.fuel.max(SPARING_FUEL);
+        self.sparingly(encode)
     }
 
     pub fn with_fuel<T>(&mut self, most: u32, encode: impl FnOnce(&mut Self) -> T) -> T {
@@ -236,6 +252,12 @@ impl<'e, 'a> Encoder<'e, 'a> {
                 let iteration = self.iteration_of(iteration, scope);
                 smallvec![self.iterations[iteration].counter.clone()]
             }
+            Term::Binary(Op::BlockStart, split, index)
+                if let Term::Binary(Op::Pair, size, parts) = self.known.trace.terms.get(split) =>
+            {
+                let [size, parts, index] = [size, parts, index].map(|it| self.number(it, iteration));
+                smallvec![self.block_start(size, parts, index)]
+            }
             Term::Binary(op, a, b) if sort == Sort::Number => {
                 let is_literal = [a, b].map(|part| self.known.trace.terms.as_int(part).is_some());
                 let parts = [self.number(a, iteration), self.number(b, iteration)];
@@ -288,6 +310,10 @@ impl<'e, 'a> Encoder<'e, 'a> {
             Term::Copy(original, node) => {
                 let mut value = self.value_as(original, iteration, sort);
                 (value[2], value[3]) = (i128::from(node.0).into(), self.serial_at(iteration, node));
+                value
+            }
+            Term::Stored(load, memory) if self.reads_stated_rail(load) => self.stored(load, memory, term, iteration),
+Term::Fixed(_) | Term::Stored(..) if let Some(value) = self.looked_up(term, sort, iteration) => {
                 value
             }
             Term::Fixed(location) => self.fixed(location, term, iteration),

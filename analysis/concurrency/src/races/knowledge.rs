@@ -6,18 +6,22 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{Program, SecondaryMap};
 
 use super::encode::Invariants;
 use super::objects::{AbstractObject, AbstractObjectId, Objects};
 use super::term::{Location, Op, Slot, Sort, Term, TermId, zero};
 use super::trace::*;
+use crate::Property;
 use crate::base::Base;
 
 /// How many states of memory one load may look back over, and at how many it may fork.
 const LOOK_BACK: u32 = 20_000;
 const FORKS: u32 = 24;
+
+/// How many terms are searched for what a loop's variable depends on.
+const SEQUENCE_TERMS: usize = 64;
 
 /// The solver's budget for a whole program: so much for each access, and so much besides.
 const WORK_PER_ACCESS: u32 = 100;
@@ -31,7 +35,10 @@ pub struct Knowledge<'a> {
     /// What is left of the solver's budget.
     pub work: u32,
     pub invariants: FxHashMap<CarriedId, Rc<Invariants>>,
+    /// What the user has stated of the rails, and what is tried for a hint.
+    pub stated: FxHashSet<(AbstractObjectId, Property)>,
     canonical: FxHashMap<TermId, TermId>,
+    sequences: FxHashMap<CarriedId, Option<Time>>,
     seen: FxHashMap<(MemoryId, Location, Option<TermId>), TermId>,
     /// For a term that was made here, a term of the trace that can be all the same objects.
     proxies: SecondaryMap<TermId, Option<TermId>>,
@@ -61,7 +68,9 @@ impl<'a> Knowledge<'a> {
             trace,
             objects,
             invariants: FxHashMap::default(),
+            stated: FxHashSet::default(),
             canonical: FxHashMap::default(),
+            sequences: FxHashMap::default(),
             seen: FxHashMap::default(),
             proxies: SecondaryMap::new(),
         }
@@ -99,6 +108,59 @@ impl<'a> Knowledge<'a> {
             stored.binary_search(target).is_ok() && !self.is_private(*target, overlap)
         };
         overlaps.find(|&overlap| self.targets(object).iter().any(|target| is_shared(target, overlap)))
+    }
+
+    pub fn computes_sizes(&self, node: NodeId) -> bool {
+        let function = self.trace.frames[self.trace.nodes[node].origin.frame].function;
+        self.program.functions[function].model.is_some_and(xten_ir::Model::computes_sizes)
+    }
+
+    /// What is stated of the rail, if activities run beside the load.
+    pub fn stated_of(&self, load: &Load) -> Vec<Property> {
+        if self.stated.is_empty() || load.location.slot != Slot::Element(0) { return Vec::new(); }
+let targets = self.targets(load.location.object); let is_stated = |&property: &Property| {
+            !targets.is_empty()
+                && targets.iter().all(|&it| self.stated.contains(&(self.objects.root(it), property)))
+        };
+        Property::ALL.into_iter().filter(is_stated).filter(|_| self.trace.may_overlap(load.at.node)).collect()
+    }
+
+    /// When the last of what decides a loop's variable in each iteration is born, if that is before the loop.
+    pub fn sequence_born(&mut self, id: CarriedId) -> Option<Time> {
+        if let Some(&known) = self.sequences.get(&id) {
+            return known;
+        }
+        let found = self.find_sequence_born(id);
+        *self.sequences.entry(id).or_insert(found)
+    }
+
+    fn find_sequence_born(&mut self, id: CarriedId) -> Option<Time> {
+        let scope = self.trace.carried[id].scope;
+        let start = Some(&self.trace.nodes[scope]).filter(|it| it.kind == NodeKind::Loop)?.start;
+        let (mut pending, mut seen, mut latest) =
+            (vec![self.trace.terms.find(Term::Carried(id))?], Vec::new(), 0);
+        while let Some(term) = pending.pop() {
+            let term = self.canonical(term);
+            if seen.contains(&term) {
+                continue;
+            }
+            seen.push(term);
+            let info = self.trace.terms[term];
+            match info.term {
+                _ if seen.len() > SEQUENCE_TERMS || info.sort == Sort::Ignored => return None,
+                _ if info.born < start => latest = latest.max(info.born),
+                Term::Counter(counted) if counted == scope => {}
+                Term::Carried(other) if self.trace.carried[other].scope == scope => {
+                    let Carried { initial, next, .. } = &self.trace.carried[other];
+                    pending.extend(next.iter().chain([initial]));
+                }
+                Term::Binary(_, a, b) => pending.extend([a, b]),
+                Term::Not(a) => pending.push(a),
+                Term::Select(condition, a, b) => pending.extend([condition, a, b]),
+                _ => return None,
+            }
+        }
+        Some(latest)
     }
 
     /// The simplest term that is known to have the same value. A load stays a load only if what it sees

@@ -2,7 +2,7 @@
 //!
 //! This only narrows down what the solver is asked.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{ClassId, ClassKind, PrimaryMap, SecondaryMap, Ty};
 
 use super::term::{Location, Slot, Sort, Term, TermId};
@@ -44,6 +44,9 @@ pub struct Objects {
     first_stored: Vec<Time>,
     by_site: FxHashMap<xten_ir::SiteId, Vec<AbstractObjectId>>,
     loaded: FxHashMap<(SetId, Slot), SetId>,
+    /// As of this round: what each object or its copies hold, and all that each set leads to. Both are of originals.
+    holdings: FxHashMap<AbstractObjectId, Vec<AbstractObjectId>>,
+    reached: FxHashMap<SetId, FxHashSet<AbstractObjectId>>,
     grew: bool,
 }
 
@@ -62,6 +65,8 @@ impl Objects {
         objects.grew = true;
         while std::mem::take(&mut objects.grew) {
             objects.loaded.clear();
+            objects.holdings.clear();
+            objects.reached.clear();
             // Going in the order of the program, most references are complete after one round.
             let mut stores = stores.iter().peekable();
             for &term in &references {
@@ -115,7 +120,7 @@ impl Objects {
 
     /// All that a copy may have been made from, directly or not.
     pub fn originals(&self, copy: AbstractObjectId) -> Vec<AbstractObjectId> {
-        let (mut all, mut seen) = (vec![copy], rustc_hash::FxHashSet::from_iter([copy]));
+        let (mut all, mut seen) = (vec![copy], FxHashSet::from_iter([copy]));
         let mut next = 0;
         while let Some(&target) = all.get(next) {
             for original in self.originals.get(&target).into_iter().flatten() {
@@ -211,6 +216,12 @@ impl Objects {
                     let targets = self.like(base, objects);
                     self.intern(targets)
                 }
+                UnknownKind::Reached(object, ref frontier) => {
+                    let start = self.union(frontier.iter().map(|&it| self.of_term[it]).collect::<Vec<_>>());
+                    let mut targets = self.like(base, &[object]);
+                    self.keep_reached(start, &mut targets);
+                    self.intern(targets)
+                }
                 UnknownKind::Like(other) => self.of_term[other],
                 UnknownKind::Returned(scope, index) => trace.scopes[&scope]
                     .results
@@ -219,6 +230,31 @@ impl Objects {
                 _ => SetId::default(),
             },
             _ => SetId::default(),
+        }
+    }
+
+    /// Keeps the targets that the set can lead to. An object from outside can lead to any.
+    fn keep_reached(&mut self, start: SetId, targets: &mut Vec<AbstractObjectId>) {
+        if self.holdings.is_empty() {
+            for (&(holder, _), held) in &self.contents {
+                let (holder, held) =
+                    (self.root(holder), held.iter().map(|&it| self.root(it)).collect::<Vec<_>>());
+                self.holdings.entry(holder).or_default().extend(held);
+            }
+        }
+        if !self.reached.contains_key(&start) {
+            let mut pending: Vec<_> = self.sets[start].iter().map(|&it| self.root(it)).collect();
+            let mut reached = FxHashSet::default();
+            while let Some(object) = pending.pop() {
+                if reached.insert(object) {
+                    pending.extend(self.holdings.get(&object).into_iter().flatten());
+                }
+            }
+            self.reached.insert(start, reached);
+        }
+        let reached = &self.reached[&start];
+        if !reached.iter().any(|&it| matches!(self.targets[it], AbstractObject::Foreign(_))) {
+            targets.retain(|&it| reached.contains(&self.root(it)));
         }
     }
 

@@ -10,6 +10,7 @@ use super::knowledge::Knowledge;
 use super::objects::{AbstractObject, AbstractObjectId};
 use super::query::{Confidence, Queries, Verdict};
 use super::shapes::Shapes;
+use super::stated::MissingFact;
 use super::term::{Conditions, Slot, Term};
 use super::trace::*;
 use crate::Line;
@@ -41,6 +42,7 @@ pub struct RaceCause {
     pub has_more: bool,
     /// The line on which a comment allows these races.
     pub allowed: Option<Line>,
+    pub missing: Option<MissingFact>,
     queries: u32,
 }
 
@@ -303,6 +305,7 @@ impl PairSearch<'_, '_> {
                     sites: Vec::new(),
                     participants: BTreeSet::new(),
                     has_more: false,
+                    missing: None,
                     allowed,
                     queries: 0,
                 }),

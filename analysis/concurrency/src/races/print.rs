@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::knowledge::Knowledge;
+use super::pairs::RaceCause;
 use super::term::{Conditions, Location, Slot, Term, TermId};
 use super::trace::*;
 
@@ -38,6 +39,26 @@ pub fn print(known: &Knowledge) -> String {
     }
     lines.sort();
     lines.into_iter().map(|(_, depth, line)| format!("{}{line}\n", "  ".repeat(depth as usize - 1))).collect()
+}
+
+/// The pair of accesses behind each finding, with the calls inside the library too.
+pub fn causes(known: &Knowledge, causes: &[RaceCause]) -> String {
+    let mut text = String::new();
+    for RaceCause { race, .. } in causes {
+        _ = writeln!(text, "{:?} race, {:?}", race.verdict.confidence, race.overlap);
+        for Access { location: at, at: point, .. } in &race.accesses {
+            let calls: Vec<_> =
+                known.trace.callers(known.program, point.origin).map(|it| &*it.name).collect();
+            let (at, place) = (location(known, *at, 2 * DEEPEST), term(known, point.place, 2 * DEEPEST));
+            _ = writeln!(
+                text,
+                "  #{} {at}\n    at place {place}\n    in {}",
+                point.node.0,
+                calls.join(" < ")
+            );
+        }
+    }
+    text
 }
 
 fn location(known: &Knowledge, Location { object, slot, index }: Location, depth: u32) -> String {

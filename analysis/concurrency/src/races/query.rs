@@ -16,6 +16,9 @@ use super::trace::*;
 const QUICK_BUDGET: u32 = 600;
 const FULL_BUDGET: u32 = 4_000;
 
+/// For a question with no products, but with the many cases of the bounds of regions.
+const POINTS_BUDGET: u32 = 16_000;
+
 /// How many of the latest conditions of each kind are used.
 const BRANCHES: usize = 32;
 const AWAITED: usize = 12;
@@ -46,6 +49,8 @@ pub struct Verdict {
     /// An index or an object came from data that is not modelled.
     pub unknown_index: bool,
     pub unknown_object: bool,
+    /// The reads of rails that the question came to.
+    pub elements: Vec<LoadId>,
 }
 
 /// Two terms that would have to be equal, and all else that a quick question about them depends on.
@@ -86,11 +91,23 @@ impl Queries {
         }) {
             return None;
         }
+        if accesses.iter().all(|access| known.trace.offset_of(access).is_some())
+            && at_different_points(known, accesses, overlap, targets)
+        {
+            return None;
+        }
         let (mut detail, mut witness) = (Detail::Arithmetic, Witness::default());
         loop {
             let mut query = Query::new(Encoder::new(known, detail), accesses, overlap);
             let mut verdict = query.decide(targets)?;
+
             let (missed, is_exhausted) = (query.encoder.missed, query.encoder.is_exhausted());
+            if is_exhausted
+                && Query::new(Encoder::new(known, Detail::Arithmetic), accesses, overlap)
+                    .have_opposed_branches()
+            {
+                return None;
+            }
             if verdict.confidence == Confidence::Undecided {
                 // How the bounds that both sides share were chosen seldom matters, and can swamp the solver.
                 let parting = known.trace.nodes[overlap.common].start;
@@ -164,6 +181,25 @@ impl Queries {
     }
 }
 
+/// Whether two accesses to arrays are kept apart if only their points are looked at, and not how those are numbered.
+fn at_different_points(
+    known: &mut Knowledge,
+    accesses: [&Access; 2],
+    overlap: Overlap,
+    targets: &[AbstractObjectId],
+) -> bool {
+    let mut detail = Some(Detail::Arithmetic);
+    while let Some(enough) = detail {
+        let mut query =
+            Query { budget: POINTS_BUDGET, ..Query::new(Encoder::new(known, enough), accesses, overlap) };
+        query.encoder.forget_offsets(query.sides);
+        let Some(verdict) = query.decide(targets) else { return true };
+        let is_hopeless = query.encoder.is_exhausted() || verdict.confidence == Confidence::Undecided;
+        detail = query.encoder.missed.filter(|_| !is_hopeless);
+    }
+    false
+}
+
 struct Query<'e, 'a, 's> {
     encoder: Encoder<'e, 'a>,
     sides: [Side<'s>; 2],
@@ -172,6 +208,7 @@ struct Query<'e, 'a, 's> {
     shared: Known,
     /// What a run with the race must make true.
     goals: Vec<FormulaId>,
+    budget: u32,
 }
 
 impl<'e, 'a, 's> Query<'e, 'a, 's> {
@@ -187,7 +224,7 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
                 awaited: common(|known| known.awaited),
             },
         };
-        Self { encoder, sides, overlap, shared, goals: vec![in_order] }
+        Self { encoder, sides, overlap, shared, goals: vec![in_order], budget: FULL_BUDGET }
     }
 
     /// Whether the term has one value for both sides.
@@ -221,6 +258,22 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
             let branches = self.branches(side);
             self.goals.push(branches);
         }
+    }
+
+    /// Whether the two cannot both be reached. Each choice is looked at briefly, so that none hides another.
+    fn have_opposed_branches(mut self) -> bool {
+        for side in self.sides {
+            let terms = &self.encoder.known.trace.terms;
+            let branches: Vec<_> =
+                terms.since(side.access.at.known.branches, self.shared.branches).take(BRANCHES).collect();
+            for branch in branches {
+                self.goals
+                    .push(self.encoder.apart_from_the_rest(|it| it.condition(branch, side.iteration, true)));
+            }
+        }
+        let relations = self.encoder.apart_from_the_rest(|it| it.relations(self.sides, self.overlap));
+        self.goals.push(relations);
+        self.encoder.solve(&self.goals, QUICK_BUDGET).is_unsatisfiable()
     }
 
     /// The first choices that a collection makes on the way to an access, such as whether it must grow.
@@ -274,7 +327,10 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         let same_place = self.equal(sides.map(|side| side.access.at.place));
         self.goals.extend([same_index, same_object, same_place].into_iter().chain(unordered));
         // These hold in any run, and need not be modelled exactly for a race to be certain.
-        let mut given = vec![if same_object == TRUE { TRUE } else { self.is_among(targets) }];
+        let mut given = vec![
+            self.encoder.relations(sides, overlap),
+            if same_object == TRUE { TRUE } else { self.is_among(targets) },
+        ];
         if self.encoder.solve(&[&self.goals[..], &given].concat(), QUICK_BUDGET).is_unsatisfiable() {
             return None;
         }
@@ -299,7 +355,7 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
             given.push(self.facts(side));
         }
         self.add_shared_branches();
-        let solution = match self.encoder.search(&[&self.goals[..], &given].concat(), FULL_BUDGET) {
+        let solution = match self.encoder.search(&[&self.goals[..], &given].concat(), self.budget) {
             Outcome::Unsatisfiable => return None,
             Outcome::Unknown => None,
             Outcome::Satisfiable(solution) => Some(solution),
@@ -314,6 +370,7 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
             witness: Witness::default(),
             unknown_index,
             unknown_object,
+            elements: self.encoder.element_loads.clone(),
         };
         if solution.is_none() {
             return Some(verdict);

@@ -266,10 +266,18 @@ impl Search<'_> {
         {
             return Ok(Some(lemma));
         }
-        let support = evaluation.support(
-            self.lemmas.iter().chain(self.goals).copied().filter(|id| self.asserted.contains(id)).collect(),
-        );
-        let lemma = products::lemma(self.formulas, &support, values).ok_or(Failure::GaveUp)?;
+        // Each lemma brings comparisons that call for more, so every second one is for those of the goals.
+        let mut support = evaluation.support(self.goals.to_vec());
+        let is_their_turn = self.lemmas.len().is_multiple_of(2);
+let of_goals = is_their_turn.then(|| products::sign_lemma(self.formulas, &support, values)).flatten();
+        let lemma = match of_goals {
+            Some(lemma) => lemma,
+            None => {
+                let lemmas = self.lemmas.iter().copied().filter(|id| self.asserted.contains(id)).collect();
+                support.splice(0..0, Evaluation::new(self.formulas, &linear).support(lemmas));
+                products::lemma(self.formulas, &support, values).ok_or(Failure::GaveUp)?
+            }
+        };
         self.conjunction.spend(2)?;
         self.lemmas.push(lemma);
         Ok(Some(lemma))

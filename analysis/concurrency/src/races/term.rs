@@ -75,6 +75,10 @@ pub enum Op {
     And,
     Or,
     Function(Function),
+    /// Only the first operand of a `BlockStart`: a size, and a number of parts.
+    Pair,
+    /// How many of so many numbers come before the block with this index.
+    BlockStart,
 }
 
 /// A function of which little is known but that equal arguments give equal results.

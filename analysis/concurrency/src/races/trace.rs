@@ -4,6 +4,8 @@
 //! that runs many times: a loop, or a recursive function, whose activations count as its *iterations*. A term
 //! has one value in each iteration of the scopes that it depends on.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use xten_ir::{ClassId, FuncId, Function, PrimaryMap, Program, SiteId};
@@ -76,6 +78,10 @@ pub struct Trace {
     /// In order.
     pub collectives: Vec<Collective>,
     pub members: Vec<TeamMember>,
+    /// What the library has stated with `Facts.oneToOne`; in order.
+    pub one_to_one: Vec<Relation>,
+    /// Likewise with `Facts.once` and `Facts.onceInNest`.
+    pub once: Vec<Relation>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -190,6 +196,8 @@ pub enum UnknownKind {
     Thrown,
     /// One of the objects that these objects of the shared analysis stand for.
     Among(Vec<ObjectId>),
+    /// One of the objects that this one of the shared analysis stands for, and that these terms lead to.
+    Reached(ObjectId, Rc<[TermId]>),
     /// The result with this index of another activation of the scope.
     Returned(NodeId, usize),
 }
@@ -203,6 +211,8 @@ pub struct Allocation {
     pub branches: Conditions,
     /// A static's initialiser makes it, once at each place.
     pub in_static: bool,
+    /// It is a rail of the library's, whose elements are written before any use is made of them.
+    pub is_written_first: bool,
 }
 
 /// What holds when control reaches a point.
@@ -420,6 +430,17 @@ pub struct Collective {
     pub is_world: bool,
     /// Its members are places, and not the activities of a loop.
     pub is_of_places: bool,
+}
+
+/// One of the library's statements about numbers.
+#[derive(Clone, Copy, Debug)]
+pub struct Relation {
+    pub at: Point,
+    pub owner: TermId,
+    pub result: TermId,
+    pub numbers: [TermId; 4],
+    /// It speaks of one run of this node at a time.
+    pub nest: NodeId,
 }
 
 /// An `async` that calls collectives, and can come to its end.

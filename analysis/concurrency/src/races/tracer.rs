@@ -199,6 +199,8 @@ impl<'a> Tracer<'a> {
             throws: Vec::new(),
             collectives: Vec::new(),
             members: Vec::new(),
+            one_to_one: Vec::new(),
+            once: Vec::new(),
         };
         let frame = trace.frames.push(Frame { function: base.instance(instance).function, call: None });
         let site = base.program.sites.keys().next().expect("a program that spawns has a statement");

@@ -16,7 +16,7 @@ public struct LongRange(min:Long, max:Long) implements Iterable[Long] {
     }
 
     /** `split(parts)(index)`. */
-    @Model("sizes") public def block(index:Long, parts:Long):LongRange {
+    @Model("block") public def block(index:Long, parts:Long):LongRange {
         if (min > max) return LongRange(min, min - 1);
         // The size itself may not fit, even unsigned.
         val span = (max - min) as ULong;

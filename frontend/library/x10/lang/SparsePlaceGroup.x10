@@ -15,13 +15,17 @@ public final class SparsePlaceGroup extends PlaceGroup {
     }
 
     /** The places of another group. */
-    public def this(group:PlaceGroup) { members = new Rail[Place](group.numPlaces(), (i:Long) => group(i)); }
+    public def this(group:PlaceGroup) { this(new Rail[Place](group.numPlaces(), (i:Long) => group(i))); }
     /** One place. */
     public def this(place:Place) { members = new Rail[Place](1, place); }
 
     public def numPlaces():Long = members.size;
-    public operator this(index:Long):Place = members(index);
-    public def iterator():Iterator[Place] = members.iterator();
+    public operator this(index:Long):Place {
+        val member = members(index);
+        x10.xrx.Facts.oneToOne(this, member.id, 0, 0, 0, index);
+        return member;
+    }
+    public def iterator():Iterator[Place] = new PlaceGroup.Members(this);
     public def contains(id:Long):Boolean = indexOf(id) >= 0;
 
     public def indexOf(id:Long):Long {

@@ -11,7 +11,6 @@ final class EmptyRegion extends RectRegion {
     public def isEmpty():Boolean = true;
     public def contains(point:Point):Boolean = false;
     public def indexOf(point:Point):Long = -1;
-    public def iterator():Iterator[Point(rank)] = new Rail[Point](0).iterator();
     public def toString():String = "empty(" + rank + ")";
 
     static def noPoints(rank:Long):Grid {

@@ -118,7 +118,7 @@ class PolyRegion extends Region {
             val point = Point.make(current);
             current(current.size - 1)++;
             settle(current.size - 1);
-            return point;
+            return x10.xrx.Facts.givenOnce(this, point);
         }
 
         public def skipRow():Long {

@@ -18,7 +18,8 @@ class RectRegion extends Region {
 
     public def isEmpty():Boolean = box.size == 0;
     public def isConvex():Boolean = true;
-    public def iterator():Iterator[Point(rank)] = box.iterator();
+    // A grid of rank 0 has one point.
+    public def iterator():Iterator[Point(rank)] = (rank == 0 && isEmpty() ? EmptyRegion.noPoints(1) : box).iterator();
     public def contains(point:Point):Boolean = box.holds(point);
     // The grid's quick test needs a size that fits.
     public def contains(i:Long):Boolean = box.size < 0 ? box.holds(Point.make(i)) : box.holds(i);

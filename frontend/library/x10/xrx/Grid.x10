@@ -60,14 +60,18 @@ public final class Grid(rank:Long) implements Iterable[Point] {
     }
 
     // The number of a point that the grid holds.
-    @Inline public def offset(i:Long):Long = i - firstColumn;
-    @Inline public def offset(i:Long, j:Long):Long = (i - firstRow) * columns + (j - firstColumn);
+    @Inline public def offset(i:Long):Long = numbered(i - firstColumn, 0, 0, 0, i);
+    @Inline public def offset(i:Long, j:Long):Long = numbered((i - firstRow) * columns + (j - firstColumn), 0, 0, i, j);
+
     @Inline public def offset(i:Long, j:Long, k:Long):Long =
-        ((i - firstPlane) * rows + (j - firstRow)) * columns + (k - firstColumn);
-    @Inline public def offset(i:Long, j:Long, k:Long, l:Long):Long =
-        (((i - firstBlock) * planes + (j - firstPlane)) * rows + (k - firstRow)) * columns + (l - firstColumn);
-    @Inline public def offset(c:Coordinates):Long =
-        (c.rank > 4 ? leadingOffset(c.leading) : 0) + offset(c.block, c.plane, c.row, c.column);
+        numbered(((i - firstPlane) * rows + (j - firstRow)) * columns + (k - firstColumn), 0, i, j, k);
+
+    @Inline public def offset(i:Long, j:Long, k:Long, l:Long):Long = numbered(
+        (((i - firstBlock) * planes + (j - firstPlane)) * rows + (k - firstRow)) * columns + (l - firstColumn), i, j, k, l);
+
+    @Inline public def offset(c:Coordinates):Long = numbered(
+        (c.rank > 4 ? leadingOffset(c.leading) : 0) + offset(c.block, c.plane, c.row, c.column), c.block, c.plane, c.row, c.column);
+
     @Inline public def offset(p:Point):Long = offset(p.coordinates());
 
     /** The point with this number. */
@@ -90,15 +94,18 @@ public final class Grid(rank:Long) implements Iterable[Point] {
     static def behind(points:Iterator[Point]):Grid {
         if (!(points instanceof Cursor)) return null;
         val cursor = points as Cursor;
-        return cursor.number == 0 && cursor.grid.size >= 0 ? cursor.grid : null;
+        return cursor.number == 0 && fits(cursor.grid.size) ? cursor.grid : null;
     }
+
+    @Model("fits") private static def fits(size:Long):Boolean = size >= 0;
+    static def isCursor(points:Iterator[Point]):Boolean = points instanceof Cursor;
 
     def planeCount():Long = size == 0 ? 0 : rank <= 3 ? planes : size / (rows * columns);
 
     def plane(number:Long):Plane {
         val corner = rank <= 3 ? Coordinates(rank, null, 0, firstPlane + number, firstRow, firstColumn)
             : point(number * rows * columns).coordinates();
-        return Plane(true, corner, firstRow + (rows - 1), firstColumn + (columns - 1));
+        return Plane(true, corner, firstRow + (rows - 1), firstColumn + (columns - 1), false);
     }
 
     /** `[0..2,1..4]`. */
@@ -114,6 +121,11 @@ public final class Grid(rank:Long) implements Iterable[Point] {
         within(plane - firstPlane, planes) & spans(row, column);
     @Inline private def spans(block:Long, plane:Long, row:Long, column:Long):Boolean =
         within(block - firstBlock, blocks) & spans(plane, row, column);
+
+    @Inline private def numbered(number:Long, block:Long, plane:Long, row:Long, column:Long):Long {
+        Facts.oneToOne(this, number, block, plane, row, column);
+        return number;
+    }
 
     @Inline private static def within(index:Long, length:Long):Boolean = (index >= 0) & (index < length);
 
@@ -142,6 +154,6 @@ public final class Grid(rank:Long) implements Iterable[Point] {
 
         def this(grid:Grid) { this.grid = grid; }
         public def hasNext():Boolean = number != grid.size;
-        public def next():Point = grid.point(number++);
+        public def next():Point = Facts.givenOnce(this, grid.point(number++));
     }
 }

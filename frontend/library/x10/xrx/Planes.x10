@@ -33,13 +33,13 @@ public struct Planes {
     public def plane(number:Long):Plane = grid == null ? nextRun(points, mostAxes) : grid.plane(number);
 
     @NoInline private static def nextRun(points:Iterator[Point], mostAxes:Long):Plane {
-        if (!points.hasNext()) return Plane(false, Coordinates(0, null, 0, 0, 0, 0), 0, 0);
+        if (!points.hasNext()) return Plane(false, Coordinates(0, null, 0, 0, 0, 0), 0, 0, false);
         if (points instanceof Rows && (points as Rows).peek().rank <= mostAxes) {
             val start = (points as Rows).peek().coordinates();
-            return Plane(true, start, start.row, start.column + ((points as Rows).skipRow() - 1));
+            return Plane(true, start, start.row, start.column + ((points as Rows).skipRow() - 1), false);
         }
         val point = points.next();
         val only = (point.rank <= mostAxes ? point : Point.make(mostAxes, point)).coordinates();
-        return Plane(true, only, only.row, only.column);
+        return Plane(true, only, only.row, only.column, point.rank > mostAxes || !Grid.isCursor(points));
     }
 }

@@ -28,17 +28,35 @@ impl Encoder<'_, '_> {
             _ if kind == IterationKind::After(None) || counter.as_constant() == Some(0) => {
                 self.value_as(initial, parent, sort)
             }
+            // The library multiplies sizes in a loop. That costs much, and tells little.
+            _ if self.known.computes_sizes(self.known.trace.carried[id].scope) => {
+                self.apply(Key::Carried(id), self.coordinates(iteration), sort, |_, _| GUESS)
+            }
             IterationKind::Trial => {
                 self.closed_form(id, term, iteration).unwrap_or_else(|| self.variables(sort, probes))
             }
             _ => self.closed_form(id, term, iteration).unwrap_or_else(|| {
-                self.apply(Key::Carried(id), self.coordinates(iteration), sort, |this, value| {
+                let coordinates = self.deciding_coordinates(id, iteration);
+                self.apply(Key::Carried(id), coordinates, sort, |this, value| {
                     this.recurrence(id, term, value, iteration)
                 })
             }),
         };
         self.carried.push((id, iteration, value.clone()));
         value
+    }
+
+    /// The counters that the variable's value depends on. Activities that run one loop alike have equal values.
+    fn deciding_coordinates(&mut self, id: CarriedId, iteration: IterationId) -> Vec<Linear> {
+        let Some(born) = self.known.sequence_born(id) else { return self.coordinates(iteration) };
+        let mut coordinates = self.coordinates(iteration);
+        let deciding = self
+            .iterations_around(iteration)
+            .skip(1)
+            .filter(|&it| self.known.trace.nodes[self.iterations[it].scope].start <= born)
+            .count();
+        coordinates.drain(deciding..coordinates.len() - 1);
+        coordinates
     }
 
     pub(super) fn closed_form(

@@ -3,10 +3,10 @@
 use xten_ir::{Program, Ty};
 
 use super::{Detail, Encoder, IterationId, MOST_TARGETS, number_of};
-use crate::races::formula::{FALSE, FormulaId, GUESS};
+use crate::races::formula::{FALSE, FormulaId, GUESS, TRUE};
 use crate::races::knowledge::Knowledge;
 use crate::races::objects::AbstractObject;
-use crate::races::term::{ClassTest, Conditions, Op, Sort, Term, TermId};
+use crate::races::term::{ClassTest, Conditions, Op, Sort, Term, TermId, Terms};
 
 /// How many facts are used, and how many are searched for those.
 const FACTS: usize = 12;
@@ -66,6 +66,9 @@ impl Encoder<'_, '_> {
     }
 
     fn identical(&mut self, a: TermId, b: TermId, iteration: IterationId, wanted: bool) -> FormulaId {
+        if b == Terms::NULL && self.is_never_null(a, iteration) {
+            return if wanted { FALSE } else { TRUE };
+        }
         let may_be_strings = [a, b].into_iter().any(|side| self.known.targets(side).is_empty());
         let (a, b) =
             (self.value_as(a, iteration, Sort::Reference), self.value_as(b, iteration, Sort::Reference));

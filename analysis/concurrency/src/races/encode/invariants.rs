@@ -33,6 +33,8 @@ enum Guess {
     Moved(Vec<(usize, i128)>, i128),
     /// The variable has not moved, or has not passed the limit upwards or downwards.
     Limited(usize, TermId, bool),
+    /// The one is at most the other.
+    Ordered(usize, usize),
     /// Two references differ, if they did at first.
     Apart(usize, usize),
 }
@@ -64,6 +66,7 @@ impl Guess {
                 }
                 terms.at_most(Terms::ZERO, sum)
             }
+            Guess::Ordered(low, high) => terms.at_most(values[low], values[high]),
             Guess::Apart(a, b) => {
                 let [now, at_first] =
                     [values, &group.initial].map(|values| terms.binary(Op::Same, values[a], values[b]));
@@ -102,21 +105,61 @@ impl Encoder<'_, '_> {
         }
         // While they are being proved, none may be used.
         self.known.invariants.insert(id, Rc::default());
-        Encoder::new(self.known, Detail::Invariants).prove_invariants(id)
+        let (mut invariants, group, premise) =
+            Encoder::new(self.known, Detail::Invariants).prove_invariants(id, None);
+        if premise.is_some() {
+            let conditional = Encoder::new(self.known, Detail::Invariants).prove_invariants(id, premise).0;
+            invariants.always.extend(conditional.always);
+        }
+        let invariants = Rc::new(invariants);
+        self.known.invariants.extend(group.into_iter().map(|id| (id, invariants.clone())));
+        invariants
     }
 
-    fn prove_invariants(&mut self, id: CarriedId) -> Rc<Invariants> {
+    /// Two variables that stop the scope by being equal. What lies between them shrinks only if they start in order.
+    fn ends_of_range(&mut self, scope: NodeId, group: &Group) -> Option<[CarriedId; 2]> {
+        let (terms, info) = (&self.known.trace.terms, &self.known.trace.scopes[&scope]);
+        let mut branches =
+            info.repeats.iter().flat_map(|it| terms.since(it.known.branches, info.entry.branches));
+        branches.find_map(|branch| {
+            let Term::Not(stops) = terms.get(branch) else { return None };
+            let Term::Binary(Op::Equal, a, b) = terms.get(stops) else { return None };
+            let [a, b] = [a, b].map(|end| Some(group.ids[group.terms.iter().position(|&it| it == end)?]));
+            Some([a?.min(b?), a?.max(b?)])
+        })
+    }
+
+    /// Gives them, their variables, and the ends of a range if those are worth another try. With `ends`, it
+    /// proves what holds if those start in order from zero up.
+    fn prove_invariants(
+        &mut self,
+        id: CarriedId,
+        ends: Option<[CarriedId; 2]>,
+    ) -> (Invariants, Vec<CarriedId>, Option<[CarriedId; 2]>) {
         let scope = self.known.trace.carried[id].scope;
         (self.proving, self.fuel) = (scope, 3 * self.fuel);
         let outer = self.iteration_within(self.known.trace.nodes[scope].parent, IterationId::ROOT);
         let trial = self.new_iteration(scope, outer, IterationKind::Trial);
         let ways = self.ways(scope, trial, id);
         let group = self.group(id, trial);
+        let (mut guesses, mut premise) = (self.guesses(scope, &group), Terms::ONE);
+        if let Some([Some(low), Some(high)]) =
+            ends.map(|ends| ends.map(|end| group.ids.iter().position(|&it| it == end)))
+        {
+            let terms = &mut self.known.trace.terms;
+            let in_order = [
+                terms.at_most(Terms::ZERO, group.initial[low]),
+                terms.at_most(group.initial[low], group.initial[high]),
+            ];
+            premise = terms.binary(Op::And, in_order[0], in_order[1]);
+            guesses.push(Guess::Ordered(low, high));
+        }
+        let granted = self.condition(premise, trial, true);
         let ways: Vec<_> = (0..)
             .zip(ways)
             .map(|(way, (iteration, taken)): (usize, _)| Way {
                 iteration,
-                taken,
+                taken: self.formulas.all([taken, granted]),
                 next: group.ids.iter().map(|&id| self.known.trace.carried[id].next[way]).collect(),
             })
             .collect();
@@ -125,7 +168,7 @@ impl Encoder<'_, '_> {
 
         // Each guess, that it holds now, and for each way that it then fails.
         let mut alive = Vec::new();
-        for guess in self.guesses(scope, &group) {
+        for guess in guesses {
             let term = guess.term(&mut self.known.trace.terms, &group, &group.terms, counter);
             let mut fails = Vec::new();
             for way in &ways {
@@ -168,16 +211,16 @@ impl Encoder<'_, '_> {
                 alive.insert(position, guess);
             }
         }
-        let mut invariants =
-            Invariants { always: alive.iter().map(|guess| guess.0).collect(), ..Invariants::default() };
+        let terms = &mut self.known.trace.terms;
+        let always = alive.iter().map(|guess| terms.select(premise, guess.0, Terms::ONE)).collect();
+        let mut invariants = Invariants { always, ..Invariants::default() };
         if let ([way], NodeKind::Loop, Sort::Number) =
             (&ways[..], self.known.trace.nodes[scope].kind, group.sort)
         {
             self.find_directions(&group, way, assumed, &mut invariants);
         }
-        let invariants = Rc::new(invariants);
-        self.known.invariants.extend(group.ids.iter().map(|&id| (id, invariants.clone())));
-        invariants
+        let ends = self.ends_of_range(scope, &group);
+        (invariants, group.ids, ends)
     }
 
     /// For each repeat of the scope, its iteration and that it is taken.

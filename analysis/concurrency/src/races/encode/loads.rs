@@ -103,12 +103,12 @@ impl Encoder<'_, '_> {
 
     pub(super) fn stored(
         &mut self,
-        load: LoadId,
+        id: LoadId,
         version: MemoryId,
         term: TermId,
         iteration: IterationId,
     ) -> Value {
-        let (load, memory) = (self.known.trace.loads[load], self.known.trace.memories[version]);
+        let (load, memory) = (self.known.trace.loads[id], self.known.trace.memories[version]);
         let time = match memory.change {
             // A copy or a static has contents from before the load's own line of memory starts.
             Change::Start => Time::MAX,
@@ -130,9 +130,16 @@ impl Encoder<'_, '_> {
         } else {
             Linear::default()
         });
-        self.apply(Key::Stored(version, load.location.slot), args, request.sort, |this, value| {
-            this.comes_from(&request, sources, value)
-        })
+        let mut state = args.clone();
+        let index = state.remove(state.len() - 2);
+        let value =
+            self.apply(Key::Stored(version, load.location.slot), args, request.sort, |this, value| {
+                this.comes_from(&request, sources, value)
+            });
+        if self.iterations[iteration].probes == 0 {
+            self.note_element(id, (version, state), index, &value);
+        }
+        value
     }
 
     /// A load that a parallel store can reach.
@@ -247,9 +254,10 @@ impl Encoder<'_, '_> {
         }
         match objects.targets[target] {
             AbstractObject::Foreign(_) => return None,
-            AbstractObject::Made(_) => {
-                sources.may_be_default |=
-                    request.at.is_some() && !self.is_initialised(target, &stores, request)
+            AbstractObject::Made(made) => {
+                sources.may_be_default |= request.at.is_some()
+                    && !trace.allocations[made].is_written_first
+                    && !self.is_initialised(target, &stores, request)
             }
             AbstractObject::Copy(..) if matches!(route, Route::Copied(_)) => {}
             AbstractObject::Copy(..) => {
@@ -395,7 +403,9 @@ impl Encoder<'_, '_> {
     fn comes_from(&mut self, request: &Request, sources: Option<Sources>, value: &Value) -> FormulaId {
         let is_data = request.sort != Sort::Reference && request.at.is_some() && !request.synchronized;
         let is_worthwhile = |sources: &Sources| {
+            // What one statement has appended to a list is as well known as what it has filled a rail with.
             let is_scratch = sources.overwrites
+                && (sources.may_be_default || sources.stores.iter().any(|it| it.0 != sources.stores[0].0))
                 && (matches!(request.location.slot, Slot::Element(_)) || sources.stores.len() > 3);
             let deepest = if is_data { 2 } else { 4 };
             let detail = if self.depth == 0 { Detail::Sources } else { Detail::Everything };

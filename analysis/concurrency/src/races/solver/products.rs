@@ -15,8 +15,8 @@ struct Factoring {
     product: Linear,
 }
 
-/// A truth about products that the model violates, among those that the comparisons mention.
-pub fn lemma(formulas: &mut Formulas, comparisons: &[Linear], model: &Values) -> Option<FormulaId> {
+/// The ways to factor the sums of products, and the single ones, that the comparisons mention.
+fn factorings(formulas: &mut Formulas, comparisons: &[Linear]) -> [Vec<Factoring>; 2] {
     let mut products: Vec<_> =
         comparisons.iter().flat_map(|value| value.terms()).map(|term| term.0).collect();
     products.retain(|&var| formulas.is_product(var));
@@ -68,6 +68,21 @@ pub fn lemma(formulas: &mut Formulas, comparisons: &[Linear], model: &Values) ->
             formulas.factors(product).into_iter().map(|factor| split(formulas, &product.into(), factor)),
         );
     }
+    [sums, singles]
+}
+
+/// A rule of signs that the model violates, for the products that the comparisons mention.
+pub fn sign_lemma(formulas: &mut Formulas, comparisons: &[Linear], model: &Values) -> Option<FormulaId> {
+    let broken = factorings(formulas, comparisons)
+        .into_iter()
+        .flatten()
+        .find(|split| split.breaks_rule_of_signs(model))?;
+    Some(broken.lemma(formulas, 0))
+}
+
+/// Likewise for any truth about those products.
+pub fn lemma(formulas: &mut Formulas, comparisons: &[Linear], model: &Values) -> Option<FormulaId> {
+    let [sums, singles] = factorings(formulas, comparisons);
     if let Some(split) = sums.iter().chain(&singles).find(|split| split.breaks_rule_of_signs(model)) {
         return Some(split.lemma(formulas, 0));
     }

@@ -1,6 +1,6 @@
 //! Allocation, loads and stores.
 
-use xten_ir::{ClassId, ClassKind, Program, Ty};
+use xten_ir::{ClassId, ClassKind, Function, Model, Program, Ty};
 
 use super::{Tracer, sort_of};
 use crate::races::term::{Location, Op, Slot, Sort, Term, TermId, Terms, zero};
@@ -21,7 +21,15 @@ impl Tracer<'_> {
     pub(super) fn allocate(&mut self, class: ClassId) -> TermId {
         let Point { node, time, origin, known, .. } = self.point();
         let in_static = self.context.in_static;
+        let makes_room = |function: &Function| matches!(function.model, Some(Model::Growable | Model::Room));
+        let is_written_first = matches!(self.base.program.classes[class].kind, ClassKind::Rail(_))
+            && self
+                .trace
+                .callers(self.base.program, origin)
+                .take_while(|it| self.base.sources.is_library(it.span))
+                .any(makes_room);
         let id = self.trace.allocations.push(Allocation {
+            is_written_first,
             class,
             node,
             time,
@@ -355,6 +363,21 @@ impl Tracer<'_> {
             }
     }
 
+    /// Notes that a copy fills the whole of a rail that the library has only just made.
+    fn note_covered(&mut self, rail: TermId, count: TermId) {
+        let Term::New(id) = self.trace.terms.get(rail) else { return };
+        let length = self.trace.fixed.get(&Location::part(rail, Slot::Length)).map(|it| it.0);
+        let is_latest = self.trace.allocations.next_key().0 == id.0 + 1;
+        let made = &mut self.trace.allocations[id];
+        let is_unread = self.trace.loads.values().next_back().is_none_or(|load| load.at.time < made.time);
+        made.is_written_first |= length == Some(count)
+            && is_latest
+            && is_unread
+            && made.origin.frame == self.activation.frame
+            && made.branches == self.state.known.branches
+            && self.base.is_library(self.site);
+    }
+
     /// Copies `count` elements. Each end is a rail and an index. With no source, references become null, and
     /// nothing is known of the numbers.
     pub(super) fn move_elements(
@@ -366,6 +389,9 @@ impl Tracer<'_> {
     ) {
         let last = self.trace.terms.binary(Op::Sub, count, Terms::ONE);
         let known = self.state.known;
+        if let (Some(_), Some([rail, Terms::ZERO])) = (from, to) {
+            self.note_covered(rail, count);
+        }
         let (node, offset) = self.open_loop(Some((Terms::ZERO, last)), None);
         let iteration = self.state.memory;
         let in_range = self.trace.terms.at_most(offset, last);

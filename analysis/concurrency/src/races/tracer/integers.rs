@@ -81,7 +81,7 @@ impl Integers for Tracer<'_> {
     }
 
     fn computes_sizes(&self) -> bool {
-        self.activation.function.model == Some(Model::Sizes)
+        self.activation.function.model.is_some_and(Model::computes_sizes)
     }
 }
 

@@ -5,9 +5,9 @@ use xten_ir::{ClassKind, Function, FunctionKind, Local, Model, Program, Stmt, St
 use super::{Tracer, sort_of};
 use crate::base::footprint::{self, effects};
 use crate::base::{Effects, InstanceId};
-use crate::ledger::RaceGap;
+use crate::ledger::{Assumption, RaceGap};
 use crate::races::term::{Location, Op, Slot, Sort, Term, TermId, Terms};
-use crate::races::trace::{Known, NodeId, Unknown, UnknownKind};
+use crate::races::trace::{Known, NodeId, Relation, Unknown, UnknownKind};
 use crate::semantics::extent::Extent;
 
 /// What can bear on a race, in code whose results are not needed.
@@ -41,6 +41,20 @@ impl Tracer<'_> {
             Model::Parse => {
                 return Some(vec![self.parse(args, self.activation.function.locals[*results.first()?].ty)]);
             }
+            Model::Block => return Some(self.block_of(args)),
+            Model::Fits => {
+                self.assume_here(Assumption::NoOverflow);
+                return Some(vec![Terms::ONE]);
+            }
+            Model::OneToOne => {
+                let relation = self.relation(args[0], args[1], &args[2..]);
+                self.trace.one_to_one.push(relation);
+            }
+            Model::Once => {
+                let relation = self.relation(args[0], Terms::ZERO, &args[1..]);
+                self.trace.once.push(relation);
+            }
+            Model::OnceInNest => self.once_in_nest(args),
             Model::WorkerSlot => {
                 self.gap(RaceGap::WorkerSlot);
                 return None;
@@ -56,6 +70,31 @@ impl Tracer<'_> {
             | Model::Team => return None,
         }
         Some(Vec::new())
+    }
+
+    fn block_of(&mut self, args: &[TermId]) -> Vec<TermId> {
+        self.assume_here(Assumption::NoOverflow);
+        let (&[min, max, index, parts], terms) = (args, &mut self.trace.terms) else { return Vec::new() };
+        let before = terms.binary(Op::Sub, min, Terms::ONE);
+        let (is_empty, size) = (terms.binary(Op::Less, max, min), terms.binary(Op::Sub, max, before));
+        let size = terms.select(is_empty, Terms::ZERO, size);
+        let (split, next) = (terms.binary(Op::Pair, size, parts), terms.binary(Op::Add, index, Terms::ONE));
+        let ends = [(min, index), (before, next)].map(|(origin, index)| {
+            let start = terms.binary(Op::BlockStart, split, index);
+            terms.binary(Op::Add, origin, start)
+        });
+        ends.into()
+    }
+
+    fn relation(&mut self, owner: TermId, result: TermId, numbers: &[TermId]) -> Relation {
+        let numbers = std::array::from_fn(|position| numbers[position]);
+        Relation { at: self.point(), owner, result, numbers, nest: NodeId::ROOT }
+    }
+
+    fn once_in_nest(&mut self, numbers: &[TermId]) {
+        let Some(nest) = self.trace.scopes_around(self.context.node).nth(2) else { return };
+        let relation = Relation { nest, ..self.relation(Terms::NULL, Terms::ZERO, numbers) };
+        self.trace.once.push(relation);
     }
 
     /// A number in one of `main`'s arguments is an input, and the same one each time. Any other is unknown.

@@ -20,6 +20,8 @@ struct Copier {
     followed: u32,
     /// What lies beyond the objects that were followed.
     beyond: Vec<ObjectId>,
+    /// Where the walk stopped.
+    frontier: Vec<TermId>,
     /// The originals whose copies have a function run on them.
     hooks: Vec<(TermId, ClassId, FuncId)>,
 }
@@ -153,11 +155,11 @@ impl<'a> Tracer<'a> {
     }
 
     fn read_rest(&mut self, copier: &mut Copier) {
-        let mut seen = FxHashSet::default();
+        let (mut seen, frontier) = (FxHashSet::default(), std::rc::Rc::<[_]>::from(&copier.frontier[..]));
         copier.followed = FOLLOWED_OBJECTS;
         while let Some(object) = copier.beyond.pop() {
             if seen.insert(object) {
-                let any = self.unknown(Sort::Reference, UnknownKind::Among(vec![object]));
+                let any = self.unknown(Sort::Reference, UnknownKind::Reached(object, frontier.clone()));
                 self.read_object(any, self.base.object(object).class, &[object], 0, copier);
             }
         }
@@ -179,6 +181,7 @@ impl<'a> Tracer<'a> {
             let objects: Vec<_> = group.iter().map(|&(_, id)| id).collect();
             if depth >= FOLLOWED_DEPTH || copier.followed >= FOLLOWED_OBJECTS {
                 copier.beyond.extend(objects);
+                copier.frontier.push(object);
             } else {
                 copier.followed += 1;
                 self.read_object(object, group[0].0, &objects, depth, copier);

@@ -91,7 +91,11 @@ impl Report<'_, '_> {
         finding = self.add_diagnosis(finding);
         finding = self.add_further_lines(finding, group);
         finding.notes.extend(self.notes(&subject, group));
-        self.add_parts(finding, group, order).with_help(self.cure(&subject))
+        let finding = self.add_parts(finding, group, order).with_help(self.cure(&subject));
+        match group[0].missing {
+            Some(missing) => super::facts::with_missing(self.known, finding, missing),
+            None => finding,
+        }
     }
 
     fn add_diagnosis(&self, mut finding: Diagnostic) -> Diagnostic {
@@ -377,7 +381,7 @@ impl Report<'_, '_> {
             _ if is_placed && unawaited.is_some() => "let each iteration wait for its activities, with a `finish` inside the loop",
             Subject::Collection { class, .. } if class == "Random" => "give each activity a generator of its own",
             Subject::Collection { .. } => "put every use in `atomic`, or give each activity its own and merge them after the `finish`",
-            Subject::Element(_) if verdict.unknown_index => "put the update in `atomic`; or, if the indices never repeat, say `// xten: allow(data-race)`",
+            Subject::Element(_) if verdict.unknown_index && a.writes && b.writes => "put the update in `atomic`",
             Subject::Element(_) if a.writes && b.writes => "give each activity elements of its own, or put the update in `atomic`",
             Subject::Element(_) => "write the results to a second rail, or order the two with a `finish` or a clock",
             _ if overlap.across && self.is_loop_variable() => "copy it into a `val` before the `async`, and use that inside",

@@ -158,6 +158,24 @@ impl Logic {
         self.value(kept)
     }
 
+    /// The value of a cell where `path` holds, as a function of the index alone if that is all that decides it.
+    pub fn by_index_alone(&mut self, value: &Value, index: &[Linear], path: Guard) -> Option<Value> {
+        let is_of_index = |atom: &Linear| atom.terms().iter().any(|term| index.contains(&term.0.into()));
+        let (mut cases, mut rest) = (Vec::new(), Guard::TRUE);
+        for (guard, leaf) in value.cases() {
+            let reached = self.and(*guard, path);
+            let indices = self.forget(reached, &mut |_, atom| !is_of_index(atom));
+            if self.unless(indices, rest) != Guard::FALSE {
+                return None;
+            }
+            cases.push((indices, leaf.clone()));
+            rest = self.unless(rest, indices);
+        }
+        let first = cases.first_mut()?;
+        first.0 = self.or(first.0, rest);
+        Some(self.value(cases))
+    }
+
     pub fn choose(&mut self, condition: Guard, then: &Value, otherwise: &Value) -> Value {
         if condition == Guard::TRUE || then == otherwise {
             return then.clone();

@@ -431,7 +431,13 @@ impl Tracer<'_> {
             {
                 self.share_between_iterations(object, slot);
             }
-            let last = self.logic.restrict(&next, leaves);
+            let mut last = self.logic.restrict(&next, leaves);
+            // Which of a family's locks a loop leaves held must not hang on the loop's own conditions, or the
+            // `unlock` after it would not cancel.
+            if let (Carrier::Cell(cell @ Cell::Own(..)), None) = (carrier, last.single()) {
+                let index = self.every_index(cell);
+                last = self.logic.by_index_alone(&last, &index, leaves).unwrap_or(last);
+            }
             let mut last = self.logic.substitute_value(&last, at_last);
             if let Some((slice, true)) =
                 slice.filter(|_| repeats != Guard::FALSE && !induction.guesses.contains_key(&carrier))

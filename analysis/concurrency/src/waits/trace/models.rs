@@ -40,6 +40,11 @@ impl<'a> Tracer<'a> {
             | Model::Clock
             | Model::Relay
             | Model::Sizes
+            | Model::Block
+            | Model::Fits
+            | Model::OneToOne
+            | Model::Once
+            | Model::OnceInNest
             | Model::Team
             | Model::Meeting
             | Model::CountedBarrier

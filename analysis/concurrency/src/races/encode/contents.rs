@@ -1,0 +1,76 @@
+//! What is known of the elements of a rail as a whole.
+
+use xten_omega::Linear;
+
+use super::{Encoder, Value};
+use crate::Property;
+use crate::races::term::Slot;
+use crate::races::trace::{LoadId, MemoryId};
+
+/// How many earlier elements a new one is compared with.
+const COMPARED: usize = 8;
+
+/// An element that the formulas mention.
+#[derive(Clone)]
+pub struct Element {
+    
+    /// With the rail and what else decides which of its states is read.
+    state: (MemoryId, Vec<Linear>),
+    index: Linear,
+    value: Value,
+}
+
+impl Encoder<'_, '_> {
+    /// Also notes the load, in case a fact about its rail is what is missing.
+    pub(super) fn reads_stated_rail(&mut self, id: LoadId) -> bool {
+        let load = &self.known.trace.loads[id];
+        if load.location.slot == Slot::Element(0) && !self.element_loads.contains(&id) {
+            self.element_loads.push(id);
+        }
+        !self.known.stated_of(load).is_empty()
+    }
+
+    /// Adds the axioms that the rail's stated properties give for this element and the others of its state.
+    pub(super) fn note_element(
+        &mut self,
+        load: LoadId,
+        state: (MemoryId, Vec<Linear>),
+        index: Linear,
+        value: &Value,
+    ) {
+        let properties = self.known.stated_of(&self.known.trace.loads[load]);
+        if properties.is_empty() || self.elements.iter().any(|it| it.value == *value) {
+            return;
+        }
+        let others = self.elements.iter().rev().filter(|it| it.state.0 == state.0).take(COMPARED);
+        let others: Vec<_> = others.cloned().collect();
+        
+        for (property, other) in
+            properties.into_iter().flat_map(|it| others.iter().map(move |other| (it, other)))
+        {
+            let formulas = &mut self.formulas;
+            let mut differ = |a: &[Linear], b: &[Linear]| {
+                let parts: Vec<_> = a.iter().zip(b).map(|(a, b)| formulas.bare_differ(a, b)).collect();
+                formulas.any(parts)
+            };
+            let [values_differ, states_differ] =
+                [differ(value, &other.value), differ(&state.1, &other.state.1)];
+            let gap = index.clone() - &other.index;
+            match property {
+                Property::Distinct => {
+                    let is_same = formulas.bare(gap, true);
+                    self.axioms.push(formulas.any([values_differ, is_same, states_differ]));
+                }
+                Property::Sorted if value.len() > 1 => {}
+                Property::Sorted => {
+                    for sign in [1, -1] {
+                        let cases = [(value[0].clone() - &other.value[0]) * sign, gap.clone() * -sign - 1]
+                            .map(|it| formulas.bare(it, false));
+                        self.axioms.push(formulas.any(cases.into_iter().chain([states_differ])));
+                    }
+                }
+            }
+        }
+        self.elements.push(Element { state, index, value: value.clone() });
+    }
+}
