@@ -103,8 +103,8 @@ pub struct Encoder<'e, 'a> {
     snapshot: snapshot::Snapshot,
     tickets: Vec<updates::Ticket>,
     elements: Vec<contents::Element>,
-/// The loads of elements that have been asked for.
-pub element_loads: Vec<LoadId>,
+    /// The loads of elements that have been asked for.
+    pub element_loads: Vec<LoadId>,
     /// The counters at which to use what holds in every iteration of a loop.
     hints: Vec<Linear>,
     /// How many loads are being traced to their stores.
@@ -137,7 +137,8 @@ impl<'e, 'a> Encoder<'e, 'a> {
             reads_from: Vec::new(),
             snapshot: Default::default(),
             tickets: Vec::new(),
-            elements: Vec::new(), element_loads: Vec::new(),
+            elements: Vec::new(),
+            element_loads: Vec::new(),
             hints: Vec::new(),
             depth: 0,
             detail,
@@ -312,8 +313,10 @@ impl<'e, 'a> Encoder<'e, 'a> {
                 (value[2], value[3]) = (i128::from(node.0).into(), self.serial_at(iteration, node));
                 value
             }
-            Term::Stored(load, memory) if self.reads_stated_rail(load) => self.stored(load, memory, term, iteration),
-Term::Fixed(_) | Term::Stored(..) if let Some(value) = self.looked_up(term, sort, iteration) => {
+            Term::Stored(load, memory) if self.reads_stated_rail(load) => {
+                self.stored(load, memory, term, iteration)
+            }
+            Term::Fixed(_) | Term::Stored(..) if let Some(value) = self.looked_up(term, sort, iteration) => {
                 value
             }
             Term::Fixed(location) => self.fixed(location, term, iteration),

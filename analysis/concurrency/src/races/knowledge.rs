@@ -117,8 +117,11 @@ impl<'a> Knowledge<'a> {
 
     /// What is stated of the rail, if activities run beside the load.
     pub fn stated_of(&self, load: &Load) -> Vec<Property> {
-        if self.stated.is_empty() || load.location.slot != Slot::Element(0) { return Vec::new(); }
-let targets = self.targets(load.location.object); let is_stated = |&property: &Property| {
+        if self.stated.is_empty() || load.location.slot != Slot::Element(0) {
+            return Vec::new();
+        }
+        let targets = self.targets(load.location.object);
+        let is_stated = |&property: &Property| {
             !targets.is_empty()
                 && targets.iter().all(|&it| self.stated.contains(&(self.objects.root(it), property)))
         };

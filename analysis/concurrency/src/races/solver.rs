@@ -269,7 +269,7 @@ impl Search<'_> {
         // Each lemma brings comparisons that call for more, so every second one is for those of the goals.
         let mut support = evaluation.support(self.goals.to_vec());
         let is_their_turn = self.lemmas.len().is_multiple_of(2);
-let of_goals = is_their_turn.then(|| products::sign_lemma(self.formulas, &support, values)).flatten();
+        let of_goals = is_their_turn.then(|| products::sign_lemma(self.formulas, &support, values)).flatten();
         let lemma = match of_goals {
             Some(lemma) => lemma,
             None => {

@@ -13,7 +13,6 @@ const COMPARED: usize = 8;
 /// An element that the formulas mention.
 #[derive(Clone)]
 pub struct Element {
-    
     /// With the rail and what else decides which of its states is read.
     state: (MemoryId, Vec<Linear>),
     index: Linear,
@@ -44,7 +43,7 @@ impl Encoder<'_, '_> {
         }
         let others = self.elements.iter().rev().filter(|it| it.state.0 == state.0).take(COMPARED);
         let others: Vec<_> = others.cloned().collect();
-        
+
         for (property, other) in
             properties.into_iter().flat_map(|it| others.iter().map(move |other| (it, other)))
         {

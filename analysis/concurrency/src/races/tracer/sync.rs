@@ -76,7 +76,8 @@ impl<'a> Tracer<'a> {
         if let Some(collector) = region.collector {
             self.context.collector = Some((self.operand(collector), outer.place));
         }
-        let (children, tally) = (self.waits_of_children.len(), self.tally);
+        let (children, tally, mut at_start) =
+            (self.waits_of_children.len(), self.tally, self.state.progress.clone());
         let node = self.open(NodeKind::Finish);
         let goes_on = self.block(&region.body);
         self.close(node);
@@ -90,6 +91,11 @@ impl<'a> Tracer<'a> {
             self.tally.throws != tally.throws && self.tally.clock_operations != tally.clock_operations;
         if goes_on && self.activation.exits.len() == exits && !may_differ {
             self.trace.nodes[node].progress = Some(Box::new(self.state.progress.clone()));
+        } else if self.tally.clock_operations == tally.clock_operations {
+            at_start.clocks.retain(|on| Some(on.clock) != clock);
+            self.trace.nodes[node].progress = Some(Box::new(at_start));
+        } else if at_start.clocks.iter().any(|on| Some(on.clock) != clock) || self.team.is_some() {
+            self.trace.unmodelled.push(self.now);
         }
         self.join_children(node, children, exits);
         self.start_segment();
