@@ -32,6 +32,10 @@ impl Subject {
 
     /// A trial for each program.
     pub fn try_together(&self, programs: &[Program], properties: &[Property]) -> io::Result<Vec<Trial>> {
+        if properties == [Property::Noncoherent] {
+            let mut trials = Vec::from_iter(programs.iter().map(|_| Trial::default()));
+            return self.try_noncoherent(programs, &mut trials).map(|()| trials);
+        }
         let wanted = |property| properties.contains(&property) || properties.contains(&Property::Accepted);
         let bench = Bench::new(self)?;
         let (mut trials, mut explorations) = (Vec::new(), Vec::new());
@@ -82,6 +86,9 @@ impl Subject {
                 all.filter(|(program, trial)| trial.is_clean() && program.is_deterministic()).collect(),
             )?;
         }
+        if properties.contains(&Property::Noncoherent) {
+            self.try_noncoherent(programs, &mut trials)?;
+        }
         Ok(trials)
     }
 
@@ -127,7 +134,12 @@ impl Subject {
         }
     }
 
-    fn explore(&self, program: &Program, places: u8, has_argument: bool) -> io::Result<Answer<Exploration>> {
+    pub(crate) fn explore(
+        &self,
+        program: &Program,
+        places: u8,
+        has_argument: bool,
+    ) -> io::Result<Answer<Exploration>> {
         let source = program.source(&class(0));
         let mut hasher = DefaultHasher::new();
         (&source, places, has_argument).hash(&mut hasher);
@@ -200,7 +212,8 @@ impl Subject {
                 for policy in ["buffer", "through", "release"] {
                     let environment =
                         [("XTEN_CORES", "4"), ("XTEN_VERIFY", "1"), ("XTEN_WRITE_POLICY", policy)];
-                    others.push((format!("the policy `{policy}`"), bench.built("program", &environment)?));
+                    others
+                        .push((format!("the policy `{policy}`"), bench.built("program", &[], &environment)?));
                 }
             }
             failure => others.push(("the non-coherent build".into(), failure)),

@@ -6,6 +6,7 @@ mod batch;
 mod findings;
 mod generate;
 mod kernel;
+mod noncoherent;
 mod number;
 mod program;
 mod properties;

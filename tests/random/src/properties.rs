@@ -17,12 +17,16 @@ pub enum Property {
     StrictClocks,
     /// A deterministic program with no fault prints the same however it is compiled.
     SameOutput,
+    /// No program breaks the non-coherent target or its verifier, and a deterministic one with no fault prints the
+    /// same there. By itself this is quick, since few programs are explored.
+    Noncoherent,
     /// xten takes the program, and does not crash. The others presume this, so it is always tried.
     Accepted,
 }
 
 impl Property {
-    pub const ALL: [Self; 4] = [Self::Sound, Self::Certain, Self::StrictClocks, Self::SameOutput];
+    pub const ALL: [Self; 5] =
+        [Self::Sound, Self::Certain, Self::StrictClocks, Self::SameOutput, Self::Noncoherent];
 }
 
 #[derive(Clone, Debug)]
@@ -49,14 +53,14 @@ impl Violation {
             (Property::Sound, _) => "deadlock",
             (Property::Certain, _) => "no error at the marked lines",
             (Property::StrictClocks, _) => "refused by --clocks strict",
-            (Property::SameOutput, _) => "one output, however it is compiled",
+            (Property::SameOutput | Property::Noncoherent, _) => "one output, however it is compiled",
             (Property::Accepted, _) => "accepted",
         };
         let mut case = format!("// expect: {expected}\n// why: {}\n// places: {PLACES}\n", self.detail);
         if program.has_argument {
             case += "// args: 1\n";
         }
-        let prints = self.property == Property::SameOutput;
+        let prints = matches!(self.property, Property::SameOutput | Property::Noncoherent);
         let source = if prints { program.printing_source(class) } else { program.source(class) };
         for (line, number) in source.lines().zip(1..) {
             case += &format!("{line}{}\n", if self.lines.contains(&number) { " //~" } else { "" });

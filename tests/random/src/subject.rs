@@ -74,8 +74,8 @@ impl<'a> Bench<'a> {
     }
 
     /// Runs an executable that `xten build` has put in the folder.
-    pub fn built(&self, name: &str, environment: &[(&str, &str)]) -> io::Result<Outcome> {
-        self.run(Command::new(self.folder.path().join(name)).envs(environment.iter().copied()))
+    pub fn built(&self, name: &str, args: &[&str], environment: &[(&str, &str)]) -> io::Result<Outcome> {
+        self.run(Command::new(self.folder.path().join(name)).args(args).envs(environment.iter().copied()))
     }
 
     fn run(&self, command: &mut Command) -> io::Result<Outcome> {

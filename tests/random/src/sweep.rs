@@ -211,7 +211,7 @@ impl Writer {
                 format!("({} {} {})", self.condition(), self.pick(&["&&", "||", "^", "=="]), self.condition())
             }
             2 => format!("{}flags({})", self.pick(&["", "!"]), self.index()),
-            3 => format!("(({}) {op} 10 * p)", self.index()),
+            3 => format!("((({}) as Long) {op} 10 * p)", self.index()),
             _ => format!("({} {op} {})", self.element(lane), self.leaf(lane)),
         }
     }
