@@ -4,6 +4,7 @@
 //! runs as a call. Otherwise a worker runs it on a [`Fiber`], which it keeps only if it blocks. The workers
 //! are [`threads`], the cores of the [`simulated`] machine, or the one that is [`explored`].
 
+mod affinity;
 mod deque;
 mod explored;
 mod fiber;
@@ -151,7 +152,10 @@ pub fn start_from_outside(record: Object) {
 pub fn spawn(fiber: &Fiber, record: Object) {
     match fiber.engine {
         Engine::Threads => {
-            fiber.worker().deque.push(record);
+            let has_cache = fiber.with_context(|context| !context.cache.is_null());
+            if !(has_cache && affinity::reserve(fiber.worker(), record)) {
+                fiber.worker().deque.push(record);
+            }
             threads::work_arrived();
         }
         Engine::Simulated => simulated::spawn(fiber, record),
@@ -163,12 +167,12 @@ pub fn spawn(fiber: &Fiber, record: Object) {
 #[inline]
 pub fn take_back(fiber: &Fiber, wanted: impl FnOnce(Object) -> bool) -> Option<Object> {
     match fiber.engine {
-        Engine::Threads => {}
+        Engine::Threads => fiber.worker().affinity.end_finish(),
         Engine::Simulated => simulated::before_taking_back(fiber),
         Engine::Explored => return None,
     }
     let deque = &fiber.worker().deque;
-    let record = deque.pop()?;
+    let record = deque.pop().or_else(|| fiber.worker().affinity.take())?;
     if wanted(record) {
         return Some(record);
     }
@@ -234,7 +238,8 @@ fn make_ready(fiber: &'static Fiber) {
 }
 
 pub fn is_work_queued() -> bool {
-    READY.len() > 0 || workers().iter().any(|worker| !worker.deque.is_empty())
+    READY.len() > 0
+        || workers().iter().any(|worker| !worker.deque.is_empty() || worker.affinity.reserved().is_some())
 }
 
 /// Whether the fiber's worker would find something else to do.
@@ -242,15 +247,16 @@ fn has_work(fiber: &Fiber) -> bool {
     is_work_queued() || timers::next_deadline().is_some_and(|deadline| deadline <= now(fiber))
 }
 
-/// Visits the record of each activity that waits in a deque. The world is stopped.
+/// Visits the record of each activity that waits to start. The world is stopped.
 pub fn for_each_unstarted(mut visit: impl FnMut(Object)) {
-    workers().iter().for_each(|worker| worker.deque.for_each(&mut visit));
+    for worker in workers() {
+        worker.deque.for_each(&mut visit);
+        worker.affinity.reserved().into_iter().for_each(&mut visit);
+    }
 }
 
 pub fn visit_roots(roots: &mut Roots) {
     stacks::visit_roots(roots);
-    for worker in workers() {
-        worker.deque.for_each(|record| roots.word(record.address()));
-    }
+    for_each_unstarted(|record| roots.word(record.address()));
     simulated::visit_roots(roots);
 }

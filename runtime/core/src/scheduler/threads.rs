@@ -7,7 +7,7 @@ use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::time::{Duration, Instant};
 
-use super::{Fiber, Work, Worker, foreign, is_work_queued, outside, timers, workers};
+use super::{Fiber, Work, Worker, affinity, foreign, is_work_queued, outside, timers, workers};
 use crate::heap::stop;
 use crate::primitives::{AtomicU64, Condvar, IS_MODEL, Mutex, MutexGuard, thread};
 use crate::settings::settings;
@@ -100,10 +100,13 @@ fn look(worker: &Worker) -> Option<Work> {
 
 /// The worker is counted as a searcher until this returns.
 fn search(worker: &Worker) -> Work {
+    worker.affinity.set_idle(true);
     loop {
         let mut patience = Patience::default();
         loop {
-            if let Some(work) = look(worker) {
+            let unclaimed = || (patience.backoff.yields() > 0).then(affinity::steal)?.map(Work::Start);
+            if let Some(work) = look(worker).or_else(unclaimed) {
+                worker.affinity.set_idle(false);
                 IDLE.fetch_sub(SEARCHER, SeqCst);
                 // A sleeper must also take over the watch on the timers.
                 if is_work_queued() || timers::next_deadline().is_some() {

@@ -5,18 +5,21 @@ use std::sync::OnceLock;
 
 use xten_abi::flags;
 
+use super::affinity::Affinity;
 use super::deque::Deque;
 use super::{Engine, Fiber, READY, Suspension, Work, engine, stacks};
 use crate::heap::LocalHeap;
 use crate::heap::stop::Mutator;
 use crate::sanitizer::Watch;
 use crate::settings::settings;
+use crate::spin::Padded;
 use crate::{cache, program};
 
 #[repr(align(128))]
 pub struct Worker {
     pub index: usize,
     pub(super) deque: Deque,
+    pub(super) affinity: Padded<Affinity>,
     pub mutator: Mutator,
     heap: Cell<Option<&'static LocalHeap>>,
     /// Its software cache, on the non-coherent target, once it has run something.
@@ -75,6 +78,7 @@ impl Worker {
         Self {
             index,
             deque: Deque::default(),
+            affinity: Padded::default(),
             mutator: Mutator::default(),
             heap: Cell::new(None),
             cache: Cell::new(std::ptr::null_mut()),
@@ -106,6 +110,9 @@ impl Worker {
     /// Activities that have stacks come first, which keeps the stacks few. But once they have all had a
     /// turn the oldest spawned one starts, since they may be spinning until it does.
     pub(super) fn find_work(&self) -> Option<Work> {
+        if let Some(record) = self.affinity.take() {
+            return Some(Work::Start(record));
+        }
         if self.resumed.get() > READY.len() {
             self.resumed.set(0);
             if READY.len() > 0
