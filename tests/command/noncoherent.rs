@@ -238,6 +238,95 @@ fn compiled_code_touches_no_home() {
 }
 
 #[test]
+fn permits_and_gathers_touch_no_home() {
+    let project = Project::new(&[("Gathers.x10", include_str!("../run/noncoherent/Gathers.x10"))]);
+    let mut command = project.command("run --no-check --memory noncoherent Gathers.x10");
+    command.envs([("X10_NTHREADS", "1"), ("XTEN_CACHE", "8K"), ("XTEN_SEAL_HOME", "1")]);
+    assert_eq!(run(&mut command).exits(0).out, include_str!("../run/noncoherent/Gathers.out"));
+}
+
+#[test]
+fn code_that_does_touch_a_home_breaks_the_seal() {
+    let project = Project::new(&[("Main.x10", FILL)]);
+    let sealed = |memory: &str| {
+        let mut command = project.command(&format!("run --no-check --memory {memory} Main.x10"));
+        run(command.envs([("X10_NTHREADS", "1"), ("XTEN_SEAL_HOME", "1")]))
+    };
+    assert_eq!(sealed("noncoherent").exits(0).out, "8192\n");
+    assert_eq!(sealed("coherent").exits(67).says("compiled code accessed home memory").out, "");
+}
+
+#[test]
+fn a_collection_leaves_alone_a_simulated_core_that_has_run_native_code() {
+    let source = r##"import x10.compiler.Native;
+    public class Main {
+        @Native("c++", "#1 + 1") static native def next(value:Long):Long;
+        public static def main(args:Rail[String]) {
+            val results = new Rail[Long](3);
+            finish for (part in 0..2) async results(part) = next(part);
+            System.gc();
+            Console.OUT.println(results(0) + results(1) + results(2));
+        }
+    }"##;
+    assert_eq!(Built::new(source, "").run("CORES=4").exits(0).out, "6\n");
+}
+
+#[test]
+fn a_core_pays_for_what_a_service_or_an_at_reads() {
+    let source = "public class Main {
+        public static def main(args:Rail[String]) {
+            val text = new String(new Rail[Char](30000, 'a'));
+            val numbers = new Rail[Long](20000);
+            finish async {
+                if (args.size == 1) Console.OUT.print(text.indexOf('b') + 1n);
+                if (args.size == 2) Console.OUT.print(text.substring(20000n, 20010n).length() - 10n);
+                if (args.size == 3) at (here) Console.OUT.print(numbers(7));
+                if (args.size == 0) Console.OUT.print(0);
+            }
+        }
+    }";
+    let built = Built::new(source, "");
+    let fetched = |arguments: usize| {
+        let mut command = built.command("CORES=2");
+        run(command.args(vec!["-"; arguments]).env("XTEN_STATS", built.0.path("stats"))).exits(0);
+        let counts: serde_json::Value = serde_json::from_slice(&built.0.read("stats")).unwrap();
+        counts["bytes_fetched"].as_i64().unwrap()
+    };
+    let [search, slice, copy] = [1, 2, 3].map(|arguments| fetched(arguments) - fetched(0));
+    assert!((29_000..32_000).contains(&search), "{search}");
+    assert!(slice < 1000, "{slice}");
+    assert!(copy >= 160_000, "{copy}");
+}
+
+/// Line 8 gathers 8,000 elements in rows of 8, one of which another core has written.
+const ROWS: &str = "public class Main {
+    public static def main(args:Rail[String]) {
+        val values = new Rail[Long](1 << 18);
+        val column = new Rail[Int](8000, (e:Long) => (e * 104729 % values.size) as Int);
+        values(column(4000)) = 7;
+        finish async {
+            var sum:Long = 0;
+            for (row in 0..999) for (e in (8 * row)..(8 * row + 7 - args.size)) sum += values(column(e));
+            Console.OUT.println(sum);
+        }
+    }
+}";
+
+#[test]
+fn elements_at_indices_from_a_rail_come_in_few_transfers() {
+    let count = Built::new(ROWS, "").counts("CORES=2 VERIFY=1", "7\n");
+    assert!(count("fetches") < 100, "{}", count("fetches"));
+    assert!((8000 * 12..8000 * 14).contains(&count("bytes_fetched")), "{}", count("bytes_fetched"));
+}
+
+#[test]
+fn a_gather_that_misses_a_write_is_caught() {
+    let built = Built::new(ROWS, "--omit-barriers release --omit-group Rail[Long]");
+    let report = built.run("CORES=2 VERIFY=1 WRITE_POLICY=release").exits(67);
+    report.says("WF-16").says("read at Main.x10:8").says("later write at Main.x10:5");
+}
+
+#[test]
 fn a_clock_of_many_cores_is_spread_over_the_managers() {
     let source = "public class Main {
         public static def main(args:Rail[String]) {
@@ -253,12 +342,22 @@ fn a_clock_of_many_cores_is_spread_over_the_managers() {
 
 #[test]
 fn strips_agree_with_the_coherent_target_under_every_setting() {
-    let built = Built::new(&include_str!("../run/noncoherent/Strips.x10").replace("Strips", "Main"), "");
-    for settings in
-        ["WRITE_POLICY=through", "WRITE_POLICY=release", "CACHE=4K WRITE_BUFFER=200", "BARRIERS=whole"]
-    {
-        let outcome = built.run(&format!("CORES=5 VERIFY=1 {settings}")).exits(0);
-        assert_eq!(outcome.out, include_str!("../run/noncoherent/Strips.out"), "{settings}");
+    macro_rules! case {
+        ($name:literal) => {{
+            let source = include_str!(concat!("../run/noncoherent/", $name, ".x10")).replace($name, "Main");
+            (source, include_str!(concat!("../run/noncoherent/", $name, ".out")))
+        }};
+    }
+    for (source, output) in [case!("Strips"), case!("Gathers"), case!("Nests")] {
+        let built = Built::new(&source, "");
+        for settings in [
+            "WRITE_POLICY=through CACHE=16K",
+            "WRITE_POLICY=release CACHE=16K",
+            "CACHE=4K WRITE_BUFFER=200",
+            "BARRIERS=whole",
+        ] {
+            assert_eq!(built.run(&format!("CORES=5 VERIFY=1 {settings}")).exits(0).out, output, "{settings}");
+        }
     }
 }
 

@@ -2,10 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{
-    BinaryOp, Callee, ClassId, ClassKind, Function, Intrinsic, Label, Local, Operand, Program, SiteId, Stmt,
-    StmtKind, Ty, UnaryOp, Value,
+    BinaryOp, Callee, ClassId, ClassKind, Function, Intrinsic, Label, Local, Operand, Program, SecondaryMap,
+    SiteId, Stmt, StmtKind, Ty, UnaryOp, Value,
 };
 
+use crate::counted::Counted;
+use crate::uses::Uses;
+
+/// A larger body is not worth having twice.
+const LARGEST_BODY: usize = 2000;
 /// As many as the runtime takes.
 const MOST_STREAMS: usize = 32;
 /// Reads of one rail that are at most this many elements apart make one stream.
@@ -32,6 +37,8 @@ pub struct Stream {
     pub site: SiteId,
     /// The addresses of its statements.
     pub accesses: Vec<usize>,
+    /// The tests of the cache that they would make.
+    pub tests: usize,
 }
 
 /// An index as a sum of locals, each with its sign, and a constant.
@@ -62,10 +69,10 @@ pub struct Body<'a> {
     pub definitions: FxHashMap<Local, (Value, bool)>,
     labels: FxHashSet<Label>,
     accesses: Vec<Access>,
+    /// The number of all its accesses to the heap.
+    memory_accesses: usize,
     /// Whether every iteration runs to its end.
     is_total: bool,
-    /// Whether anything but the accesses above uses the cache, and so can evict.
-    has_other_accesses: bool,
     /// The classes of the rails that are read at other indices.
     scattered: FxHashSet<ClassId>,
 }
@@ -76,13 +83,28 @@ pub fn address(stmt: &Stmt) -> usize {
 
 impl<'a> Body<'a> {
     /// None if the body can synchronize, allocate, call other code or leave the loop but by an exception.
-    pub fn new(
+    pub fn of(
         program: &'a Program,
         function: &'a Function,
-        is_single: &dyn Fn(Local) -> bool,
-        (label, index): (Label, Local),
-        body: &[Stmt],
+        all: &SecondaryMap<Local, Uses>,
+        &Counted { label, index, body, .. }: &Counted,
     ) -> Option<Self> {
+        let (mut size, mut memory_accesses) = (0, 0);
+        let mut count = |stmt: &Stmt| {
+            use Value::{InstanceOf, Length, LoadElement, LoadField};
+            size += 1;
+            memory_accesses += usize::from(matches!(
+                stmt.kind,
+                StmtKind::Assign(_, LoadElement { .. } | LoadField { .. } | Length(_) | InstanceOf { .. })
+                    | StmtKind::StoreElement { .. }
+                    | StmtKind::StoreField { .. }
+            ));
+        };
+        body.iter().for_each(|stmt| stmt.walk(&mut count));
+        if !matches!(function.locals[index].ty, Ty::I32 | Ty::I64) || size > LARGEST_BODY {
+            return None;
+        }
+        let is_single = &|local: Local| all[local].assignments == 1;
         let mut assigned = FxHashSet::from_iter([index]);
         body.iter()
             .for_each(|stmt| stmt.walk(&mut |stmt| assigned.extend(stmt.assigned().into_iter().copied())));
@@ -94,12 +116,17 @@ impl<'a> Body<'a> {
             definitions: FxHashMap::default(),
             labels: FxHashSet::default(),
             accesses: Vec::new(),
+            memory_accesses,
             is_total: true,
-            has_other_accesses: false,
             scattered: FxHashSet::default(),
         };
         this.block(body, label, is_single, true)?;
         Some(this)
+    }
+
+    /// Whether these are all its accesses, and it has no check either.
+    pub fn has_only(&self, accesses: usize) -> bool {
+        self.is_total && accesses == self.memory_accesses
     }
 
     /// Whether the operand changes from one iteration to the next. None unless it does so evenly.
@@ -108,6 +135,21 @@ impl<'a> Body<'a> {
             Some(local) if local == self.index => Some(true),
             Some(local) if self.assigned.contains(&local) => self.definitions.get(&local).map(|it| it.1),
             _ => Some(false),
+        }
+    }
+
+    /// Whether the operand is the loop's index, perhaps widened, plus what does not change.
+    pub fn moves_by_one(&self, operand: Operand) -> bool {
+        let Some(local) = operand.as_local() else { return false };
+        let is_still = |operand: Operand| self.moves(operand) == Some(false);
+        match self.definitions.get(&local).map(|(value, _)| value) {
+            None => local == self.index,
+            Some(&(Value::Use(from) | Value::Unary(UnaryOp::Convert, from))) => self.moves_by_one(from),
+            Some(&Value::Binary(BinaryOp::Add, left, right)) if is_still(left) => self.moves_by_one(right),
+            Some(&Value::Binary(BinaryOp::Add | BinaryOp::Sub, left, right)) => {
+                is_still(right) && self.moves_by_one(left)
+            }
+            Some(_) => false,
         }
     }
 
@@ -141,20 +183,15 @@ impl<'a> Body<'a> {
                         self.definitions.insert(*local, (value.clone(), moves));
                     }
                 }
-                StmtKind::Assign(_, Value::Select { .. }) => {}
                 // An allocation can wait for another rank to give memory up, and go on on another core.
                 StmtKind::Assign(_, Value::New(_) | Value::NewRail { .. }) => return None,
-                StmtKind::Assign(..) | StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => {
-                    self.has_other_accesses = true;
-                }
-                StmtKind::Call { callee, args, results } => {
+                StmtKind::Assign(..) | StmtKind::StoreField { .. } | StmtKind::StoreElement { .. } => {}
+                StmtKind::Call { callee, results, .. } => {
                     let allocates =
                         results.iter().any(|&result| self.function.locals[result].ty.is_pointer());
                     (callee.effects().is_some_and(|row| row.is_pure()) && !allocates).then_some(())?;
                     // A comparison of boxes may write the buffer back.
                     (*callee != Callee::Intrinsic(Intrinsic::SameValue)).then_some(())?;
-                    self.has_other_accesses |=
-                        args.iter().any(|&arg| self.function.type_of(arg).is_pointer());
                 }
                 StmtKind::Check(_) => self.is_total = false,
                 StmtKind::Continue(target) if *target == label => self.is_total = false,
@@ -209,7 +246,6 @@ impl<'a> Body<'a> {
         let is_rail = self.function.type_of(rail) == Ty::Ref(class) && !self.slots(class).is_empty();
         let rail = rail.as_local().filter(|rail| is_rail && !self.assigned.contains(rail));
         let Some(rail) = rail.filter(|_| self.moves(index).is_some()) else {
-            self.has_other_accesses = true;
             return false;
         };
         let mut sum = Sum::default();
@@ -277,21 +313,11 @@ impl<'a> Body<'a> {
                 elements: group[group.len() - 1].sum.constant - group[0].sum.constant + 1,
                 site: group[0].site,
                 accesses: group.iter().map(|access| access.address).collect(),
+                tests: group.chunk_by(|a, b| a.sum == b.sum && a.slot != b.slot).count(),
             })
             .collect();
-        let is_whole = streams.len() <= MOST_STREAMS
-            && accesses.len() == self.accesses.len()
-            && !self.has_other_accesses;
         let mut scattered = self.scattered.clone();
         scattered.extend(streams.drain(MOST_STREAMS.min(streams.len())..).map(|stream| stream.class));
-        // The collector would not see the references in a copy that was evicted while the strip read it.
-        streams.retain(|stream| {
-            let is_kept = is_whole
-                || stream.kind == Kind::Write
-                || !self.slots(stream.class).iter().any(|ty| ty.is_pointer());
-            scattered.extend((!is_kept).then_some(stream.class));
-            is_kept
-        });
         for stream in streams.iter_mut().filter(|it| it.kind == Kind::Write && !scattered.contains(&it.class))
         {
             stream.kind = Kind::Overwrite;
@@ -302,7 +328,7 @@ impl<'a> Body<'a> {
 }
 
 /// Whether control that enters the block leaves the loop by an exception. It may do anything on its way.
-fn only_throws(block: &[Stmt]) -> bool {
+pub fn only_throws(block: &[Stmt]) -> bool {
     if !matches!(block.last(), Some(Stmt { kind: StmtKind::Throw { .. }, .. })) {
         return false;
     }

@@ -126,6 +126,11 @@ named_operations! {
         LocalCopy = "local_copy",
         /// `()`: the iterations have run, and their writes are in the buffer.
         CloseStrip = "close_strip",
+        /// `(buffer, streams, iterations) -> I64`: fills buffers with some indices from the first stream, and with
+        /// the other streams' elements at those. It gives their number.
+        Gather = "gather",
+        /// `(buffer, rail, first) -> rail`: a buffer, as if its first element had that index in such a rail.
+        Gathered = "gathered",
     }
 }
 
@@ -172,6 +177,11 @@ impl Intrinsic {
                 Effects::new(Ordinary, &[LONG, Object, LONG, LONG, LONG], None)
             }
             OpenStrip => Effects::new(Ordinary, &[LONG, LONG], Some(LONG)),
+            Gather => Effects::new(Ordinary, &[LONG, LONG, LONG], Some(LONG)),
+            Gathered => Effects {
+                flows: &[(End::Arg(1), End::Result)],
+                ..Effects::new(Ordinary, &[LONG, Object, LONG], Some(Object))
+            },
             LocalCopy => Effects {
                 flows: &[(End::Arg(0), End::Result)],
                 ..Effects::new(Ordinary, &[Object], Some(Object))

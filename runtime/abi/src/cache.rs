@@ -30,11 +30,44 @@ pub struct Mirror {
     pub readable: usize,
     pub writable: usize,
     pub dirty: usize,
+    /// The address of [`View::permits`], or of as many that permit nothing.
+    pub permits: usize,
     pub heap_start: usize,
     pub heap_bytes: usize,
 }
 
 pub const MOST_STREAMS: usize = 32;
+pub const PERMITS: usize = 32;
+pub const BUFFERS: usize = 8;
+pub const BUFFER_BYTES: usize = 4096;
+
+/// Where [`CacheCall::Gather`] puts the elements of one rail.
+#[repr(C, align(32))]
+pub struct Buffer([u8; BUFFER_BYTES]);
+
+impl Default for Buffer {
+    fn default() -> Self {
+        Self([0; BUFFER_BYTES])
+    }
+}
+
+impl Buffer {
+    pub fn start(&mut self) -> usize {
+        self.0.as_mut_ptr().expose_provenance()
+    }
+}
+
+/// Lets the misses of one place in the code skip the cache. If the granule is not writable either, compiled code
+/// takes 1 off `reads`, and has the machine fetch the word with [`READ_WORD_SYMBOL`].
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct Permit {
+    pub rail: usize,
+    pub reads: usize,
+}
+
+/// `(local, home)`: the machine's transfer of one aligned word from home. It keeps every register.
+pub const READ_WORD_SYMBOL: &str = "xten_machine_read_word";
 
 /// The start of what [`Context::cache`](crate::Context::cache) points to.
 #[repr(C)]
@@ -50,6 +83,8 @@ pub struct View {
     pub verifying: bool,
     /// The arguments of [`CacheCall::OpenStrip`].
     pub streams: [Stream; MOST_STREAMS],
+    pub permits: [Permit; PERMITS],
+    pub buffers: [Buffer; BUFFERS],
 }
 
 /// The elements of one rail that a loop accesses: `bytes` in each iteration, moving by `stride`.
@@ -126,6 +161,13 @@ calls! {
     OpenStrip = "xten_cache_open_strip",
     /// Follows the iterations, if a stream writes.
     CloseStrip = "xten_cache_close_strip",
+    /// `(buffer, streams, iterations) -> count`: the first stream's elements are indices of the other streams'
+    /// rails. Puts `count` of them in that one of [`View::buffers`], and the elements at those indices in the
+    /// following buffers. It may go past the iterations, and with 0 it declines.
+    Gather = "xten_cache_gather",
+    /// `(string or null, from, to) -> string`: the core's copy, for a service that reads at most those units. It
+    /// gives the string itself if that is a constant, or the units would take over a quarter of the cache.
+    FetchString = "xten_cache_fetch_string",
     /// `(offset, bytes)`: copies a static's storage to [`View::statics`].
     FetchStatic = "xten_cache_fetch_static",
     /// `(mark, subject)`: tells the verifier of a [`Mark`].
@@ -138,19 +180,28 @@ calls! {
 pub struct Shape(pub u64);
 
 impl Shape {
-    /// The object has at least `extent` bytes; or, if that is 0, is a rail or a string. `group` is a number.
-    pub const fn new(bytes: u32, extent: u32, group: u8) -> Self {
-        Self(bytes as u64 | (group as u64) << 8 | (extent as u64) << 32)
+    /// The object has at least `extent` bytes; or, if that is 0, is a rail or a string. `group` is a number, and
+    /// so is `permit`, which neighbouring accesses should not share.
+    pub const fn new(bytes: u32, extent: u32, group: u8, permit: usize) -> Self {
+        Self(bytes as u64 | (group as u64) << 8 | ((permit % PERMITS) as u64) << 16 | (extent as u64) << 32)
     }
 
+    #[inline]
+    pub const fn permit(self) -> usize {
+        (self.0 >> 16) as usize % PERMITS
+    }
+
+    #[inline]
     pub const fn bytes(self) -> usize {
         self.0 as u8 as usize
     }
 
+    #[inline]
     pub const fn group(self) -> Scope {
         1 << (self.0 >> 8) as u8
     }
 
+    #[inline]
     pub const fn extent(self) -> usize {
         (self.0 >> 32) as usize
     }

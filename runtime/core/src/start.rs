@@ -38,6 +38,7 @@ pub unsafe extern "C" fn xten_main(
     if program::has_flag(flags::NONCOHERENT) {
         cache::initialise().unwrap_or_else(|message| settings::reject(&message));
     }
+    cache::seal_if_asked().unwrap_or_else(|message| settings::reject(&message));
     if program::has_flag(flags::SANITIZED) {
         sanitizer::initialise();
     }

@@ -1,20 +1,22 @@
 //! The non-coherent target: the cache's fast paths (see [`xten_abi::cache`]), strips, barriers, and the
 //! verifier's marks.
 
+mod neighbours;
+mod probes;
+
 use std::mem::offset_of;
 
 use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{InstBuilder, Value, types};
-use rustc_hash::FxHashSet;
-use xten_abi::cache::{Access, CacheCall, FRAME, Mark, Mirror, Shape, Stream, View};
+use rustc_hash::{FxHashMap, FxHashSet};
+use xten_abi::cache::{Access, Buffer, CacheCall, Mark, Mirror, Stream, View};
 use xten_abi::layout::{ELEMENTS, GRANULE, STATIC_LEAVES, STATIC_READY};
 use xten_abi::{Context, Entry};
-use xten_ir::{Barrier, EntityRef, FuncId, Intrinsic, Operand, Scope, StaticId, Ty};
+use xten_ir::{Barrier, EntityRef, FuncId, Intrinsic, Operand, Program, Scope, StaticId, Ty};
 
 use super::locals::Values;
 use super::memory::HeapVariable;
-use super::{CONSTANT, TRUSTED, Translator, WORD, machine_type};
-use crate::plan::Routine;
+use super::{TRUSTED, Translator, WORD, machine_type};
 
 /// How the non-coherent target reaches a variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,10 +36,19 @@ pub enum Route {
 
 #[derive(Default)]
 pub struct CacheState {
-    /// The results of [`Intrinsic::LocalCopy`].
+    /// The results of [`Intrinsic::LocalCopy`] and [`Intrinsic::Gathered`].
     copies: FxHashSet<Value>,
     /// The addresses of the statements whose cycles were paid before their loop.
     pub prepaid: FxHashSet<usize>,
+    /// Of the function's statements that have neighbours, by their addresses.
+    parts: Option<FxHashMap<usize, neighbours::Part>>,
+    /// Of the statement at hand: its address, its part, and whether its object or element starts a granule.
+    part: Option<(usize, neighbours::Part, bool)>,
+    /// What has been loaded for later statements, and what earlier ones have yet to store.
+    loaded: FxHashMap<usize, Value>,
+    deferred: Vec<(probes::Member, Value)>,
+    /// The number of the permit for the next access to an element.
+    permit: usize,
 }
 
 impl Translator<'_> {
@@ -63,98 +74,6 @@ impl Translator<'_> {
         self.word(self.group().into())
     }
 
-    /// Cranelift cannot take this sum apart, so it keeps the object alive.
-    fn home_of(&mut self, variable: HeapVariable) -> Value {
-        let constant = self.word(variable.offset.into());
-        let offset = variable.scaled.map_or(constant, |scaled| self.builder.ins().iadd(scaled, constant));
-        self.computed_once_sum(variable.object, offset)
-    }
-
-    /// Whether a table of the mirror lacks the bit of a home's granule.
-    fn misses(&mut self, table: usize, home: Value) -> Value {
-        let (table, frame) =
-            (self.mirror(table), self.builder.ins().ushr_imm_u(home, i64::from(FRAME.ilog2())));
-        let offset = self.builder.ins().ishl_imm_u(frame, 3);
-        let entry = self.builder.ins().iadd(table, offset);
-        let (bits, granule) = (
-            self.load(WORD, TRUSTED, entry, 0),
-            self.builder.ins().ushr_imm_u(home, i64::from(GRANULE.ilog2())),
-        );
-        // A shift takes its count modulo 64.
-        let shifted = self.builder.ins().ushr(bits, granule);
-        let bit = self.builder.ins().band_imm_u(shifted, 1);
-        self.builder.ins().icmp_imm_u(IntCC::Equal, bit, 0)
-    }
-
-    fn copy_of(&mut self, home: Value) -> Value {
-        let delta = self.mirror(offset_of!(Mirror, delta));
-        self.builder.ins().iadd(home, delta)
-    }
-
-    fn miss(&mut self, call: CacheCall, variable: HeapVariable, home: Value, bits: Option<Value>) {
-        self.store_site();
-        let extent = match variable.route {
-            Route::Field { extent } | Route::Immutable { extent } => extent,
-            Route::Element | Route::Direct => 0,
-        };
-        let shape = self.word(Shape::new(variable.ty.bytes(), extent, self.group()).0 as i64);
-        let args: Values = [variable.object, home, shape].into_iter().chain(bits).collect();
-        self.call_routine(Routine::Preserving(call), &args);
-    }
-
-    pub fn read_cached(&mut self, variable: HeapVariable) -> Value {
-        let (home, ty) = (self.home_of(variable), machine_type(variable.ty));
-        let read_copy = |this: &mut Self| {
-            let misses = this.misses(offset_of!(Mirror, readable), home);
-            let miss = |this: &mut Self| {
-                this.miss(CacheCall::Load, variable, home, None);
-                let view = this.view();
-                let found = this.load(WORD, TRUSTED, view, offset_of!(View, loaded));
-                this.load(ty, TRUSTED, found, 0)
-            };
-            this.either(misses, miss, |this| {
-                let copy = this.copy_of(home);
-                this.load(ty, TRUSTED, copy, 0)
-            })
-        };
-        if !matches!(variable.route, Route::Immutable { .. }) {
-            return read_copy(self);
-        }
-        let [start, bytes] = [offset_of!(Mirror, heap_start), offset_of!(Mirror, heap_bytes)]
-            .map(|field| self.load(WORD, CONSTANT, self.context, offset_of!(Context, mirror) + field));
-        let distance = self.builder.ins().isub(variable.object, start);
-        let is_constant = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, distance, bytes);
-        self.either(is_constant, |this| this.load(ty, TRUSTED, home, 0), read_copy)
-    }
-
-    pub fn write_cached(&mut self, variable: HeapVariable, value: Value) {
-        let home = self.home_of(variable);
-        let (slow, fast, join) = (self.cold_block(), self.new_block(), self.new_block());
-        let misses = self.misses(offset_of!(Mirror, writable), home);
-        self.builder.ins().brif(misses, slow, &[], fast, &[]);
-
-        self.enter(fast);
-        // The bits come first: after the store nothing keeps the object alive, and a dead one has none.
-        let (table, word) = (self.mirror(offset_of!(Mirror, dirty)), self.builder.ins().ushr_imm_u(home, 3));
-        let entry = self.builder.ins().iadd(table, word);
-        let mut dirty = self.integer(types::I8, (1 << variable.ty.bytes()) - 1);
-        if variable.ty.bytes() < 8 {
-            let (before, shifted) =
-                (self.load(types::I8, TRUSTED, entry, 0), self.builder.ins().ishl(dirty, home));
-            dirty = self.builder.ins().bor(before, shifted);
-        }
-        self.store(dirty, entry, 0);
-        let copy = self.copy_of(home);
-        self.store(value, copy, 0);
-        self.builder.ins().jump(join, &[]);
-
-        self.enter(slow);
-        let bits = self.widen(value);
-        self.miss(CacheCall::Store, variable, home, Some(bits));
-        self.builder.ins().jump(join, &[]);
-        self.enter(join);
-    }
-
     /// The class or the length in an object's first granule.
     pub fn read_cached_header(&mut self, object: Value, offset: u32, may_be_constant: bool) -> Value {
         let extent = GRANULE;
@@ -176,6 +95,35 @@ impl Translator<'_> {
         let call = if header.len() == 1 { CacheCall::New } else { CacheCall::NewRail };
         let args = [header, &[self.group_word()]].concat();
         self.ask_cache(call, &args)
+    }
+
+    /// Calls a service on the core's copies of its strings. It may give one of those back.
+    pub fn with_copies_of_strings(
+        &mut self,
+        service: &str,
+        (operands, homes): (&[Operand], &[Value]),
+        result: Option<Ty>,
+        call: impl FnOnce(&mut Self, &[Value]) -> Option<Value>,
+    ) -> Option<Value> {
+        let string = Ty::Ref(Program::STRING);
+        let mut args = Values::from(homes);
+        for (arg, &operand) in args.iter_mut().zip(operands) {
+            if operand.as_local().is_some() && self.ty(operand) == string {
+                let [from, to] = match *homes {
+                    [_, from, to] if service == "string_slice" => [from, to].map(|index| self.widen(index)),
+                    _ => [0, u32::MAX].map(|index| self.word(index.into())),
+                };
+                *arg = self.ask_cache(CacheCall::FetchString, &[*arg, from, to]);
+            }
+        }
+        let mut value = call(self, &args)?;
+        for (&copy, &home) in args.iter().zip(homes).filter(|(copy, home)| copy != home) {
+            if result.is_some_and(Ty::is_pointer) {
+                let is_copy = self.builder.ins().icmp(IntCC::Equal, value, copy);
+                value = self.builder.ins().select(is_copy, home, value);
+            }
+        }
+        Some(value)
     }
 
     /// Translates an intrinsic that this target does in its own way, and gives its result.
@@ -212,10 +160,27 @@ impl Translator<'_> {
             Intrinsic::StreamWrites => self.describe_stream(Access::Write, operands, args),
             Intrinsic::StreamOverwrites => self.describe_stream(Access::Overwrite, operands, args),
             Intrinsic::OpenStrip => return Some(Some(self.ask_cache(CacheCall::OpenStrip, args))),
+            Intrinsic::Gather => return Some(Some(self.ask_cache(CacheCall::Gather, args))),
+            Intrinsic::Gathered => return Some(Some(self.gathered(operands, args[2]))),
             Intrinsic::CloseStrip => self.call_cache(CacheCall::CloseStrip, &[]),
             _ => return None,
         }
         Some(None)
+    }
+
+    /// A rail whose element `first` would lie at the start of a buffer.
+    fn gathered(&mut self, operands: &[Operand], first: Value) -> Value {
+        let (Some(number), Ty::Ref(class)) = (operands[0].as_int(), self.ty(operands[1])) else {
+            unreachable!("a buffer has a number and a rail");
+        };
+        let buffer = offset_of!(View, buffers) + number as usize * size_of::<Buffer>();
+        let skipped =
+            self.builder.ins().imul_imm_s(first, -i64::from(self.plan.layouts.classes[class].bytes));
+        let (view, offset) =
+            (self.view(), self.builder.ins().iadd_imm_s(skipped, buffer as i64 - i64::from(ELEMENTS)));
+        let rail = self.computed_once_sum(view, offset);
+        self.cache.copies.insert(rail);
+        rail
     }
 
     fn describe_stream(&mut self, access: Access, operands: &[Operand], args: &[Value]) {

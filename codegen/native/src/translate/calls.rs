@@ -132,7 +132,7 @@ impl Translator<'_> {
         result: Option<Ty>,
     ) -> Option<Value> {
         // C wants its caller to extend narrow integers.
-        let args: Values = (args.iter())
+        let values: Values = (args.iter())
             .map(|&arg| {
                 let (ty, value) = (self.ty(arg), self.operand(arg));
                 if ty.bytes() < 4 { self.resize(value, ty.is_signed(), types::I32) } else { value }
@@ -141,7 +141,13 @@ impl Translator<'_> {
         if !pure {
             self.locate();
         }
-        self.call_c(&format!("{SERVICE_PREFIX}{name}"), &args, result.map(machine_type))
+        let call = |this: &mut Self, values: &[Value]| {
+            this.call_c(&format!("{SERVICE_PREFIX}{name}"), values, result.map(machine_type))
+        };
+        if self.plan.options.noncoherent {
+            return self.with_copies_of_strings(name, (args, &values), result, call);
+        }
+        call(self, &values)
     }
 
     pub fn call_c(&mut self, name: &str, args: &[Value], result: Option<Type>) -> Option<Value> {

@@ -12,7 +12,11 @@ use super::{TRUSTED, Translator, WORD};
 impl Translator<'_> {
     /// Cycles are added up while the code runs straight, and paid before anything can read the time.
     pub fn charge(&mut self, stmt: &Stmt) {
-        if !self.plan.options.noncoherent || self.cache.prepaid.contains(&std::ptr::from_ref(stmt).addr()) {
+        if !self.plan.options.noncoherent {
+            return;
+        }
+        self.look_for_neighbours(stmt);
+        if self.cache.prepaid.contains(&std::ptr::from_ref(stmt).addr()) {
             return;
         }
         if let StmtKind::For(region) = &stmt.kind
@@ -100,6 +104,7 @@ fn cost(kind: &StmtKind) -> (u32, bool) {
             Callee::Intrinsic(intrinsic) if intrinsic.is_pure() => (1, false),
             Callee::Intrinsic(Intrinsic::Constructed) => (0, false),
             Callee::Intrinsic(Intrinsic::LocalCopy) => (1, false),
+            Callee::Intrinsic(Intrinsic::Gathered) => (4, false),
             Callee::Static(_) => (4, false),
             _ => (10, true),
         },

@@ -53,6 +53,8 @@ impl Translator<'_> {
             | Intrinsic::StreamOverwrites
             | Intrinsic::OpenStrip
             | Intrinsic::LocalCopy
+            | Intrinsic::Gather
+            | Intrinsic::Gathered
             | Intrinsic::CloseStrip => unreachable!("only the non-coherent target has strips"),
             Intrinsic::SameValue if operands.contains(&Operand::NULL) => {
                 return Some(self.builder.ins().icmp(IntCC::Equal, args[0], args[1]));

@@ -5,7 +5,7 @@
 //! yet, so each word of a copy that differs from its home is a root.
 
 use super::core::{Core, lines_of};
-use super::memory::{self, FRAME, GRANULE, bytes_of};
+use super::memory::{self, FRAME, GRANULE, bytes_of, members};
 use super::{config, cores, verify};
 
 fn each_core(mut action: impl FnMut(&mut Core)) {
@@ -34,6 +34,8 @@ pub fn roots(visit: &mut dyn FnMut(usize)) {
         unsafe { ((core.view.loaded & !7) as *const usize).as_ref() }
             .into_iter()
             .for_each(|&word| visit(word));
+        // Likewise for the rails whose writes a strip has yet to report.
+        members(core.strip.written).for_each(|index| visit(core.view.streams[index].rail));
         each_frame(core, |core, frame, held| {
             for run in memory::runs(held, frame * FRAME, GRANULE) {
                 // SAFETY: the run is part of the heap, and so has a copy.
@@ -67,6 +69,8 @@ pub fn forget_dead(live_until: &dyn Fn(usize) -> Option<usize>) {
         dead
     };
     each_core(|core| {
+        core.extents.retain(|extent| live_until(extent.rail).is_some());
+        core.revoke_dead_permits(|rail| live_until(rail).is_none());
         each_frame(core, |core, frame, held| {
             let dead = dead_among(frame, held);
             core.forget(frame, dead);

@@ -38,7 +38,14 @@ pub struct Config {
     /// The most that a miss fetches. It is less in a small cache, so that it can hold several rails at once.
     pub piece_bytes: usize,
     pub verify: bool,
-    pub seal_home: bool,
+}
+
+impl Config {
+    /// The most that a strip may write.
+    #[inline(always)]
+    pub fn strip_buffer_bytes(&self) -> usize {
+        if self.policy == Policy::Through { 0 } else { self.buffer_bytes }
+    }
 }
 
 static CONFIG: OnceLock<(Config, Option<PathBuf>)> = OnceLock::new();
@@ -70,7 +77,7 @@ pub fn configure() -> Result<(), String> {
             return Err(format!("XTEN_BARRIERS must be `precise` or `whole`, but it is {other:?}"));
         }
     };
-    let (verify, seal_home) = (switch("XTEN_VERIFY")?, switch("XTEN_SEAL_HOME")?);
+    let verify = switch("XTEN_VERIFY")?;
     let buffer_bytes = size("XTEN_WRITE_BUFFER", 8..=1 << 30)?.unwrap_or(16 << 10).max(GRANULE);
     let buffer_bytes = if policy == Policy::Buffer { buffer_bytes } else { UNLIMITED };
     let cache_bytes = size("XTEN_CACHE", LINE..=1 << 30)?.unwrap_or(256 << 10);
@@ -80,13 +87,12 @@ pub fn configure() -> Result<(), String> {
         let opened = OpenOptions::new().append(true).create(true).open(path);
         opened.map_err(|cause| format!("cannot write XTEN_STATS to `{}`: {cause}", path.display()))?;
     }
-    CONFIG.get_or_init(|| {
-        (Config { policy, barriers, buffer_bytes, cache_bytes, piece_bytes, verify, seal_home }, stats)
-    });
+    CONFIG
+        .get_or_init(|| (Config { policy, barriers, buffer_bytes, cache_bytes, piece_bytes, verify }, stats));
     Ok(())
 }
 
-fn switch(name: &str) -> Result<bool, String> {
+pub fn switch(name: &str) -> Result<bool, String> {
     match variable(name).as_deref() {
         None | Some("0") => Ok(false),
         Some("1") => Ok(true),

@@ -8,15 +8,20 @@ use std::ops::Range;
 use std::sync::MutexGuard;
 
 use xten_abi::ClassDescriptor;
-use xten_abi::cache::{Scope, Shape, View};
+use xten_abi::cache::{BUFFERS, Mirror, PERMITS, Scope, Shape, View};
 use xten_abi::layout::{ELEMENTS, LENGTH};
 
 use super::config::{Config, Policy};
 use super::counts::{Count, Counts};
-use super::memory::{self, FRAME, GRANULE, LINE, LINES_PER_FRAME, Memory, bytes_of, covering, frames};
+use super::extents::Extents;
+use super::gather::Progress;
+use super::memory::{
+    self, FRAME, GRANULE, LINE, LINES_PER_FRAME, Memory, bits_of, bytes_of, covering, frames,
+};
 use super::notices::Notices;
 use super::runs::Runs;
-use super::strips::OpenStrip;
+use super::scatter::Pattern;
+use super::strips::Strip;
 use super::sweeps::Sweeps;
 use super::verify::{self, Accessor, Verifier};
 use crate::machine::{self, Cycles, Machine, Transfer};
@@ -42,11 +47,16 @@ pub struct Core {
     pub buffered: Vec<usize>,
     pub buffered_bytes: usize,
     pub notices: Notices,
-    pub strip: OpenStrip,
+    pub extents: Extents,
+    pub strip: Strip,
     /// Of the misses of loads, and of stores.
-    sweeps: [Sweeps; 2],
+    pub sweeps: [Sweeps; 2],
+    pub progress: [Progress; BUFFERS],
+    pub patterns: [Pattern; PERMITS],
+    /// A bit for each pattern that may have a permit, or writes to announce.
+    pub active_patterns: u32,
     /// The latest word that was read without being cached.
-    uncached: u64,
+    pub uncached: u64,
     pub counts: &'static Counts,
 }
 
@@ -62,11 +72,25 @@ impl Core {
             buffered: Vec::new(),
             buffered_bytes: 0,
             notices: Notices::default(),
-            strip: OpenStrip::default(),
+            extents: Extents::default(),
+            strip: Strip::default(),
+            progress: Default::default(),
+            patterns: Default::default(),
+            active_patterns: 0,
             sweeps: Default::default(),
             uncached: 0,
             counts,
         }
+    }
+
+    /// The verifier must see every access, and the simulator must charge for every transfer, so they keep the
+    /// permits to themselves.
+    pub fn mirror(&self) -> Mirror {
+        let mut mirror = self.memory.mirror(!self.config.verify);
+        if !self.config.verify && !settings().simulated {
+            mirror.permits = self.view.permits.as_ptr().expose_provenance();
+        }
+        mirror
     }
 
     /// Counts granules as valid that were not.
@@ -91,20 +115,35 @@ impl Core {
         held != 0
     }
 
-    /// Evicts the oldest frames. That loses nothing, since the write buffer keeps its own granules.
+    /// Evicts the oldest frames, but for the latest strip's. That loses nothing, since the write buffer keeps
+    /// its own granules.
     #[inline(always)]
     pub fn make_room(&mut self, bytes: usize) {
-        while self.cached_bytes + bytes > self.config.cache_bytes && !self.cached.is_empty() {
-            self.evict_oldest();
+        if self.cached_bytes + bytes > self.config.cache_bytes {
+            self.evict_until(self.config.cache_bytes.saturating_sub(bytes));
         }
     }
 
-    #[inline(always)]
-    pub fn evict_oldest(&mut self) {
-        let Some(frame) = self.cached.pop_front() else { return };
-        self.memory.frame(frame).is_cached = false;
-        let evicted = self.forget(frame, u64::MAX);
-        self.counts.add(Count::Evictions, evicted.into());
+    fn evict_until(&mut self, most: usize) {
+        let (mut candidates, mut evictions, latest) = (self.cached.len(), 0, self.strip.number);
+        while self.cached_bytes > most {
+            let Some(frame) = (candidates > 0).then(|| self.cached.pop_front()).flatten() else {
+                self.evict_around_strip();
+                break;
+            };
+            candidates -= 1;
+            let pinned_by = self.memory.frame(frame).pinned_by;
+            if pinned_by == latest {
+                self.cached.push_back(frame);
+                continue;
+            }
+            if self.extents.may_use(pinned_by, latest) {
+                self.spill_extents();
+            }
+            self.memory.frame(frame).is_cached = false;
+            evictions += usize::from(self.forget(frame, u64::MAX));
+        }
+        self.counts.add(Count::Evictions, evictions);
     }
 
     /// Lets compiled code write granules whose copies are whole.
@@ -121,39 +160,12 @@ impl Core {
         }
     }
 
-    /// A scattered read of a rail that is larger than the cache fetches one word, and evicts nothing for it.
-    /// Gives the address of the value, if the read is of that kind. The variable's granule is not valid.
-    #[inline(always)]
-    pub fn read_uncached(
-        &mut self,
-        now: &mut Cycles,
-        rail: usize,
-        address: usize,
-        shape: Shape,
-    ) -> Option<usize> {
-        if shape.extent() != 0 || !self.memory.is_valid(rail) || self.memory.is_writable(address) {
-            return None;
-        }
-        // SAFETY: the header is valid.
-        let (class, bytes) = unsafe { self.header(rail) };
-        // The collector would not see a reference.
-        if bytes <= self.config.cache_bytes || class.pointer_slots > 0 || self.sweeps[0].expects(address) {
-            return None;
-        }
-        let local = (&raw mut self.uncached).addr();
-        self.counts.add(Count::Fetches, 1);
-        self.counts.add(Count::BytesFetched, 8);
-        // SAFETY: the word is in the heap, which is never unmapped.
-        self.uncached = unsafe { self.machine.get_word(now, address & !7) };
-        Some(local + address % 8)
-    }
-
     /// The class and the size of an object of the heap.
     ///
     /// # Safety
     /// The copy of its first granule is valid.
     #[inline(always)]
-    unsafe fn header(&self, object: usize) -> (&'static ClassDescriptor, usize) {
+    pub unsafe fn header(&self, object: usize) -> (&'static ClassDescriptor, usize) {
         let copy = self.memory.copy(object);
         // SAFETY: an object's class and length are at home from its allocation on, so every copy has them.
         unsafe {
@@ -171,7 +183,7 @@ impl Core {
 
     #[inline]
     pub fn has_buffer_room(&self, bytes: usize) -> bool {
-        self.buffered_bytes + bytes <= self.config.buffer_bytes
+        self.buffered_bytes + self.extents.bytes + self.strip.reserved + bytes <= self.config.buffer_bytes
     }
 }
 
@@ -219,7 +231,14 @@ impl<'a> Session<'a> {
                 continue;
             }
             self.core.admit(frame, missing);
-            for run in memory::runs(missing & !*self.core.memory.writable(frame), frame * FRAME, GRANULE) {
+            // The frame's state is at hand, and often spares a look at another table.
+            let buffered =
+                if self.core.memory.frame(frame).is_buffered { *self.core.memory.writable(frame) } else { 0 };
+            if missing & !buffered == u64::MAX && pending.end == frame * FRAME {
+                pending.end += FRAME;
+                continue;
+            }
+            for run in memory::runs(missing & !buffered, frame * FRAME, GRANULE) {
                 if run.start == pending.end {
                     pending.end = run.end;
                 } else {
@@ -293,7 +312,12 @@ impl<'a> Session<'a> {
     }
 
     pub fn store(&mut self, object: Object, address: usize, shape: Shape, bits: u64) {
-        if !self.core.memory.is_writable(address) {
+        let is_uncached = self.core.write_uncached(self.now, (object.address(), address), shape, bits);
+        // The verifier takes the value from the copy, valid or not.
+        if is_uncached && self.verifier.is_none() {
+            return;
+        }
+        if !is_uncached && !self.core.memory.is_writable(address) {
             let range = self.surroundings(object, address, shape, true);
             self.make_buffer_room(range.clone());
             self.fetch(range.clone());
@@ -301,11 +325,13 @@ impl<'a> Session<'a> {
         }
         // SAFETY: the variable's copy is this core's, and has that many bytes.
         unsafe { self.core.memory.copy(address).copy_from(bits.to_le_bytes().as_ptr(), shape.bytes()) };
-        self.core.memory.set_dirty(address..address + shape.bytes());
         if let Some(verifier) = &mut self.verifier {
             verifier.write(self.core, self.accessor, address, Some(shape.bytes()));
         }
-        self.write_through();
+        if !is_uncached {
+            self.core.memory.set_dirty(address..address + shape.bytes());
+            self.write_through();
+        }
     }
 
     pub fn write_through(&mut self) {
@@ -346,6 +372,7 @@ impl<'a> Session<'a> {
 
     /// Starts the dirty data of some groups on its way home.
     pub fn send_home(&mut self, scope: Scope) {
+        self.send_extents(scope);
         if self.core.buffered.is_empty() {
             return;
         }
@@ -367,15 +394,26 @@ impl<'a> Session<'a> {
         });
         runs.finish(&mut |transfer| self.put(transfer));
         self.core.buffered = buffered;
-        self.core.buffer_open_strip();
     }
 
-    /// The same, for the dirty data of one range.
+    /// Whether the write buffer has granules of a range, apart from its extents.
+    pub fn buffers_any(&mut self, range: &Range<usize>) -> bool {
+        let Core { buffered, memory, .. } = &mut *self.core;
+        if range.len() / FRAME < buffered.len() {
+            return frames(range.clone()).any(|(frame, granules)| *memory.writable(frame) & granules != 0);
+        }
+        let met = range.start / FRAME..range.end.div_ceil(FRAME);
+        buffered
+            .iter()
+            .any(|&frame| met.contains(&frame) && *memory.writable(frame) & bits_of(range, frame) != 0)
+    }
+
+    /// Starts the dirty data of one range on its way home.
     pub fn send_range(&mut self, range: Range<usize>) {
+        self.core.spill_extents_in(&range);
         let mut runs = Runs::default();
         frames(range).for_each(|(frame, granules)| self.send_granules(frame, granules, &mut runs));
         runs.finish(&mut |transfer| self.put(transfer));
-        self.core.buffer_open_strip();
     }
 
     #[inline]
@@ -416,7 +454,8 @@ impl<'a> Session<'a> {
         self.core.notices.note(frame, written, groups);
     }
 
-    fn put(&mut self, transfer: Transfer) {
+    pub fn put(&mut self, transfer: Transfer) {
+        self.core.revoke_permits(transfer.home..transfer.end());
         self.core.counts.add(Count::Writebacks, 1);
         self.core.counts.add(Count::BytesWrittenBack, transfer.bytes * transfer.count);
         let local = self.core.memory.copy(transfer.home) as usize;

@@ -1,18 +1,19 @@
 //! The [`CacheCall`](xten_abi::cache::CacheCall)s of compiled code.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::Release;
 use std::sync::atomic::fence;
 
-use xten_abi::cache::{Mark, Scope, Shape};
+use xten_abi::cache::{Mark, READ_WORD_SYMBOL, Scope, Shape};
 use xten_abi::layout::{ELEMENTS, STATIC_LEAVES};
-use xten_abi::{ClassDescriptor, ClassKind, Context};
+use xten_abi::{ClassDescriptor, ClassKind, Context, string};
 
 use super::core::{Core, EVERYTHING, Session};
 use super::counts::Count;
-use super::memory::covering;
+use super::memory::{covering, frames};
 use super::verify::{self, Accessor};
 use crate::heap;
-use crate::machine::{Transfer, cost};
+use crate::machine::{self, Transfer, cost};
 use crate::object::{self, Object};
 use crate::program::program;
 use crate::scheduler::Fiber;
@@ -48,6 +49,7 @@ macro_rules! entries {
         pub fn symbol(name: &str) -> Option<*const u8> {
             match name {
                 $(stringify!($name) => Some($name as *const u8),)*
+                READ_WORD_SYMBOL => Some(machine::xten_machine_read_word as *const u8),
                 _ => None,
             }
         }
@@ -150,8 +152,16 @@ entries! {
         with_session(fiber, |session| session.open_strip(streams, iterations))
     }
 
+    fn xten_cache_gather(fiber: &Fiber, buffer: usize, streams: usize, iterations: usize) -> usize {
+        with_session(fiber, |session| session.gather(buffer, streams, iterations))
+    }
+
     fn xten_cache_close_strip(fiber: &Fiber) {
         with_session(fiber, |session| session.close_strip());
+    }
+
+    fn xten_cache_fetch_string(fiber: &Fiber, string: usize, from: usize, to: usize) -> usize {
+        with_session(fiber, |session| session.fetch_string(string, from..to))
     }
 
     fn xten_cache_fetch_static(fiber: &Fiber, offset: usize, bytes: usize) {
@@ -188,6 +198,29 @@ fn adopt(
 }
 
 impl Session<'_> {
+    /// A string never changes, so its copy stays right for the service even if another argument evicts it.
+    #[inline(always)]
+    fn fetch_string(&mut self, string: usize, units: Range<usize>) -> usize {
+        if !self.core.memory.heap.contains(&string) {
+            return string;
+        }
+        let (bytes, copy) = (self.header(string).1 - ELEMENTS as usize, self.core.memory.copy(string));
+        // SAFETY: the header is valid.
+        let is_wide = unsafe { *copy.add(string::SIZE as usize).cast::<u32>() } & string::WIDE != 0;
+        let [from, to] = [units.start, units.end].map(|index| (index << u32::from(is_wide)).min(bytes));
+        // A service may read a chunk past the last unit that it wants.
+        let (first, end) =
+            (string + ELEMENTS as usize, (to + string::CHUNK as usize).min(string::padded(bytes)));
+        let wanted = covering(first + from.min(to)..first + end);
+        if wanted.len() > self.core.config.cache_bytes / 4 {
+            return string;
+        }
+        if frames(wanted.clone()).any(|(frame, granules)| granules & !*self.core.memory.valid(frame) != 0) {
+            self.fetch(wanted);
+        }
+        copy.expose_provenance()
+    }
+
     /// No other core can hold a new record, so it needs no notice. It travels with the message that starts
     /// its activity, so the sender pays for its bytes and does not wait for it.
     fn send_record(&mut self, record: usize) {

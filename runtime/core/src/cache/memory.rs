@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use xten_abi::cache::{self, Mirror, Scope};
+use xten_abi::cache::{self, Mirror, PERMITS, Permit, Scope};
 use xten_abi::layout;
 
 use crate::os;
@@ -30,8 +30,8 @@ pub struct Frame {
     /// Whether it is in the core's list of cached frames, and in that of buffered ones.
     pub is_cached: bool,
     pub is_buffered: bool,
-    /// In the first frame of a chunk: whether that is among the touched ones.
-    is_touched: bool,
+    /// The number of the last strip that used it.
+    pub pinned_by: u16,
 }
 
 /// The memories of all cores, side by side.
@@ -46,7 +46,7 @@ static RESERVATION: OnceLock<Reservation> = OnceLock::new();
 
 /// The address space that a core needs, for a heap of a whole number of huge pages.
 const fn stride(heap_bytes: usize) -> usize {
-    (heap_bytes + heap_bytes / 8 + 4 * (heap_bytes / FRAME * 8)).next_multiple_of(HUGE_PAGE)
+    (heap_bytes + heap_bytes / 8 + 5 * (heap_bytes / FRAME * 8)).next_multiple_of(HUGE_PAGE)
 }
 
 /// The largest heap that leaves room for the memories of the cores in this much address space.
@@ -85,6 +85,8 @@ pub struct Memory {
     frames: usize,
     /// A table of bits in which none is set.
     nothing: usize,
+    /// For the first frame of each chunk: whether that is among the touched ones.
+    is_touched: usize,
     pub heap: Range<usize>,
     touched: Vec<usize>,
     most_touched: usize,
@@ -106,17 +108,20 @@ impl Memory {
             writable: table(1),
             frames: table(2),
             nothing: table(3),
+            is_touched: table(4).wrapping_add(all.heap.start / FRAME * 7),
             heap: all.heap.clone(),
             touched: Vec::new(),
             most_touched: RESIDENT_BYTES / CHUNK / all.cores,
         }
     }
 
-    /// Without `hits`, compiled code calls the runtime for every access.
+    /// It has no permits. Without `hits`, compiled code calls the runtime for every access.
     pub fn mirror(&self, hits: bool) -> Mirror {
+        static NO_PERMITS: [Permit; PERMITS] = [Permit { rail: 0, reads: 0 }; PERMITS];
         let [readable, writable] = if hits { [self.valid, self.writable] } else { [self.nothing; 2] };
         let (heap_start, heap_bytes) = (self.heap.start, self.heap.len());
-        Mirror { delta: self.delta, readable, writable, dirty: self.dirty, heap_start, heap_bytes }
+        let (delta, dirty, permits) = (self.delta, self.dirty, NO_PERMITS.as_ptr().addr());
+        Mirror { delta, readable, writable, dirty, permits, heap_start, heap_bytes }
     }
 
     #[inline(always)]
@@ -164,17 +169,25 @@ impl Memory {
         *self.writable(address / FRAME) >> (address / GRANULE % 64) & 1 == 1
     }
 
-    /// Whether all the granules that a range meets are valid. Most ranges lie in one or two frames, and which
-    /// is hard to predict, so that takes no branch.
+    /// Marks the frames of a range as a strip's, and tells whether all its granules are valid.
     #[inline(always)]
-    pub fn is_all_valid(&mut self, range: &Range<usize>) -> bool {
+    pub fn pin(&mut self, range: &Range<usize>, strip: u16) -> bool {
         let (first, last) = (range.start / FRAME, (range.end - 1) / FRAME);
+        // Most ranges lie in one or two frames, and which is hard to predict, so that takes no branch.
+        let (ends, mut middle) = ([first, last].map(|frame| !*self.valid(frame)), 0);
+        self.frame(first).pinned_by = strip;
+        self.frame(last).pinned_by = strip;
+        for frame in first + 1..last {
+            middle |= !*self.valid(frame);
+            self.frame(frame).pinned_by = strip;
+        }
+        if ends[0] | middle | ends[1] == 0 {
+            return true;
+        }
         let (head, tail) =
             (u64::MAX << (range.start / GRANULE % 64), u64::MAX >> (!((range.end - 1) / GRANULE) % 64));
         let apart = u64::from(first == last).wrapping_sub(1);
-        let missing =
-            (!*self.valid(first) & head & (tail | apart)) | (!*self.valid(last) & tail & (head | apart));
-        missing == 0 && (first + 1..last).all(|frame| *self.valid(frame) == u64::MAX)
+        (ends[0] & head & (tail | apart)) | middle | (ends[1] & tail & (head | apart)) == 0
     }
 
     /// The dirty bits of the lines that a range meets.
@@ -211,7 +224,7 @@ impl Memory {
     #[inline]
     pub fn touch(&mut self, frame: usize) {
         let first = frame / (CHUNK / FRAME) * (CHUNK / FRAME);
-        if !std::mem::replace(&mut self.frame(first).is_touched, true) {
+        if !std::mem::replace(self.entry(self.is_touched, first), true) {
             self.touched.push(first);
         }
     }
@@ -229,7 +242,7 @@ impl Memory {
             let end = (first + CHUNK / FRAME).min(self.heap.end / FRAME);
             let is_used = (first..end).any(|frame| *self.valid(frame) | *self.writable(frame) != 0);
             if !is_used {
-                self.frame(first).is_touched = false;
+                *self.entry(self.is_touched, first) = false;
                 // SAFETY: the chunk is whole pages of this core's, and none of its copies is in use.
                 unsafe { os::discard(self.copy(first * FRAME) as usize, CHUNK) };
             }
@@ -273,5 +286,15 @@ pub fn runs(mut bits: u64, start: usize, unit: usize) -> impl Iterator<Item = Ra
 
 #[inline(always)]
 pub fn bytes_of(granules: u64) -> usize {
-    granules.count_ones() as usize * GRANULE
+    if granules == u64::MAX { FRAME } else { granules.count_ones() as usize * GRANULE }
+}
+
+/// The numbers of the set bits.
+#[inline(always)]
+pub fn members(mut set: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(lowest)
+    })
 }

@@ -2,17 +2,23 @@
 //! 1 JVM* (Zakkak and Pratikakis).
 //!
 //! The heap is every object's *home*. Compiled code reads and writes only its core's copies, which travel
-//! through the [machine](crate::machine), so a missing barrier gives a stale value. The rest of the runtime
-//! uses homes alone, and flushes a cache only on migration.
+//! through the [machine](crate::machine), so a missing barrier gives a stale value. Services are given copies
+//! of their strings, and the encoder has a [`HomeReader`]. The rest of the runtime uses homes, and flushes a cache
+//! only on migration.
 
 mod collect;
 mod config;
 mod core;
 mod counts;
 mod entries;
+mod extents;
+mod gather;
+mod homes;
 mod memory;
 mod notices;
+mod rails;
 mod runs;
+mod scatter;
 mod seal;
 mod strips;
 mod sweeps;
@@ -27,6 +33,7 @@ use self::core::{Core, EVERYTHING, Session};
 pub use collect::{forget_dead, roots};
 use counts::{Count, Counts, NAMES};
 pub use entries::symbol;
+pub use homes::HomeReader;
 pub use memory::{home_of, largest_heap};
 use verify::Accessor;
 
@@ -50,7 +57,12 @@ pub fn initialise() -> Result<(), String> {
         let size = describe_size(heap.len());
         return Err(format!("cannot reserve {size} for each of {cores} cores; ask for less with XTEN_HEAP"));
     }
-    if config::config().seal_home { seal::start(heap) } else { Ok(()) }
+    Ok(())
+}
+
+/// Reads `XTEN_SEAL_HOME`. A program for the coherent target breaks the seal at its first access to the heap.
+pub fn seal_if_asked() -> Result<(), String> {
+    if config::switch("XTEN_SEAL_HOME")? { seal::start(heap::range()) } else { Ok(()) }
 }
 
 /// A new core, for [`Context::cache`]. It lasts as long as the program.
@@ -70,8 +82,7 @@ pub fn attach(index: usize) -> *mut u8 {
 pub unsafe fn install(cache: *mut u8, context: &mut Context) {
     // SAFETY: the caller's promise.
     let core = unsafe { &*cache.cast::<Core>() };
-    // The verifier must see every access.
-    (context.cache, context.mirror) = (cache, core.memory.mirror(!core.config.verify));
+    (context.cache, context.mirror) = (cache, core.mirror());
 }
 
 /// The old core's half of the MIGRATE rule. Gives the time at which its dirty data is home.

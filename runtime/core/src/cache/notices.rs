@@ -29,13 +29,16 @@ pub struct Notices {
 impl Notices {
     #[inline]
     pub fn note(&mut self, frame: usize, granules: u64, groups: Scope) {
-        for Range { start, end } in memory::runs(granules, frame * FRAME, GRANULE) {
-            match self.unsent.last_mut() {
-                Some(last) if last.groups == groups && (last.start..=last.end).contains(&start) => {
-                    last.end = last.end.max(end);
-                }
-                _ => self.unsent.push(Notice { start, end, groups }),
+        memory::runs(granules, frame * FRAME, GRANULE).for_each(|range| self.note_range(range, groups));
+    }
+
+    #[inline]
+    pub fn note_range(&mut self, Range { start, end }: Range<usize>, groups: Scope) {
+        match self.unsent.last_mut() {
+            Some(last) if last.groups == groups && (last.start..=last.end).contains(&start) => {
+                last.end = last.end.max(end);
             }
+            _ => self.unsent.push(Notice { start, end, groups }),
         }
         if self.unsent.len() > MOST_NOTICES {
             condense(&mut self.unsent);
@@ -67,6 +70,8 @@ impl Session<'_> {
         let is_precise = self.core.config.barriers == Barriers::Precise;
         self.send_home(if is_precise { scope } else { EVERYTHING });
         self.await_transfers();
+        self.core.settle_patterns();
+        self.core.unpin();
         let unsent = &mut self.core.notices.unsent;
         if is_precise && !unsent.is_empty() {
             condense(unsent);
@@ -126,6 +131,7 @@ impl Session<'_> {
 
     /// Drops the copies of a range. Dirty data in it sets out for home first, so a later fetch finds it there.
     fn drop_range(&mut self, range: Range<usize>) {
+        self.core.spill_extents_in(&range);
         if !self.is_long(&range) {
             for (frame, granules) in frames(range.clone()) {
                 if *self.core.memory.writable(frame) & granules != 0 {

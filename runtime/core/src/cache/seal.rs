@@ -26,11 +26,11 @@ pub fn start(heap: Range<usize>) -> Result<(), String> {
     let (first, last) = (starts().min().unwrap_or(0), starts().max().unwrap_or(0));
     // SAFETY: zeroes are a valid `Dl_info`, and `dladdr` only looks the address up.
     let is_linked = unsafe { libc::dladdr(first as *const c_void, &mut std::mem::zeroed()) } != 0;
-    let code =
-        executable_mapping(first).filter(|code| code.contains(&last) && !is_linked && settings().simulated);
+    let has_one_thread = settings().simulated || settings().workers == 1;
+    let code = executable_mapping(first).filter(|code| code.contains(&last) && !is_linked && has_one_thread);
     let Some(code) = code else {
         return Err("XTEN_SEAL_HOME needs `xten run`, which keeps compiled code in pages of its own, and \
-                    XTEN_CORES, which keeps it in one thread"
+                    XTEN_CORES or X10_NTHREADS=1 at one place, which keep it in one thread"
             .into());
     };
     let sealed = SEALED.get_or_init(|| Sealed { heap, code });

@@ -1,35 +1,42 @@
-//! Accesses to many elements at once: the strips of a loop, and the copying and clearing of rails.
+//! The strips of a loop.
+//!
+//! Opening one fetches what its streams lack, and pins their frames until the next is opened, so that the
+//! loop's other accesses evict none of them. Closing it adds its writes to the buffer, as [extents](super::extents).
 
 use std::ops::Range;
 
-use xten_abi::cache::{Access, Scope, Stream};
+use xten_abi::cache::{Access, MOST_STREAMS, Stream};
 use xten_abi::layout::ELEMENTS;
 
-use super::config::Policy;
 use super::core::{Core, EVERYTHING, Session};
 use super::counts::Count;
-use super::memory::{FRAME, GRANULE, LINE, covering, frames};
+use super::extents::Extent;
+use super::memory::{FRAME, GRANULE, LINE, covering, frames, members};
 use super::verify::Accessor;
+use crate::machine::Transfer;
 use crate::object::Object;
 
 /// A shorter strip would cost more than the tests that it saves.
 const FEWEST_ITERATIONS: usize = 4;
+/// A loop is cut at multiples of this, so that only its last strip ends in a part of a vector.
+const WHOLE_VECTORS: usize = 32;
 
-/// The strip that compiled code is running, if that writes.
-#[derive(Clone, Copy, Default)]
-pub struct OpenStrip {
-    /// A bit for each of the view's streams that it writes.
-    written: u32,
+/// The latest strip.
+pub struct Strip {
+    /// Never 0, which stands for no strip.
+    pub number: u16,
+    /// How many of the view's streams are its own.
+    streams: usize,
     iterations: usize,
+    /// While it is open: a bit for each of the view's streams that it writes, and its part of the write buffer.
+    pub written: u32,
+    pub reserved: usize,
 }
 
-#[inline(always)]
-fn members(mut set: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
-        set &= set - 1;
-        Some(lowest)
-    })
+impl Default for Strip {
+    fn default() -> Self {
+        Self { number: 1, iterations: 0, streams: 0, written: 0, reserved: 0 }
+    }
 }
 
 fn writes(stream: &Stream) -> bool {
@@ -45,9 +52,9 @@ fn is_sparse(stream: &Stream) -> bool {
 /// The offsets that some iterations access, first to last.
 #[inline(always)]
 fn hull(stream: &Stream, iterations: Range<usize>) -> Range<i64> {
-    let [first, last] =
-        [iterations.start, iterations.end - 1].map(|at| stream.offset + at as i64 * stream.stride);
-    first.min(last)..first.max(last) + i64::from(stream.bytes)
+    let [first, last] = [iterations.start, iterations.end - 1]
+        .map(|at| stream.offset.wrapping_add((at as i64).wrapping_mul(stream.stride)));
+    first.min(last)..first.max(last).wrapping_add(stream.bytes.into())
 }
 
 #[inline(always)]
@@ -70,14 +77,103 @@ fn pieces(stream: &Stream, iterations: usize, bounds: Range<i64>, mut visit: imp
 
 const ANY_OFFSET: Range<i64> = 0..i64::MAX;
 
+/// What a stream writes.
+#[inline(always)]
+fn extent(stream: &Stream, iterations: usize) -> Extent {
+    let all = addresses(stream, hull(stream, 0..iterations));
+    let (stride, bytes) = (stream.stride.unsigned_abs() as usize, stream.bytes as usize);
+    let runs = if stride <= bytes || iterations == 1 {
+        Transfer::contiguous(all.start, 0, all.len())
+    } else {
+        Transfer { home: all.start, local: 0, bytes, stride, count: iterations }
+    };
+    Extent { rail: stream.rail, runs, group: stream.group }
+}
+
+/// What a strip needs before it can run. The sets have a bit for each stream.
+#[derive(Default)]
+struct Needs {
+    iterations: usize,
+    missing: u32,
+    missing_bytes: usize,
+    written: u32,
+    written_bytes: usize,
+}
+
 impl Core {
-    /// Keeps what an open strip writes in the buffer, although its dirty bits are not set yet.
-    pub fn buffer_open_strip(&mut self) {
-        for index in members(self.strip.written) {
-            let stream = self.view.streams[index];
-            pieces(&stream, self.strip.iterations, ANY_OFFSET, |range| {
-                self.buffer(covering(range), stream.group)
+    /// The common case, in one pass: the whole loop fits, and each stream goes up through a rail with no wide gaps.
+    #[inline(always)]
+    fn pin_short_loop(&mut self, streams: usize, iterations: usize) -> Option<Needs> {
+        let mut needs = Needs { iterations, ..Needs::default() };
+        let (number, mut room) = (self.strip.number, self.config.cache_bytes / 4);
+        for index in 0..streams {
+            let Stream { rail, offset, stride, bytes, access, .. } = self.view.streams[index % MOST_STREAMS];
+            if stride as usize > bytes as usize + LINE {
+                return None;
+            }
+            // The compiler asks for fewer than 2^31 iterations.
+            let span = (iterations - 1) * stride as usize + bytes as usize;
+            room = room.checked_sub(span + 2 * LINE)?;
+            if access != Access::Read {
+                if access != Access::MayRead {
+                    (needs.written, needs.written_bytes) =
+                        (needs.written | 1 << index, needs.written_bytes + span);
+                } else if !self.is_inside(rail, offset, span) {
+                    return None;
+                }
+            }
+            let start = rail + offset as usize;
+            if !self.memory.pin(&(start..start + span), number) {
+                (needs.missing, needs.missing_bytes) =
+                    (needs.missing | 1 << index, needs.missing_bytes + span + 2 * LINE);
+            }
+        }
+        (needs.written_bytes <= self.config.strip_buffer_bytes()).then_some(needs)
+    }
+
+    /// Whether the core knows, without a fetch, that these bytes are elements of the rail.
+    #[inline(always)]
+    fn is_inside(&mut self, rail: usize, offset: i64, bytes: usize) -> bool {
+        rail != 0
+            && offset >= ELEMENTS.into()
+            && self.memory.is_valid(rail)
+            // SAFETY: the header is valid.
+            && offset as usize + bytes <= unsafe { self.header(rail) }.1
+    }
+
+    /// Lets the latest strip's frames be evicted. It is not open.
+    #[inline(always)]
+    pub fn unpin(&mut self) {
+        self.strip.streams = 0;
+        if self.strip.number == u16::MAX {
+            self.spill_extents();
+            self.strip.number = 0;
+        }
+        self.strip.number += 1;
+    }
+
+    /// Every cached frame is pinned. This keeps only those of their granules that the strip uses.
+    #[cold]
+    pub fn evict_around_strip(&mut self) {
+        self.spill_extents();
+        let (mut kept, heap) = (Vec::new(), self.memory.heap.clone());
+        for stream in
+            self.view.streams[..self.strip.streams].iter().filter(|stream| heap.contains(&stream.rail))
+        {
+            // If the strip is over, the streams may be those of the next loop already.
+            pieces(stream, self.strip.iterations, 0..(heap.end - stream.rail) as i64, |range| {
+                let valid = |(frame, granules): (usize, u64)| (frame, granules & *self.memory.valid(frame));
+                kept.extend(frames(covering(range)).map(valid).filter(|&(_, granules)| granules != 0));
             });
+        }
+        while let Some(frame) = self.cached.pop_front() {
+            self.memory.frame(frame).is_cached = false;
+            let evicted = self.forget(frame, u64::MAX);
+            self.counts.add(Count::Evictions, evicted.into());
+        }
+        for (frame, granules) in kept {
+            let missing = granules & !*self.memory.valid(frame);
+            self.admit(frame, missing);
         }
     }
 }
@@ -99,70 +195,92 @@ impl Session<'_> {
             return None;
         }
         let config = &self.core.config;
-        let buffer = if config.policy == Policy::Through { 0 } else { config.buffer_bytes };
+        let buffer = config.strip_buffer_bytes();
         let mut iterations = wanted.min(1 << 28);
         for (bytes, room) in [(moving, (config.cache_bytes / 4).checked_sub(fixed)?), (written, buffer)] {
             if iterations * bytes > room {
                 iterations = room / bytes;
             }
         }
+        if (WHOLE_VECTORS..wanted).contains(&iterations) {
+            iterations -= iterations % WHOLE_VECTORS;
+        }
         (iterations >= FEWEST_ITERATIONS.min(wanted)).then_some(iterations)
     }
 
     /// Readies the copies for as many of the wanted iterations as fit, and gives their number.
+    #[inline(always)]
     pub fn open_strip(&mut self, streams: usize, wanted: usize) -> usize {
-        let Some(iterations) = self.measure(streams, wanted) else { return 0 };
+        self.core.unpin();
         self.trim();
+        let Some(needs) =
+            self.core.pin_short_loop(streams, wanted).or_else(|| self.pin_strip(streams, wanted))
+        else {
+            return 0;
+        };
         self.core.counts.add(Count::Strips, 1);
-        let all = u32::MAX >> (32 - streams);
-        let (missing, bytes) = self.lacking(all, iterations);
-        if missing != 0 {
-            self.fetch_streams(all, iterations, missing, bytes);
+        (self.core.strip.streams, self.core.strip.iterations) = (streams, needs.iterations);
+        if needs.written != 0 {
+            self.reserve_buffer(needs.written, needs.written_bytes);
         }
-        let written =
-            (0..streams).map(|index| u32::from(writes(&self.core.view.streams[index])) << index).sum();
-        if written != 0 {
-            self.core.strip = OpenStrip { written, iterations };
-            self.core.buffer_open_strip();
-            if !self.core.has_buffer_room(0) {
-                // This leaves only the strip in the buffer.
+        if needs.missing != 0 {
+            self.fetch_streams(needs.missing, needs.missing_bytes);
+        }
+        if self.verifier.is_some() {
+            self.verify_opening(streams, needs.iterations);
+        }
+        needs.iterations
+    }
+
+    #[inline(never)]
+    fn pin_strip(&mut self, streams: usize, wanted: usize) -> Option<Needs> {
+        let mut needs = Needs { iterations: self.measure(streams, wanted)?, ..Needs::default() };
+        let (iterations, number, piece_bytes) =
+            (needs.iterations, self.core.strip.number, self.core.config.piece_bytes);
+        for index in 0..streams {
+            let stream = self.core.view.streams[index];
+            let (bounds, mut bytes) = (self.bounds(&stream), 0);
+            // A small table is likely to be cached whole, and that is quicker to find out.
+            let all = hull(&stream, 0..iterations);
+            let is_small =
+                bounds.start <= all.start && all.end <= bounds.end.min(all.start + 4 * piece_bytes as i64);
+            if !(is_small && is_sparse(&stream) && self.core.memory.pin(&addresses(&stream, all), number)) {
+                pieces(&stream, iterations, bounds, |range| {
+                    bytes += if self.core.memory.pin(&range, number) { 0 } else { range.len() + 2 * LINE };
+                });
+            }
+            needs.missing |= u32::from(bytes > 0) << index;
+            needs.missing_bytes += bytes;
+            if writes(&stream) {
+                needs.written |= 1 << index;
+                needs.written_bytes += extent(&stream, iterations).size();
+            }
+        }
+        Some(needs)
+    }
+
+    #[inline(always)]
+    fn reserve_buffer(&mut self, written: u32, mut bytes: usize) {
+        if !self.core.has_buffer_room(bytes) {
+            let Core { view, extents, strip, .. } = &*self.core;
+            if members(written).all(|index| extents.contain(&extent(&view.streams[index], strip.iterations)))
+            {
+                bytes = 0;
+            } else {
                 self.send_home(EVERYTHING);
             }
         }
-        if self.verifier.is_some() {
-            self.verify_opening(streams, iterations);
-        }
-        iterations
+        (self.core.strip.written, self.core.strip.reserved) = (written, bytes);
     }
 
-    /// Those of a set of streams that lack something, and at most how many bytes.
-    #[inline(always)]
-    fn lacking(&mut self, streams: u32, iterations: usize) -> (u32, usize) {
-        let (mut missing, mut total) = (0, 0);
-        for index in members(streams) {
-            let stream = self.core.view.streams[index];
-            let (bounds, mut bytes) = (self.bounds(&stream), 0);
-            pieces(&stream, iterations, bounds, |range| {
-                bytes += if self.core.memory.is_all_valid(&range) { 0 } else { range.len() + 2 * LINE };
-            });
-            (missing, total) = (missing | u32::from(bytes > 0) << index, total + bytes);
-        }
-        (missing, total)
-    }
-
-    fn fetch_streams(&mut self, all: u32, iterations: usize, mut missing: u32, mut bytes: usize) {
+    #[inline(never)]
+    fn fetch_streams(&mut self, missing: u32, bytes: usize) {
         // A full cache means that the data streams through it, and then a long transfer saves several short ones.
-        let config = self.core.config;
-        let is_full = |core: &Core, bytes: usize| core.cached_bytes + bytes > config.cache_bytes;
-        let reach = (config.cache_bytes / 4 / all.count_ones() as usize).min(2 * config.piece_bytes);
-        let ahead = if is_full(self.core, config.cache_bytes / 8) { reach } else { 0 };
-        // Room for all comes first, or one stream could evict another.
-        bytes += ahead * missing.count_ones() as usize;
-        while is_full(self.core, bytes) && !self.core.cached.is_empty() {
-            self.core.make_room(bytes);
-            let (evicted, more) = self.lacking(all & !missing, iterations);
-            (missing, bytes) = (missing | evicted, bytes + more + ahead * evicted.count_ones() as usize);
-        }
+        let (config, iterations) = (self.core.config, self.core.strip.iterations);
+        let reach = ((config.cache_bytes / 4) as u32 / missing.count_ones()) as usize;
+        let is_full = self.core.cached_bytes + config.cache_bytes / 8 > config.cache_bytes;
+        let ahead = if is_full { reach.min(4 * config.piece_bytes) } else { 0 };
+        self.core.make_room(bytes + ahead * missing.count_ones() as usize);
         // The compiler puts the streams that overwrite last, so others fetch what they read of those.
         for index in members(missing) {
             let stream = self.core.view.streams[index];
@@ -180,7 +298,9 @@ impl Session<'_> {
                 }
                 _ if ahead > 0 && self.continues_sweep(&stream, &range) => {
                     let end = stream.rail + self.size_of_rail(stream.rail);
-                    self.start_fetch(covering(range.start..end.min(range.end + ahead)));
+                    // Whole frames are the quickest to admit and to evict.
+                    let further = ((range.end + ahead) / FRAME * FRAME).max(range.end);
+                    self.start_fetch(covering(range.start..end.min(further)));
                 }
                 _ => self.start_fetch(covering(range)),
             });
@@ -213,17 +333,23 @@ impl Session<'_> {
     #[inline(always)]
     fn size_of_rail(&mut self, rail: usize) -> usize {
         if !self.core.memory.is_valid(rail) {
-            self.start_fetch(rail..rail + GRANULE);
+            self.fetch_without_room(rail..rail + GRANULE);
             self.core.machine.complete_gets(self.now);
         }
-        self.header(rail).1
+        // SAFETY: the header is valid now.
+        unsafe { self.core.header(rail) }.1
+    }
+
+    #[inline(never)]
+    fn fetch_without_room(&mut self, range: Range<usize>) {
+        self.start_fetch(range);
     }
 
     /// Takes up a range that is about to be overwritten. Only the granules at its ends have to be fetched.
     #[inline]
-    fn claim(&mut self, range: Range<usize>) {
+    pub fn claim(&mut self, range: Range<usize>) {
         for end in [range.start, range.end].into_iter().filter(|end| end % GRANULE != 0) {
-            self.start_fetch(covering(end..end + 1));
+            self.fetch_without_room(covering(end..end + 1));
         }
         for (frame, granules) in frames(covering(range)) {
             let missing = granules & !*self.core.memory.valid(frame);
@@ -232,21 +358,12 @@ impl Session<'_> {
     }
 
     pub fn close_strip(&mut self) {
-        let OpenStrip { written, iterations } = std::mem::take(&mut self.core.strip);
+        let strip = &mut self.core.strip;
+        let (written, iterations) = (std::mem::take(&mut strip.written), strip.iterations);
+        strip.reserved = 0;
         for index in members(written) {
             let stream = self.core.view.streams[index];
-            let all = addresses(&stream, hull(&stream, 0..iterations));
-            let (step, bytes) = (stream.stride.unsigned_abs() as usize, stream.bytes as usize);
-            if step <= bytes {
-                self.core.memory.set_dirty(all);
-            } else if step <= LINE && step.is_power_of_two() {
-                let pattern = (0..LINE).step_by(step).fold(0u64, |bits, at| bits | ((1 << bytes) - 1) << at);
-                self.core
-                    .memory
-                    .set_dirty_pattern(all.clone(), pattern.rotate_left((all.start % LINE) as u32));
-            } else {
-                all.step_by(step).for_each(|start| self.core.memory.set_dirty(start..start + bytes));
-            }
+            self.core.add_extent(extent(&stream, iterations));
             if self.verifier.is_some() {
                 self.verify_stream(&stream, iterations, Elements::Written);
             }
@@ -282,7 +399,7 @@ impl Session<'_> {
         }
     }
 
-    fn verify_elements(&mut self, rail: Object, range: Range<usize>, kind: Elements) {
+    pub fn verify_elements(&mut self, rail: Object, range: Range<usize>, kind: Elements) {
         let Some(verifier) = &mut self.verifier else { return };
         let class = rail.class();
         for element in range.step_by(class.bytes as usize) {
@@ -302,55 +419,10 @@ impl Session<'_> {
             }
         }
     }
-
-    /// Copies elements from a source, which may overlap them; or clears them, if there is none.
-    pub fn fill(
-        &mut self,
-        source: Option<(Object, usize)>,
-        (rail, index): (Object, usize),
-        count: usize,
-        group: Scope,
-    ) {
-        let element = self.header(rail.address()).0.bytes as usize;
-        if element == 0 {
-            return;
-        }
-        *self.now += (count * element / if source.is_some() { 4 } else { 8 }) as u64;
-        let address = |rail: Object, index: usize| rail.address() + ELEMENTS as usize + index * element;
-        let config = self.core.config;
-        let step = ((config.cache_bytes / 8).min(config.buffer_bytes) / element).max(1);
-        let (steps, is_backwards) =
-            (count.div_ceil(step), source.is_some_and(|it| it.0 == rail && it.1 < index));
-        for number in 0..steps {
-            let done = step * if is_backwards { steps - 1 - number } else { number };
-            let bytes = step.min(count - done) * element;
-            let target = address(rail, index + done)..address(rail, index + done) + bytes;
-            let from = source.map(|(source, index)| (source, address(source, index + done)));
-            self.make_buffer_room(covering(target.clone()));
-            self.core.make_room(2 * (bytes + 2 * GRANULE));
-            from.into_iter().for_each(|(_, from)| self.start_fetch(covering(from..from + bytes)));
-            self.claim(target.clone());
-            self.core.machine.complete_gets(self.now);
-            self.core.buffer(covering(target.clone()), group);
-            let copy = self.core.memory.copy(target.start);
-            match from {
-                Some((source, from)) => {
-                    self.verify_elements(source, from..from + bytes, Elements::Read);
-                    // SAFETY: both ranges are copies of this core's.
-                    unsafe { copy.copy_from(self.core.memory.copy(from), bytes) }
-                }
-                // SAFETY: the range is a copy of this core's.
-                None => unsafe { copy.write_bytes(0, bytes) },
-            }
-            self.core.memory.set_dirty(target.clone());
-            self.verify_elements(rail, target, Elements::Written);
-            self.write_through();
-        }
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Elements {
+pub enum Elements {
     Read,
     /// Their values are not known until the strip ends.
     BeingWritten,

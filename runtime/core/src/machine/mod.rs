@@ -10,11 +10,13 @@ mod multicast;
 mod simulated;
 mod threads;
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use xten_abi::cache::Scope;
 
 pub use simulated::cost;
+pub use threads::xten_machine_read_word;
 
 use crate::scheduler::{self, Fiber};
 use crate::settings::settings;
@@ -41,6 +43,35 @@ impl Transfer {
     /// The home address just past the last run.
     pub fn end(&self) -> usize {
         self.home + (self.count - 1) * self.stride + self.bytes
+    }
+}
+
+/// The elements of a rail at a list of indices, from home to the core's own memory, where they lie side by side.
+#[derive(Clone, Debug)]
+pub struct Gather {
+    /// The address, in the core's memory, of `count` signed integers of 4 or 8 bytes.
+    pub indices: usize,
+    pub index_bytes: usize,
+    pub count: usize,
+    /// The homes of all elements, of `bytes` each. For an index outside them, anything may be stored.
+    pub elements: Range<usize>,
+    pub bytes: usize,
+    pub local: usize,
+}
+
+impl Gather {
+    /// The home of the element for a position in the list, if there is one.
+    ///
+    /// # Safety
+    /// The list is mapped, and has that position.
+    pub unsafe fn home(&self, position: usize) -> Option<usize> {
+        let address = self.indices + position * self.index_bytes;
+        // SAFETY: the caller's promise.
+        let index = unsafe {
+            if self.index_bytes == 4 { i64::from(*(address as *const i32)) } else { *(address as *const i64) }
+        };
+        let offset = usize::try_from(index).ok()?.checked_mul(self.bytes)?;
+        (offset < self.elements.len()).then(|| self.elements.start + offset)
     }
 }
 
@@ -87,11 +118,23 @@ pub trait Machine {
         word
     }
 
+    /// Starts a transfer of many elements from home. The rail has some, and they hold no references.
+    ///
+    /// # Safety
+    /// The list, the elements and the room for them stay mapped until the transfer is complete.
+    unsafe fn gather(&mut self, now: &mut Cycles, gather: &Gather);
+
     /// Starts a transfer to home, which changes no byte between its runs.
     ///
     /// # Safety
     /// As for [`Machine::get`].
     unsafe fn put(&mut self, now: &mut Cycles, transfer: Transfer);
+
+    /// Starts a transfer to home of the low 1, 2, 4 or 8 bytes of a value, which travels with the request.
+    ///
+    /// # Safety
+    /// The home is mapped, and aligned to that size.
+    unsafe fn put_word(&mut self, now: &mut Cycles, home: usize, bits: u64, bytes: usize);
 
     /// Waits for the transfers from home.
     fn complete_gets(&mut self, now: &mut Cycles);

@@ -4,7 +4,7 @@
 //! of cores and messages in time is kept by [`crate::scheduler::simulated`].
 
 use super::threads::Threads;
-use super::{Cycles, Machine, Notice, Overflow, Transfer};
+use super::{Cycles, Gather, Machine, Notice, Overflow, Transfer};
 
 /// In cycles.
 pub mod cost {
@@ -15,6 +15,8 @@ pub mod cost {
     pub const BYTES_PER_CYCLE: u64 = 4;
     /// For a core to look a notice up in its tables: a load.
     pub const NOTICE: u64 = 4;
+    /// For a core to add an element to the list of a gather: a load, a check, an addition and a store.
+    pub const LIST_ENTRY: u64 = 10;
     /// For a short message to reach another core.
     pub const MESSAGE: u64 = 100;
     /// A manager's work on a request.
@@ -54,10 +56,24 @@ impl Machine for Simulated {
         unsafe { self.data.get(now, transfer) }
     }
 
+    unsafe fn gather(&mut self, now: &mut Cycles, gather: &Gather) {
+        *now += gather.count as u64 * cost::LIST_ENTRY;
+        self.issue(now, gather.count, gather.bytes as u64);
+        self.fetched_at = self.idle_at;
+        // SAFETY: the caller's promise.
+        unsafe { self.data.gather(now, gather) }
+    }
+
     unsafe fn put(&mut self, now: &mut Cycles, transfer: Transfer) {
         self.issue(now, transfer.count, transfer.bytes as u64);
         // SAFETY: the caller's promise.
         unsafe { self.data.put(now, transfer) }
+    }
+
+    unsafe fn put_word(&mut self, now: &mut Cycles, home: usize, bits: u64, bytes: usize) {
+        self.issue(now, 1, bytes as u64);
+        // SAFETY: the caller's promise.
+        unsafe { self.data.put_word(now, home, bits, bytes) }
     }
 
     fn complete_gets(&mut self, now: &mut Cycles) {

@@ -8,10 +8,12 @@
 use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
-use xten_abi::{ClassKind, Copying, Hook, Slot, SlotKind};
+use xten_abi::layout::ELEMENTS;
+use xten_abi::{ClassDescriptor, ClassKind, Copying, Hook, Slot, SlotKind};
 
 use super::handles::Handles;
 use super::streams::{self, Stream};
+use crate::cache::HomeReader;
 use crate::heap::ObjectList;
 use crate::object::{self, Object, Outcome};
 use crate::scheduler::Fiber;
@@ -42,18 +44,21 @@ pub struct Cursor {
     /// Of the object, or of the current element.
     base: usize,
     elements: usize,
+    /// The size of the object, or of each element.
+    bytes: usize,
     next: usize,
 }
 
 impl Cursor {
     pub fn new(object: Object) -> Self {
         let class = object.class();
-        let (base, elements) = match object::has_elements(class) {
-            true => (object.element(0) as usize, object.length()),
-            false => (object.address(), 1),
-        };
+        Self::of_class(object, class, if object::has_elements(class) { object.length() } else { 1 })
+    }
+
+    fn of_class(object: Object, class: &'static ClassDescriptor, elements: usize) -> Self {
+        let base = object.address() + if object::has_elements(class) { ELEMENTS as usize } else { 0 };
         let (references, numbers) = class.slots.split_at(class.pointer_slots as usize);
-        Self { object, numbers, references, base, elements, next: 0 }
+        Self { object, numbers, references, base, elements, bytes: class.bytes as usize, next: 0 }
     }
 }
 
@@ -66,7 +71,7 @@ impl Iterator for Cursor {
                 self.numbers.get(self.next).or_else(|| self.references.get(self.next - self.numbers.len()));
             let Some(slot) = slot else {
                 (self.elements, self.next) = (self.elements - 1, 0);
-                self.base += self.object.class().bytes as usize;
+                self.base += self.bytes;
                 continue;
             };
             self.next += 1;
@@ -87,6 +92,7 @@ pub struct Encoder {
     handles: Tracked<Handles>,
     /// The `Serializer` that custom serialization is given.
     serializer: std::cell::Cell<Option<Object>>,
+    homes: HomeReader,
 }
 
 /// A cell that the collector may read while an allocation holds it borrowed.
@@ -128,6 +134,7 @@ impl Encoder {
             objects: Tracked::new(ObjectList::default()),
             handles: Tracked::new(handles),
             serializer: serializer.into(),
+            homes: HomeReader::default(),
         }
     }
 
@@ -153,8 +160,13 @@ impl Encoder {
                 cursor = parent;
                 continue;
             };
-            // SAFETY: the cursor gives a slot of this kind.
-            let pointer = || unsafe { *address.cast::<Option<Object>>() };
+            let (slot, end) = (address.addr()..address.addr() + kind.bytes(), cursor.base + cursor.bytes);
+            let as_pointer = |bytes: &[u8]| {
+                // SAFETY: the slot is aligned, and holds a reference.
+                unsafe { *bytes.as_ptr().cast::<Option<Object>>() }
+            };
+            // SAFETY: the cursor gives a slot of its object.
+            let pointer = || unsafe { self.homes.variable(fiber, slot.clone(), end, as_pointer) };
             match kind {
                 SlotKind::Ref => {
                     if let Some(inner) = self.reference(fiber, pointer())? {
@@ -163,18 +175,30 @@ impl Encoder {
                 }
                 SlotKind::Remote => self.handle(fiber, pointer()),
                 // SAFETY: as above.
-                _ => self.raw(unsafe { std::slice::from_raw_parts(address, kind.bytes()) }),
+                _ => unsafe { self.homes.variable(fiber, slot, end, |bytes| self.raw(bytes)) },
             }
         }
     }
 
     /// Writes a reference, and gives the slots that are to follow it.
     fn reference(&self, fiber: &Fiber, object: Option<Object>) -> Result<Option<Cursor>, Object> {
-        let Some(object) = object.filter(|object| object.class().kind != ClassKind::Variable) else {
-            self.handle(fiber, object);
+        let Some(object) = object else {
+            self.number(tag::NULL);
             return Ok(None);
         };
-        let class = object.class();
+        let (class, length, size) = self.homes.header(fiber, object, |header| match header.class() {
+            class if class.kind == ClassKind::String => {
+                (class, header.length(), header.string_size().rotate_left(1).into())
+            }
+            class if object::has_elements(class) => (class, header.length(), header.length() as u64),
+            class => (class, 1, 0),
+        });
+        // What follows may collect, or run compiled code.
+        self.homes.forget();
+        if class.kind == ClassKind::Variable {
+            self.handle(fiber, Some(object));
+            return Ok(None);
+        }
         if class.copying == Copying::Refused {
             return Err(program::exception(fiber, Hook::NotSerializable, &object::class_name(class)));
         }
@@ -194,23 +218,25 @@ impl Encoder {
             sanitizer::copy_reads(fiber, object);
         }
         if object::has_elements(class) {
-            self.number(match class.kind {
-                ClassKind::String => u64::from(object.string_size().rotate_left(1)),
-                _ => object.length() as u64,
-            });
+            self.number(size);
             if class.pointer_slots == 0 {
-                let bytes = object.length() * class.bytes as usize;
+                let start = object.address() + ELEMENTS as usize;
                 // SAFETY: these are the elements.
-                self.raw(unsafe { std::slice::from_raw_parts(object.element(0), bytes) });
+                unsafe {
+                    self.homes
+                        .elements(fiber, start..start + length * class.bytes as usize, |it| self.raw(it))
+                };
+                self.homes.forget();
                 return Ok(None);
             }
         } else if let (Copying::Custom, Some(write)) = (class.copying, class.run_or_write) {
             let mut serializer = Some(self.serializer(fiber)?);
             fiber.call(write, Some(object), &mut serializer)?;
+            self.homes.forget();
             self.number(tag::END);
             return Ok(None);
         }
-        Ok(Some(Cursor::new(object)))
+        Ok(Some(Cursor::of_class(object, class, length)))
     }
 
     fn serializer(&self, fiber: &Fiber) -> Result<Object, Object> {
@@ -225,6 +251,7 @@ impl Encoder {
 
     fn handle(&self, fiber: &Fiber, object: Option<Object>) {
         let Some(object) = object else { return self.number(tag::NULL) };
+        self.homes.forget();
         self.number(tag::HANDLE);
         self.number(self.handles.with(|handles| handles.number(fiber, object)));
     }

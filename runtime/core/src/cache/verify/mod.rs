@@ -15,6 +15,7 @@ use xten_abi::status;
 
 use super::core::Core;
 use super::memory::{self, GRANULE, LINE};
+use crate::machine::Transfer;
 use crate::object::{Object, class_name, has_elements};
 use crate::{exit, heap, program, trace};
 use order::{Interval, Order};
@@ -171,6 +172,17 @@ impl Verifier {
                 &format!("  {older}\n  is written back over the later {}\n", describe(latest)),
                 "the earlier write was not written back at its release",
             );
+        }
+    }
+
+    /// The same, for the runs of a transfer.
+    pub fn write_back_runs(&mut self, core: usize, runs: Transfer) {
+        for start in (0..runs.count).map(|run| runs.home + run * runs.stride) {
+            let end = start + runs.bytes;
+            for line in (start / LINE * LINE..end).step_by(LINE) {
+                let (before, after) = (start.saturating_sub(line), (line + LINE).saturating_sub(end));
+                self.write_back(core, line, u64::MAX << before & u64::MAX >> after);
+            }
         }
     }
 
