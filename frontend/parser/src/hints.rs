@@ -4,8 +4,8 @@ use crate::ahead::Ahead;
 use crate::errors::INDEXING;
 use crate::state::Expected;
 use crate::token::Tok::{
-    self, Arrow, Assign, Colon, Comma, Def, Dot, End, FatArrow, Final, Ident, LBrace, LBracket, LParen, Lt,
-    New, Number, RBrace, RBracket, RParen, Semicolon, Static, Val, Var, Void,
+    self, Arrow, Assign, Bar, Colon, Comma, Def, Diamond, Dot, End, FatArrow, Final, Ident, Import, LBrace,
+    LBracket, LParen, Lt, New, Number, RBrace, RBracket, RParen, Range, Semicolon, Static, Val, Var, Void,
 };
 
 const MAIN: &str = "write `public static def main(args: Rail[String])`";
@@ -54,9 +54,22 @@ pub fn advice(found: Ahead<'_>, expected: Expected) -> Option<String> {
             new_array(before.previous())
         }
         (RBracket, _) if is_new_primitive(found) => new_array(before.previous().previous()),
-        (LBracket, _) if wants("a type") && before.is(Ident) => INDEXING.to_owned(),
+        (LBracket, _) if wants("a type") && matches!(before.kind(), Ident | RBracket | RParen) => {
+            INDEXING.to_owned()
+        }
         (Ident, _) if before.is(LBracket) && found.kind().binary().is_some() => INDEXING.to_owned(),
-        (Ident, Lt) => TYPE_ARGUMENTS.to_owned(),
+        (Ident, Lt | Diamond) => TYPE_ARGUMENTS.to_owned(),
+        (Def, Lt) => "type parameters follow the name, as in `def first[T](…)`".to_owned(),
+        (Import, Static) => {
+            "X10 imports only types; name a static with its class, as in `Math.abs`".to_owned()
+        }
+        (Ident, Range) if next.is(Dot) => {
+            "X10 has no variable arguments; take a `Rail`, and pass `[a, b]`".to_owned()
+        }
+        (Ident, Bar) if end_of_bracket(found).next().is(LBrace) => {
+            "write one `catch` for each class".to_owned()
+        }
+        (Ident, Colon) if next.is(Colon) => CLOSURE.to_owned(),
         (Assign, LBrace) if wants("an expression") => {
             "a rail is written in square brackets: `[1, 2, 3]`".to_owned()
         }

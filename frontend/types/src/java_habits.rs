@@ -68,6 +68,9 @@ pub fn advice_for_member(class: &str, member: &str) -> Option<&'static str> {
         ("x10.lang.System", "err") => "standard error is `Console.ERR`",
         ("x10.lang.System", "exit") => "call `System.setExitCode`, and let `main` end",
         ("x10.lang.System", "arraycopy") => "call `Rail.copy(source, from, target, to, count)`",
+        ("x10.lang.Double" | "x10.lang.Float" | "x10.lang.Int" | "x10.lang.Long", "valueOf") => {
+            "`parse` reads a number from a string, and `as` converts one"
+        }
         ("x10.lang.Math", "random") => "use `nextDouble()` of a `x10.util.Random`",
         ("x10.lang.String", "isEmpty") => "write `length() == 0n`",
         ("x10.lang.String", "toCharArray") => "the characters of a string are `chars()`",

@@ -12,6 +12,8 @@ public class FromJavaDeclarations {
         static { }
         def first(int[] values) {}
         def second(double ratio) {}
+        def third(values:Long...) {}
+        def <T> fourth(value:T) {}
     }
 
     static var counter:Long = 0;
@@ -22,6 +24,8 @@ public class FromJavaDeclarations {
         val c = new String[n + 1];
         val d:Rail[Long] = {1, 2, 3};
         counter++;
+        grid[n][0] = Double.valueOf("1");
+        val e = new ArrayList<>();
     }
 
     def functions(ratio:Double) {
@@ -29,12 +33,14 @@ public class FromJavaDeclarations {
         val add = (a, b) -> a + b;
         val same = (a:Long) -> a;
         val whole = (int) (ratio * 2);
+        val size = Math::abs;
         try { } catch (Exception e) { }
+        try { } catch (e:Error | Exception) { }
     }
 
     def library(map:HashMap[String, Long], text:StringBuilder, var k:Long) {
         for (entry in map.entrySet()) text.append(Math.random());
-        text.append("x");
+        text.add(Double.valueOf("1"));
         if (k = 2) Collections.sort(k);
         switch (text.result()) { case "a": break; }
     }
