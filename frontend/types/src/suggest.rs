@@ -114,6 +114,10 @@ impl Program {
                     let message = format!("xten does not support {feature} (`{package}.{text}`)");
                     let help = self.in_place_of_java(package, Some(text));
                     Diagnostic { help, ..Fault::Unsupported.at(name.span, message) }
+                } else if package.is_empty() {
+                    Fault::UnknownName
+                        .at(name.span, format!("cannot find the type `{text}`"))
+                        .with_help(format!("name the folder that holds `{text}.x10` with `--source-path`"))
                 } else if self.package_exists(package) {
                     let diagnostic = Fault::UnknownName
                         .at(name.span, format!("the package `{package}` has no type `{text}`"));

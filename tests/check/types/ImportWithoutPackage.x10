@@ -1,0 +1,3 @@
+import Elsewhere;
+
+public class ImportWithoutPackage {}
