@@ -258,8 +258,10 @@ impl Logic {
             let mut seen = FxHashSet::default();
             let mentioned: Vec<Var> =
                 facts.iter().flat_map(|fact| self.support(fact.guard, &mut seen)).collect();
-            if !mentioned.into_iter().all(|other| self.is_exact(&other.into())) {
+            if !mentioned.iter().all(|&other| self.is_exact(&other.into())) {
                 self.set_precision(var, Precision::Inexact);
+            } else if mentioned.iter().any(|&other| self.is_adversarial(&other.into())) {
+                self.set_precision(var, Precision::Adversarial);
             }
         }
         self.definition(var).precision != Precision::Inexact

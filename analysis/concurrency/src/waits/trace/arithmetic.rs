@@ -169,6 +169,12 @@ impl Tracer<'_> {
                     let outcome = self.of_floats(op, ty, a, b);
                     return self.logic.less(0, outcome);
                 }
+                _ if ty.is_pointer()
+                    && b.as_constant() == Some(0)
+                    && self.heap.concatenations.contains(a) =>
+                {
+                    Guard::FALSE
+                }
                 BinaryOp::Lt => return self.logic.less(a, b),
                 BinaryOp::Le => return self.logic.at_most(a, b),
                 BinaryOp::Gt => return self.logic.less(b, a),

@@ -21,6 +21,8 @@ use crate::waits::logic::{Guard, Leaf, Object, Precision, Value};
 const COSTLY: u64 = 3_000;
 const MOST_REPEATS: u32 = 6;
 
+const CONCATENATION: &str = "string_concat";
+
 #[derive(Default)]
 pub(super) struct Calls {
     /// How often a costly call left its activity's clocks and locks as they were.
@@ -127,7 +129,9 @@ impl<'a> Tracer<'a> {
             return None;
         }
         let numbers: Vec<Linear> = values.iter().map(|value| self.logic.collapse(value)).collect();
+        let concatenates = matches!(&function, Function::Service(name) if name == CONCATENATION);
         let identity = self.apply(function, numbers);
+        self.heap.concatenations.extend(concatenates.then(|| identity.clone()));
         Some(self.unknown(expected.ty, expected.targets, identity))
     }
 

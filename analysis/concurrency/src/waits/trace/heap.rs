@@ -16,6 +16,10 @@ use crate::waits::logic::{Guard, Leaf, Object, Precision, Ref, Value};
 
 #[derive(Default)]
 pub(super) struct Heap {
+    /// The identities of unknown values whose type is `String`.
+    pub strings: FxHashSet<Linear>,
+    /// Those of them that are not null.
+    pub concatenations: FxHashSet<Linear>,
     pub made: IndexSet<Object, FxBuildHasher>,
     /// Locations whose value was taken from the state.
     pub read_sharply: FxHashSet<(Object, Slot)>,

@@ -155,6 +155,9 @@ impl Tracer<'_> {
             let truth = self.logic.less(0, identity);
             return self.logic.boolean(truth);
         }
+        if ty == Ty::Ref(xten_ir::Program::STRING) && identity.as_constant().is_none() {
+            self.heap.strings.insert(identity.clone());
+        }
         let mut leaves = Vec::new();
         let mut others = false;
         for &source in targets {
@@ -183,6 +186,11 @@ impl Tracer<'_> {
         } else {
             self.logic.choose(is_null, &Value::default(), &object)
         }
+    }
+
+    /// Whether the reference with this identity is a string, if it is not null. A literal's is negative.
+    pub(super) fn is_string(&self, identity: &Linear) -> bool {
+        identity.as_constant().map_or_else(|| self.heap.strings.contains(identity), |number| number < 0)
     }
 
     /// Guards that split all paths into `count` parts, by the value of the selector.

@@ -199,6 +199,11 @@ impl<'a> Tracer<'a> {
         for (guard, leaf) in value.cases() {
             let conforms = match leaf {
                 Leaf::Ref(known) => Guard::of(self.program.is_subclass(self.info(known.object).class, class)),
+                Leaf::Number(identity) if self.is_string(identity) => {
+                    let is_null = self.logic.equal(identity, 0);
+                    let conforms = self.program.is_subclass(xten_ir::Program::STRING, class);
+                    self.logic.unless(Guard::of(conforms), is_null)
+                }
                 Leaf::Number(identity) => {
                     let conforms =
                         |&target: &_| self.program.is_subclass(self.base.object(target).class, class);
