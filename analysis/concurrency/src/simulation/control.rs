@@ -63,6 +63,7 @@ pub enum Exit {
 impl<'p> Machine<'p> {
     pub fn step(&mut self) -> Step {
         self.spend(1)?;
+        self.is_unwinding = false;
         let frame = self.frame();
         if let Some(Control::Sequence(rest)) = frame.controls.last_mut()
             && let Some((stmt, later)) = rest.split_first()
@@ -232,6 +233,8 @@ impl<'p> Machine<'p> {
             counted_by: spawn.counted.then_some(scope.finish),
             clocks: self.register_child(&clocks)?,
             wait: None,
+            locks: Vec::new(),
+            guards: 0,
             has_turn: false,
             lineage: (FxBuildHasher.hash_one(self.activity().lineage), 0),
             spawned_at: self.user_sites(self.running).next(),
@@ -268,7 +271,8 @@ impl<'p> Machine<'p> {
     /// Leaves regions and calls until one of them takes the exit up.
     fn leave(&mut self, mut exit: Exit) -> Step {
         loop {
-            self.has_thrown |= matches!(exit, Exit::Throw(_));
+            self.is_unwinding = matches!(exit, Exit::Throw(_));
+            self.has_thrown |= self.is_unwinding;
             let next = match self.frame().controls.pop() {
                 Some(region) => self.leave_region(region, exit)?,
                 None => self.leave_call(exit)?,

@@ -4,12 +4,16 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use xten_ir::{BinaryOp, ClassId, ClassKind, Const, Copying, FieldId, FuncId, Program, StaticId, Ty, Value};
+use xten_ir::{
+    BinaryOp, ClassId, ClassKind, Const, Copying, FieldId, FuncId, Program, SiteId, StaticId, Ty, Value,
+};
 
 use super::machine::{Machine, Results, Step, Stop, truth};
 use super::synchronizers::Synchronizer;
 
 pub type ObjectId = u32;
+
+const LONGEST_RAIL_IN_A_HURRY: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Datum {
@@ -73,6 +77,8 @@ pub struct Object {
     pub synchronizer: Synchronizer,
     /// The static whose initialiser made it, if order is tracked.
     pub initialiser: Option<StaticId>,
+    /// The innermost statement of the user's that made it or its original. A proof does not track it.
+    pub made_by: Option<SiteId>,
 }
 
 impl Machine<'_> {
@@ -87,6 +93,7 @@ impl Machine<'_> {
             hash,
             synchronizer: Default::default(),
             initialiser: self.initialiser(),
+            made_by: self.order.is_none().then(|| self.user_sites(self.running).next()).flatten(),
         });
         id
     }
@@ -211,6 +218,9 @@ impl Machine<'_> {
             }
             Value::NewRail { class, length } => {
                 let length = self.read(length).index()?;
+                if self.is_hurried && length > LONGEST_RAIL_IN_A_HURRY {
+                    return Err(Stop::Abandoned);
+                }
                 self.spend(length.saturating_mul(self.element_types(class)?.len().max(1)) / 2)?;
                 Datum::Object(self.allocate(class, self.zeros(class, length)?, length))
             }
@@ -274,7 +284,7 @@ impl Machine<'_> {
         completions: &mut Vec<(FuncId, Datum)>,
     ) -> Step<Datum> {
         let Datum::Object(id) = value else { return Ok(value) };
-        let Object { class, length, hash, .. } = self.objects[id as usize];
+        let Object { class, length, hash, made_by, .. } = self.objects[id as usize];
         let declared = &self.program.classes[class];
         if matches!(declared.kind, ClassKind::String | ClassKind::Variable) {
             return Ok(value);
@@ -303,7 +313,8 @@ impl Machine<'_> {
             Copying::Custom { .. } | Copying::Refused => return Err(Stop::Abandoned),
         };
         let copy = Datum::Object(self.allocate(class, slots, length));
-        self.object(copy)?.hash = hash;
+        let object = self.object(copy)?;
+        (object.hash, object.made_by) = (hash, made_by);
         completions.extend(after.map(|after| (after, copy)));
         copies.insert(id, copy);
         Ok(copy)

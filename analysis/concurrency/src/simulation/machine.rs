@@ -1,11 +1,14 @@
 //! The state of a run.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 use xten_ir::{Const, FuncId, Function, Local, Operand, Program, SiteId, StaticId};
 
 use super::Input;
 use super::control::Control;
 use super::heap::{Datum, Object, ObjectId};
+use super::lock_order::Nesting;
 use super::order::Order;
 use super::synchronizers::{Clock, Place, Registration, Wait};
 use crate::base::Base;
@@ -55,6 +58,14 @@ pub struct Machine<'p> {
     pub has_counted_places: bool,
     pub has_counted_arguments: bool,
     pub has_thrown: bool,
+    /// The last step was taking an exception outwards.
+    pub is_unwinding: bool,
+    /// It has taken some sequential code to end normally, without running it.
+    pub has_skipped: bool,
+    /// It is to [skip](super::skipping) long computations too.
+    pub is_hurried: bool,
+    /// A proof does not track them.
+    pub nestings: BTreeSet<Nesting>,
     /// Set if the run is to stand for every input. It is then abandoned at a race, and the machine makes up no value.
     pub order: Option<Order>,
 }
@@ -84,6 +95,10 @@ pub struct Activity<'p> {
     pub counted_by: Option<usize>,
     pub clocks: Vec<Registration>,
     pub wait: Option<Wait>,
+    /// The locks and guards that it holds.
+    pub locks: Vec<ObjectId>,
+    /// How many guards it has asked for and not left.
+    pub guards: u32,
     /// It has waited for its turn at the operation that comes next.
     pub has_turn: bool,
     /// A hash of its place in the tree of spawns, which is the same under every schedule, and its number of children.
@@ -120,6 +135,8 @@ impl<'p> Machine<'p> {
             counted_by: Some(ROOT_FINISH),
             clocks: Vec::new(),
             wait: None,
+            locks: Vec::new(),
+            guards: 0,
             has_turn: false,
             lineage: (0, 0),
             spawned_at: None,
@@ -144,6 +161,10 @@ impl<'p> Machine<'p> {
             has_counted_places: false,
             has_counted_arguments: false,
             has_thrown: false,
+            is_unwinding: false,
+            has_skipped: false,
+            is_hurried: false,
+            nestings: BTreeSet::new(),
             order: None,
         }
     }

@@ -1,16 +1,27 @@
 //! Chooses the activity that runs next. A schedule is a number, so that results are the same on every machine.
 
 use super::SCANS_PER_STEP;
+use super::lock_order::Delay;
 use super::machine::{ActivityId, Machine, ROOT_FINISH, Step, Stop};
+use super::skipping::Skipper;
 use super::synchronizers::Wait;
 
 /// After so many chances to switch, an activity gives way even if the schedule prefers it. It may be spinning.
 const LONGEST_TURN: u32 = 200;
 
+/// For how many chances to switch a [`Delay`] lasts. The others may be spinning.
+const LONGEST_DELAY: u32 = 20_000;
+
+/// In a hurry, so many steps with no chance to switch are a long computation; and fewer, if it was one before.
+const LONG_COMPUTATION: u32 = 10_000;
+const REPEATED_COMPUTATION: u32 = 100;
+
 struct Scheduler {
     schedule: u64,
     random: u64,
     turn: u32,
+    delay: Option<Delay>,
+    delayed: u32,
 }
 
 impl Scheduler {
@@ -42,15 +53,23 @@ impl Scheduler {
     }
 }
 
-impl Machine<'_> {
-    pub fn run(&mut self, schedule: u64) -> Stop {
-        let mut scheduler = Scheduler { schedule, random: schedule, turn: 0 };
-        let mut outcome = self.start();
+impl<'p> Machine<'p> {
+    pub fn run(&mut self, schedule: u64, delay: Option<Delay>, skipper: &mut Skipper<'p>) -> Stop {
+        let mut scheduler = Scheduler { schedule, random: schedule, turn: 0, delay, delayed: 0 };
+        let (mut outcome, mut computed) = (self.start(), 0_u32);
         loop {
             if let Err(stop) = outcome {
                 return stop;
             }
-            outcome = if self.may_switch { self.switch(&mut scheduler) } else { self.step() };
+            computed = if self.may_switch { 0 } else { computed + 1 };
+            outcome = if self.may_switch {
+                self.switch(&mut scheduler)
+            } else if self.is_hurried && computed.is_multiple_of(REPEATED_COMPUTATION) {
+                skipper.hurry(self, computed.is_multiple_of(LONG_COMPUTATION))
+            } else {
+                self.step()
+                    .or_else(|stop| if stop == Stop::Abandoned { skipper.recover(self) } else { Err(stop) })
+            };
         }
     }
 
@@ -59,7 +78,12 @@ impl Machine<'_> {
             return Err(Stop::Ended);
         }
         self.spend(1 + self.live.len() / SCANS_PER_STEP)?;
-        let ready: Vec<ActivityId> = self.live.iter().copied().filter(|&id| self.can_run(id)).collect();
+        let mut ready: Vec<ActivityId> = self.live.iter().copied().filter(|&id| self.can_run(id)).collect();
+        if let Some(delay) = scheduler.delay.filter(|_| scheduler.delayed < LONGEST_DELAY) {
+            let (least, all) = (ready.iter().map(|&id| self.reluctance(id, delay)).min(), ready.len());
+            ready.retain(|&id| Some(self.reluctance(id, delay)) == least);
+            scheduler.delayed += u32::from(ready.len() < all);
+        }
         self.running = if ready.is_empty() {
             let times_out = |&id: &ActivityId| matches!(self.activities[id].wait, Some(Wait::TimedLatch(_)));
             self.live.iter().copied().find(times_out).ok_or(Stop::Stuck)?

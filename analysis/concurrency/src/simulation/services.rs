@@ -45,6 +45,17 @@ impl Machine<'_> {
             "math_log" => on_reals(args, |x, _| x.ln()),
             "math_sin" => on_reals(args, |x, _| x.sin()),
             "math_cos" => on_reals(args, |x, _| x.cos()),
+            "math_tan" => on_reals(args, |x, _| x.tan()),
+            "math_asin" => on_reals(args, |x, _| x.asin()),
+            "math_acos" => on_reals(args, |x, _| x.acos()),
+            "math_atan" => on_reals(args, |x, _| x.atan()),
+            "math_sinh" => on_reals(args, |x, _| x.sinh()),
+            "math_cosh" => on_reals(args, |x, _| x.cosh()),
+            "math_tanh" => on_reals(args, |x, _| x.tanh()),
+            "math_cbrt" => on_reals(args, |x, _| x.cbrt()),
+            "math_log10" => on_reals(args, |x, _| x.log10()),
+            "math_atan2" => on_reals(args, f64::atan2),
+            "math_hypot" => on_reals(args, f64::hypot),
             "math_pow" => on_reals(args, f64::powf),
             _ if !is_pure => return Err(Stop::Abandoned),
             _ if self.is_proving() && args.iter().any(|&arg| self.is_object(arg)) => {
@@ -68,6 +79,15 @@ impl Machine<'_> {
             "string_concat" => [text(0)?, text(1)?].concat(),
             "string_slice" => text(0)?.get(args[1].index().ok()?..args[2].index().ok()?)?.to_vec(),
             "signed_to_string" if number(1)? == 10 => number(0)?.to_string().encode_utf16().collect(),
+            "string_trim" => {
+                let (text, is_visible) = (text(0)?, |&unit: &u16| unit > u16::from(b' '));
+                text[text.iter().position(is_visible)?..=text.iter().rposition(is_visible)?].to_vec()
+            }
+            // Outside this range it has an exponent.
+            "double_to_string" => {
+                let plain = args[0].real().filter(|value| (1e-3..1e7).contains(&value.abs()))?;
+                format!("{plain:?}").encode_utf16().collect()
+            }
             "char_to_string" => vec![number(0)? as u16],
             _ => return None,
         })
@@ -94,6 +114,7 @@ impl Machine<'_> {
                 differing
                     .map_or(left.len() as i64 - right.len() as i64, |(&a, &b)| i64::from(a) - i64::from(b))
             }
+            "string_occurs_at" => text(0)?.get(args[2].index().ok()?..)?.starts_with(text(1)?).into(),
             "string_find" => find(text(0)?, text(1)?, args[2].index().ok()?)?,
             "string_find_char" => find(text(0)?, &[number(1)?.try_into().ok()?], args[2].index().ok()?)?,
             // A separator at the very end starts no piece.

@@ -181,7 +181,13 @@ impl Machine<'_> {
             _ => {}
         }
         match op {
-            SyncOp::Lock | SyncOp::GuardEnter => self.wait(Wait::Lock { lock: subject.object()?, holds: 1 }),
+            SyncOp::Lock | SyncOp::GuardEnter => {
+                self.wait(Wait::Lock { lock: subject.object()?, holds: 1 });
+                self.activity().guards += u32::from(op == SyncOp::GuardEnter);
+                if self.activity().guards == 0 {
+                    self.note_nesting(subject.object()?);
+                }
+            }
             SyncOp::TryLock => {
                 let is_free = holds > 0 || state.holder.is_none();
                 if is_free {
@@ -199,6 +205,7 @@ impl Machine<'_> {
             SyncOp::GuardExit => {
                 self.give_up(subject, 1)?;
                 self.leave_guard();
+                self.activity().guards -= 1;
             }
             SyncOp::MonitorAwait => {
                 self.give_up(subject, holds)?;
@@ -280,6 +287,9 @@ impl Machine<'_> {
             state.taken_at = site;
         }
         state.holds += holds;
+        if state.holds == holds {
+            self.activity().locks.push(lock);
+        }
         self.note_write(lock);
         self.acquire(Channel::Object(lock));
     }
@@ -288,6 +298,9 @@ impl Machine<'_> {
         let state = &mut self.object(lock)?.synchronizer;
         state.holds -= holds;
         state.holder = state.holder.filter(|_| state.holds > 0);
+        if state.holds == 0 {
+            self.activity().locks.retain(|&held| lock.object() != Ok(held));
+        }
         self.note_write(lock.object()?);
         self.release(Channel::Object(lock.object()?));
         Ok(())

@@ -57,7 +57,7 @@ pub(crate) fn finding(sources: &SourceMap, deadlock: &Deadlock) -> Option<Diagno
     };
     let line = |span| first_line(sources, span);
     let mut finding = rule
-        .finding(deadlock.needs_no_special_input, line(cause.lines[0]), message)
+        .finding(deadlock.needs_no_special_input && !deadlock.has_skipped, line(cause.lines[0]), message)
         .with_label(label(cause, deadlock))
         .with_note(witness(deadlock))
         .with_help(help);
@@ -115,6 +115,9 @@ fn witness(deadlock: &Deadlock) -> String {
     }
     if !deadlock.input.arguments.is_empty() {
         note += &format!(" with the arguments `{}`", deadlock.input.arguments.join(" "));
+    }
+    if deadlock.has_skipped {
+        note += ", if the computations that it skipped end normally";
     }
     if deadlock.depends_on_schedule {
         note += "; other schedules end";
