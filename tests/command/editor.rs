@@ -113,6 +113,19 @@ fn quick_fixes_repair_or_allow() {
 }
 
 #[test]
+fn a_cure_is_a_quick_fix_and_no_part_of_fixing_all() {
+    let mut client = Client::start(&[("Sum.x10", RACY)]);
+    let range = client.open("Sum.x10")[0]["range"].clone();
+    let uri = client.uri("Sum.x10");
+    let params = json!({ "textDocument": { "uri": uri }, "range": range, "context": { "diagnostics": [] } });
+    let actions = client.request("textDocument/codeAction", params);
+    let titles: Vec<_> = actions.as_array().unwrap().iter().map(|action| &action["title"]).collect();
+    assert_eq!(titles, ["Put the update in `atomic`", "Allow `data-race` on this line"]);
+    let cured = client.edited("Sum.x10", &actions[0]["edit"]["changes"][&uri]);
+    assert!(client.edit("Sum.x10", RACY, &cured).is_empty());
+}
+
+#[test]
 fn hover_and_definition() {
     let mut client =
         with_shapes(r#"val s = "😀"; val square = new Square(); square.area(); s.length(); broken("#);

@@ -52,6 +52,7 @@ fn proposer(rule: &str) -> Option<Proposer> {
         "advance-without-clock" => clocks::of_idle_advance,
         "unregistered-clock" => clocks::of_unregistered_use,
         "wait-cycle" => |code, cycle| [clocks::of_cycle(code, cycle), locks::of_cycle(code, cycle)].concat(),
+        "removable-loop" => races::of_polling,
         "leaked-lock" => locks::of_leak,
         "lost-write" => places::of_lost_write,
         "global-ref-away-from-home" => places::of_distant_reference,

@@ -19,6 +19,13 @@ pub(super) fn is_update(code: &Code, access: Access) -> bool {
     update(code, access).is_some_and(|update| update.commutes)
 }
 
+/// The statements that must exclude other activities together with this access.
+pub(super) fn indivisible(code: &Code, access: Access) -> Option<&[Stmt]> {
+    update(code, access)
+        .map(|update| update.stmts)
+        .or(code.site(access.span).statement().map(std::slice::from_ref))
+}
+
 fn is_atomic(kind: &StmtKind) -> bool {
     matches!(kind, StmtKind::Atomic(_) | StmtKind::When { .. })
 }
@@ -142,7 +149,7 @@ fn region(code: &Code, site: &Site, access: Access) -> Option<(Span, Vec<Edit>)>
         return matches!(method.body, MethodBody::Expr(_))
             .then(|| (method.span, vec![before(keyword, "atomic ")]));
     };
-    let stmts = update(code, access).map_or(std::slice::from_ref(own), |update| update.stmts);
+    let stmts = indivisible(code, access)?;
     let span = stmts.first()?.span.to(stmts.last()?.span);
     if is_in_atomic(site) && stmts.len() == 1 && std::ptr::eq(&stmts[0], own) {
         return Some((span, Vec::new()));

@@ -105,6 +105,18 @@ impl Code {
     }
 
     fn braced(&self, span: Span, head: &[String], tail: &[String]) -> Vec<Edit> {
+        // A body on a line of its own is as deep already as it must be.
+        let header = self.text(Span { start: 0, end: span.start, ..span }).trim_end().len();
+        let header = Span::new(span.file, header..header);
+        if let Some(whole) = self
+            .to_line_end(span)
+            .filter(|_| self.starts_line(span) && !self.line_before(header).contains("//"))
+        {
+            let closing: String =
+                tail.iter().map(|line| format!("\n{}{line}", self.indentation(span))).collect();
+            let closing = after(whole, format!("{closing}\n{}}}", self.indentation(header)));
+            return [vec![after(header, " {")], self.lines_before(span, head), vec![closing]].concat();
+        }
         let inner = |lines: &[String]| Vec::from_iter(lines.iter().map(|line| format!("\t{line}")));
         let (head, tail) = (inner(head), inner(tail));
         let opening: Vec<&str> = ["{"].into_iter().chain(head.iter().map(String::as_str)).collect();

@@ -4,8 +4,10 @@ use xten_source::{Diagnostic, Edit, Fix};
 use xten_syntax::visit::Node;
 use xten_syntax::{Expr, ExprKind, Stmt, StmtKind};
 
-use super::code::{Code, Site, name_of, receiver_of, statements, uses};
+use super::atomic;
+use super::code::{Code, Site, is_loop, is_spawn, name_of, receiver_of, statements, uses};
 use super::layout::replace;
+use super::races::Access;
 
 pub(super) fn of_cycle(code: &Code, cycle: &Diagnostic) -> Vec<Fix> {
     let mut cures = Vec::new();
@@ -104,4 +106,40 @@ fn unlock_finally(code: &Code, site: &Site) -> Option<Fix> {
         edits.push(removal);
     }
     Some(Fix { title: "unlock in a `finally` block, which runs on every way out".into(), edits })
+}
+
+/// The lock that the method has taken before the site, and not given back.
+fn held_lock<'a>(code: &Code, site: &Site<'a>) -> Option<&'a Expr> {
+    let blocks = site.statements().take_while(|it| !is_spawn(&it.kind)).filter_map(|it| site.siblings(it));
+    blocks.into_iter().find_map(|(list, position)| {
+        let (taking, lock) = list[..position]
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(at, it)| Some((at, receiver_of(it, "lock")?)))?;
+        let mut unlocked = list[taking..position].iter().filter_map(|it| receiver_of(it, "unlock"));
+        (!unlocked.any(|it| code.is_same(it.span, lock.span))).then_some(lock)
+    })
+}
+
+/// `None` if neither access is under a lock.
+pub(super) fn hold_for_both(code: &Code, pair: [Access; 2]) -> Option<Vec<Fix>> {
+    let (lock, bare) = match pair.map(|access| held_lock(code, &code.site(access.span))) {
+        [None, None] => return None,
+        [Some(_), Some(_)] => return Some(Vec::new()),
+        [Some(lock), None] => (code.text(lock.span), pair[1]),
+        [None, Some(lock)] => (code.text(lock.span), pair[0]),
+    };
+    let cure = |stmts: &[Stmt]| {
+        let (first, last) = (stmts.first()?, stmts.last()?);
+        let (site, unlock) = (code.site(first.span), format!("\t{lock}.unlock();"));
+        site.siblings(first).filter(|_| !is_loop(&first.kind))?;
+        let edits = code.wrap(
+            first.span.to(last.span),
+            &[&format!("{lock}.lock();"), "try {"],
+            &["} finally {", &unlock, "}"],
+        );
+        Some(Fix { title: format!("hold `{lock}` for the other access too"), edits })
+    };
+    Some(Vec::from_iter(atomic::indivisible(code, bare).and_then(cure)))
 }

@@ -107,33 +107,74 @@ fn return_value(code: &Code, site: &Site, change: &Change) -> Option<Fix> {
         replace(Span { end: body.span.start, ..moving.span }, ""),
         before(value.span, format!("at ({place}) ")),
     ];
+    let braces = [Span { end: only.span.start, ..moving.span }, Span { start: only.span.end, ..moving.span }];
+    if spawn.is_none() && braces.iter().all(|&it| !code.text(it).contains('/')) {
+        edits.splice(..1, braces.map(|it| replace(it, "")));
+    }
     edits.extend(heres.iter().map(|it| replace(it.span, place)));
     is_plain.then(|| Fix { title: "let the `at` give the value back, and store it outside".into(), edits })
 }
 
-/// Sends home every statement of the `at` that names the root. `home` declares the way there, and gives the new root.
-fn write_at_home(code: &Code, site: &Site, name: &str, declaration: String, root: &str) -> Option<Vec<Edit>> {
+/// Sends home every statement of the `at` that names the root, which becomes `root`. `declaration` declares `home`.
+fn write_at_home(code: &Code, site: &Site, home: &str, declaration: String, root: &str) -> Option<Vec<Edit>> {
     let (first, moving) = (change(site)?, site.enclosing(is_move)?);
-    let mut changes: Vec<Change> = Vec::new();
-    for mention in code.repeats(Node::Stmt(body_of(moving)?), first.root.span) {
-        // Any other use would still see the copy.
-        let other =
-            change(&code.site(mention.span)).filter(|it| code.is_same(it.root.span, first.root.span))?;
-        let is_lost = |it: &Diagnostic| it.rule == "lost-write" && other.stmt.span.contains(it.primary.span);
-        if target_of(other.expr).is_none() && !code.findings.iter().any(is_lost) {
-            return None;
-        }
-        changes.extend(Some(other).filter(|it| changes.iter().all(|known| known.stmt.span != it.stmt.span)));
-    }
     let declared = name_of(first.root).and_then(|it| site.declaration(&it.name)).map(|it| it.span);
     let is_outside =
         |it: &&Stmt| it.span.contains(moving.span) && declared.is_none_or(|own| !it.span.contains(own));
     let outermost = site.statements().rfind(is_outside)?;
-    let (mut edits, mut taken) = (code.precede(site, outermost, &[declaration]), vec![name.to_owned()]);
-    for change in &changes {
-        edits.extend(send(code, change, name, root, &mut taken)?);
+    let (mut edits, mut taken) = (code.precede(site, outermost, &[declaration]), vec![home.to_owned()]);
+    let mut sent: Vec<Span> = Vec::new();
+    for mention in code.repeats(Node::Stmt(body_of(moving)?), first.root.span) {
+        let site = code.site(mention.span);
+        if sent.iter().any(|it| it.contains(mention.span)) {
+            continue;
+        }
+        if let Some(test) = site.statement().filter(|it| matches!(it.kind, StmtKind::If { .. })) {
+            edits.extend(send_with_test(code, &site, test, mention, home, root)?);
+            sent.push(test.span);
+            continue;
+        }
+        // Any other use would still see the copy.
+        let other = change(&site).filter(|it| code.is_same(it.root.span, first.root.span))?;
+        let is_lost = |it: &Diagnostic| it.rule == "lost-write" && other.stmt.span.contains(it.primary.span);
+        if target_of(other.expr).is_none() && !code.findings.iter().any(is_lost) {
+            return None;
+        }
+        edits.extend(send(code, &other, home, root, &mut taken)?);
+        sent.push(other.stmt.span);
     }
     Some(edits)
+}
+
+/// An `if` that tests the root goes home whole, if it uses nothing else but the values of locals.
+fn send_with_test(
+    code: &Code,
+    site: &Site,
+    test: &Stmt,
+    old: &Expr,
+    home: &str,
+    root: &str,
+) -> Option<Vec<Edit>> {
+    let mentions = code.repeats(Node::Stmt(test), old.span);
+    let is_foreign = |expr: &Expr| match &expr.kind {
+        _ if mentions.iter().any(|it| it.span.start == expr.span.start || it.span.contains(expr.span)) => {
+            false
+        }
+        ExprKind::Name(name) => site.declaration(&name.name).is_none(),
+        ExprKind::Here
+        | ExprKind::This(_)
+        | ExprKind::Call { .. }
+        | ExprKind::Assign { .. }
+        | ExprKind::Step { .. } => true,
+        _ => false,
+    };
+    let whole = site
+        .statements()
+        .take(3)
+        .find(|it| matches!(&it.kind, StmtKind::Atomic(body) if std::ptr::eq(unbraced(body), test)));
+    let head = before(whole.unwrap_or(test).span, format!("at ({home}) "));
+    let edits = [head].into_iter().chain(mentions.iter().map(|it| replace(it.span, root))).collect();
+    expressions(Node::Stmt(test), is_foreign).is_empty().then_some(edits)
 }
 
 pub(super) fn of_lost_write(code: &Code, finding: &Diagnostic) -> Vec<Fix> {

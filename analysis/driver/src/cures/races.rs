@@ -6,7 +6,7 @@ use xten_syntax::{Expr, ExprKind, Stmt, StmtKind, UnaryOp};
 
 use super::code::{Code, body_of, is_loop, is_spawn, name_of, statements, unbraced, uses};
 use super::layout::{before, replace};
-use super::{atomic, clocks, variables};
+use super::{atomic, clocks, locks, variables};
 
 /// One of the two accesses that head a finding.
 #[derive(Clone, Copy)]
@@ -27,9 +27,13 @@ pub(super) fn of_race(code: &Code, race: &Diagnostic) -> Vec<Fix> {
         return clocks::of_idle_advance(code, race);
     }
     let plain = variables::copy_counter(code, pair).or_else(|| variables::make_private(code, pair));
-    if let Some(cure) = plain.or_else(|| wait_with_when(code, pair)) {
+    let plain = plain.or_else(|| variables::own_generator(code, pair[0]));
+    if let Some(cure) = plain.or_else(|| pair.iter().find_map(|access| end_polling_before(code, access.span)))
+    {
         return vec![cure];
     }
+    // The program has chosen its means of exclusion, and `atomic` does not exclude a lock's holder.
+    let exclusion = || locks::hold_for_both(code, pair).unwrap_or_else(|| atomic::exclude(code, pair));
     let (unawaited, later) = (race.spans_of(Role::Unawaited).next(), race.spans_of(Role::Later).next());
     let finishes = match (unawaited, later) {
         (Some(spawn), Some(later)) => finish_before(code, spawn, later),
@@ -38,11 +42,15 @@ pub(super) fn of_race(code: &Code, race: &Diagnostic) -> Vec<Fix> {
     };
     let are_updates = pair.iter().all(|&access| atomic::is_update(code, access));
     let are_in_one_loop = unawaited.is_none() || later.is_none();
-    if are_updates && !are_in_one_loop {
-        return atomic::exclude(code, pair);
+    let is_awaited = |access: &Access| {
+        let stmt = code.site(access.span).statement();
+        matches!(stmt, Some(Stmt { kind: StmtKind::When { condition, .. }, .. }) if condition.span.contains(access.span))
+    };
+    if (are_updates && !are_in_one_loop) || pair.iter().any(is_awaited) {
+        return exclusion();
     }
     // In `atomic`, a result that is read too early is still read too early.
-    let atomics = if are_updates || unawaited.is_none() { atomic::exclude(code, pair) } else { Vec::new() };
+    let atomics = if are_updates || unawaited.is_none() { exclusion() } else { Vec::new() };
     let advances = if are_updates { Vec::new() } else { clocks::separate_phases(code, pair) };
     [finishes, atomics, advances].concat()
 }
@@ -56,8 +64,12 @@ fn separate_elements(code: &Code, fill: Span) -> Option<Fix> {
         _ => None,
     })?;
     let made = Some(site.definition(value)).filter(|made| matches!(made.kind, ExprKind::New(_)))?;
-    let params =
-        ["i", "j", "k"].iter().take(indices).map(|it| format!("{}:Long", code.fresh_name(&site, it, &[])));
+    let is_free = |name: &&str| site.declaration(name).is_none() && uses(Node::Expr(made), name).is_empty();
+    let params = ["i", "j", "k", "row", "column", "plane"]
+        .into_iter()
+        .filter(is_free)
+        .take(indices)
+        .map(|it| format!("{it}:Long"));
     let head =
         if indices > 0 { format!("({}) => ", params.collect::<Vec<_>>().join(", ")) } else { String::new() };
     let edits = match name_of(value) {
@@ -74,10 +86,23 @@ fn separate_elements(code: &Code, fill: Span) -> Option<Fix> {
     Some(Fix { title: format!("give each element an object of its own: {how}"), edits })
 }
 
+/// For an access that a loop which polls a plain variable was meant to order, or that is its test.
+fn end_polling_before(code: &Code, access: Span) -> Option<Fix> {
+    let site = code.site(access);
+    let earlier = site.statements().take_while(|it| !is_spawn(&it.kind)).filter_map(|it| site.siblings(it));
+    let mut earlier = earlier.flat_map(|(list, position)| list[..=position].iter().rev());
+    let is_polling = |stmt: &&Stmt| {
+        code.findings.iter().any(|it| it.rule == "removable-loop" && stmt.span.start == it.primary.span.start)
+    };
+    wait_with_when(code, earlier.find(is_polling).or(site.statement())?)
+}
+
+pub(super) fn of_polling(code: &Code, finding: &Diagnostic) -> Vec<Fix> {
+    Vec::from_iter(code.site(finding.primary.span).statement().and_then(|stmt| wait_with_when(code, stmt)))
+}
+
 /// For a loop that does nothing but poll.
-fn wait_with_when(code: &Code, pair: [Access; 2]) -> Option<Fix> {
-    let read = pair.iter().find(|access| !access.writes)?;
-    let stmt = code.site(read.span).statement()?;
+fn wait_with_when(code: &Code, stmt: &Stmt) -> Option<Fix> {
     let StmtKind::While { condition, body } = &stmt.kind else { return None };
     let is_pause = |stmt: &Stmt| code.text(stmt.span).starts_with("System.sleep(");
     match &body.kind {
@@ -116,10 +141,13 @@ pub(super) fn finish_before(code: &Code, spawn: Span, later: Span) -> Vec<Fix> {
         names.any(|name| list[end..].iter().any(|it| !uses(Node::Stmt(it), &name.name).is_empty()))
     };
     let last = (first..end).take_while(|&it| !is_needed_later(&list[it])).last().unwrap_or(first);
-    // A loop of activities has parallelism enough, and a lone one needs company.
-    let is_lone = is_spawn(&list[first].kind) && !matches!(list[first].kind, StmtKind::AtEach { .. });
-    let last = (first..=last).rfind(|&it| spawns(&list[it]) || (is_lone && !is_declaration(&list[it])));
-    let widest = &list[start..=last.unwrap_or(first)];
+    let last_spawn =
+        (first..=last).take_while(|&it| spawns(&list[it]) || is_declaration(&list[it]) || it == first);
+    let last_spawn = last_spawn.filter(|&it| spawns(&list[it])).last().unwrap_or(first);
+    // Several activities have parallelism enough, and a lone one needs company.
+    let is_lone = start == last_spawn && matches!(list[first].kind, StmtKind::Async { .. });
+    let company = (first + 1..=last).find(|&it| is_lone && !is_declaration(&list[it]));
+    let widest = &list[start..=company.unwrap_or(last_spawn)];
     let mut cures = Vec::from_iter(fork_and_join(code, &list[start..end]).map(cure));
     cures.push(cure(code.govern("finish", widest)));
     cures.extend((widest.len() > 1).then(|| cure(code.govern("finish", &list[first..=first]))));

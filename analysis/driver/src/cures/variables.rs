@@ -27,7 +27,14 @@ pub(super) fn of_capture(code: &Code, error: &Diagnostic) -> Vec<Fix> {
         return places::of_distant_assignment(code, &site, name);
     };
     if !assigns(Node::Stmt(spawn), name) {
-        return Vec::from_iter(copy_to_val(code, spawn, name));
+        let others = code
+            .findings
+            .iter()
+            .filter(|it| are_of_one_spawn(error, it))
+            .map(|it| code.text(it.primary.span));
+        let names: Vec<&str> =
+            others.filter(|it| site.declaration(it).is_some() && !assigns(Node::Stmt(spawn), it)).collect();
+        return Vec::from_iter(copy_to_val(code, spawn, &names));
     }
     if let Some(cure) = declare_inside(code, &site, spawn, name) {
         return vec![cure];
@@ -54,20 +61,60 @@ fn assigns(node: Node, name: &str) -> bool {
     !expressions(node, |expr| target_of(expr).and_then(name_of).is_some_and(|it| it.name == name)).is_empty()
 }
 
-/// Gives the activity the value that the variable has at its spawn.
-fn copy_to_val(code: &Code, spawn: &Stmt, name: &str) -> Option<Fix> {
+/// Gives the activity the values that the variables have at its spawn.
+fn copy_to_val(code: &Code, spawn: &Stmt, names: &[&str]) -> Option<Fix> {
     let site = code.site(spawn.span);
-    let copy = code.fresh_name(&site, &format!("{name}0"), &[]);
     // `at (p) async` is one idiom, which the copy goes before.
     let is_its_head =
         |it: &&Stmt| matches!(&it.kind, StmtKind::At { body, .. } if std::ptr::eq(&**body, spawn));
     let whole = site.statements().find(is_its_head).unwrap_or(spawn);
-    let mut edits = code.precede(&site, whole, &[format!("val {copy} = {name};")]);
-    edits.extend(uses(Node::Stmt(body_of(spawn)?), name).into_iter().map(|it| replace(it.span, &copy)));
-    let title = format!(
-        "give the activity the value that `{name}` has at its start: copy it to a `val`, and use that"
-    );
-    Some(Fix { title, edits })
+    let (mut declarations, mut renamings) = (Vec::new(), Vec::new());
+    for name in names {
+        let copy = code.fresh_name(&site, &format!("{name}0"), &[]);
+        declarations.push(format!("val {copy} = {name};"));
+        renamings
+            .extend(uses(Node::Stmt(body_of(spawn)?), name).into_iter().map(|it| replace(it.span, &copy)));
+    }
+    let title = match names {
+        [] => return None,
+        [name] => format!(
+            "give the activity the value that `{name}` has at its start: copy it to a `val`, and use that"
+        ),
+        _ => format!(
+            "give the activity the values that `{}` have at its start: copy each to a `val`",
+            names.join("` and `")
+        ),
+    };
+    Some(Fix { title, edits: [code.precede(&site, whole, &declarations), renamings].concat() })
+}
+
+/// For a `Random` that only the activities of one loop use.
+pub(super) fn own_generator(code: &Code, access: Access) -> Option<Fix> {
+    let site = code.site(access.span);
+    let name = code.text(access.span).split('.').next()?;
+    let (spawn, (declaration, variables, declarator)) =
+        (site.enclosing(is_spawn)?, site.declaration(name)?.local?);
+    let init = declarator.init.as_ref()?;
+    let ExprKind::New(new) = &init.kind else { return None };
+    let is_movable = new.path.last().name == "Random"
+        && variables.declarators.len() == 1
+        && !spawn.span.contains(declaration.span)
+        && uses(site.member()?, name).iter().all(|it| spawn.span.contains(it.span));
+    let around = site.statements().filter(|it| {
+        is_loop(&it.kind) && it.span.contains(spawn.span) && !it.span.contains(declaration.span)
+    });
+    let seed = match (&new.args[..], &around.collect::<Vec<_>>()[..]) {
+        _ if !is_movable => return None,
+        // Equal seeds would give each activity the same numbers.
+        ([seed], [Stmt { kind: StmtKind::ForIn { variable: Some(counter), .. }, .. }]) => {
+            format!("{} + {}", code.text(seed.span), code.text(counter.binding.span))
+        }
+        _ => return None,
+    };
+    let mut edits =
+        code.prepend(body_of(spawn)?, format!("val {name} = new {}({seed});", code.text(new.path.span)));
+    edits.push(code.remove(declaration.span));
+    Some(Fix { title: "give each activity a generator of its own, with a seed of its own".into(), edits })
 }
 
 /// For the counter of a loop, which the loop steps while its activities read it.
@@ -80,7 +127,7 @@ pub(super) fn copy_counter(code: &Code, pair: [Access; 2]) -> Option<Fix> {
         && !spawn.span.contains(declaration.span)
         && code.site(write.span).enclosing(is_spawn).is_none_or(|it| it.span.contains(declaration.span))
         && site.statements().any(steps_it);
-    is_counter.then(|| copy_to_val(code, spawn, name))?
+    is_counter.then(|| copy_to_val(code, spawn, &[name]))?
 }
 
 /// For a temporary, or the counter of an inner loop, that is declared outside the activities that use it.

@@ -143,7 +143,7 @@ impl Captures<'_> {
             ),
             Region::Async => (
                 format!("this `async` can outlive the `var` `{name}`"),
-                "copy it to a `val` before the `async`, or declare it outside a `finish` that waits for the `async`",
+                "give the activity the value that it has at the spawn: copy it to a `val` just before the `async`, and use that",
             ),
             _ => (
                 format!("the `var` `{name}` cannot be assigned from another place"),

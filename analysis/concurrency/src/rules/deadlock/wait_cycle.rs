@@ -77,7 +77,7 @@ pub(super) fn finding(findings: &Findings, deadlock: &Deadlock) -> Diagnostic {
         ),
         all if all == finishes + advances => (
             "an activity waits at a `finish` while it holds a clock that another needs",
-            "drop the clock before the end of the `finish`, or use `clocked finish`",
+            "call `drop()` on the clock as the last statement inside the `finish`",
         ),
         _ if locks > 0 => {
             ("an activity waits while it holds a lock that another needs", "unlock before you wait")

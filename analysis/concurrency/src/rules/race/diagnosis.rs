@@ -91,7 +91,11 @@ fn missing_finish(known: &Knowledge, race: &Race) -> Option<(Span, Option<Span>)
         origins.filter(|origin| !known.base.is_library(origin.site))
     };
     let span = |origin: Origin| known.program.span(origin.site);
-    if spawn.kind == (NodeKind::Async { counted: false }) {
+    // The program tries to order the two by a signal.
+    let [one, other] = &race.accesses;
+    let is_signalled = one.at.known.awaited != other.at.known.awaited
+        || matches!(one.location.slot, Slot::Field(field) if known.program.fields[field].volatile);
+    if is_signalled || spawn.kind == (NodeKind::Async { counted: false }) {
         return None;
     }
     if !overlap.across {

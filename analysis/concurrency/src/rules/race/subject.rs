@@ -93,7 +93,7 @@ fn accessed_name(known: &Knowledge, access: &Access) -> Option<String> {
     let name = match library_call(known, access) {
         None => indexed(),
         Some(function) if function.kind != FunctionKind::Method => None,
-        Some(function) if function.name.starts_with("operator") => indexed().or(text.strip_suffix("()")),
+        Some(function) if function.name.starts_with("operator") => text.strip_suffix("()").or_else(indexed),
         Some(function) => text.split_once(&format!(".{}(", function.name)).map(|(receiver, _)| receiver),
     };
     name.map(str::trim_end).filter(|name| is_name(name)).map(str::to_owned)
