@@ -133,7 +133,7 @@ impl<'p> Skipper<'p> {
             || machine.live.iter().any(|&id| machine.activities[id].frames.iter().any(is_users_try));
         havoc
             .clone()
-            .filter(|it| !(it.enters_guard && activity.guards > 0) && !(it.throws && may_be_caught()))
+            .filter(|it| !((it.enters_guard && activity.guards > 0) || (it.throws && may_be_caught())))
     }
 
     /// Skips the least that takes the run past a statement that it cannot execute.
