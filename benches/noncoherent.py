@@ -22,6 +22,11 @@ BARRIERS: tuple[str, ...] = ("whole", "precise")
 # Kernels in which cores read what they or others have had before a barrier.
 SHARING: tuple[str, ...] = ("Sor", "Barrier", "MergeSort", "MatMul", "Crypt")
 POLICIES: tuple[str, ...] = ("buffer", "through", "release")
+# Stencils, dense loops on bytes, gathers, and short inner loops.
+TIMED: tuple[Path, ...] = (
+    *(KERNELS / f"{name}.x10" for name in ("Sor", "Heat", "SparseMatVec")),
+    *(KERNELS.parent / "workloads" / f"{name}.x10" for name in ("Seismic", "Motion", "PageRank", "Spectral")),
+)
 TRAFFIC_CORES: int = 8
 SIMULATED: str = "Simulated machine, not hardware"
 # Dirties `bytes` bytes in `parts` runs, and releases them. The runs differ in length, so none share a transfer.
@@ -181,8 +186,9 @@ def barriers(bench: Bench) -> None:
 
 def threads(bench: Bench) -> None:
     ratios: dict[str, float] = {}
-    for name in NAMES:
-        binaries = [bench.build(KERNELS / f"{name}.x10", memory) for memory in ("noncoherent", "coherent")]
+    for source in TIMED:
+        name = source.stem
+        binaries = [bench.build(source, memory) for memory in ("noncoherent", "coherent")]
         pairs = [[run([binary], {"X10_NTHREADS": "2"}) for binary in binaries] for _ in range(3)]
         if any(cached.output != plain.output for cached, plain in pairs):
             sys.exit(f"{name} printed another result on the non-coherent target")
