@@ -116,6 +116,10 @@ pub(crate) enum RaceGap {
     Call(Unknown),
     /// The trace grew too long at a call of this method.
     OutOfSteps(Name),
+    /// A costly call was not traced again.
+    RepeatedCall,
+    /// Not all the accesses of an `async` were examined.
+    SearchOutOfSteps,
     WorkerSlot,
     /// A `PlaceLocalHandle` gets a second value.
     PlaceLocalReplaced,

@@ -9,6 +9,7 @@ use super::knowledge::Knowledge;
 use super::solver::Outcome;
 use super::term::Conditions;
 use super::trace::*;
+use crate::ledger::RaceGap;
 
 const BUDGET: u32 = 2_000;
 const BRANCHES: usize = 32;
@@ -48,7 +49,8 @@ fn check(known: &mut Knowledge, member: TeamMember) -> Option<Mismatch> {
     let spawners = trace.ancestors(member.node, trace.join_scope(member.node)?);
     let scopes: Vec<_> = spawners.filter(|node| trace.scopes.contains_key(node)).collect();
     let [scope] = scopes[..] else { return None };
-    if trace.nodes[scope].kind != NodeKind::Loop || !trace.gaps.is_empty() {
+    let is_whole = trace.gaps.iter().all(|gap| gap.cause == RaceGap::SearchOutOfSteps);
+    if trace.nodes[scope].kind != NodeKind::Loop || !is_whole {
         return None;
     }
     // The counts that a `while` loop carries are not known well enough to say that two branches differ.

@@ -30,12 +30,17 @@ use super::term::{Op, Slot, Sort, Term, TermId};
 use super::trace::*;
 pub use invariants::Invariants;
 pub use iterations::{Iteration, IterationId};
+pub use loads::KnownSources;
 pub use order::Side;
 
 /// How many terms one query may look at. The rest are unknown to it.
 const FUEL: u32 = 1_600;
 const SPARING_FUEL: u32 = 100;
 const MOST_FORMULAS: usize = 8_000;
+
+/// What a term counts as among the steps of the search; and a unit of the solver, which has its own budget too.
+const STEPS_PER_TERM: u64 = 4;
+const STEPS_PER_WORK: u64 = 4;
 
 /// A reference that can be more abstract objects than this is not told apart by them.
 const MOST_TARGETS: usize = 24;
@@ -91,6 +96,8 @@ pub struct Encoder<'e, 'a> {
     pub inputs: Vec<(Name, Linear)>,
     /// Truths that tie different terms together.
     axioms: Vec<FormulaId>,
+    /// False if the formulas are only looked at, and never solved.
+    pub needs_axioms: bool,
     values: FxHashMap<(TermId, IterationId), Value>,
     conditions: FxHashMap<(TermId, IterationId, bool), FormulaId>,
     applications: FxHashMap<Key, Vec<(Vec<Linear>, Value)>>,
@@ -127,6 +134,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
             iterations: [Iteration::root()].into_iter().collect(),
             inputs: Vec::new(),
             axioms: Vec::new(),
+            needs_axioms: true,
             values: FxHashMap::default(),
             conditions: FxHashMap::default(),
             applications: FxHashMap::default(),
@@ -205,6 +213,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
         let mut left = granted;
         let outcome = solve(&mut self.formulas, &[goals, &self.axioms].concat(), &mut left);
         self.known.work = self.known.work.saturating_sub(granted - left + self.formulas.len() as u32 / 64);
+        self.known.steps += STEPS_PER_WORK * u64::from(granted - left) + self.formulas.len() as u64 / 4;
         outcome
     }
 
@@ -326,6 +335,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
     }
 
     fn burn(&mut self) {
+        self.known.steps += STEPS_PER_TERM;
         self.fuel = if self.formulas.len() > MOST_FORMULAS { 0 } else { self.fuel.saturating_sub(1) };
     }
 
@@ -359,7 +369,8 @@ impl<'e, 'a> Encoder<'e, 'a> {
         if let Some((_, value)) = earlier.iter().find(|(others, _)| *others == args) {
             return value.clone();
         }
-        let latest: Vec<_> = earlier.iter().rev().take(12).cloned().collect();
+        let related = if self.needs_axioms { 12 } else { 0 };
+        let latest: Vec<_> = earlier.iter().rev().take(related).cloned().collect();
         let probes_of = |formulas: &Formulas, args: &[Linear]| {
             args.iter().fold(0, |all, arg| all | formulas.probes_of(arg))
         };

@@ -9,8 +9,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{Program, SecondaryMap};
 
-use super::encode::Invariants;
-use super::objects::{AbstractObject, AbstractObjectId, Objects};
+use super::encode::{Invariants, KnownSources};
+use super::objects::{AbstractObject, AbstractObjectId, Objects, SetId};
 use super::term::{Location, Op, Slot, Sort, Term, TermId, zero};
 use super::trace::*;
 use crate::Property;
@@ -25,7 +25,7 @@ const SEQUENCE_TERMS: usize = 64;
 
 /// The solver's budget for a whole program: so much for each access, and so much besides.
 const WORK_PER_ACCESS: u32 = 100;
-const SPARE_WORK: u32 = 600_000;
+const SPARE_WORK: u32 = 300_000;
 
 pub struct Knowledge<'a> {
     pub base: &'a Base<'a>,
@@ -34,9 +34,12 @@ pub struct Knowledge<'a> {
     pub objects: Objects,
     /// What is left of the solver's budget.
     pub work: u32,
+    /// All that the search has done, in steps of about the cost of comparing two accesses.
+    pub steps: u64,
     pub invariants: FxHashMap<CarriedId, Rc<Invariants>>,
     /// What the user has stated of the rails, and what is tried for a hint.
     pub stated: FxHashSet<(AbstractObjectId, Property)>,
+    pub sources: KnownSources,
     canonical: FxHashMap<TermId, TermId>,
     sequences: FxHashMap<CarriedId, Option<Time>>,
     seen: FxHashMap<(MemoryId, Location, Option<TermId>), TermId>,
@@ -59,7 +62,8 @@ struct Lookup {
 }
 
 impl<'a> Knowledge<'a> {
-    pub fn new(base: &'a Base<'a>, trace: Trace) -> Self {
+    pub fn new(base: &'a Base<'a>, mut trace: Trace) -> Self {
+        trace.index_ancestry();
         let objects = Objects::new(base, &trace);
         Self {
             base,
@@ -67,8 +71,10 @@ impl<'a> Knowledge<'a> {
             work: WORK_PER_ACCESS.saturating_mul(trace.accesses.len() as u32).saturating_add(SPARE_WORK),
             trace,
             objects,
+            steps: 0,
             invariants: FxHashMap::default(),
             stated: FxHashSet::default(),
+            sources: KnownSources::default(),
             canonical: FxHashMap::default(),
             sequences: FxHashMap::default(),
             seen: FxHashMap::default(),
@@ -87,6 +93,10 @@ impl<'a> Knowledge<'a> {
 
     pub fn targets(&self, term: TermId) -> &[AbstractObjectId] {
         self.objects.of(self.proxies[term].unwrap_or(term))
+    }
+
+    pub fn target_set(&self, term: TermId) -> SetId {
+        self.objects.set_of(self.proxies[term].unwrap_or(term))
     }
 
     pub fn is_per_place(&self, object: TermId) -> bool {
@@ -198,6 +208,7 @@ impl<'a> Knowledge<'a> {
     fn loaded(&mut self, id: LoadId, term: TermId) -> TermId {
         let load = self.trace.loads[id];
         let stores = self.objects.stores_at(load.location);
+        self.steps += stores.len() as u64;
         let is_exposed = |&store: &StoreId| {
             self.concurrent(&self.trace.stores[store], &load.at, load.location.object)
                 .is_some_and(|overlap| load.synchronized || self.has_acquisitions(overlap))
@@ -241,6 +252,7 @@ impl<'a> Knowledge<'a> {
                 break value;
             }
             lookup.steps += 1;
+            self.steps += 1;
             if lookup.steps.is_multiple_of(16) {
                 passed.push(key);
             }

@@ -2,12 +2,18 @@
 //!
 //! This only narrows down what the solver is asked.
 
+use std::cell::RefCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{ClassId, ClassKind, PrimaryMap, SecondaryMap, Ty};
 
 use super::term::{Location, Slot, Sort, Term, TermId};
 use super::trace::*;
 use crate::base::{self, Base, indices};
+
+/// Once the copies of an object are copied in more ways than this, each is taken to be made from any other.
+/// Following each chain of copies would take cubic time.
+const MOST_RECOPIES: u32 = 256;
 
 indices! {
     /// An [`AbstractObject`].
@@ -33,20 +39,31 @@ pub struct Objects {
     sets: PrimaryMap<SetId, Vec<AbstractObjectId>>,
     set_ids: FxHashMap<Vec<AbstractObjectId>, SetId>,
     of_term: SecondaryMap<TermId, SetId>,
-    contents: FxHashMap<(AbstractObjectId, Slot), Vec<AbstractObjectId>>,
+    contents: FxHashMap<(AbstractObjectId, Slot), SetId>,
     /// What each copy was made from.
     originals: FxHashMap<AbstractObjectId, Vec<AbstractObjectId>>,
+    /// For each abstract object, in how many ways its copies are copied, and what is stored in any of them.
+    recopies: SecondaryMap<AbstractObjectId, u32>,
+    contents_of_copies: FxHashMap<(AbstractObjectId, Slot), SetId>,
     /// The stores into each part of each abstract object, in order of time.
     stores: FxHashMap<(AbstractObjectId, Slot), Vec<StoreId>>,
+    /// Those of several objects together, as far as they have been asked for.
+    merged_stores: RefCell<FxHashMap<(SetId, Slot), Vec<StoreId>>>,
     /// The scope that an abstract object never leaves an iteration of.
     homes: Vec<NodeId>,
     /// When a reference to the abstract object is first stored.
     first_stored: Vec<Time>,
     by_site: FxHashMap<xten_ir::SiteId, Vec<AbstractObjectId>>,
+    /// The results of this round.
     loaded: FxHashMap<(SetId, Slot), SetId>,
     /// As of this round: what each object or its copies hold, and all that each set leads to. Both are of originals.
     holdings: FxHashMap<AbstractObjectId, Vec<AbstractObjectId>>,
     reached: FxHashMap<SetId, FxHashSet<AbstractObjectId>>,
+    among: FxHashMap<Vec<base::ObjectId>, SetId>,
+    /// The results of any round.
+    unions: FxHashMap<(SetId, SetId), SetId>,
+    copies: FxHashMap<(SetId, NodeId), SetId>,
+    stored: FxHashSet<(SetId, Slot, SetId)>,
     grew: bool,
 }
 
@@ -67,6 +84,7 @@ impl Objects {
             objects.loaded.clear();
             objects.holdings.clear();
             objects.reached.clear();
+            objects.among.clear();
             // Going in the order of the program, most references are complete after one round.
             let mut stores = stores.iter().peekable();
             for &term in &references {
@@ -98,11 +116,21 @@ impl Objects {
 
     /// Sorted by time.
     pub fn stores_at(&self, location: Location) -> Vec<StoreId> {
-        let all = self.of(location.object).iter().flat_map(|&target| self.stores_into(target, location.slot));
-        let mut all: Vec<_> = all.copied().collect();
-        all.sort_unstable();
-        all.dedup();
-        all
+        let mut merged = self.merged_stores.borrow_mut();
+        let all = merged.entry((self.of_term[location.object], location.slot)).or_insert_with(|| {
+            let targets = self.of(location.object).iter();
+            let mut all: Vec<_> =
+                targets.flat_map(|&target| self.stores_into(target, location.slot)).copied().collect();
+            all.sort_unstable();
+            all.dedup();
+            all
+        });
+        all.clone()
+    }
+
+    /// Terms that can be the same objects have the same set.
+    pub fn set_of(&self, term: TermId) -> SetId {
+        self.of_term[term]
     }
 
     pub fn home(&self, target: AbstractObjectId) -> NodeId {
@@ -118,8 +146,11 @@ impl Objects {
         if let AbstractObject::Copy(root, _) = self.targets[target] { root } else { target }
     }
 
-    /// All that a copy may have been made from, directly or not.
-    pub fn originals(&self, copy: AbstractObjectId) -> Vec<AbstractObjectId> {
+    /// All that a copy may have been made from, directly or not. `None` if they are too many to tell.
+    pub fn originals(&self, copy: AbstractObjectId) -> Option<Vec<AbstractObjectId>> {
+        if self.recopies[self.root(copy)] > MOST_RECOPIES {
+            return None;
+        }
         let (mut all, mut seen) = (vec![copy], FxHashSet::from_iter([copy]));
         let mut next = 0;
         while let Some(&target) = all.get(next) {
@@ -130,7 +161,7 @@ impl Objects {
             }
             next += 1;
         }
-        all.split_off(1)
+        Some(all.split_off(1))
     }
 
     pub fn class(&self, base: &Base, trace: &Trace, target: AbstractObjectId) -> ClassId {
@@ -164,7 +195,8 @@ impl Objects {
     }
 
     fn intern(&mut self, mut targets: Vec<AbstractObjectId>) -> SetId {
-        targets.sort_unstable();
+        // The stable sort merges sorted runs.
+        targets.sort();
         targets.dedup();
         *self.set_ids.entry(targets).or_insert_with_key(|targets| self.sets.push(targets.clone()))
     }
@@ -173,19 +205,33 @@ impl Objects {
         sets.into_iter().fold(SetId::default(), |a, b| match (a, b) {
             (SetId(0), set) | (set, SetId(0)) => set,
             _ if a == b => a,
-            _ => self.intern([&self.sets[a][..], &self.sets[b]].concat()),
+            _ => self.unions.get(&(a, b)).copied().unwrap_or_else(|| {
+                let union = self.intern([&self.sets[a][..], &self.sets[b]].concat());
+                self.unions.insert((a, b), union);
+                union
+            }),
         })
     }
 
     fn store(&mut self, store: &Store) {
-        let values = &self.sets[self.of_term[store.value]];
-        for &holder in self.sets[self.of_term[store.location.object]].iter().filter(|_| !values.is_empty()) {
-            let held = self.contents.entry((holder, store.location.slot)).or_default();
-            for &value in values {
-                if let Err(position) = held.binary_search(&value) {
-                    held.insert(position, value);
-                    self.grew = true;
-                }
+        let (holders, values) = (self.of_term[store.location.object], self.of_term[store.value]);
+        if values == SetId::default() || !self.stored.insert((holders, store.location.slot, values)) {
+            return;
+        }
+        for holder in self.sets[holders].clone() {
+            let key = (holder, store.location.slot);
+            let held = self.contents.get(&key).copied().unwrap_or_default();
+            let grown = self.union([held, values]);
+            if grown == held {
+                continue;
+            }
+            self.contents.insert(key, grown);
+            self.grew = true;
+            if let AbstractObject::Copy(root, _) = self.targets[holder] {
+                let key = (root, store.location.slot);
+                let grown =
+                    self.union([self.contents_of_copies.get(&key).copied().unwrap_or_default(), values]);
+                self.contents_of_copies.insert(key, grown);
             }
         }
     }
@@ -200,25 +246,19 @@ impl Objects {
                     carried.next.iter().chain([&carried.initial]).map(|&value| self.of_term[value]).collect();
                 self.union(sets)
             }
-            Term::Copy(original, node) => {
-                let copies = self
-                    .of(original)
-                    .to_vec()
-                    .into_iter()
-                    .map(|target| self.copy(base, trace, target, node))
-                    .collect();
-                self.intern(copies)
-            }
+            Term::Copy(original, node) => self.copies(base, trace, self.of_term[original], node),
             Term::Fixed(location) => self.load(base, trace, location),
             Term::Load(id) => self.load(base, trace, trace.loads[id].location),
             Term::Unknown(id) => match trace.unknowns[id].kind {
-                UnknownKind::Among(ref objects) => {
-                    let targets = self.like(base, objects);
-                    self.intern(targets)
-                }
+                UnknownKind::Among(ref objects) => self.among.get(objects).copied().unwrap_or_else(|| {
+                    let set = self.like(base, objects);
+                    self.among.insert(objects.clone(), set);
+                    set
+                }),
                 UnknownKind::Reached(object, ref frontier) => {
                     let start = self.union(frontier.iter().map(|&it| self.of_term[it]).collect::<Vec<_>>());
-                    let mut targets = self.like(base, &[object]);
+                    let all = self.like(base, &[object]);
+                    let mut targets = self.sets[all].clone();
                     self.keep_reached(start, &mut targets);
                     self.intern(targets)
                 }
@@ -236,9 +276,9 @@ impl Objects {
     /// Keeps the targets that the set can lead to. An object from outside can lead to any.
     fn keep_reached(&mut self, start: SetId, targets: &mut Vec<AbstractObjectId>) {
         if self.holdings.is_empty() {
-            for (&(holder, _), held) in &self.contents {
+            for (&(holder, _), &held) in &self.contents {
                 let (holder, held) =
-                    (self.root(holder), held.iter().map(|&it| self.root(it)).collect::<Vec<_>>());
+                    (self.root(holder), self.sets[held].iter().map(|&it| self.root(it)).collect::<Vec<_>>());
                 self.holdings.entry(holder).or_default().extend(held);
             }
         }
@@ -259,12 +299,16 @@ impl Objects {
     }
 
     /// The abstract objects that stand for objects of the shared analysis.
-    fn like(&mut self, base: &Base, objects: &[base::ObjectId]) -> Vec<AbstractObjectId> {
-        let mut targets = Vec::new();
+    fn like(&mut self, base: &Base, objects: &[base::ObjectId]) -> SetId {
+        let (mut targets, mut sites) = (Vec::new(), FxHashSet::default());
         for &id in objects {
             let object = base.object(id);
             match object.made_at {
-                Some((_, site)) if self.by_site.contains_key(&site) => targets.extend(&self.by_site[&site]),
+                Some((_, site)) if self.by_site.contains_key(&site) => {
+                    if sites.insert(site) {
+                        targets.extend(&self.by_site[&site]);
+                    }
+                }
                 // The runtime makes some exceptions, and the trace skips the making of the library's.
                 Some((_, site)) if base.is_library(site) && is_exception(base, id) => {
                     targets.push(self.target(AbstractObject::Foreign(id)))
@@ -274,7 +318,17 @@ impl Objects {
                 None => targets.push(self.target(AbstractObject::Foreign(id))),
             }
         }
-        targets
+        self.intern(targets)
+    }
+
+    fn copies(&mut self, base: &Base, trace: &Trace, originals: SetId, node: NodeId) -> SetId {
+        self.copies.get(&(originals, node)).copied().unwrap_or_else(|| {
+            let targets = self.sets[originals].clone().into_iter();
+            let copies = targets.map(|target| self.copy(base, trace, target, node)).collect();
+            let copies = self.intern(copies);
+            self.copies.insert((originals, node), copies);
+            copies
+        })
     }
 
     fn copy(
@@ -292,9 +346,14 @@ impl Objects {
         if let (AbstractObject::Made(id), true) = (self.targets[root], self.targets.len() > count) {
             self.by_site.entry(trace.allocations[id].origin.site).or_default().push(copy);
         }
+        self.grew |= self.targets.len() > count;
+        if self.recopies[root] > MOST_RECOPIES {
+            return copy;
+        }
         let originals = self.originals.entry(copy).or_default();
         if !originals.contains(&original) {
             originals.push(original);
+            self.recopies[root] += u32::from(original != root);
             self.grew = true;
         }
         copy
@@ -307,24 +366,35 @@ impl Objects {
         }
         let mut found = Vec::new();
         for holder in self.sets[key.0].clone() {
-            found.extend(self.held_by(base, holder, location.slot));
-            let AbstractObject::Copy(_, node) = self.targets[holder] else { continue };
+            found.push(self.held_by(base, holder, location.slot));
+            let AbstractObject::Copy(root, node) = self.targets[holder] else { continue };
             let Some(ty) = copied_type(base, self.class(base, trace, holder), location.slot) else {
                 continue;
             };
-            for original in self.originals(holder) {
-                for value in self.held_by(base, original, location.slot) {
-                    found.push(if let Ty::Ref(_) = ty { self.copy(base, trace, value, node) } else { value });
+            let of_copies = self.contents_of_copies.get(&(root, location.slot)).copied().unwrap_or_default();
+            let mut inherited = match self.originals(holder) {
+                Some(originals) => {
+                    originals.into_iter().map(|it| self.held_by(base, it, location.slot)).collect()
                 }
+                None => vec![self.held_by(base, root, location.slot), of_copies],
+            };
+            inherited.retain(|&held| held != SetId::default());
+            for held in inherited {
+                found.push(if let Ty::Ref(_) = ty { self.copies(base, trace, held, node) } else { held });
             }
         }
-        let set = self.intern(found);
+        found.sort_unstable();
+        found.dedup();
+        let set = match found[..] {
+            [only] => only,
+            _ => self.intern(found.into_iter().flat_map(|set| &self.sets[set]).copied().collect()),
+        };
         self.loaded.insert(key, set);
         set
     }
 
-    fn held_by(&mut self, base: &Base, holder: AbstractObjectId, slot: Slot) -> Vec<AbstractObjectId> {
-        let mut held = self.contents.get(&(holder, slot)).cloned().unwrap_or_default();
+    fn held_by(&mut self, base: &Base, holder: AbstractObjectId, slot: Slot) -> SetId {
+        let mut held = self.contents.get(&(holder, slot)).copied().unwrap_or_default();
         if let AbstractObject::Foreign(object) = self.targets[holder] {
             let given = match slot {
                 Slot::Field(field) => base.field(object, field),
@@ -332,7 +402,8 @@ impl Objects {
                 _ => base.place_locals(object),
             };
             let is_stored_unseen = |&id: &_| base.object(id).made_at.is_none() || is_exception(base, id);
-            held.extend(self.like(base, &given.iter().copied().filter(is_stored_unseen).collect::<Vec<_>>()));
+            let unseen = self.like(base, &given.iter().copied().filter(is_stored_unseen).collect::<Vec<_>>());
+            held = self.union([held, unseen]);
         }
         held
     }
@@ -361,11 +432,13 @@ impl Objects {
         }
         let mut cells: Vec<_> = self.contents.iter().collect();
         cells.sort_unstable_by_key(|(key, _)| **key);
-        let mut changed = true;
+        let (mut changed, mut spread) = (true, FxHashSet::default());
         while std::mem::take(&mut changed) {
-            for &(&(holder, _), held) in &cells {
+            for &(&(holder, _), &held) in &cells {
                 let scope = homes[holder.0 as usize];
-                held.iter().for_each(|&target| changed |= widen(&mut homes, target, scope));
+                if spread.insert((held, scope)) {
+                    self.sets[held].iter().for_each(|&target| changed |= widen(&mut homes, target, scope));
+                }
             }
             // What one `at` copies is a single graph, which goes wherever a part of it goes.
             let mut widest = FxHashMap::default();
@@ -382,9 +455,11 @@ impl Objects {
             }
         }
         self.homes = homes;
-        for store in trace.stores.values().rev() {
+        let mut seen = FxHashSet::default();
+        for store in trace.stores.values().filter(|store| seen.insert(self.of_term[store.value])) {
             for &target in &self.sets[self.of_term[store.value]] {
-                self.first_stored[target.0 as usize] = store.at.time;
+                let first = &mut self.first_stored[target.0 as usize];
+                *first = store.at.time.min(*first);
             }
         }
     }

@@ -1,19 +1,26 @@
 //! Finds the pairs of accesses that are worth asking about, and sorts the races among them by cause.
 
+mod budget;
+mod phases;
+
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use xten_ir::SiteId;
 
 use super::knowledge::Knowledge;
-use super::objects::{AbstractObject, AbstractObjectId};
+use super::objects::{AbstractObject, AbstractObjectId, SetId};
 use super::query::{Confidence, Queries, Verdict};
 use super::shapes::Shapes;
 use super::stated::MissingFact;
 use super::term::{Conditions, Slot, Term};
 use super::trace::*;
 use crate::Line;
+use crate::ledger::RaceGap;
+use budget::Budget;
+use phases::Phases;
 
 /// How many more pairs are tried for a cause that is known, to find its other lines or a certain witness.
 const FURTHER_QUERIES: u32 = 12;
@@ -59,7 +66,12 @@ pub struct PairSearch<'s, 'a> {
     /// For each access, the stretch of time with which it can overlap.
     join_scopes: Vec<Option<(Time, Time)>>,
     queries: Queries,
+    phases: Phases,
     shapes: Shapes,
+    budget: Budget,
+    is_cut_short: bool,
+    /// What two sets have in common, if the accesses are in different iterations of that loop.
+    shared_targets: FxHashMap<([SetId; 2], Option<NodeId>), Rc<[AbstractObjectId]>>,
     asked: FxHashSet<(usize, usize, Overlap)>,
     /// For each `async`, how many of its races could not be ruled out.
     doubts: FxHashMap<Blame, u32>,
@@ -72,7 +84,7 @@ pub struct PairSearch<'s, 'a> {
 struct Suspect {
     accesses: [usize; 2],
     overlap: Overlap,
-    targets: Vec<AbstractObjectId>,
+    targets: Rc<[AbstractObjectId]>,
     key: CauseKey,
 }
 
@@ -105,13 +117,18 @@ pub fn find(known: &mut Knowledge, allowed: &FxHashSet<Line>, finds_every_access
     let trace = &known.trace;
     let span = |node: NodeId| (trace.nodes[node].start, trace.nodes[node].end);
     let join_scopes = accesses.iter().map(|access| trace.join_scope(access.at.node).map(span)).collect();
+    let budget = Budget::new(trace.gaps.iter().any(|gap| gap.cause == RaceGap::RepeatedCall));
 
     let mut search = PairSearch {
         known,
         accesses,
         join_scopes,
         queries: Queries::default(),
+        phases: Phases::default(),
         shapes: Shapes::default(),
+        budget,
+        is_cut_short: false,
+        shared_targets: FxHashMap::default(),
         asked: FxHashSet::default(),
         doubts: FxHashMap::default(),
         allowed,
@@ -129,29 +146,51 @@ pub fn find(known: &mut Knowledge, allowed: &FxHashSet<Line>, finds_every_access
 impl PairSearch<'_, '_> {
     fn groups(&self) -> Vec<(AccessLists, AbstractObjectId)> {
         let objects = &self.known.objects;
-        let mut groups: FxHashMap<(AbstractObjectId, Slot), AccessLists> = FxHashMap::default();
-        for (index, access) in
-            self.accesses.iter().enumerate().filter(|(_, access)| !self.is_unpublished(access))
-        {
-            for &target in objects.of(access.location.object) {
-                let group = groups.entry((target, access.location.slot)).or_default();
-                let own = AccessKind { is_atomic: access.atomic, writes: access.writes };
-                KINDS
-                    .iter()
-                    .zip(group)
-                    .filter(|(kind, _)| **kind == own)
-                    .for_each(|(_, list)| list.push(index));
+        let mut by_set: IndexMap<(SetId, Slot), Vec<usize>, FxBuildHasher> = IndexMap::default();
+        for (index, access) in self.accesses.iter().enumerate().filter(self.is_in_a_join_scope()) {
+            if !self.is_unpublished(access) {
+                let key = (objects.set_of(access.location.object), access.location.slot);
+                by_set.entry(key).or_default().push(index);
             }
         }
-        let mut groups: Vec<_> = groups
-            .into_iter()
-            .filter(|(_, group)| KINDS.iter().zip(group).any(|(kind, list)| kind.writes && !list.is_empty()))
-            .collect();
+        let mut sets: FxHashMap<(AbstractObjectId, Slot), Vec<usize>> = FxHashMap::default();
+        for (position, members) in by_set.values().enumerate() {
+            let location = self.accesses[members[0]].location;
+            for &target in objects.of(location.object) {
+                sets.entry((target, location.slot)).or_default().push(position);
+            }
+        }
+        let is_written: Vec<bool> =
+            by_set.values().map(|members| members.iter().any(|&it| self.accesses[it].writes)).collect();
+        let mut groups: Vec<_> =
+            sets.into_iter().filter(|(_, sets)| sets.iter().any(|&set| is_written[set])).collect();
         groups.sort_unstable_by_key(|&(key, _)| key);
         // Abstract objects that are touched by the same accesses need the same questions.
         let mut seen = FxHashSet::default();
-        groups.retain(|((target, _), group)| seen.insert((objects.home(*target), group.clone())));
-        groups.into_iter().map(|((target, _), group)| (group, target)).collect()
+        groups.retain(|((target, _), sets)| seen.insert((objects.home(*target), sets.clone())));
+        let lists = |sets: Vec<usize>| {
+            let mut members: Vec<usize> = sets.into_iter().flat_map(|set| &by_set[set]).copied().collect();
+            members.sort();
+            KINDS.map(|kind| {
+                let is_of_kind = |it: &Access| kind == AccessKind { is_atomic: it.atomic, writes: it.writes };
+                members.iter().copied().filter(|&it| is_of_kind(&self.accesses[it])).collect()
+            })
+        };
+        groups.into_iter().map(|((target, _), sets)| (lists(sets), target)).collect()
+    }
+
+    /// No other access can overlap with one that is in none. To be asked in order of time.
+    fn is_in_a_join_scope(&self) -> impl FnMut(&(usize, &Access)) -> bool + use<> {
+        let mut stretches: Vec<_> = self.join_scopes.iter().flatten().copied().collect();
+        stretches.dedup();
+        stretches.sort_unstable_by(|a, b| b.cmp(a));
+        let mut until = 0;
+        move |(_, access)| {
+            while let Some((_, end)) = stretches.pop_if(|(start, _)| *start <= access.at.time) {
+                until = until.max(end);
+            }
+            access.at.time < until
+        }
     }
 
     /// Whether the access is to a new object that no other activity can have yet. To get it, another
@@ -181,11 +220,31 @@ impl PairSearch<'_, '_> {
                 for (_, others) in KINDS.iter().zip(group).filter(|(other, _)| kind.can_race_with(**other)) {
                     let position =
                         |time| others.partition_point(|&other| self.accesses[other].at.time < time);
-                    for &second in &others[position(from)..position(to)] {
-                        self.pair(first, second, target);
-                    }
+                    self.compare(first, &others[position(from)..position(to)], target);
                 }
             }
+        }
+    }
+
+    /// Compares one access with others, for as long as the budget of its `async` lasts.
+    fn compare(&mut self, first: usize, mut others: &[usize], target: AbstractObjectId) {
+        if others.is_empty() {
+            return;
+        }
+        let node = self.known.trace.nodes[self.accesses[first].at.node].activity;
+        let origin = self.known.trace.nodes[node].origin;
+        let (spawn, start) = (self.known.user_origin(origin).site, self.known.steps);
+        let end = start + self.budget.left(spawn);
+        while self.known.steps < end
+            && let Some(&second) = others.split_off_first()
+        {
+            self.known.steps += 1;
+            self.pair(first, second, target);
+        }
+        self.budget.spend(spawn, self.known.steps - start);
+        if !others.is_empty() && !std::mem::replace(&mut self.is_cut_short, true) {
+            // It says nothing of the order of any two accesses, so it is at the root, where it costs no certainty.
+            self.known.trace.gaps.push(Gap { origin, node: NodeId::ROOT, cause: RaceGap::SearchOutOfSteps });
         }
     }
 
@@ -234,6 +293,7 @@ impl PairSearch<'_, '_> {
             let sites: BTreeSet<_> =
                 accesses.iter().flat_map(|it| participants(self.known, it, overlap)).collect();
             if !sites.is_subset(&cause.participants)
+                && !self.queries.at_different_places(self.known, accesses.map(|it| it.at), overlap)
                 && !self.shapes.are_apart(self.known, accesses, overlap)
                 && self.queries.decide(self.known, accesses, overlap, &targets).is_some()
             {
@@ -247,20 +307,26 @@ impl PairSearch<'_, '_> {
         if self.is_initialiser_of(a, b) || self.is_initialiser_of(b, a) {
             return;
         }
+        let points = accesses.map(|access| access.at);
         for overlap in self.known.trace.overlaps(&a.at, &b.at) {
-            let known = &*self.known;
-            if known.is_private(target, overlap)
-                || self.queries.at_different_places(self.known, accesses.map(|access| access.at), overlap)
+            self.known.steps += 1;
+            if self.known.is_private(target, overlap)
+                || self.phases.order(self.known, accesses, overlap)
+                || self.queries.are_known_to_be_at_different_places(self.known, points, overlap)
             {
                 continue;
             }
             let known = &*self.known;
-            let theirs = known.objects.of(b.location.object);
-            let is_shared = |target: &AbstractObjectId| {
-                theirs.binary_search(target).is_ok() && !known.is_private(*target, overlap)
-            };
-            let targets: Vec<_> =
-                known.objects.of(a.location.object).iter().copied().filter(is_shared).collect();
+            let objects = accesses.map(|access| access.location.object);
+            let sets = objects.map(|object| known.objects.set_of(object));
+            let shared = self.shared_targets.entry((sets, overlap.across.then_some(overlap.common)));
+            let targets = Rc::clone(shared.or_insert_with(|| {
+                let [mine, theirs] = objects.map(|object| known.objects.of(object));
+                let is_shared = |target: &AbstractObjectId| {
+                    theirs.binary_search(target).is_ok() && !known.is_private(*target, overlap)
+                };
+                mine.iter().copied().filter(is_shared).collect()
+            }));
             if targets.len() > 1 && !self.asked.insert((first, second, overlap)) {
                 continue;
             }
@@ -285,7 +351,9 @@ impl PairSearch<'_, '_> {
             if doubts >= MOST_DOUBTS && !self.queries.could_be_certain(self.known, accesses) {
                 continue;
             }
-            if self.shapes.are_apart(self.known, accesses, overlap) {
+            if self.queries.at_different_places(self.known, points, overlap)
+                || self.shapes.are_apart(self.known, accesses, overlap)
+            {
                 continue;
             }
             let Some(verdict) = self.queries.decide(self.known, accesses, overlap, &targets) else {

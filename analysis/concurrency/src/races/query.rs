@@ -1,6 +1,7 @@
 //! Whether two accesses that may run in parallel race.
 
 use rustc_hash::FxHashMap;
+use xten_ir::SiteId;
 use xten_omega::Linear;
 use xten_source::Name;
 
@@ -18,6 +19,9 @@ const FULL_BUDGET: u32 = 4_000;
 
 /// For a question with no products, but with the many cases of the bounds of regions.
 const POINTS_BUDGET: u32 = 16_000;
+
+/// An `async` that has defeated the solver this often gets a warning anyway, and from then on the quick budget.
+const MOST_DEFEATS: u32 = 3;
 
 /// How many of the latest conditions of each kind are used.
 const BRANCHES: usize = 32;
@@ -56,10 +60,29 @@ pub struct Verdict {
 /// Two terms that would have to be equal, and all else that a quick question about them depends on.
 type Comparison = ([(TermId, NodeId, Conditions); 2], NodeId, bool);
 
+fn comparison(
+    trace: &Trace,
+    points: [Point; 2],
+    overlap: Overlap,
+    terms: [TermId; 2],
+    use_branches: bool,
+) -> Comparison {
+    let describe = |side: usize| {
+        let (at, born) = (points[side], trace.terms[terms[side]].born);
+        let scope =
+            trace.scopes_around(at.node).find(|&scope| use_branches || trace.nodes[scope].start <= born);
+        let branches = if use_branches { at.known.branches } else { Conditions::NONE };
+        (terms[side], scope.unwrap_or(NodeId::ROOT), branches)
+    };
+    ([0, 1].map(describe), overlap.common, overlap.across)
+}
+
 #[derive(Default)]
 pub struct Queries {
     differ: FxHashMap<Comparison, bool>,
     simple: FxHashMap<TermId, bool>,
+    /// For each `async`, how many of its pairs were left undecided.
+    defeats: FxHashMap<SiteId, u32>,
 }
 
 impl Queries {
@@ -74,6 +97,17 @@ impl Queries {
         }
         let [a, b] = points.map(Access::at);
         self.always_differ(known, [&a, &b], overlap, points.map(|point| point.place), false)
+    }
+
+    /// Likewise, but only from earlier answers.
+    pub fn are_known_to_be_at_different_places(
+        &self,
+        known: &Knowledge,
+        points: [Point; 2],
+        overlap: Overlap,
+    ) -> bool {
+        let key = comparison(&known.trace, points, overlap, points.map(|point| point.place), false);
+        self.differ.get(&key) == Some(&true)
     }
 
     /// `None` if they cannot race. `abstract objects` are the objects that both can touch.
@@ -96,11 +130,14 @@ impl Queries {
         {
             return None;
         }
+        let spawn = known.user_origin(known.trace.nodes[overlap.spawn].origin).site;
+        let defeats = self.defeats.entry(spawn).or_default();
+        let budget = if *defeats < MOST_DEFEATS { FULL_BUDGET } else { QUICK_BUDGET };
         let (mut detail, mut witness) = (Detail::Arithmetic, Witness::default());
         loop {
             let mut query = Query::new(Encoder::new(known, detail), accesses, overlap);
+            query.budget = budget;
             let mut verdict = query.decide(targets)?;
-
             let (missed, is_exhausted) = (query.encoder.missed, query.encoder.is_exhausted());
             if is_exhausted
                 && Query::new(Encoder::new(known, Detail::Arithmetic), accesses, overlap)
@@ -113,7 +150,7 @@ impl Queries {
                 let parting = known.trace.nodes[overlap.common].start;
                 let mut coarse = Encoder::new(known, detail);
                 coarse.opaque_before = parting;
-                Query::new(coarse, accesses, overlap).decide(targets)?;
+                Query { budget, ..Query::new(coarse, accesses, overlap) }.decide(targets)?;
             }
             match verdict.confidence {
                 Confidence::Undecided => verdict.witness = witness.clone(),
@@ -121,7 +158,10 @@ impl Queries {
             }
             match missed {
                 Some(more) if verdict.confidence != Confidence::Certain && !is_exhausted => detail = more,
-                _ => return Some(verdict),
+                _ => {
+                    *defeats += u32::from(verdict.confidence == Confidence::Undecided);
+                    return Some(verdict);
+                }
             }
         }
     }
@@ -135,6 +175,7 @@ impl Queries {
                 [object, index].into_iter().all(|term| {
                     *self.simple.entry(term).or_insert_with(|| {
                         let mut encoder = Encoder::new(known, Detail::Arithmetic);
+                        encoder.needs_axioms = false;
                         let iteration = encoder.iteration_within(access.at.node, IterationId::ROOT);
                         let value = encoder.sparingly(|encoder| encoder.value(term, iteration));
                         let parts: Vec<_> = value.iter().map(|part| encoder.formulas.mention(part)).collect();
@@ -158,17 +199,8 @@ impl Queries {
         if let [Some(a), Some(b)] = terms.map(|term| trace.terms.as_int(term)) {
             return a != b;
         }
-        let describe = |side: usize| {
-            let (at, born) = (accesses[side].at, trace.terms[terms[side]].born);
-            let scope =
-                trace.scopes_around(at.node).find(|&scope| use_branches || trace.nodes[scope].start <= born);
-            (
-                terms[side],
-                scope.unwrap_or(NodeId::ROOT),
-                if use_branches { at.known.branches } else { Conditions::NONE },
-            )
-        };
-        *self.differ.entry(([0, 1].map(describe), overlap.common, overlap.across)).or_insert_with(|| {
+        let key = comparison(trace, accesses.map(|access| access.at), overlap, terms, use_branches);
+        *self.differ.entry(key).or_insert_with(|| {
             let mut query = Query::new(Encoder::new(known, Detail::Arithmetic), accesses, overlap);
             let equal = query.equal(terms);
             query.goals.push(equal);
@@ -229,15 +261,7 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
 
     /// Whether the term has one value for both sides.
     fn is_shared(&self, term: TermId) -> bool {
-        let (trace, Overlap { common, across, .. }) = (&self.encoder.known.trace, self.overlap);
-        let own = |side: Side| {
-            trace
-                .scopes_around(side.access.at.node)
-                .take_while(|&scope| !trace.is_within(common, scope))
-                .last()
-        };
-        let parted = self.sides.into_iter().filter_map(own).chain(across.then_some(common));
-        parted.into_iter().all(|scope| trace.terms[term].born < trace.nodes[scope].start)
+        self.encoder.known.trace.is_common(term, self.sides.map(|side| &side.access.at), self.overlap)
     }
 
     fn equal(&mut self, terms: [TermId; 2]) -> FormulaId {
@@ -462,7 +486,10 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
                     || one.at.node == other.at.node)
                 && one.progress.clocks.iter().all(|on| on.phase == Terms::ZERO || shares(on))
         };
-        let has_gap = trace.gaps.iter().any(|gap| trace.is_within(gap.node, self.overlap.common));
+        let common = self.overlap.common;
+        let outermost = trace.scopes_around(common).last().unwrap_or(common);
+        let has_gap = trace.stale_from < trace.nodes[outermost].end
+            || trace.gaps.iter().any(|gap| trace.is_within(gap.node, common));
         matches!(trace.nodes[self.overlap.spawn].kind, NodeKind::Async { .. })
             && is_exact(a, b)
             && is_exact(b, a)

@@ -1,10 +1,10 @@
 //! Symbolic values. Equal terms are one term, and constants fold as they are built.
 
-use rustc_hash::FxHashMap;
 use xten_ir::{ClassId, FieldId, FuncId, PrimaryMap, SelectorId, Ty};
 
 use super::trace::{AllocationId, CarriedId, LoadId, MemoryId, NodeId, Time, UnknownId};
 use crate::base::indices;
+use crate::base::interning::{Index, Shelf};
 use crate::semantics::extent::Extent;
 use crate::semantics::integers::{Opaque, wrapped};
 
@@ -127,6 +127,22 @@ pub enum Term {
     EveryIteration(NodeId, TermId),
 }
 
+impl Term {
+    fn shelf(self) -> Shelf {
+        Some(match self {
+            Term::Not(a) | Term::Copy(a, _) | Term::Is(a, _) | Term::EveryIteration(_, a) => (0, a.0),
+            Term::Binary(_, a, b) => (0, a.max(b).0),
+            Term::Select(a, b, c) => (0, a.max(b).max(c).0),
+            Term::Fixed(location) => (0, location.object.max(location.index).0),
+            Term::Unknown(id) => (1, id.0),
+            Term::Load(id) => (2, id.0),
+            Term::New(id) => (3, id.0),
+            Term::Carried(id) => (4, id.0),
+            _ => return None,
+        })
+    }
+}
+
 /// What a fresh location holds.
 pub fn zero(sort: Sort) -> TermId {
     match sort {
@@ -158,9 +174,9 @@ struct ListCell {
 
 pub struct Terms {
     infos: PrimaryMap<TermId, TermInfo>,
-    ids: FxHashMap<Term, TermId>,
+    ids: Index<Term>,
     links: PrimaryMap<Conditions, ListCell>,
-    link_ids: FxHashMap<(Conditions, TermId), Conditions>,
+    link_ids: Index<(Conditions, TermId)>,
 }
 
 impl Conditions {
@@ -187,9 +203,9 @@ impl Terms {
     pub fn new() -> Self {
         let mut terms = Self {
             infos: PrimaryMap::new(),
-            ids: FxHashMap::default(),
+            ids: Default::default(),
             links: PrimaryMap::new(),
-            link_ids: FxHashMap::default(),
+            link_ids: Default::default(),
         };
         terms.int(0);
         terms.int(1);
@@ -222,7 +238,7 @@ impl Terms {
     }
 
     pub fn find(&self, term: Term) -> Option<TermId> {
-        self.ids.get(&term).copied()
+        self.ids.find(term.shelf(), &term, |id| self.get(TermId(id)) == term).map(TermId)
     }
 
     pub fn set_extent(&mut self, id: TermId, extent: Extent) {
@@ -243,7 +259,7 @@ impl Terms {
     }
 
     pub fn compound(&mut self, term: Term, sort: Sort, parts: &[TermId]) -> TermId {
-        *self.ids.entry(term).or_insert_with(|| {
+        self.find(term).unwrap_or_else(|| {
             let of = |part: TermId| self.infos[part].extent;
             let extent = match term {
                 Term::Int(value) => Extent::exactly(value),
@@ -261,7 +277,9 @@ impl Terms {
                 info.signature |= part.signature;
                 info.synchronized |= part.synchronized;
             }
-            self.infos.push(info)
+            let id = self.infos.push(info);
+            self.ids.add(term.shelf(), term, id.0);
+            id
         })
     }
 
@@ -346,11 +364,13 @@ impl Terms {
         if condition == Self::ONE {
             return rest;
         }
-        let length = self.links[rest].length + 1;
-        *self
-            .link_ids
-            .entry((rest, condition))
-            .or_insert_with(|| self.links.push(ListCell { rest, condition, length }))
+        let (key, shelf) = ((rest, condition), Some((0, condition.0)));
+        let known = self.link_ids.find(shelf, &key, |id| self.links[Conditions(id)].rest == rest);
+        known.map(Conditions).unwrap_or_else(|| {
+            let id = self.links.push(ListCell { rest, condition, length: self.links[rest].length + 1 });
+            self.link_ids.add(shelf, key, id.0);
+            id
+        })
     }
 
     /// The conditions of `list` that were added after `tail`, the latest first.

@@ -4,6 +4,8 @@
 //! that runs many times: a loop, or a recursive function, whose activations count as its *iterations*. A term
 //! has one value in each iteration of the scopes that it depends on.
 
+mod ancestry;
+
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -43,6 +45,8 @@ pub type Time = u32;
 pub struct Trace {
     pub terms: Terms,
     pub nodes: PrimaryMap<NodeId, Node>,
+    /// For each node, once the trace is complete.
+    pub ancestry: Vec<ancestry::Ancestry>,
     pub scopes: FxHashMap<NodeId, Scope>,
     pub frames: PrimaryMap<FrameId, Frame>,
     pub allocations: PrimaryMap<AllocationId, Allocation>,
@@ -70,6 +74,8 @@ pub struct Trace {
     /// order.
     pub mixed_teams: Vec<Time>,
     pub gaps: Vec<Gap>,
+    /// When the first call is left out whose stores a later load could see.
+    pub stale_from: Time,
     pub assumptions: FxHashSet<(Assumption, SiteId)>,
     /// The initialisers whose results can differ between places.
     pub initialisers_by_place: FxHashSet<NodeId>,
@@ -535,7 +541,10 @@ impl Trace {
     }
 
     pub fn is_within(&self, node: NodeId, ancestor: NodeId) -> bool {
-        self.common_ancestor(node, ancestor) == ancestor
+        match [ancestor, node].map(|id| self.ancestry.get(id.0 as usize)) {
+            [Some(ancestor), Some(&node)] => ancestor.contains(node),
+            _ => self.common_ancestor(node, ancestor) == ancestor,
+        }
     }
 
     pub fn outer_scope(&self, scope: NodeId) -> NodeId {
@@ -578,6 +587,9 @@ impl Trace {
     /// The node by whose end all that runs in parallel with `node`'s detached work has ended or been
     /// waited for: the outermost `finish` that waits for an activity around it.
     pub fn join_scope(&self, node: NodeId) -> Option<NodeId> {
+        if let Some(known) = self.ancestry.get(node.0 as usize) {
+            return known.join_scope;
+        }
         let (mut running, mut uncounted, mut join_scope) = (false, false, None);
         for id in self.ancestors(node, NodeId::ROOT) {
             match self.nodes[id].kind {
@@ -591,10 +603,23 @@ impl Trace {
         join_scope
     }
 
+    /// Whether the term has one value at both points, when they overlap in that way.
+    pub fn is_common(&self, term: TermId, points: [&Point; 2], overlap: Overlap) -> bool {
+        let Overlap { common, across, .. } = overlap;
+        let own = |at: &Point| {
+            self.scopes_around(at.node).take_while(|&scope| !self.is_within(common, scope)).last()
+        };
+        let mut parted = points.into_iter().filter_map(own).chain(across.then_some(common));
+        parted.all(|scope| self.terms[term].born < self.nodes[scope].start)
+    }
+
     /// The ways in which `first` may still be running when `second` runs.
     pub fn overlaps(&self, first: &Point, second: &Point) -> SmallVec<[Overlap; 2]> {
-        let common = self.common_ancestor(first.node, second.node);
         let mut found = SmallVec::new();
+        let Some(top) = self.join_scope(first.node).filter(|&top| self.is_within(second.node, top)) else {
+            return found;
+        };
+        let common = self.common_ancestor(first.node, second.node);
         if first.time < second.time {
             found.extend(self.detacher(first.node, common).map(|spawn| Overlap {
                 common,
@@ -602,7 +627,8 @@ impl Trace {
                 spawn,
             }));
         }
-        for common in self.scopes_around(common).filter(|&scope| self.nodes[scope].kind == NodeKind::Loop) {
+        let scopes = self.scopes_around(common).take_while(|&scope| self.is_within(scope, top));
+        for common in scopes.filter(|&scope| self.nodes[scope].kind == NodeKind::Loop) {
             found.extend(self.detacher(first.node, common).map(|spawn| Overlap {
                 common,
                 across: true,

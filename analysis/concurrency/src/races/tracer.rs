@@ -8,6 +8,7 @@ mod integers;
 mod library;
 mod places;
 mod recursion;
+mod repeats;
 mod sharing;
 mod state;
 mod statics;
@@ -50,8 +51,8 @@ pub fn trace(base: &Base, model: MemoryModel) -> Trace {
     }
     let (mut learnt, interference) = (Learnt::default(), interference(base));
     loop {
-        let (wide, steps) = (learnt.wide.count(), SPARE_STEPS + STEPS_PER_STATEMENT * statements);
-        let mut tracer = Tracer::new(base, model, learnt, &interference, steps);
+        let wide = learnt.wide.count();
+        let mut tracer = Tracer::new(base, model, learnt, &interference, statements);
         for &entry in base.entries() {
             tracer.entry_point(entry);
         }
@@ -127,6 +128,7 @@ struct Tracer<'a> {
     steps: u64,
     step_limit: u64,
     sharing: sharing::Sharing,
+    repeats: repeats::Repeats,
     site: SiteId,
     state: State,
     context: Context,
@@ -169,13 +171,14 @@ impl<'a> Tracer<'a> {
         model: MemoryModel,
         learnt: Learnt,
         interference: &'a FxHashMap<InstanceId, Locations>,
-        steps: u64,
+        statements: u64,
     ) -> Self {
         let instance = base.entries()[0];
         let function = base.function(instance);
         let mut trace = Trace {
             terms: Terms::new(),
             nodes: PrimaryMap::new(),
+            ancestry: Vec::new(),
             scopes: FxHashMap::default(),
             frames: PrimaryMap::new(),
             allocations: PrimaryMap::new(),
@@ -194,6 +197,7 @@ impl<'a> Tracer<'a> {
             unmodelled: Vec::new(),
             mixed_teams: Vec::new(),
             gaps: Vec::new(),
+            stale_from: Time::MAX,
             assumptions: FxHashSet::default(),
             initialisers_by_place: FxHashSet::default(),
             throws: Vec::new(),
@@ -234,8 +238,9 @@ impl<'a> Tracer<'a> {
             trace,
             now: 0,
             steps: 0,
-            step_limit: steps,
+            step_limit: SPARE_STEPS + STEPS_PER_STATEMENT * statements,
             sharing: sharing::Sharing::new(base),
+            repeats: repeats::Repeats::new(statements),
             site,
             state: State::default(),
             context: Context::START,

@@ -3,12 +3,13 @@
 //! This is what tells the elements of a rail apart. If `rows(k) = new Row()` is the only store, then
 //! `rows(i)` and `rows(j)` are one object only if they come from one iteration, and so only if `i == j`.
 
+use rustc_hash::FxHashMap;
 use xten_ir::{ClassKind, FunctionKind, Ty};
 use xten_omega::Linear;
 
 use super::{Detail, Encoder, IterationId, Key, Value};
 use crate::races::formula::{Formula, FormulaId, GUESS, TRUE};
-use crate::races::objects::{AbstractObject, AbstractObjectId, copied_type};
+use crate::races::objects::{AbstractObject, AbstractObjectId, SetId, copied_type};
 use crate::races::term::{Conditions, Location, Slot, Sort, Term, TermId, zero};
 use crate::races::trace::*;
 
@@ -34,7 +35,7 @@ enum Route {
     Moved(bool),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Sources {
     stores: Vec<(StoreId, Route, NodeId)>,
     /// Nothing need have been stored.
@@ -43,6 +44,10 @@ struct Sources {
     overwrites: bool,
     visited: Vec<(AbstractObjectId, Route)>,
 }
+
+/// The sources that have been worked out, by all of the request that they depend on.
+#[derive(Default)]
+pub struct KnownSources(FxHashMap<(SetId, Slot, Option<(NodeId, Time)>, bool), Option<Sources>>);
 
 /// A load, or the state of memory that it looks at.
 struct Request {
@@ -211,7 +216,19 @@ impl Encoder<'_, '_> {
     }
 
     /// `None` if they are too many, or not all known.
-    fn sources(&self, request: &Request) -> Option<Sources> {
+    fn sources(&mut self, request: &Request) -> Option<Sources> {
+        let Request { location, at, is_exposed, .. } = *request;
+        let at = at.map(|at| (at.node, at.time));
+        let key = (self.known.target_set(location.object), location.slot, at, is_exposed);
+        if let Some(known) = self.known.sources.0.get(&key) {
+            return known.clone();
+        }
+        let found = self.find_sources(request).map(|sources| Sources { visited: Vec::new(), ..sources });
+        self.known.sources.0.insert(key, found.clone());
+        found
+    }
+
+    fn find_sources(&self, request: &Request) -> Option<Sources> {
         let mut sources = Sources::default();
         let targets = self.known.targets(request.location.object);
         for &target in targets {
@@ -270,7 +287,7 @@ impl Encoder<'_, '_> {
                             Route::Moved(_) => route,
                             _ => Route::Copied(is_copied),
                         };
-                        for original in objects.originals(target) {
+                        for original in objects.originals(target)? {
                             self.gather(request, original, route, NodeId::ROOT, sources)?;
                         }
                     }

@@ -66,15 +66,17 @@ impl<'a> Tracer<'a> {
         }
         if self.steps > self.step_limit {
             let effects = self.base.effects(instance);
-            if effects.intersects(Effects::READS | Effects::WRITES | Effects::CONCURRENCY | Effects::OPAQUE) {
-                self.gap(RaceGap::OutOfSteps(short_name(self.base.program, function)));
+            if !effects.intersects(Effects::READS | Effects::WRITES | Effects::CONCURRENCY | Effects::OPAQUE)
+            {
+                return Some(Vec::new());
             }
-            return Some(Vec::new());
+            self.gap(RaceGap::OutOfSteps(short_name(self.base.program, function)));
+            return Some(self.leave_out(instance, results));
         }
         if self.base.sources.is_library(self.base.function(instance).span) {
-            self.invoke(instance, args, Some(self.origin()))
+            self.unless_repeated(instance, results, |this| this.invoke(instance, args, Some(this.origin())))
         } else {
-            self.share_or_invoke(instance, args)
+            self.share_or_invoke(instance, args, results)
         }
     }
 

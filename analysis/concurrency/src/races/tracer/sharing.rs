@@ -6,7 +6,7 @@
 //! arguments that stand for those of any call, and that stands for all its later calls.
 
 use rustc_hash::FxHashMap;
-use xten_ir::{SecondaryMap, Stmt, StmtKind};
+use xten_ir::{Local, SecondaryMap, Stmt, StmtKind};
 
 use super::{Tracer, sort_of};
 use crate::base::{Base, Effects, InstanceId};
@@ -72,12 +72,17 @@ impl Sharing {
 
 impl Tracer<'_> {
     /// Traces a call of the user's function, unless an earlier one stands for it.
-    pub(super) fn share_or_invoke(&mut self, instance: InstanceId, args: &[TermId]) -> Option<Vec<TermId>> {
+    pub(super) fn share_or_invoke(
+        &mut self,
+        instance: InstanceId,
+        args: &[TermId],
+        results: &[Local],
+    ) -> Option<Vec<TermId>> {
         let ordering =
             Effects::CLOCKS | Effects::LOCKS | Effects::LATCHES | Effects::WHEN | Effects::ATOMIC_VARIABLES;
         let call = Some(self.origin());
         if self.sharing.spawns_out[instance] || self.base.effects(instance).intersects(ordering) {
-            return self.invoke(instance, args, call);
+            return self.unless_repeated(instance, results, |this| this.invoke(instance, args, call));
         }
         let (outer, first_open) = (self.context.anchor, self.sharing.open.len());
         let anchor = outer.unwrap_or_else(|| Anchor {
@@ -99,7 +104,8 @@ impl Tracer<'_> {
             }
             _ => {
                 let start = self.steps;
-                let values = self.invoke(instance, args, call);
+                let values =
+                    self.unless_repeated(instance, results, |this| this.invoke(instance, args, call));
                 if self.steps - start >= LARGE_CALL {
                     self.sharing.calls.entry(key).or_default().0 += 1;
                 }

@@ -12,7 +12,9 @@ crate::declare_rule! {
     /// - a call of a `native` method while other activities may be running, or of a callback or another method
     ///   whose code is not among the files that were checked;
     /// - a use of a `WorkerLocal`, a second value for a `PlaceLocalHandle`, a static whose initialiser leaves an
-    ///   activity running, a `Deserializer` that runs your code, and serialization code that spawns.
+    ///   activity running, a `Deserializer` that runs your code, and serialization code that spawns;
+    /// - in a large program, the first costly call that was not checked again, and the first `async` with more
+    ///   accesses than the search had steps for.
     ///
     /// As a warning: the call at which the analysis of a very large program reached its limit.
     ///
@@ -59,6 +61,14 @@ pub(crate) fn finding(span: Span, gap: &RaceGap) -> Diagnostic {
         RaceGap::OutOfSteps(name) => (
             format!("the search for races reached its limit at this call of `{name}`"),
             "this call and the later ones are not checked",
+        ),
+        RaceGap::RepeatedCall => (
+            "the program makes too many calls to check them all for races".into(),
+            "from this call on, costly calls that have been checked before are left out",
+        ),
+        RaceGap::SearchOutOfSteps => (
+            "the search for races reached its limit".into(),
+            "not all the accesses of this activity are checked, and perhaps not those of others",
         ),
         RaceGap::WorkerSlot => (
             "races on the objects of a `WorkerLocal` are not ruled out".into(),
