@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod baseline;
+mod budgets;
 mod client;
 mod codegen;
 mod confirm;

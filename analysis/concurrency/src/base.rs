@@ -5,6 +5,7 @@
 //! keep their elements apart, and a finding inside the library knows the call to report.
 
 mod call_graph;
+pub(crate) mod cancellation;
 pub(crate) mod footprint;
 pub(crate) mod interning;
 mod points_to;
@@ -66,6 +67,7 @@ pub struct Object {
 pub struct Base<'a> {
     pub program: &'a Program,
     pub sources: &'a SourceMap,
+    pub(crate) is_cancelled: cancellation::IsCancelled<'a>,
     points_to: PointsTo,
     graph: CallGraph,
 }
@@ -73,7 +75,8 @@ pub struct Base<'a> {
 impl<'a> Base<'a> {
     pub fn new(program: &'a Program, sources: &'a SourceMap) -> Self {
         let points_to = PointsTo::solve(program, sources);
-        let mut base = Self { program, sources, points_to, graph: CallGraph::default() };
+        let mut base =
+            Self { program, sources, is_cancelled: &|| false, points_to, graph: CallGraph::default() };
         base.graph = CallGraph::new(&base);
         base
     }

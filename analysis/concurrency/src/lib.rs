@@ -18,9 +18,10 @@ mod waits;
 use xten_ir::Program;
 use xten_source::{Diagnostic, SourceMap};
 
+pub use base::cancellation::IsCancelled;
 pub use comments::{Comments, Line, Property, StatedFact};
 pub use ledger::{Assumption, Fault, Proof};
-pub use options::{ClockRules, MemoryModel, Options, Traced};
+pub use options::{ClockRules, MemoryModel, Options, Traced, Unwanted};
 pub use rules::{Rule, drop_fences, lint_file, rule, rules};
 
 #[derive(Default)]
@@ -34,24 +35,40 @@ pub struct Analysis {
     pub effort: u64,
 }
 
-/// Runs every analysis of the whole program.
-pub fn analyse(program: &Program, sources: &SourceMap, options: &Options, comments: &Comments) -> Analysis {
+/// Runs every analysis of the whole program. If it is cancelled, it finds and proves nothing.
+pub fn analyse(
+    program: &Program,
+    sources: &SourceMap,
+    options: &Options,
+    comments: &Comments,
+    is_cancelled: IsCancelled,
+) -> Analysis {
     if program.entries.is_empty() {
         return Analysis::default();
     }
-    let base = base::Base::new(program, sources);
+    let mut base = base::Base::new(program, sources);
+    base.is_cancelled = is_cancelled;
+    let analysed = base::cancellation::unless_cancelled(|| run_analyses(&base, options, comments));
+    let mut analysis =
+        analysed.unwrap_or_else(|| Analysis { proof: Proof::of_nothing(), ..Analysis::default() });
+    analysis.proof.unproved.extend(options.unwanted.unproved());
+    analysis
+}
+
+fn run_analyses(base: &base::Base, options: &Options, comments: &Comments) -> Analysis {
+    let (program, sources) = (base.program, base.sources);
     let (races, (patterns, waits)) = rayon::join(
-        || rules::race::check(&base, options, comments),
-        || (rules::check_patterns(&base), rules::check_waits(&base, options)),
+        || rules::race::check(base, options, comments),
+        || (rules::check_patterns(base), rules::check_waits(base, options)),
     );
     let effort = 10 * (program.sites.len() + base.instances().count()) as u64;
     let mut all =
-        rules::Checked { diagnostics: patterns, ledger: survey::survey(&base), trace: String::new(), effort };
+        rules::Checked { diagnostics: patterns, ledger: survey::survey(base), trace: String::new(), effort };
     all.absorb(races);
     all.absorb(waits);
-    all.model_check(&base, options);
-    if !options.skips_proofs {
-        all.simulate_unproved_waits(&base);
+    all.model_check(base, options);
+    if !options.skips_proofs && !options.unwanted.deadlocks {
+        all.simulate_unproved_waits(base);
     }
     all.conclude(sources)
 }

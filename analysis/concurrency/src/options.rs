@@ -1,5 +1,9 @@
 //! What a user can choose about the analyses.
 
+use xten_source::Category;
+
+use crate::{Fault, Rule};
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Options {
     pub clocks: ClockRules,
@@ -11,6 +15,39 @@ pub struct Options {
     /// Go on asking about a race that is known, until every statement that takes part is. A baseline needs them.
     pub finds_every_access: bool,
     pub print_trace: Option<Traced>,
+    pub unwanted: Unwanted,
+}
+
+/// The findings that nobody would see, and that need not be looked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Unwanted {
+    pub(crate) data_races: bool,
+    /// With the notes about what was not checked for them.
+    pub(crate) races: bool,
+    pub(crate) deadlocks: bool,
+    pub(crate) clock_misuse: bool,
+    pub(crate) atomic_misuse: bool,
+}
+
+impl Unwanted {
+    pub fn new(is_hidden: impl Fn(&Rule) -> bool) -> Self {
+        let hides = |category| crate::rules().filter(|rule| rule.category == category).all(&is_hidden);
+        Self {
+            data_races: crate::rule("data-race").is_some_and(&is_hidden),
+            races: hides(Category::Race),
+            deadlocks: hides(Category::Deadlock),
+            clock_misuse: hides(Category::Clock),
+            atomic_misuse: hides(Category::Atomic),
+        }
+    }
+
+    /// What is not looked for is not proved. The proof about waits also covers clocks.
+    pub(crate) fn unproved(self) -> impl Iterator<Item = Fault> {
+        Fault::ALL.into_iter().filter(move |&fault| match fault {
+            Fault::Races => self.data_races,
+            Fault::ClockMisuse | Fault::Deadlocks => self.deadlocks,
+        })
+    }
 }
 
 /// What counts as misuse of a clock.

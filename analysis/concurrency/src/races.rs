@@ -56,6 +56,12 @@ pub(crate) fn find<'a>(
     if !base.entries().iter().any(|&entry| base.effects(entry).intersects(Effects::SPAWNS)) {
         return None;
     }
+    // The trace also shows the collectives that do not match.
+    let has_collectives =
+        || base.program.functions.values().any(|it| it.model == Some(xten_ir::Model::Meeting));
+    if options.unwanted.races && (options.unwanted.deadlocks || !has_collectives()) {
+        return None;
+    }
     let mut known = Knowledge::new(base, tracer::trace(base, options.memory_model));
     let mut trace =
         if options.print_trace == Some(Traced::Races) { print::print(&known) } else { String::new() };
@@ -63,7 +69,11 @@ pub(crate) fn find<'a>(
     teams::check_callers(&mut known);
     let used: Vec<_> =
         facts.iter().filter(|(fact, sites)| stated::state(&mut known, sites, fact.property)).collect();
-    let mut causes = pairs::find(&mut known, allowed, options.finds_every_access);
+    let mut causes = if options.unwanted.data_races {
+        Vec::new()
+    } else {
+        pairs::find(&mut known, allowed, options.finds_every_access)
+    };
     for cause in causes.iter_mut().take(stated::CAUSES_TRIED) {
         cause.missing = stated::missing(&mut known, &cause.race);
     }
@@ -71,7 +81,7 @@ pub(crate) fn find<'a>(
         trace += &print::causes(&known, &causes);
     }
     let mismatches = collectives::unmatched(&mut known);
-    let effort = 20 * accesses + 2 * u64::from(work.saturating_sub(known.work));
+    let effort = 20 * accesses + known.steps / 8 + 2 * u64::from(work.saturating_sub(known.work));
     let mut ledger = ledger(&known);
     used.iter().for_each(|(fact, _)| ledger.assume(Assumption::StatedFact, fact.comment));
     Some(Races { ledger, known, causes, mismatches, trace, effort })

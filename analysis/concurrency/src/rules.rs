@@ -18,7 +18,7 @@ pub use drop_fences::drop_fences;
 pub use memory::lint_file;
 pub use registry::{Rule, rule, rules};
 
-use crate::base::Base;
+use crate::base::{Base, Effects};
 use crate::ledger::{Assumption, Cause, Fault, Gap, Ledger, Proof, WaitGap};
 use crate::simulation::Runs;
 use crate::waits::{self, Purpose};
@@ -46,6 +46,11 @@ pub(crate) fn check_patterns(base: &Base) -> Vec<Diagnostic> {
 }
 
 pub(crate) fn check_waits(base: &Base, options: &Options) -> Checked {
+    let unwanted = options.unwanted;
+    let uses_clocks = base.entries().iter().any(|&entry| base.effects(entry).intersects(Effects::CLOCKS));
+    if unwanted.deadlocks && unwanted.atomic_misuse && (unwanted.clock_misuse || !uses_clocks) {
+        return Checked::default();
+    }
     let Some((trace, mut logic)) = waits::trace(base, options, Purpose::Search) else {
         return Checked::default();
     };
@@ -54,7 +59,8 @@ pub(crate) fn check_waits(base: &Base, options: &Options) -> Checked {
     let mut findings = Findings::new(base.sources, &trace, &mut logic);
     clock::check(&mut findings, options.clocks);
     atomic::check(&mut findings);
-    let outcome = deadlock::check(&mut findings);
+    base.stop_if_cancelled();
+    let outcome = if unwanted.deadlocks { Default::default() } else { deadlock::check(&mut findings) };
     outcome.enter_undecided(&trace, &mut ledger);
 
     let is_users = |finding: &Diagnostic| !base.sources.is_library(finding.primary.span);
@@ -68,7 +74,8 @@ pub(crate) fn check_waits(base: &Base, options: &Options) -> Checked {
         String::new()
     };
     let effort = 10 * trace.spots.len() as u64 + steps.saturating_sub(logic.steps_left()) / 2;
-    if !options.skips_proofs && outcome.deadlocks.is_empty() && ledger.gaps.is_empty() {
+    if !options.skips_proofs && !unwanted.deadlocks && outcome.deadlocks.is_empty() && ledger.gaps.is_empty()
+    {
         ledger.absorb(waits::prove(base, options, (trace, logic), !diagnostics.is_empty()));
     }
     Checked { diagnostics, ledger, trace: text, effort }
@@ -94,6 +101,7 @@ impl Checked {
         };
         let is_shown = |gap: &Gap| !options.skips_proofs || gap.cause.faults().contains(&Fault::Races);
         if !options.skips_model_checking
+            && !(options.unwanted.races && options.unwanted.deadlocks)
             && (self.diagnostics.iter().any(is_doubt) || self.ledger.gaps.iter().any(is_shown))
             && !self.diagnostics.iter().any(is_beyond)
             && !self.ledger.gaps.iter().any(|gap| matches!(gap.cause, Cause::InvalidMethod(_)))

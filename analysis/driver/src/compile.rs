@@ -65,6 +65,7 @@ pub fn compile_despite_denials(paths: &[PathBuf], flags: &Config) -> Result<Comp
             analysed.as_ref().unwrap_or(program),
             xten_analysis::Options { skips_proofs: true, ..config.analysis() },
             &config,
+            &|| false,
         );
         // A legal program can be built without the analysis.
         let failures = checked.findings.iter_mut().filter(|finding| finding.rule == rules::INTERNAL_ERROR);

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use toml::Value;
 pub use xten_analysis::{ClockRules, MemoryModel, Traced};
+use xten_source::Category;
 
 use crate::{Error, rules};
 
@@ -233,6 +234,18 @@ impl Config {
         self.allow.iter().chain(&self.deny).try_for_each(|name| rules::validate(name))
     }
 
+    /// Whether a rule is denied (`true`) or allowed. Its name outranks its category's.
+    pub(crate) fn verdict(&self, rule: &str, category: Category) -> Option<bool> {
+        [rule, category.name()].into_iter().find_map(|name| {
+            let lists = |names: &[String]| names.iter().any(|listed| listed == name);
+            (lists(&self.deny) || lists(&self.allow)).then(|| lists(&self.deny))
+        })
+    }
+
+    pub(crate) fn hides(&self, rule: &str, category: Category) -> bool {
+        self.verdict(rule, category) == Some(false)
+    }
+
     pub fn analysis(&self) -> xten_analysis::Options {
         xten_analysis::Options {
             clocks: self.clocks.unwrap_or_default(),
@@ -241,6 +254,10 @@ impl Config {
             skips_model_checking: self.no_model_checking,
             finds_every_access: self.baseline.is_some(),
             print_trace: self.print_trace,
+            unwanted: match self.require_proof || self.assumptions || self.print_trace.is_some() {
+                true => Default::default(),
+                false => xten_analysis::Unwanted::new(|rule| self.hides(rule.name, rule.category)),
+            },
         }
     }
 }

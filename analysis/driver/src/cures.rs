@@ -29,7 +29,7 @@ use xten_source::{Diagnostic, Fix, Severity, SourceMap};
 
 use crate::config::Format;
 use crate::store::Text;
-use crate::{Checked, Report, Workspace, catching, is_allowed_by_comment};
+use crate::{Checked, Config, Report, Workspace, catching, is_allowed_by_comment};
 use code::Code;
 use draft::Drafts;
 
@@ -239,7 +239,8 @@ impl Trials<'_> {
             let given: Vec<_> = self.programs[user].given.iter().map(current).collect::<Option<_>>()?;
             let given: Vec<_> = given.into_iter().map(|input| input.text.clone()).collect();
             let (mut checked, config) = (copy.start(&given), copy.config_of(given.first()?));
-            checked.finish(config, self.is_cancelled);
+            // A cure must bring no fault, not even one that the settings hide.
+            checked.finish(&Config { allow: Vec::new(), ..Config::clone(config) }, self.is_cancelled);
             if (self.is_cancelled)() {
                 self.budget = 0;
                 return None;

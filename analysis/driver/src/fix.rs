@@ -60,14 +60,13 @@ pub fn fix_all(mut workspace: Workspace, observer: &dyn Observer) -> Result<(Vec
             break;
         }
     }
-    let mut report = workspace.check(observer)?;
     for _ in 0..MAX_ROUNDS {
+        let report = workspace.for_fixes_only().check(&())?;
         if !fix_round(&mut workspace, &report, &mut changes) {
             break;
         }
-        report = workspace.check(observer)?;
     }
-    Ok((changes.into_values().collect(), report))
+    Ok((changes.into_values().collect(), workspace.check(observer)?))
 }
 
 /// Applies the report's fixes to the files that were asked for, and says whether that changed any.

@@ -35,12 +35,14 @@ fn names(name: &str, diagnostic: &Diagnostic) -> bool {
     name == diagnostic.rule || name == diagnostic.category.name()
 }
 
-/// Whether a diagnostic is denied (`true`) or allowed. A rule's name outranks its category's.
 fn verdict(config: &Config, diagnostic: &Diagnostic) -> Option<bool> {
-    [diagnostic.rule, diagnostic.category.name()].into_iter().find_map(|name| {
-        let lists = |names: &[String]| names.iter().any(|listed| listed == name);
-        (lists(&config.deny) || lists(&config.allow)).then(|| lists(&config.deny))
-    })
+    config.verdict(diagnostic.rule, diagnostic.category)
+}
+
+/// A rule that the settings hide may not have run, so nothing shows whether a comment is needed for it.
+fn names_hidden_rule(config: &Config, name: &str) -> bool {
+    xten_analysis::rules()
+        .any(|rule| rules::includes(name, rule.name) && config.hides(rule.name, rule.category))
 }
 
 /// Gathers the outcomes into one report. `reports_unused` picks the files whose suppressions must be of use.
@@ -79,7 +81,10 @@ pub(crate) fn report(
     }
     report.files = comments.len();
     for (suppressions, config) in comments.values().filter_map(|(all, judge)| Some((all, judge.as_ref()?))) {
-        let notes = suppressions.iter().filter(|it| !it.is_used).map(Suppression::note_unused);
+        let notes = suppressions
+            .iter()
+            .filter(|it| !it.is_used && !names_hidden_rule(config, &it.name))
+            .map(Suppression::note_unused);
         report
             .diagnostics
             .extend(notes.filter_map(|mut note| allow_or_deny(config, &mut note).then_some(note)));

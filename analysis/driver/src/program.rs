@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use xten_analysis::{Options, Proof};
+use xten_analysis::{IsCancelled, Options, Proof};
 use xten_ir as ir;
 use xten_lower::Entry;
 use xten_source::{Category, Diagnostic, FileId, Origin, SourceMap, Span};
@@ -155,13 +155,20 @@ impl Checked {
         })
     }
 
-    pub(crate) fn analyse(&mut self, program: &ir::Program, options: Options, config: &Config) {
+    pub(crate) fn analyse(
+        &mut self,
+        program: &ir::Program,
+        options: Options,
+        config: &Config,
+        is_cancelled: IsCancelled,
+    ) {
         self.is_analysed = true;
         self.stage("analysing", |checked| {
             let heeded = checked.user_files().into_iter().filter(|_| !config.ignore_allow_comments);
             let mut comments = xten_analysis::Comments::default();
             heeded.for_each(|(text, unit)| read_comments(unit.file, &text.source, &mut comments));
-            let analysis = xten_analysis::analyse(program, &checked.types.sources, &options, &comments);
+            let analysis =
+                xten_analysis::analyse(program, &checked.types.sources, &options, &comments, is_cancelled);
             checked.findings.extend(analysis.diagnostics);
             checked.proof.absorb(analysis.proof);
             checked.trace += &analysis.trace;
@@ -179,14 +186,14 @@ impl Checked {
     }
 
     /// Everything after the type checker, unless `is_cancelled` says to stop.
-    pub(crate) fn finish(&mut self, config: &Config, is_cancelled: &dyn Fn() -> bool) {
+    pub(crate) fn finish(&mut self, config: &Config, is_cancelled: IsCancelled) {
         if config.types_only {
             return;
         }
         self.lint();
         for entry in self.entries().into_iter().take_while(|_| !is_cancelled()) {
             if let Some(program) = self.lower(entry, config).filter(|_| !is_cancelled()) {
-                self.analyse(&program, config.analysis(), config);
+                self.analyse(&program, config.analysis(), config, is_cancelled);
             }
         }
     }

@@ -9,13 +9,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use xten_source::{Diagnostic, FileId, Name, Severity, SourceMap};
+use xten_source::{Category, Diagnostic, FileId, Name, Severity, SourceMap};
 use xten_types::{Program, Unit};
 
+use crate::config::Format;
 use crate::loader::{Declarations, Input, package_root};
 use crate::policy::{self, Outcome};
 use crate::store::{Store, Text, identity};
-use crate::{Baseline, Checked, Config, Error, Report, cures, discover};
+use crate::{Baseline, Checked, Config, Error, Report, cures, discover, rules};
 
 /// Follows a check, from any thread.
 pub trait Observer: Sync {
@@ -142,6 +143,20 @@ impl Workspace {
     pub fn prepare_baseline(&mut self, path: &Path) {
         self.configs.values_mut().for_each(|config| Arc::make_mut(config).baseline = Some(path.to_owned()));
         self.ignore_baselines();
+    }
+
+    /// The same files, for a check that runs none of the costly analyses whose findings have no fix.
+    pub(crate) fn for_fixes_only(&self) -> Self {
+        let fixless = [Category::Race, Category::Deadlock, Category::Atomic].map(Category::name);
+        let mut workspace = self.clone();
+        for config in workspace.configs.values_mut().map(Arc::make_mut).chain([&mut workspace.config]) {
+            config.deny.retain(|denied| !fixless.iter().any(|category| rules::includes(category, denied)));
+            config.allow.extend(fixless.map(str::to_owned));
+            (config.require_proof, config.assumptions, config.print_trace) = (false, false, None);
+            // This format shows no cures, so none is tried.
+            config.format = Some(Format::Short);
+        }
+        workspace
     }
 
     pub fn is_empty(&self) -> bool {

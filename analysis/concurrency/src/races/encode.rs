@@ -209,6 +209,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
     }
 
     pub fn solve(&mut self, goals: &[FormulaId], budget: u32) -> Outcome {
+        self.known.base.stop_if_cancelled();
         let granted = budget.min(self.known.work);
         let mut left = granted;
         let outcome = solve(&mut self.formulas, &[goals, &self.axioms].concat(), &mut left);

@@ -233,6 +233,7 @@ impl PairSearch<'_, '_> {
         }
         let node = self.known.trace.nodes[self.accesses[first].at.node].activity;
         let origin = self.known.trace.nodes[node].origin;
+        self.known.base.stop_if_cancelled();
         let (spawn, start) = (self.known.user_origin(origin).site, self.known.steps);
         let end = start + self.budget.left(spawn);
         while self.known.steps < end

@@ -80,6 +80,7 @@ fn starter<'p>(base: &'p Base<'p>, options: &Options) -> Option<impl Fn(i64) -> 
         return None;
     }
     Some(move |steps| {
+        base.stop_if_cancelled();
         let mut machine = Machine::new(base, Input { places: 1, arguments: &[] }, steps);
         machine.order = Some(Order::new(has_attempts));
         machine.start().map(|()| machine)

@@ -57,6 +57,7 @@ impl Tracer<'_> {
         results: &[Local],
         trace: impl FnOnce(&mut Self) -> Option<Vec<TermId>>,
     ) -> Option<Vec<TermId>> {
+        self.base.stop_if_cancelled();
         let key = (self.site, callee);
         if self.is_repeated(callee) {
             self.gap(RaceGap::RepeatedCall);

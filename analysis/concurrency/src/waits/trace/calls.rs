@@ -350,6 +350,7 @@ impl<'a> Tracer<'a> {
 
     /// Follows the callee's body.
     pub(super) fn invoke(&mut self, stmt: &'a Stmt, callee: InstanceId, args: Vec<Value>) -> Vec<Value> {
+        self.base.stop_if_cancelled();
         let mut frame = Frame::new(self.base, callee, Some(self.spot(stmt)));
         frame.in_relay |= self.frame.in_relay;
         let function = frame.function;
