@@ -100,8 +100,9 @@ impl Checked {
             _ => is_doubt(it) && it.severity == Severity::Error,
         };
         let is_shown = |gap: &Gap| !options.skips_proofs || gap.cause.faults().contains(&Fault::Races);
-        if !options.skips_model_checking
-            && !(options.unwanted.races && options.unwanted.deadlocks)
+        let is_unwanted =
+            options.skips_model_checking || (options.unwanted.races && options.unwanted.deadlocks);
+        if !is_unwanted
             && (self.diagnostics.iter().any(is_doubt) || self.ledger.gaps.iter().any(is_shown))
             && !self.diagnostics.iter().any(is_beyond)
             && !self.ledger.gaps.iter().any(|gap| matches!(gap.cause, Cause::InvalidMethod(_)))

@@ -45,7 +45,7 @@ fn comments_and_saving_cost_no_check() {
     client.notify("textDocument/didSave", json!({ "textDocument": { "uri": uri } }));
     let found = client.edit("Sum.x10", "class Sum {", "class Sum { // 😀\n\n");
     assert!(client.show(&uri, &found[0]["range"]).starts_with("Sum.x10:7 total"));
-    let found = client.edit("Sum.x10", "async ", "async /* é */ ");
+    let found = client.edit("Sum.x10", "async ", "/* é */ async ");
     assert!(client.show(&uri, &found[0]["range"]).starts_with("Sum.x10:7 total"));
 
     // These are not mere comments and spaces.

@@ -60,6 +60,9 @@ type Blame = (SiteId, Option<Line>);
 /// The blame, the user's statement that makes the object, and the field if the user declares it.
 type CauseKey = (Blame, Option<SiteId>, Option<xten_source::Span>);
 
+/// The objects of two accesses, and the loop if they are in different iterations of one.
+type Meeting = ([SetId; 2], Option<NodeId>);
+
 pub struct PairSearch<'s, 'a> {
     known: &'s mut Knowledge<'a>,
     accesses: Vec<Access>,
@@ -70,8 +73,7 @@ pub struct PairSearch<'s, 'a> {
     shapes: Shapes,
     budget: Budget,
     is_cut_short: bool,
-    /// What two sets have in common, if the accesses are in different iterations of that loop.
-    shared_targets: FxHashMap<([SetId; 2], Option<NodeId>), Rc<[AbstractObjectId]>>,
+    shared_targets: FxHashMap<Meeting, Rc<[AbstractObjectId]>>,
     asked: FxHashSet<(usize, usize, Overlap)>,
     /// For each `async`, how many of its races could not be ruled out.
     doubts: FxHashMap<Blame, u32>,

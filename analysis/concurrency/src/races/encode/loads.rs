@@ -45,9 +45,11 @@ struct Sources {
     visited: Vec<(AbstractObjectId, Route)>,
 }
 
-/// The sources that have been worked out, by all of the request that they depend on.
+/// All of a request that its sources depend on.
+type RequestKey = (SetId, Slot, Option<(NodeId, Time)>, bool);
+
 #[derive(Default)]
-pub struct KnownSources(FxHashMap<(SetId, Slot, Option<(NodeId, Time)>, bool), Option<Sources>>);
+pub struct KnownSources(FxHashMap<RequestKey, Option<Sources>>);
 
 /// A load, or the state of memory that it looks at.
 struct Request {
