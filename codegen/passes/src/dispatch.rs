@@ -66,6 +66,19 @@ impl Dispatch {
         tested.chain([Some((receiver, *last))]).collect()
     }
 
+    /// The targets at or below a class, for those classes that a test tells from all others.
+    pub fn exact_cases(
+        &self,
+        selector: SelectorId,
+        receiver: ClassId,
+    ) -> impl Iterator<Item = (ClassId, FuncId)> {
+        let is_exact = move |&(class, _): &(ClassId, FuncId)| {
+            self.instances[class].iter().all(|&below| below == class)
+                && self.instances[receiver].contains(&class)
+        };
+        self.targets[selector].iter().copied().filter(is_exact)
+    }
+
     /// Whether every object of the declared class is a `tested`, or none is.
     pub fn conforms(&self, program: &Program, declared: ClassId, tested: ClassId) -> Option<bool> {
         let mut answers = self.instances[declared].iter().map(|&class| program.is_subclass(class, tested));

@@ -1,5 +1,7 @@
 //! Inlining, callees first, and the discovery of the functions that are still reached after it.
 
+mod recursion;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{
     Block, Callee, ClassId, ClassKind, Copying, EntityRef, EntitySet, FuncId, Function, Inlining, Label,
@@ -142,19 +144,16 @@ impl Inliner<'_> {
         if select::run(&mut function, &variables) {
             clean_up(self.context, &mut function);
         }
+        if self.open_recursion(id, &mut function) {
+            clean_up(self.context, &mut function);
+        }
         let body = &function.body;
         let profile = Profile {
             size: weight(body),
             has_loop: shape::has_loop(body),
             never_returns: shape::is_cold(body),
-            returns_from_cleanup: shape::any(body, &|stmt| {
-                matches!(&stmt.kind, StmtKind::Finally { cleanup, .. }
-                    if shape::any(cleanup, &|inner| matches!(inner.kind, StmtKind::Return(_))))
-            }),
-            recursive: shape::any(
-                body,
-                &|stmt| matches!(stmt.kind, StmtKind::Call { callee: Callee::Direct(callee), .. } if callee == id),
-            ),
+            returns_from_cleanup: returns_from_cleanup(body),
+            recursive: shape::any(body, &|stmt| recursion::calls(stmt, id)),
         };
         self.functions[id] = function;
         profile
@@ -289,6 +288,13 @@ impl Inliner<'_> {
 /// The size, in which paths to exceptions count for little: they cost compile time, and nothing else.
 fn weight(body: &Block) -> usize {
     (shape::size(body) + 3 * shape::hot_size(body)) / 4
+}
+
+fn returns_from_cleanup(body: &Block) -> bool {
+    shape::any(body, &|stmt| {
+        matches!(&stmt.kind, StmtKind::Finally { cleanup, .. }
+            if shape::any(cleanup, &|inner| matches!(inner.kind, StmtKind::Return(_))))
+    })
 }
 
 /// Writes a virtual call as direct ones, behind tests of the receiver's class.

@@ -270,9 +270,9 @@ impl Space {
             }
             end = first;
         }
-        // A small heap can afford to grow threefold, which halves its collections.
+        // A small heap can afford to grow by more than its size, which makes collections rarer.
         let scanned = self.live + root_bytes;
-        self.allowance = (scanned + scanned.min(12 << 20)).max(least_allowance());
+        self.allowance = (scanned + scanned.min(6 << 20)).max(least_allowance());
         self.discard_surplus();
     }
 
