@@ -92,6 +92,20 @@ public class TextWidths {
             counts.put(key, 1);
             test.expect(counts.containsKey(new String(key)), "the hash of a literal", key.chars());
         }
+        // A map keeps its short keys as words. These share two hashes, and differ only in their lengths or ends.
+        val alike = new HashMap[String, Long]();
+        for (size in 0..20) {
+            val zeroes = new String(new Rail[Char](size));
+            alike.put(zeroes, size);
+            alike.put(zeroes + "Aa", 100 + size);
+            alike.put(zeroes + "BB", 200 + size);
+            if (size % 2 == 0) alike.remove(zeroes + "Aa");
+        }
+        for (size in 0..20) {
+            val zeroes = new String(new Rail[Char](size));
+            val found = alike(zeroes) + alike(zeroes + "Aa") + alike(zeroes + "BB");
+            test.expect(found == (size % 2 == 0 ? 200 + 2 * size : 300 + 3 * size), "a map", zeroes.chars());
+        }
         test.expect("Straße é".toUpperCase().equals("STRASSE É") && "ÿ".toUpperCase().equals("Ÿ"), "case", none);
         test.expect("Word 1".toLowerCase().equals("word 1") && " š ".trim().equals("š"), "case and trim", none);
         Console.OUT.println(test.faults + " faults");

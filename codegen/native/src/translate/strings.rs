@@ -70,6 +70,9 @@ impl Translator<'_> {
         match (name, args) {
             _ if !self.works_on_chunks() => None,
             ("string_equals", &[left, right]) => Some(self.same_units(left, right, call)),
+            ("string_word", &[text, Operand::Const(Const::Bool(is_second))]) => {
+                Some(self.string_word(text, is_second))
+            }
             ("string_hash", &[text]) => Some(self.kept_hash(text, call)),
             ("string_slice", &[text, from, to]) if are_int(self, [from, to]) => {
                 let is_wide = self.is_wide(text);
@@ -144,6 +147,20 @@ impl Translator<'_> {
             this.copy_chunks(args[0], to, whole, |_, last| last);
             this.integer(types::I8, 1)
         })
+    }
+
+    fn string_word(&mut self, text: Operand, is_second: bool) -> Value {
+        let (string, offset) = (self.operand(text), ELEMENTS as usize + 8 * usize::from(is_second));
+        let word = self.load(WORD, TRUSTED, string, offset);
+        if !is_second {
+            return word;
+        }
+        let (size, zero) = (self.string_size(text), self.word(0));
+        let mark = self.builder.ins().iadd_imm_u(size, 1);
+        let mark = self.builder.ins().ishl_imm_u(mark, 56);
+        let marked = self.builder.ins().bor(word, mark);
+        let is_short = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, size, i64::from(CHUNK));
+        self.builder.ins().select(is_short, marked, zero)
     }
 
     /// A new string of some bytes of a rail or of a narrow string.

@@ -3,11 +3,13 @@ package x10.util;
 import x10.compiler.Ifdef;
 import x10.compiler.Ifndef;
 import x10.compiler.NoInline;
+import x10.compiler.Pure;
 import x10.io.CustomSerialization;
 import x10.io.Deserializer;
 import x10.io.Serializer;
 import x10.xrx.Intrinsics;
 import x10.xrx.Model;
+import x10.xrx.Service;
 import x10.xrx.WhenWhole;
 
 /**
@@ -22,6 +24,8 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
     private var entryHashes:Rail[Int];
     private var entryKeys:Rail[K];
     private var entryValues:Rail[V];
+    /** Null, or two words for each entry. They spell a key that is a short string, which a search then need not fetch. */
+    private var entryWords:Rail[Long] = null;
     private var entriesUsed:Long = 0;
     private var entriesLive:Long = 0;
     /** Every entry before this has been removed. A cursor starts here, so taking the first key is quick. */
@@ -44,6 +48,7 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         entryHashes = new Rail[Int](room);
         entryKeys = Unsafe.allocRailZeroed[K](room);
         entryValues = Unsafe.allocRailZeroed[V](room);
+        if (Intrinsics.sameType[K, String]()) entryWords = newWords(room);
         slots = new Rail[Int](2 * room);
     }
 
@@ -170,6 +175,13 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         return ((bits >>> 32) as Int) * 0x2545f491n;
     }
 
+    /** Null where the short cuts on strings are closed: to the analyses, the sanitizer and the non-coherent target. */
+    private static def newWords(room:Long):Rail[Long] =
+        Intrinsics.stringToBytes("", Intrinsics.railNew[UByte](16), 0, 16) ? new Rail[Long](2 * room) : null;
+
+    /** Unless the second word is 0, the two tell the string from every other. */
+    @Service("string_word") @Pure private static native def word(text:String, isSecond:Boolean):Long;
+
     /** The key's entry, or -1. */
     private def locate(key:K, tagged:Int):Long {
         // Every insertion writes this field, so the sanitizer sees one that races with a query of any key.
@@ -181,6 +193,14 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
             if (found == 0n) return -1;
             if ((((found ^ tagged) as Long) & ~mask) != 0) continue;
             val entry = ((found as Long) & mask) - 1;
+            if (Intrinsics.sameType[K, String]()) {
+                val words = entryWords;
+                val text = Intrinsics.uncheckedCast[K, String](key);
+                if (words != null && text != null && word(text, true) != 0) {
+                    if (words(2 * entry + 1) == word(text, true) && words(2 * entry) == word(text, false)) return entry;
+                    continue;
+                }
+            }
             val candidate = entryKeys(entry);
             if (key == candidate || key.equals(candidate)) return entry;
         }
@@ -206,6 +226,13 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         entryHashes(entry) = tagged;
         entryKeys(entry) = key;
         entryValues(entry) = value;
+        if (Intrinsics.sameType[K, String]()) {
+            val text = Intrinsics.uncheckedCast[K, String](key);
+            if (entryWords != null && text != null) {
+                entryWords(2 * entry) = word(text, false);
+                entryWords(2 * entry + 1) = word(text, true);
+            }
+        }
         val mask = slots.size - 1;
         var slot:Long = (tagged as Long) & mask;
         while (slots(slot) != 0n) slot = (slot + 1) & mask;
@@ -223,6 +250,7 @@ public class HashMap[K, V]{V haszero} implements Map[K, V], CustomSerialization 
         entryHashes = new Rail[Int](room);
         entryKeys = Unsafe.allocRailZeroed[K](room);
         entryValues = Unsafe.allocRailZeroed[V](room);
+        if (Intrinsics.sameType[K, String]()) entryWords = newWords(room);
         slots = new Rail[Int](2 * room);
         entriesUsed = 0;
         firstLive = 0;

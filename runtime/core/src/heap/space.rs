@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::sizes::{self, BLOCK, CLASSES, GRANULE};
+use crate::object::Object;
 use crate::settings::{self, describe_size, settings};
 use crate::spin::SpinLock;
 use crate::{os, sanitizer};
@@ -49,6 +50,8 @@ pub struct Space {
     partial: [u32; CLASSES],
     /// The bytes that survived the last collection.
     live: usize,
+    /// Those of them in large objects that hold no pointer, and so cost nothing to mark.
+    live_without_pointers: usize,
     allocated: usize,
     /// How much to allocate before the next collection.
     allowance: usize,
@@ -60,6 +63,7 @@ pub static SPACE: SpinLock<Space> = SpinLock::new(Space {
     free: NO_BLOCK,
     partial: [NO_BLOCK; CLASSES],
     live: 0,
+    live_without_pointers: 0,
     allocated: 0,
     allowance: 0,
 });
@@ -258,7 +262,7 @@ impl Space {
 
     /// Sorts the blocks by their marks. `root_bytes` were scanned besides the heap.
     pub fn reclaim(&mut self, root_bytes: usize) {
-        (self.live, self.allocated) = (0, 0);
+        (self.live, self.live_without_pointers, self.allocated) = (0, 0, 0);
         (self.free, self.partial) = (NO_BLOCK, [NO_BLOCK; CLASSES]);
         // Downwards, so that every list starts at its lowest block.
         let mut end = self.frontier;
@@ -271,7 +275,7 @@ impl Space {
             end = first;
         }
         // A small heap can afford to grow by more than its size, which makes collections rarer.
-        let scanned = self.live + root_bytes;
+        let scanned = self.live - self.live_without_pointers / 4 * 3 + root_bytes;
         self.allowance = (scanned + scanned.min(6 << 20)).max(least_allowance());
         self.discard_surplus();
     }
@@ -283,7 +287,15 @@ impl Space {
             State::Large => {
                 // SAFETY: the offset is in the heap.
                 let marked = unsafe { *mark_of(index * BLOCK) } != 0;
-                self.live += if marked { block.count as usize * BLOCK } else { 0 };
+                let bytes = if marked { block.count as usize * BLOCK } else { 0 };
+                self.live += bytes;
+                // SAFETY: a marked block starts with a live object.
+                if marked
+                    && unsafe { Object::at(block_address(index)) }
+                        .is_some_and(|it| it.class().pointer_slots == 0)
+                {
+                    self.live_without_pointers += bytes;
+                }
                 marked
             }
             State::Owned => {

@@ -121,6 +121,14 @@ services! {
         }
     }
 
+    // A half of a short string's chunk, whose last zero gives way to its length plus 1. The second half of any other
+    // string is 0, and its first means nothing.
+    fn string_word(text: Str, is_second: bool) -> u64 {
+        let Some((&[chunk], length)) = text.narrow() else { return 0 };
+        let marked = u128::from_le_bytes(chunk) | (length as u128 + 1) << 120;
+        (marked >> if is_second { 64 } else { 0 }) as u64
+    }
+
     fn string_compare(left: Str, right: Str) -> i32 {
         let (Some((left, length)), Some((right, other))) = (left.narrow(), right.narrow()) else {
             return compare(left.text(), right.text(), i32::from);
