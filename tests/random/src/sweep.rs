@@ -1,5 +1,5 @@
-//! Methods of one loop each, of the kinds that are versioned and vectorised: every width and conversion,
-//! branches, reductions, strides, structs, regions, and rails that overlap or are one.
+//! Methods of one loop or nest each, of the kinds that are versioned and vectorised: every width and conversion,
+//! branches, reductions, strides, structs, regions, strings, short rails, and rails that overlap or are one.
 
 use fastrand::Rng;
 
@@ -44,6 +44,7 @@ pub const SUPPORT: &str = "
     @x10.compiler.NoInline static def mix(hash:Long, value:Long):Long = noise(hash) + value;
     @x10.compiler.NoInline static def mix(hash:Long, value:Double):Long =
         mix(hash, value != value ? 1 : value.toRawLongBits());
+    @x10.compiler.NoInline static def hashOf(values:Rail[Long]):Long = mix(values(0), values(3));
 ";
 
 /// A method of this name from a small `Long`, which it cannot know, to a hash of all its state.
@@ -78,6 +79,15 @@ pub fn sweep(name: &str, seed: u64) -> String {
     if writer.indices.contains(&"step") {
         body += writer.pick(&[" step++;", " step += 2;", " step += p;", " step--;"]);
     }
+    if body.contains("text") {
+        let letters = writer.pick(&[2, 256, 256, 300]);
+        setup += &format!(
+            "        val text = new String(new Rail[Char](size, (k:Long) => Char.chr(((noise(k) >>> 9) % {letters}) as Int)));\n"
+        );
+    }
+    if body.contains("spare") {
+        setup += "        var spare:Rail[Long] = new Rail[Long](4);\n";
+    }
     let extras = [
         ("flags", "new Rail[Boolean](size, (k:Long) => noise(k) < 0)", "v ? 1 : 0"),
         ("zs", "new Rail[Complex](size, (k:Long) => Complex(real(k, false), k))", "v.re + 3 * v.im"),
@@ -97,7 +107,7 @@ pub fn sweep(name: &str, seed: u64) -> String {
         val size = 400 + p; var hash:Long = 0; var step:Long = 90;
 {setup}        try {{
             {head} {{{body} }}
-        }} catch (e:Exception) {{ hash = e.typeName().length(); }}
+        }} catch (e:Exception) {{ hash += e.typeName().length(); }}
 {ending}        return mix(mix(mix(hash, step), tally.count), tally.sum);
     }}
 "
@@ -131,7 +141,8 @@ impl Writer {
         if self.rng.u8(..6) == 0 {
             self.indices.push("step");
         }
-        match self.rng.u8(..10) {
+        match self.rng.u8(..13) {
+            10..13 => self.nest(),
             0 => format!("for (var k:Int = ({low}) as Int; k < {high}n + (p as Int); k++)"),
             1 => format!("for (var k:Long = {low}; k < {high} + p; k++)"),
             2 => {
@@ -140,6 +151,27 @@ impl Writer {
             }
             _ => format!("for (k in ({low})..({high} + p))"),
         }
+    }
+
+    /// Two loops, of which the inner is short, and may be empty or overrun its rails in some iteration of the outer.
+    fn nest(&mut self) -> String {
+        let rows = self.pick(&["2 * p", "5 * p", "7 * p", "40 * p"]);
+        let outer = match self.rng.u8(..5) {
+            0 => format!(
+                "for (var row:Long = p; row < {rows}; row += {})",
+                self.pick(&["p", "p - 1", "2 * p + 1"])
+            ),
+            1 => format!("for (var row:Long = p; row <= {rows}; row += p)"),
+            2 => format!("for (var row:Long = {rows}; row >= p - 2; row--)"),
+            _ => format!("for (row in ({})..({rows}))", self.pick(&["0", "1", "p", "p - 5"])),
+        };
+        self.indices.extend([
+            self.rng.choice(["(row * 20 + k)", "(row * p + k)", "(k * p - row)"]).expect("there are some"),
+            "(row + k)",
+        ]);
+        let columns =
+            self.pick(&["4..(p + 4)", "4..(5 * p)", "row..(row + p)", "4..(row + 3)", "p..(p + 8)"]);
+        format!("{outer} for (k in {columns})")
     }
 
     fn index(&mut self) -> String {
@@ -171,6 +203,7 @@ impl Writer {
                 format!("({} as {ty})", part.replace('#', &self.index()))
             }
             15 if self.rng.u8(..4) == 0 => format!("{letter}1"),
+            17 if !is_float(lane) => format!("(text.charAt(({}) as Int).ord() as {ty})", self.index()),
             16 => format!("{ty}.{}", self.pick(&["MAX_VALUE", "MIN_VALUE"])),
             _ => format!("{}{suffix}", self.pick(&[0, 1, 2, 3, 7, 100])),
         }
@@ -220,7 +253,32 @@ impl Writer {
         let lane @ Lane(ty, _, letter) = self.lane();
         let size = self.rng.u32(..=3);
         let (value, target) = (self.expr(lane, size), self.element(lane));
-        match self.rng.u8(..28) {
+        match self.rng.u8(..33) {
+            30 | 31 => {
+                // The rail can be in the frame, unless the next iteration or the end can still see it.
+                let then = self.pick(&["", "", "hash += spare(1); spare = few;", "hash += hashOf(few);"]);
+                format!(
+                    " {{ val few = new Rail[Long](4); few((k as Long) & 3) += {value} as Long; {then} {target} = few(p - 2) as {ty}; }}"
+                )
+            }
+            32 => {
+                let part =
+                    format!("text.substring(({}) as Int).substring(0n, (k % 20) as Int)", self.index());
+                let used = self.pick(&[
+                    "#.hashCode()",
+                    "#.equals(text.substring(7n, 9n)) ? 1 : 0",
+                    "new x10.util.StringBuilder().add(k).add(#).add('.').result().hashCode()",
+                ]);
+                format!(" hash += {};", used.replace('#', &part))
+            }
+            28 | 29 => {
+                let (a, b, to) =
+                    (self.element(lane), self.element(lane), self.pick(&["step++", "step--", "k", "step"]));
+                let other = self.pick(&["", "step += 7;", "hash += k;"]);
+                format!(
+                    " {{ val x = {a}; val y = {b}; if (x <= y) {{ {letter}a({to}) = x; {other} }} else {letter}a({to}) = y; }}"
+                )
+            }
             0..3 if depth > 0 => format!(" if ({}) {{{} }}", self.condition(), self.stmt(depth - 1)),
             3 | 4 if depth > 0 => {
                 format!(
