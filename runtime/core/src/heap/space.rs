@@ -290,10 +290,8 @@ impl Space {
                 let bytes = if marked { block.count as usize * BLOCK } else { 0 };
                 self.live += bytes;
                 // SAFETY: a marked block starts with a live object.
-                if marked
-                    && unsafe { Object::at(block_address(index)) }
-                        .is_some_and(|it| it.class().pointer_slots == 0)
-                {
+                let object = marked.then(|| unsafe { Object::at(block_address(index)) }).flatten();
+                if object.is_some_and(|object| object.class().pointer_slots == 0) {
                     self.live_without_pointers += bytes;
                 }
                 marked
