@@ -35,6 +35,8 @@ use draft::Drafts;
 
 /// The [effort](Program::effort) that the trials of one program may take together.
 const BUDGET: u64 = 600_000;
+/// A program for which it allows fewer checks gets none: its user would wait long, and often for nothing.
+const FEWEST_TRIALS: u64 = 5;
 const MOST_TRIALS_OF_A_FINDING: usize = 12;
 /// How many edits one cure may join.
 const LONGEST_CHAIN: usize = 3;
@@ -167,8 +169,8 @@ impl Trials<'_> {
     }
 
     fn cure_each(&mut self, report: &Report, findings: &[usize]) -> Vec<(usize, Attempt)> {
+        let can_try = FEWEST_TRIALS * self.effort() <= self.budget && self.has_proposal(report, findings);
         // The report lacks the findings that are hidden, and that of a build those of the proofs.
-        let can_try = 2 * self.effort() <= self.budget;
         let Some(before) = can_try.then(|| self.check(&Drafts::default())).flatten() else {
             return Vec::new();
         };
@@ -177,6 +179,26 @@ impl Trials<'_> {
             Some((position, self.cure(&before, &wanted)?))
         };
         findings.iter().filter_map(cure).collect()
+    }
+
+    fn has_proposal(&self, report: &Report, findings: &[usize]) -> bool {
+        let is_used =
+            |path: &PathBuf| self.users.iter().any(|&user| self.programs[user].files.contains(path));
+        let files = report.sources.iter().filter(|(_, file)| is_used(&file.path));
+        let code = Code {
+            sources: report.sources.clone(),
+            trees: files.map(|(id, file)| Arc::new(xten_parser::parse(id, file.text()).file)).collect(),
+            findings: report
+                .diagnostics
+                .iter()
+                .filter(|it| is_used(&report.sources.file(it.primary.span.file).path))
+                .cloned()
+                .collect(),
+        };
+        findings
+            .iter()
+            .map(|&position| &report.diagnostics[position])
+            .any(|it| proposer(it.rule).is_some_and(|propose| !propose(&code, it).is_empty()))
     }
 
     /// A breadth-first search, so that no cure has a needless edit.
