@@ -48,7 +48,7 @@ fn a_hidden_category_is_not_analysed_unless_a_proof_is_asked_for() {
     project.xten("check --allow deadlock").exits(0).says("Proved free of data races, but not");
     project.xten("check --allow race,deadlock --require-proof").exits(0);
     let racy = Project::new(&[("Sum.x10", RACY)]);
-    racy.xten("check --allow race --deny data-race").exits(1).says("data-race");
+    racy.xten("check --allow race --deny data-race").exits(1).says("1 error");
 }
 
 struct CancelsAt {

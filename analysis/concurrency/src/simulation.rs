@@ -88,6 +88,7 @@ fn search<'p>(base: &'p Base<'p>, skipper: &mut Skipper<'p>, is_hurried: bool) -
             if stuck_on.contains(&input) || (found.is_some() && !input.arguments.is_empty()) {
                 continue;
             }
+            base.stop_if_cancelled();
             let mut machine = Machine { is_hurried, ..Machine::new(base, input, steps) };
             let stop = machine.run(schedule, delay, skipper);
             let delays = if (schedule, delay) == (0, None) { machine.delays() } else { Vec::new() };

@@ -5,7 +5,7 @@
 //! `atomic`. So when a large function has been inlined there many times, it is traced once more, on
 //! arguments that stand for those of any call, and that stands for all its later calls.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{Local, SecondaryMap, Stmt, StmtKind};
 
 use super::{Tracer, sort_of};
@@ -23,6 +23,7 @@ const LARGE_CALL: u64 = 2_000;
 /// The outermost closed call under way.
 #[derive(Clone, Copy)]
 pub struct Anchor {
+    callee: InstanceId,
     node: NodeId,
     time: Time,
     known: Known,
@@ -36,6 +37,8 @@ pub struct Sharing {
     calls: FxHashMap<(Time, InstanceId), (u32, Option<NodeId>)>,
     /// Those scopes, while their anchors are under way.
     open: Vec<NodeId>,
+    /// The callees of the anchors under which sharing has worked. It needs no gap, so no call there is left out.
+    bounded: FxHashSet<InstanceId>,
 }
 
 impl Sharing {
@@ -86,6 +89,7 @@ impl Tracer<'_> {
         }
         let (outer, first_open) = (self.context.anchor, self.sharing.open.len());
         let anchor = outer.unwrap_or_else(|| Anchor {
+            callee: instance,
             node: self.context.node,
             time: self.tick(),
             known: self.state.known,
@@ -97,6 +101,7 @@ impl Tracer<'_> {
                 if count >= LARGE_CALLS && self.steps > EXACT_STEPS && !self.base.is_recursive(instance) =>
             {
                 let scope = scope.unwrap_or_else(|| self.any_call(instance, anchor));
+                self.sharing.bounded.insert(anchor.callee);
                 self.sharing.calls.insert(key, (count, Some(scope)));
                 self.state.memory = self.change_memory(Change::Anything(anchor.node), self.state.memory);
                 self.trace.cuts.push((self.now, anchor.node));
@@ -105,7 +110,11 @@ impl Tracer<'_> {
             _ => {
                 let start = self.steps;
                 let values =
-                    self.unless_repeated(instance, results, |this| this.invoke(instance, args, call));
+                    if self.sharing.bounded.contains(&anchor.callee) && !self.base.is_recursive(instance) {
+                        self.invoke(instance, args, call)
+                    } else {
+                        self.unless_repeated(instance, results, |this| this.invoke(instance, args, call))
+                    };
                 if self.steps - start >= LARGE_CALL {
                     self.sharing.calls.entry(key).or_default().0 += 1;
                 }
