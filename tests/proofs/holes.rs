@@ -2,6 +2,7 @@
 //!
 //! `// expect:` is `clean`, or the fault that the program has on the lines marked `//~`. `// gives:` is the least
 //! that `check` must do: a `proof` or just `no-error` for a clean one, a `finding` or just `no-proof` for another.
+//! The analyses must do that by themselves, unless the program is one for the model checker and has `// with:`.
 
 use std::fs;
 use std::path::Path;
@@ -10,15 +11,10 @@ use crate::support::{Header, run, xten};
 
 fn holds(path: &Path) -> bool {
     let (header, text) = (Header::of(path), fs::read_to_string(path).unwrap());
+    let alone = header.text("with").is_empty().then_some("--no-model-checking");
     let outcome = run(xten()
-        .args([
-            "check",
-            "--require-proof",
-            "--no-model-checking",
-            "--allow=string-identity",
-            "--format",
-            "json",
-        ])
+        .args(["check", "--require-proof", "--allow=string-identity", "--format", "json"])
+        .args(alone)
         .arg(path));
     let (findings, is_proved) = (outcome.analysed(), outcome.status == Some(0));
     let is_marked = |label: &serde_json::Value| {
@@ -30,7 +26,7 @@ fn holds(path: &Path) -> bool {
         faults.flat_map(|it| it["related"].as_array().unwrap().iter().chain([it])).any(is_marked)
     };
     let proves = |fault: &str| {
-        let summary = run(xten().args(["check", "--no-model-checking"]).arg(path)).err;
+        let summary = run(xten().arg("check").args(alone).arg(path)).err;
         let claim = summary.split_once("Proved free of ").map_or("", |(_, claim)| claim);
         claim.split(", but").next().unwrap().contains(fault)
     };

@@ -14,7 +14,12 @@ use crate::support::{run, xten};
 /// A new model does not compile until it has a program.
 fn program_for(model: Model) -> &'static str {
     match model {
-        Model::Collection | Model::Growable | Model::Room | Model::Generator => "Collections",
+        Model::Collection
+        | Model::Growable
+        | Model::Room
+        | Model::Gives
+        | Model::Takes
+        | Model::Generator => "Collections",
         Model::Team | Model::Meeting | Model::CountedBarrier => "Barriers",
         Model::Block | Model::Fits | Model::OneToOne | Model::Once | Model::OnceInNest => "Spaces",
         Model::Printer | Model::Parse | Model::Clock | Model::Relay | Model::WorkerSlot | Model::Sizes => {

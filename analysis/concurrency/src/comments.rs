@@ -22,7 +22,7 @@ pub struct StatedFact {
     pub comment: Span,
 }
 
-/// Of a rail or a list, whenever it is read while activities run in parallel.
+/// Of a rail or a list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Property {
     /// It repeats no element.

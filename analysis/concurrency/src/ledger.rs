@@ -67,8 +67,8 @@ assumptions! {
     /// statics' objects, and do not run a closure that a method only returns. They hold the clocks that they
     /// pass, pass different synchronizers for different arguments, and end any wait on an object they can reach.
     LibraryCallers = "library-callers",
-    /// What a comment `// xten: distinct(…)` or `// xten: sorted(…)` says of a rail is true whenever that rail is
-    /// read while activities run in parallel.
+    /// What a comment `// xten: distinct(…)` or `// xten: sorted(…)` says of a rail is true whenever the activities
+    /// around its line run.
     StatedFact = "stated-fact",
 }
 

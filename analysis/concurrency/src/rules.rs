@@ -102,11 +102,12 @@ impl Checked {
         let is_shown = |gap: &Gap| !options.skips_proofs || gap.cause.faults().contains(&Fault::Races);
         let is_unwanted =
             options.skips_model_checking || (options.unwanted.races && options.unwanted.deadlocks);
+        let has_warning = self.diagnostics.iter().any(|it| is_doubt(it) && it.severity == Severity::Warning);
         if !is_unwanted
             && (self.diagnostics.iter().any(is_doubt) || self.ledger.gaps.iter().any(is_shown))
             && !self.diagnostics.iter().any(is_beyond)
             && !self.ledger.gaps.iter().any(|gap| matches!(gap.cause, Cause::InvalidMethod(_)))
-            && let Some(runs) = crate::simulation::model_check(base, options)
+            && let Some(runs) = crate::simulation::model_check(base, options, has_warning)
         {
             self.diagnostics.retain(|it| !is_doubt(it));
             self.ledger.gaps.clear();

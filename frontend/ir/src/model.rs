@@ -14,6 +14,10 @@ named_operations! {
         Growable = "growable",
         /// A method of such a collection that changes or tells its room, and keeps its elements.
         Room = "room",
+        /// A method of such a collection that puts its argument in once, and keeps the others as often as they were.
+        Gives = "gives",
+        /// One that takes an element out and returns it, and likewise keeps the others.
+        Takes = "takes",
         /// A collection whose results no analysis should try to predict.
         Generator = "generator",
         /// A class that writes text. Those of its objects that the library's statics make are the
@@ -53,6 +57,9 @@ impl Model {
         matches!(self, Self::Sizes | Self::Block)
     }
     pub fn is_collection(self) -> bool {
-        matches!(self, Self::Collection | Self::Growable | Self::Room | Self::Generator)
+        matches!(
+            self,
+            Self::Collection | Self::Growable | Self::Room | Self::Gives | Self::Takes | Self::Generator
+        )
     }
 }

@@ -47,6 +47,21 @@ public class Collections {
         }
     }
 
+    // What is given is there once more, and what is taken once less.
+    static def handOver(seed:Long) {
+        val random = new Random(seed), list = new ArrayList[Long](), rail = new GrowableRail[Long]();
+        val inList = new Rail[Long](40), inRail = new Rail[Long](40);
+        for (i in 0..39) {
+            list.add(i); inList(i)++;
+            rail.add(i); inRail(i)++;
+            if (random.nextBoolean()) inList(random.nextBoolean() ? list.removeLast() : list.removeAt(random.nextLong(list.size())))--;
+            if (random.nextBoolean()) inRail(rail.removeLast())--;
+        }
+        for (i in list) inList(i)--;
+        for (i in rail.toRail()) inRail(i)--;
+        for (i in 0..39) require(inList(i) == 0 && inRail(i) == 0);
+    }
+
     // Custom serialization copies what the default would.
     static def copyAll(seed:Long) {
         val map = new HashMap[Long,Cell[Long]]();
@@ -59,7 +74,7 @@ public class Collections {
     }
 
     public static def main(Rail[String]) {
-        for (seed in 1..12) { shareNothing(seed); keepElements(seed); copyAll(seed); }
+        for (seed in 1..12) { shareNothing(seed); keepElements(seed); handOver(seed); copyAll(seed); }
         Console.OUT.println("held");
     }
 }

@@ -37,10 +37,12 @@ pub struct Knowledge<'a> {
     /// All that the search has done, in steps of about the cost of comparing two accesses.
     pub steps: u64,
     pub invariants: FxHashMap<CarriedId, Rc<Invariants>>,
-    /// What the user has stated of the rails, and what is tried for a hint.
-    pub stated: FxHashSet<(AbstractObjectId, Property)>,
+    /// What the user has stated of the rails that some loads read, and what is tried for a hint.
+    pub stated: FxHashSet<(LoadId, Property)>,
     pub sources: KnownSources,
     canonical: FxHashMap<TermId, TermId>,
+    pub shared_between_owners: Option<FxHashSet<AbstractObjectId>>,
+    sorted: FxHashMap<AbstractObjectId, Option<Time>>,
     sequences: FxHashMap<CarriedId, Option<Time>>,
     seen: FxHashMap<(MemoryId, Location, Option<TermId>), TermId>,
     /// For a term that was made here, a term of the trace that can be all the same objects.
@@ -76,6 +78,8 @@ impl<'a> Knowledge<'a> {
             stated: FxHashSet::default(),
             sources: KnownSources::default(),
             canonical: FxHashMap::default(),
+            shared_between_owners: None,
+            sorted: FxHashMap::default(),
             sequences: FxHashMap::default(),
             seen: FxHashMap::default(),
             proxies: SecondaryMap::new(),
@@ -125,17 +129,24 @@ impl<'a> Knowledge<'a> {
         self.program.functions[function].model.is_some_and(xten_ir::Model::computes_sizes)
     }
 
-    /// What is stated of the rail, if activities run beside the load.
-    pub fn stated_of(&self, load: &Load) -> Vec<Property> {
-        if self.stated.is_empty() || load.location.slot != Slot::Element(0) {
-            return Vec::new();
+    /// What is stated or derived of the rail that the load reads.
+    pub fn properties_of(&mut self, id: LoadId) -> Vec<Property> {
+        let load = self.trace.loads[id];
+        let mut properties: Vec<_> =
+            Property::ALL.into_iter().filter(|&it| self.stated.contains(&(id, it))).collect();
+        if let (&[rail], Slot::Element(0)) = (self.targets(load.location.object), load.location.slot)
+            && !properties.contains(&Property::Sorted)
+        {
+            if !self.sorted.contains_key(&rail) {
+                // The search for it reads the rail too.
+                self.sorted.insert(rail, None);
+                let time = super::sums::sorted_from(self, rail);
+                self.sorted.insert(rail, time);
+            }
+            properties
+                .extend(self.sorted[&rail].filter(|&time| time < load.at.time).map(|_| Property::Sorted));
         }
-        let targets = self.targets(load.location.object);
-        let is_stated = |&property: &Property| {
-            !targets.is_empty()
-                && targets.iter().all(|&it| self.stated.contains(&(self.objects.root(it), property)))
-        };
-        Property::ALL.into_iter().filter(is_stated).filter(|_| self.trace.may_overlap(load.at.node)).collect()
+        properties
     }
 
     /// When the last of what decides a loop's variable in each iteration is born, if that is before the loop.

@@ -133,6 +133,12 @@ impl Queries {
         let spawn = known.user_origin(known.trace.nodes[overlap.spawn].origin).site;
         let defeats = self.defeats.entry(spawn).or_default();
         let budget = if *defeats < MOST_DEFEATS { FULL_BUDGET } else { QUICK_BUDGET };
+        let owns = |access: &&Access| access.locks.iter().any(Held::is_ownership);
+        if accesses.iter().all(owns)
+            && Query::new(Encoder::new(known, Detail::Everything), accesses, overlap).have_one_owner()
+        {
+            return None;
+        }
         let (mut detail, mut witness) = (Detail::Arithmetic, Witness::default());
         loop {
             let mut query = Query::new(Encoder::new(known, detail), accesses, overlap);
@@ -224,7 +230,10 @@ fn at_different_points(
     while let Some(enough) = detail {
         let mut query =
             Query { budget: POINTS_BUDGET, ..Query::new(Encoder::new(known, enough), accesses, overlap) };
-        query.encoder.forget_offsets(query.sides);
+        query
+            .sides
+            .into_iter()
+            .for_each(|side| query.encoder.forget(side.access.location.index, side.iteration));
         let Some(verdict) = query.decide(targets) else { return true };
         let is_hopeless = query.encoder.is_exhausted() || verdict.confidence == Confidence::Undecided;
         detail = query.encoder.missed.filter(|_| !is_hopeless);
@@ -282,6 +291,18 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
             let branches = self.branches(side);
             self.goals.push(branches);
         }
+    }
+
+    /// Whether the object is part of one that each side owns, whichever that is.
+    fn have_one_owner(mut self) -> bool {
+        for side in self.sides {
+            for held in side.access.locks.iter().filter(|held| held.is_ownership()) {
+                self.encoder.forget(held.lock, side.iteration);
+            }
+        }
+        let unordered = [self.equal(self.holders()), self.encoder.no_common_lock(self.sides)];
+        self.goals.extend(unordered);
+        self.encoder.solve(&self.goals, QUICK_BUDGET).is_unsatisfiable()
     }
 
     /// Whether the two cannot both be reached. Each choice is looked at briefly, so that none hides another.

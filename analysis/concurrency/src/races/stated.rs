@@ -1,13 +1,15 @@
 //! What the user states about a rail, where a proof needs a fact about data that cannot be derived.
 
-use xten_ir::SiteId;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use xten_ir::{ClassKind, SiteId};
 
 use super::knowledge::Knowledge;
 use super::objects::AbstractObjectId;
 use super::pairs::Race;
 use super::query::{Confidence, Queries};
-use super::term::Slot;
-use super::trace::{Load, Origin};
+use super::term::{Slot, Term};
+use super::trace::{Load, LoadId, Origin};
 use crate::Property;
 
 /// For how many races, and how many of the rails that each depends on, a missing fact is looked for.
@@ -21,41 +23,59 @@ pub struct MissingFact {
     pub property: Property,
 }
 
-fn rails_read_by(known: &Knowledge, load: &Load) -> Vec<AbstractObjectId> {
-    known.targets(load.location.object).iter().map(|&it| known.objects.root(it)).collect()
+/// The rails that the load can read, if their elements are single numbers or objects.
+fn rails_read_by(known: &Knowledge, load: LoadId) -> Option<Vec<AbstractObjectId>> {
+    let rails = known.targets(known.trace.loads[load].location.object);
+    let is_plain = |&rail: &AbstractObjectId| {
+        let class = &known.program.classes[known.objects.class(known.base, &known.trace, rail)];
+        matches!(&class.kind, ClassKind::Rail(slots) if slots.len() == 1)
+    };
+    (!rails.is_empty() && rails.iter().all(is_plain)).then(|| rails.to_vec())
 }
 
-/// Gives the property to the rails that the user's statements at these sites read. False if they read none.
+/// Gives the property to what the user's expressions at these sites read. False if they read no such rail.
 pub fn state(known: &mut Knowledge, sites: &[SiteId], property: Property) -> bool {
-    let is_meant = |load: &&Load| {
-        load.location.slot == Slot::Element(0) && sites.contains(&known.user_origin(load.at.origin).site)
+    let is_meant = |&(id, load): &(LoadId, &Load)| {
+        load.location.slot == Slot::Element(0)
+            && sites.contains(&known.user_origin(load.at.origin).site)
+            && rails_read_by(known, id).is_some()
     };
-    let loads: Vec<_> = known.trace.loads.values().filter(is_meant).collect();
-    let rails: Vec<_> = loads.iter().flat_map(|load| rails_read_by(known, load)).collect();
-    known.stated.extend(rails.iter().map(|&rail| (rail, property)));
-    !rails.is_empty()
+    let loads: Vec<_> = known.trace.loads.iter().filter(is_meant).map(|(id, _)| id).collect();
+    for &id in &loads {
+        // An earlier load of the same element stands for this one.
+        let canonical = known.trace.terms.find(Term::Load(id)).map(|term| known.canonical(term));
+        if let Some(Term::Stored(first, _)) = canonical.map(|term| known.trace.terms.get(term))
+            && known.trace.loads[first].location.slot == Slot::Element(0)
+        {
+            known.stated.insert((first, property));
+        }
+    }
+    !loads.is_empty()
 }
 
 pub fn missing(known: &mut Knowledge, race: &Race) -> Option<MissingFact> {
     if race.verdict.confidence == Confidence::Certain {
         return None;
     }
-    let mut tried: Vec<(Vec<AbstractObjectId>, Origin)> = Vec::new();
-    for load in race.verdict.elements.iter().map(|&id| known.trace.loads[id]) {
-        let rails = rails_read_by(known, &load);
-        if known.trace.may_overlap(load.at.node) && tried.iter().all(|it| it.0 != rails) {
-            tried.push((rails, load.at.origin));
+    let mut by_rails: IndexMap<Vec<AbstractObjectId>, Vec<LoadId>, FxBuildHasher> = IndexMap::default();
+    for &load in &race.verdict.elements {
+        if let Some(rails) = rails_read_by(known, load) {
+            by_rails.entry(rails).or_default().push(load);
         }
     }
     let targets = known.targets(race.accesses[0].location.object).to_vec();
-    for (rails, origin) in tried.into_iter().take(RAILS_TRIED) {
+    for loads in by_rails.values().take(RAILS_TRIED) {
         for property in Property::ALL {
+            let Some(&unstated) = loads.iter().find(|&&load| !known.stated.contains(&(load, property)))
+            else {
+                continue;
+            };
             let stated = known.stated.clone();
-            known.stated.extend(rails.iter().map(|&rail| (rail, property)));
+            known.stated.extend(loads.iter().map(|&load| (load, property)));
             let verdict = Queries::default().decide(known, race.accesses.each_ref(), race.overlap, &targets);
             known.stated = stated;
             if verdict.is_none() {
-                return Some(MissingFact { read: origin, property });
+                return Some(MissingFact { read: known.trace.loads[unstated].at.origin, property });
             }
         }
     }

@@ -88,6 +88,8 @@ pub struct Trace {
     pub one_to_one: Vec<Relation>,
     /// Likewise with `Facts.once` and `Facts.onceInNest`.
     pub once: Vec<Relation>,
+    /// What has been put into a list by an activity that neither made it nor took it out of one.
+    pub given_unowned: Vec<TermId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -328,6 +330,9 @@ pub struct Held {
 }
 
 impl Held {
+    pub fn is_ownership(&self) -> bool {
+        matches!(self.token, Some(Token { claim: Claim::Owns(_), .. }))
+    }
     /// Whether it is a real lock, which orders its holders.
     pub fn is_lock(&self) -> bool {
         self.token.is_none() && !self.is_guard
@@ -349,6 +354,8 @@ pub enum Claim {
     Awaited(TermId),
     /// The activity waited for the variable to be positive, and took one from it.
     Permit,
+    /// The activity has taken the object out of a list, in this scope.
+    Owns(NodeId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

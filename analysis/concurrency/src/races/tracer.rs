@@ -3,6 +3,7 @@
 mod built_in;
 mod calls;
 mod control;
+mod handovers;
 mod heap;
 mod integers;
 mod library;
@@ -157,6 +158,10 @@ struct Tracer<'a> {
     unreleased: Vec<StoreId>,
     /// Every lock that has been given up, in order.
     released: Vec<TermId>,
+    /// The new objects that have been put into a list.
+    given: FxHashSet<AllocationId>,
+    /// Where each new object has been put: into another that was being built, or elsewhere.
+    holders: FxHashMap<AllocationId, Vec<Option<AllocationId>>>,
     /// The team whose barriers are counted.
     team: Option<TermId>,
 
@@ -205,6 +210,7 @@ impl<'a> Tracer<'a> {
             members: Vec::new(),
             one_to_one: Vec::new(),
             once: Vec::new(),
+            given_unowned: Vec::new(),
         };
         let frame = trace.frames.push(Frame { function: base.instance(instance).function, call: None });
         let site = base.program.sites.keys().next().expect("a program that spawns has a statement");
@@ -266,6 +272,8 @@ impl<'a> Tracer<'a> {
             section_loads: FxHashMap::default(),
             unreleased: Vec::new(),
             released: Vec::new(),
+            given: FxHashSet::default(),
+            holders: FxHashMap::default(),
             team: None,
 
             last_copy: 0,
@@ -408,7 +416,19 @@ impl<'a> Tracer<'a> {
             self.name(value, name);
         }
         match self.activation.layout.variables[local] {
-            Some(index) => self.state.variables[index as usize] = value,
+            Some(index) => {
+                // A handler in this function sees what its variable was last given.
+                let around =
+                    self.trace.ancestors(self.context.node, NodeId::ROOT).map(|it| &self.trace.nodes[it]);
+                if self.trace.terms[value].sort == Sort::Reference
+                    && around
+                        .take_while(|it| it.origin.frame == self.activation.frame)
+                        .any(|it| it.kind == NodeKind::Plain)
+                {
+                    self.note_held(value, None, heap::ESCAPE_DEPTH);
+                }
+                self.state.variables[index as usize] = value
+            }
             None => self.activation.values[local.as_u32() as usize] = value,
         }
     }

@@ -1,6 +1,6 @@
 //! The intrinsics.
 
-use xten_ir::{BinaryOp, ClassKind, Const, Intrinsic, Ty};
+use xten_ir::{BinaryOp, ClassKind, Const, Intrinsic, Model, Ty};
 
 use super::heap::Datum;
 use super::machine::{Machine, Step, Stop, truth};
@@ -62,11 +62,23 @@ impl Machine<'_> {
                 let name = &self.program.classes[self.class_of(args[0])?].name;
                 self.new_text(Some(name.encode_utf16().collect()))
             }
+            // Any hash does for a table, but no other code may see the machine's.
+            IdentityHash
+                if !self
+                    .activity()
+                    .frames
+                    .iter()
+                    .any(|it| it.function.model.is_some_and(Model::is_collection)) =>
+            {
+                Datum::Unknown
+            }
             IdentityHash => {
                 let hash = self.object(args[0]).map(|object| Datum::int(Ty::I32, object.hash.into()));
                 self.made_up(hash.unwrap_or(Datum::Unknown))
             }
-            SameValue if self.is_proving() && self.may_be_one_string(args[0], args[1]) => Datum::Unknown,
+            SameValue if self.may_be_one_object(args[0], args[1]) && !self.compares_characters_next() => {
+                Datum::Unknown
+            }
             SameValue => truth(self.same_value(args[0], args[1])?),
             CaptureStack => self.new_text(None),
             Constructed | Fence => Datum::Unknown,
@@ -83,6 +95,7 @@ impl Machine<'_> {
                 self.place_locals.insert((scope.place, args[0].object()?), args[1]);
                 Datum::Unknown
             }
+            Collector if scope.collector.0 == Datum::NULL => return Err(Stop::Abandoned),
             Collector => self.forbid_in_initialiser().map(|()| scope.collector.0)?,
             CollectorPlace => Datum::long(scope.collector.1.into()),
             ImplicitClock => Datum::Object(scope.implicit_clock.object()?),
@@ -111,7 +124,7 @@ impl Machine<'_> {
         let leaves: Vec<_> = one.slots.iter().copied().zip(other.slots.iter().copied()).collect();
         // Boxes in boxes could nest deeper than the stack.
         leaves.into_iter().try_fold(true, |same, (x, y)| match (x, y) {
-            _ if self.is_proving() && self.may_be_one_string(x, y) => Err(Stop::Abandoned),
+            _ if self.may_be_one_object(x, y) => Err(Stop::Abandoned),
             (Datum::Object(_), Datum::Object(_)) if x != y => {
                 match &self.program.classes[self.class_of(x)?].kind {
                     ClassKind::Boxed => Err(Stop::Abandoned),

@@ -220,17 +220,26 @@ impl<'p> Machine<'p> {
 
     fn spawn(&mut self, spawn: &'p Async) -> Step {
         self.forbid_in_atomic()?;
+        let has_own_finish = |it: &Activity| {
+            it.frames.iter().flat_map(|frame| &frame.controls).any(|it| matches!(it, Control::Finish { .. }))
+        };
+        // The children of an uncounted activity belong to no `finish` but its own.
+        let is_counted =
+            spawn.counted && (self.activity().counted_by.is_some() || has_own_finish(self.activity()));
         let Frame { function, site, .. } = *self.frame();
         self.spend(function.locals.len() / 16)?;
         if self.live.len() >= MOST_LIVE {
             return Err(Stop::Abandoned);
         }
         let (locals, controls) = (self.frame().locals.clone(), vec![Control::Sequence(&spawn.body)]);
-        let (clocks, scope) = (self.read_all(&spawn.clocks), self.activity().scope);
+        let (clocks, mut scope) = (self.read_all(&spawn.clocks), self.activity().scope);
+        if !spawn.counted {
+            (scope.implicit_clock, scope.collector.0) = (Datum::NULL, Datum::NULL);
+        }
         let child = Activity {
             frames: vec![Frame { function, locals, controls, site, results: Results::Assigned(&[]) }],
             scope,
-            counted_by: spawn.counted.then_some(scope.finish),
+            counted_by: is_counted.then_some(scope.finish),
             clocks: self.register_child(&clocks)?,
             wait: None,
             locks: Vec::new(),
@@ -239,7 +248,7 @@ impl<'p> Machine<'p> {
             lineage: (FxBuildHasher.hash_one(self.activity().lineage), 0),
             spawned_at: self.user_sites(self.running).next(),
         };
-        self.finishes[scope.finish].unfinished += u32::from(spawn.counted);
+        self.finishes[scope.finish].unfinished += u32::from(is_counted);
         self.activity().lineage.1 += 1;
         self.order_child();
         self.live.push(self.activities.len());

@@ -107,10 +107,26 @@ impl Machine<'_> {
         datum.object().is_ok_and(|id| self.objects[id as usize].class != Program::STRING)
     }
 
-    /// Whether both are strings that may have the same characters. Only the runtime knows if they are one object.
-    pub fn may_be_one_string(&mut self, a: Datum, b: Datum) -> bool {
-        [a, b].into_iter().all(|it| self.class_of(it) == Ok(Program::STRING))
-            && self.units(a).zip(self.units(b)).is_none_or(|(a, b)| a == b)
+    /// Whether only the runtime knows if the two are one object: strings that may have the same characters, or
+    /// closures of the same code.
+    pub fn may_be_one_object(&mut self, a: Datum, b: Datum) -> bool {
+        match (self.class_of(a), self.class_of(b)) {
+            (Ok(Program::STRING), Ok(Program::STRING)) => {
+                self.units(a).zip(self.units(b)).is_none_or(|(a, b)| a == b)
+            }
+            (Ok(one), Ok(other)) => {
+                a != b && one == other && self.program.classes[one].kind == ClassKind::Closure
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a test of two strings' identity only saves the library from comparing their characters.
+    pub fn compares_characters_next(&mut self) -> bool {
+        let function = self.frame().function;
+        let is_of_strings = function.owner == self.program.classes[Program::STRING].declared_name;
+        !self.is_in_users_code()
+            && (is_of_strings || function.model.is_some_and(xten_ir::Model::is_collection))
     }
 
     pub fn new_text(&mut self, units: Option<Rc<[u16]>>) -> Datum {
@@ -198,7 +214,11 @@ impl Machine<'_> {
             },
             Value::Binary(op, left, right) => match (self.read(left), self.read(right)) {
                 // The runtime copies a string where the machine shares it.
-                (a, b) if a.is_pointer() && self.may_be_one_string(a, b) && self.is_in_users_code() => {
+                (a, b)
+                    if a.is_pointer()
+                        && self.may_be_one_object(a, b)
+                        && (self.is_object(a) || !self.compares_characters_next()) =>
+                {
                     Datum::Unknown
                 }
                 (a, b) if a.is_pointer() && b.is_pointer() => truth((a == b) == (op == BinaryOp::Eq)),
@@ -236,7 +256,16 @@ impl Machine<'_> {
             }
             Value::LoadField { object, field } => {
                 let object = self.read(object);
-                *self.field(object, field, false)?
+                let (value, owner) = (
+                    *self.field(object, field, false)?,
+                    &self.program.classes[self.program.fields[field].owner],
+                );
+                // The runtime numbers clocks in its own way.
+                if owner.model == Some(xten_ir::Model::Clock) && !value.is_pointer() {
+                    Datum::Unknown
+                } else {
+                    value
+                }
             }
             Value::LoadElement { rail, index, slot, .. } => {
                 let (rail, index) = (self.read(rail), self.read(index));
@@ -266,6 +295,17 @@ impl Machine<'_> {
             }
             self.objects[next].slots = slots;
             next += 1;
+        }
+        // The runtime rebuilds a table, and a key's own hash can depend on a field that is not copied.
+        let classes = || copies.keys().map(|&id| &self.program.classes[self.objects[id as usize].class]);
+        let loses_a_field = |class: &xten_ir::Class| {
+            !self.base.sources.is_library(class.span)
+                && class.fields.iter().any(|&it| self.program.fields[it].transient)
+        };
+        if classes().any(loses_a_field)
+            && classes().any(|class| matches!(class.copying, Copying::Custom { .. }))
+        {
+            return Err(Stop::Abandoned);
         }
         Ok(completions)
     }

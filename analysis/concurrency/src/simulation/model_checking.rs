@@ -17,8 +17,12 @@ use super::machine::{ActivityId, Machine, ROOT_FINISH, Step, Stop};
 use super::order::{Channel, Order};
 use super::synchronizers::Wait;
 use super::{Input, SCANS_PER_STEP};
-use crate::base::Base;
-use crate::{MemoryModel, Options};
+use crate::base::{Base, Effects};
+use crate::{ClockRules, MemoryModel, Options};
+
+/// For the search of states. It is worth more to be rid of a warning than of a note.
+const STEPS: i64 = 2_000_000;
+const STEPS_FOR_A_WARNING: i64 = 5_000_000;
 
 /// What a search has shown of all runs: none has a race, misuses a clock or gets stuck.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,11 +48,13 @@ impl Operation {
 }
 
 /// `None` if there is no proof: a run has a fault, or depends on input, or there are too many.
-pub(crate) fn model_check(base: &Base, options: &Options) -> Option<Runs> {
+pub(crate) fn model_check(base: &Base, options: &Options, has_warning: bool) -> Option<Runs> {
     let start = starter(base, options)?;
     match schedules::search(&start) {
         Ok(()) => Some(Runs::End),
-        Err(Stop::Exhausted) => states::search(&start).ok().map(|()| Runs::NeverStick),
+        Err(Stop::Exhausted) => states::search(&start, if has_warning { STEPS_FOR_A_WARNING } else { STEPS })
+            .ok()
+            .map(|()| Runs::NeverStick),
         Err(_) => None,
     }
 }
@@ -62,7 +68,11 @@ pub(crate) fn print_searches(base: &Base, options: &Options) -> String {
         Err(Stop::Exhausted) => "out of steps",
         Err(Stop::Abandoned | Stop::Ended) => "a run has a fault, or needs what the machine lacks",
     };
-    format!("schedules: {}\nstates: {}\n", words(schedules::search(&start)), words(states::search(&start)))
+    format!(
+        "schedules: {}\nstates: {}\n",
+        words(schedules::search(&start)),
+        words(states::search(&start, STEPS))
+    )
 }
 
 /// What makes a machine with so many steps, at the start of `main`.
@@ -74,8 +84,10 @@ fn starter<'p>(base: &'p Base<'p>, options: &Options) -> Option<impl Fn(i64) -> 
             has_blocks |= matches!(stmt.kind, StmtKind::Atomic { .. } | StmtKind::When { .. });
         });
     }
-    // The machine orders `atomic` blocks as the standard model does.
-    let is_modelled = !has_blocks || options.memory_model == MemoryModel::Standard;
+    let has_clocks = base.entries().iter().any(|&entry| base.effects(entry).intersects(Effects::CLOCKS));
+    // The machine orders `atomic` blocks as the standard model does, and knows only X10's own rules for clocks.
+    let is_modelled = (!has_blocks || options.memory_model == MemoryModel::Standard)
+        && (!has_clocks || options.clocks == ClockRules::X10);
     if base.program.is_library || base.program.entries.len() != 1 || !is_modelled {
         return None;
     }

@@ -173,7 +173,8 @@ impl Machine<'_> {
             | SyncOp::AtomicSwap
             | SyncOp::AtomicAdd
             | SyncOp::AtomicCompareAndSet => {
-                self.note_write(subject.object()?);
+                // An `at` that copies the object reads it plainly.
+                self.access(subject.object()?, 0..1, true)?;
                 self.release(Channel::Object(subject.object()?));
             }
             SyncOp::GuardEnter => self.forbid_while_settling().map(|()| self.enter_guard())?,
@@ -217,7 +218,11 @@ impl Machine<'_> {
             }
             SyncOp::LatchOpen => self.object(subject)?.synchronizer.is_open = true,
             SyncOp::LatchAwait => self.wait(Wait::Latch(subject.object()?)),
-            SyncOp::LatchAwaitFor => self.wait(Wait::TimedLatch(subject.object()?)),
+            SyncOp::LatchAwaitFor => {
+                self.nanoseconds =
+                    self.nanoseconds.saturating_add(args[1].number().unwrap_or(0).clamp(0, 1 << 50));
+                self.wait(Wait::TimedLatch(subject.object()?));
+            }
             SyncOp::LatchIsOpen => return Ok(truth(state.is_open)),
             SyncOp::AtomicGet => return Ok(*self.first_field(subject)?),
             SyncOp::AtomicSet | SyncOp::AtomicSwap => {
@@ -232,9 +237,11 @@ impl Machine<'_> {
                 return Ok(std::mem::replace(value, sum.map_or(Datum::Unknown, Datum::Scalar)));
             }
             SyncOp::AtomicCompareAndSet => {
-                let is_text = self.class_of(args[1]) == Ok(xten_ir::Program::STRING);
+                let held = *self.first_field(subject)?;
+                let is_unsure = self.class_of(args[1]) == Ok(xten_ir::Program::STRING)
+                    || self.may_be_one_object(held, args[1]);
                 let value = self.first_field(subject)?;
-                if is_text || [*value, args[1]].contains(&Datum::Unknown) {
+                if is_unsure || [*value, args[1]].contains(&Datum::Unknown) {
                     return Err(Stop::Abandoned);
                 }
                 let is_expected = *value == args[1];

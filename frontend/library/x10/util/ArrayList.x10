@@ -43,6 +43,7 @@ public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
     }
 
     /** Appends an element, and gives true. */
+    @Model("gives")
     public def add(value:T):Boolean {
         append(value);
         return true;
@@ -67,6 +68,7 @@ public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
         return index >= 0;
     }
 
+    @Model("takes")
     public def removeAt(index:Long):T {
         val value = element(index);
         closeGap(index, 1);
@@ -84,6 +86,7 @@ public class ArrayList[T] extends AbstractCollection[T] implements List[T] {
     }
 
     public def removeFirst():T = removeAt(0);
+    @Model("takes")
     public def removeLast():T = takeLast();
     public def clear():void { closeGap(0, count); }
 

@@ -51,6 +51,7 @@ public final class GrowableRail[T] {
     }
 
     /** Appends an element. */
+    @Model("gives")
     public def add(value:T):void {
         val index = count;
         if (index == items.size) grow(index + 1);
@@ -71,6 +72,7 @@ public final class GrowableRail[T] {
     }
 
     /** Removes the last element, and gives it. */
+    @Model("takes")
     public def removeLast():T {
         val last = this(count - 1);
         items(--count) = Intrinsics.zero[T]();

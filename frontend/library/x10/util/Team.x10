@@ -1,5 +1,6 @@
 package x10.util;
 
+import x10.util.concurrent.AtomicBoolean;
 import x10.util.concurrent.AtomicInteger;
 import x10.xrx.Cluster;
 import x10.xrx.Intrinsics;
@@ -45,17 +46,17 @@ public struct Team {
     /** Null in `WORLD`, which each place makes for itself. */
     private val hub:GlobalRef[TeamHub];
     /** Whether this member has named a root by its role. Null unless `split` made the team. */
-    private val namesRoles:Cell[Boolean];
+    private val namesRoles:AtomicBoolean;
 
     /** A new team. One activity makes it, and hands it to the members. */
     public def this(places:PlaceGroup) { this(places, null); }
 
-    private def this(places:PlaceGroup, namesRoles:Cell[Boolean]) {
+    private def this(places:PlaceGroup, namesRoles:AtomicBoolean) {
         this((madeHere.incrementAndGet() * Place.numPlaces() + here.id) as Int, places,
             new TeamHub(places.numPlaces()), namesRoles);
     }
 
-    private def this(number:Int, members:PlaceGroup, hub:TeamHub, namesRoles:Cell[Boolean]) {
+    private def this(number:Int, members:PlaceGroup, hub:TeamHub, namesRoles:AtomicBoolean) {
         this.namesRoles = namesRoles;
         this.number = number;
         this.members = members;
@@ -231,8 +232,8 @@ public struct Team {
     /** IBM's X10 over MPI takes the number of a root for a role. Naming one that is no member shows that a program does. */
     private def rootRole(root:Place):Long {
         if (namesRoles == null || root.id >= size()) return roleOf(root);
-        if (members.indexOf(root) < 0) namesRoles() = true;
-        return namesRoles() ? root.id : roleOf(root);
+        if (members.indexOf(root) < 0) namesRoles.set(true);
+        return namesRoles.get() ? root.id : roleOf(root);
     }
 
     private def roleOf(place:Place):Long {
@@ -277,7 +278,7 @@ public struct Team {
             for (other in all) {
                 if (other.first == member.first) places.add(other.third);
             }
-            teams.put(member.first, new Box[Team](Team(new SparsePlaceGroup(places.toRail()), new Cell[Boolean](false))));
+            teams.put(member.first, new Box[Team](Team(new SparsePlaceGroup(places.toRail()), new AtomicBoolean(false))));
         }
         return teams;
     }

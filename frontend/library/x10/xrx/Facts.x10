@@ -19,7 +19,9 @@ public final class Facts {
     /** An iterator gives this point once. */
     @Inline public static def givenOnce(iterator:Any, point:Point):Point {
         val c = point.coordinates();
-        if (c.rank <= 4) once(iterator, c.rank > 3 ? c.block : 0, c.rank > 2 ? c.plane : 0, c.rank > 1 ? c.row : 0, c.column);
+        if ((c.rank >= 1) & (c.rank <= 4)) {
+            once(iterator, c.rank > 3 ? c.block : 0, c.rank > 2 ? c.plane : 0, c.rank > 1 ? c.row : 0, c.column);
+        }
         return point;
     }
 }

@@ -82,7 +82,7 @@ public final class Grid(rank:Long) implements Iterable[Point] {
         var rest:Long = number;
         for (var axis:Long = rank - 1; axis >= 0; axis--) {
             val length = lengthOf(mins(axis), maxs(axis));
-            coordinates(axis) = mins(axis) + rest % length;
+            coordinates(axis) = mins(axis) + (axis == 0 ? rest : rest % length);
             rest /= length;
         }
         return Point.make(coordinates);

@@ -1,12 +1,13 @@
 //! The operations on integers that are not linear.
 
+use xten_ir::BinaryOp;
 use xten_omega::Linear;
 
 use super::{Detail, Encoder, Key, Value};
 use crate::races::formula::{FALSE, FormulaId, GUESS, TRUE};
 use crate::races::term::{Function, Op, Sort};
 use crate::semantics::extent::limits;
-use crate::semantics::integers::wrapped;
+use crate::semantics::integers::{Opaque, wrapped};
 
 impl Encoder<'_, '_> {
     pub(super) fn arithmetic(&mut self, op: Op, a: Linear, b: Linear) -> Linear {
@@ -30,6 +31,9 @@ impl Encoder<'_, '_> {
             Op::Wrap(ty) => this.wrap(&a, ty, &result[0]),
             Op::Function(Function::Machine(_)) => this.formulas.at_most(1, &result[0]),
             Op::Function(Function::PowerOfTwo) => this.power_of_two(&a, &result[0]),
+            Op::Function(Function::Opaque(Opaque::Binary(BinaryOp::Xor, _))) => {
+                this.exclusive_or(op, [&a, &b], &result[0])
+            }
             _ => GUESS,
         };
         known.unwrap_or_else(|| {
@@ -134,6 +138,30 @@ impl Encoder<'_, '_> {
         cases.push(formulas.all([large].into_iter().chain(in_range).chain([exact])));
         cases.extend([formulas.all([negative, exact]), formulas.all([unusual, GUESS])]);
         formulas.any(cases)
+    }
+
+    /// Adds the axioms that flipping the same bits pairs numbers off, as in a butterfly.
+    fn exclusive_or(&mut self, op: Op, operands: [&Linear; 2], result: &Linear) -> FormulaId {
+        let formulas = &mut self.formulas;
+        let mut implies = |given: [(&Linear, &Linear); 2], (a, b): (&Linear, &Linear)| {
+            let cases = [
+                formulas.bare(a.clone() - b, true),
+                formulas.bare_differ(given[0].0, given[0].1),
+                formulas.bare_differ(given[1].0, given[1].1),
+            ];
+            self.axioms.push(formulas.any(cases));
+        };
+        for (own, bits) in [(0, 1), (1, 0)] {
+            let unmoved = (result, operands[own]);
+            implies([unmoved; 2], (operands[bits], &Linear::default()));
+            for (others, partner) in self.applications[&Key::Operation(op)].iter().rev().skip(1).take(4) {
+                let same_bits = (operands[bits], &others[bits]);
+                implies([same_bits, (result, &partner[0])], (operands[own], &others[own]));
+                implies([same_bits, (result, &others[own])], (operands[own], &partner[0]));
+                implies([same_bits, (operands[own], &partner[0])], (result, &others[own]));
+            }
+        }
+        GUESS
     }
 
     /// It is exact for the smallest powers, and in its ratio to the powers that the formulas have.

@@ -17,19 +17,20 @@ pub struct Element {
     state: (MemoryId, Vec<Linear>),
     index: Linear,
     value: Value,
+    properties: Vec<Property>,
 }
 
 impl Encoder<'_, '_> {
     /// Also notes the load, in case a fact about its rail is what is missing.
     pub(super) fn reads_stated_rail(&mut self, id: LoadId) -> bool {
-        let load = &self.known.trace.loads[id];
+        let load = self.known.trace.loads[id];
         if load.location.slot == Slot::Element(0) && !self.element_loads.contains(&id) {
             self.element_loads.push(id);
         }
-        !self.known.stated_of(load).is_empty()
+        !self.known.properties_of(id).is_empty()
     }
 
-    /// Adds the axioms that the rail's stated properties give for this element and the others of its state.
+    /// Adds the axioms that the rail's properties give for this element and the others of its state.
     pub(super) fn note_element(
         &mut self,
         load: LoadId,
@@ -37,16 +38,16 @@ impl Encoder<'_, '_> {
         index: Linear,
         value: &Value,
     ) {
-        let properties = self.known.stated_of(&self.known.trace.loads[load]);
+        let properties = self.known.properties_of(load);
         if properties.is_empty() || self.elements.iter().any(|it| it.value == *value) {
             return;
         }
         let others = self.elements.iter().rev().filter(|it| it.state.0 == state.0).take(COMPARED);
         let others: Vec<_> = others.cloned().collect();
 
-        for (property, other) in
-            properties.into_iter().flat_map(|it| others.iter().map(move |other| (it, other)))
-        {
+        for (property, other) in others.iter().flat_map(|other| {
+            other.properties.iter().filter(|it| properties.contains(it)).map(move |&it| (it, other))
+        }) {
             let formulas = &mut self.formulas;
             let mut differ = |a: &[Linear], b: &[Linear]| {
                 let parts: Vec<_> = a.iter().zip(b).map(|(a, b)| formulas.bare_differ(a, b)).collect();
@@ -70,6 +71,6 @@ impl Encoder<'_, '_> {
                 }
             }
         }
-        self.elements.push(Element { state, index, value: value.clone() });
+        self.elements.push(Element { state, index, value: value.clone(), properties });
     }
 }

@@ -126,7 +126,7 @@ impl Encoder<'_, '_> {
         };
         let request =
             self.request(load.location, term, iteration, Some(Point { node: memory.node, time, ..load.at }));
-        let sources = self.sources(&request);
+        let sources = self.sources(&request).filter(|_| !self.may_come_before_initialisation(&load));
         if let Some(value) = sources.as_ref().and_then(|sources| self.common_value(&request, sources)) {
             return value;
         }
@@ -158,7 +158,10 @@ impl Encoder<'_, '_> {
             synchronized: load.synchronized,
             ..self.request(load.location, term, iteration, Some(load.at))
         };
-        let sources = self.sources(&request).map(|sources| self.since_reset(sources, &load));
+        let sources = self
+            .sources(&request)
+            .filter(|_| !self.may_come_before_initialisation(&load))
+            .map(|sources| self.since_reset(sources, &load));
         if let Some(value) = sources.as_ref().and_then(|sources| self.common_value(&request, sources)) {
             return value;
         }
@@ -320,6 +323,7 @@ impl Encoder<'_, '_> {
             }
             match store.role {
                 Role::Moves(_) if route == Route::Copied(true) => return None,
+                Role::Moves(load) if self.may_come_before_initialisation(&trace.loads[load]) => return None,
                 Role::Moves(load) => {
                     let from = trace.loads[load].location;
                     let keeps_index = from.index == store.location.index && route != Route::Moved(false);
@@ -348,6 +352,20 @@ impl Encoder<'_, '_> {
             || trace.nodes[trace.common_ancestor(store.at.node, at.node)].scope != NodeId::ROOT
             || trace.entry_of(store.at.node) != trace.entry_of(at.node)
             || (request.is_exposed && is_concurrent())
+    }
+
+    /// Whether the load lies between the making of one of its objects and a store that counts as part of that.
+    fn may_come_before_initialisation(&self, load: &Load) -> bool {
+        let (trace, objects) = (&self.known.trace, &self.known.objects);
+        let is_under_way = |&id: &StoreId| match &trace.stores[id] {
+            Store { role: Role::Initialises, at, .. } => load.at.time < at.time,
+            Store { role: Role::Fills, at, .. } => load.at.time < trace.nodes[at.node].end,
+            _ => false,
+        };
+        self.known.targets(load.location.object).iter().any(|&target| {
+            matches!(objects.targets[target], AbstractObject::Made(id) if trace.allocations[id].time < load.at.time)
+                && objects.stores_into(target, load.location.slot).iter().any(is_under_way)
+        })
     }
 
     fn is_initialised(&self, target: AbstractObjectId, stores: &[StoreId], request: &Request) -> bool {

@@ -18,6 +18,7 @@ impl Encoder<'_, '_> {
                     (None, None) => None,
                     (Some(one), Some(other)) if one.slot == other.slot => match (one.claim, other.claim) {
                         (Claim::Took(_) | Claim::Permit, other) if one.claim == other => None,
+                        (Claim::Owns(_), Claim::Owns(_)) => None,
                         (Claim::Awaited(one), Claim::Awaited(other)) => Some((one, other)),
                         _ => continue,
                     },
@@ -51,6 +52,9 @@ impl Encoder<'_, '_> {
     /// Whether no other activity can change a token while it is held.
     fn excludes(&mut self, held: &Held, access: &Access) -> bool {
         let Some(Token { slot, index, claim }) = held.token else { return true };
+        if let Claim::Owns(_) = claim {
+            return crate::races::owners::has_one_owner(self.known, held.lock);
+        }
         let known = &*self.known;
         let stores = known.objects.stores_at(Location { object: held.lock, slot, index });
         let stores = stores.into_iter().map(|store| known.trace.stores[store]);
@@ -73,6 +77,7 @@ impl Encoder<'_, '_> {
                     },
                 )
             }
+            Claim::Owns(_) => false,
             Claim::Took(taken) => rivals.all(|store| store.gives_back == Some(claim) || store.value == taken),
             Claim::Awaited(mine) => {
                 let rivals: Vec<_> = rivals.take(MOST_PASSES + 1).collect();

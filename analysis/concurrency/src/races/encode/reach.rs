@@ -2,8 +2,8 @@
 
 use super::iterations::IterationKind;
 use super::{Encoder, Iteration, IterationId, Side};
-use crate::races::formula::{FormulaId, GUESS};
-use crate::races::term::{Conditions, Op, Term};
+use crate::races::formula::{FormulaId, GUESS, TRUE};
+use crate::races::term::{Conditions, Op, Term, TermId};
 use crate::races::trace::{NodeId, NodeKind, Throw};
 
 /// How many of the latest `throw`s are looked at, and how many of those are kept from happening.
@@ -11,6 +11,8 @@ const THROWS_SEARCHED: usize = 256;
 const THROWS: usize = 16;
 /// How many of the conditions of one are tried as the reason that it does not happen.
 const CONDITIONS: usize = 8;
+/// How many terms of a bound are looked at.
+const LINEAR_TERMS: usize = 32;
 
 impl Encoder<'_, '_> {
     pub fn surely_reaches(&mut self, side: Side) -> FormulaId {
@@ -46,11 +48,29 @@ impl Encoder<'_, '_> {
         let (info, terms) = (&self.known.trace.scopes[&scope], &self.known.trace.terms);
         let is_bound = |condition| {
             let inner = if let Term::Not(inner) = terms.get(condition) { inner } else { condition };
-            matches!(terms.get(inner), Term::Binary(Op::Less, ..))
+            matches!(terms.get(inner), Term::Binary(Op::Less, a, b) if self.is_linear_in(a, scope) && self.is_linear_in(b, scope))
         };
         info.repeats
             .iter()
             .all(|repeat| terms.since(repeat.known.branches, info.entry.branches).all(is_bound))
+    }
+
+    /// Whether the term is a sum of multiples of what varies with the loop.
+    fn is_linear_in(&self, term: TermId, scope: NodeId) -> bool {
+        let trace = &self.known.trace;
+        let is_steady = |term: TermId| trace.terms[term].born < trace.nodes[scope].start;
+        let mut pending = vec![term];
+        for _ in 0..LINEAR_TERMS {
+            let Some(term) = pending.pop() else { return true };
+            match trace.terms.get(term) {
+                _ if is_steady(term) => {}
+                Term::Binary(Op::Add | Op::Sub, a, b) => pending.extend([a, b]),
+                Term::Binary(Op::Mul, a, b) if is_steady(a) || is_steady(b) => pending.extend([a, b]),
+                Term::Binary(..) | Term::Select(..) => return false,
+                _ => {}
+            }
+        }
+        false
     }
 
     /// That the loop ends in this iteration, and in no earlier one. It is a guess unless the conditions are
@@ -69,7 +89,8 @@ impl Encoder<'_, '_> {
         self.formulas.all(parts)
     }
 
-    /// That none of the user's `throw`s comes first. Of a loop's earlier iterations, only the first is looked at.
+    /// That none of the user's `throw`s comes first. Of a loop's iterations only the first is looked at, so a later one
+    /// can follow only if nothing about the `throw` varies.
     fn passes_throws(&mut self, side: Side) -> FormulaId {
         let (trace, at) = (&self.known.trace, side.access.at);
         let end = trace.scopes_around(at.node).last().map_or(at.time, |scope| trace.nodes[scope].end);
@@ -83,7 +104,8 @@ impl Encoder<'_, '_> {
             let trace = &self.known.trace;
             let common = trace.common_ancestor(throw.at.node, at.node);
             let iteration = self.nearest_iteration(side.iteration, common);
-            if (throw.at.time..throw.caught).contains(&at.time) && trace.escapes_to(throw, common) {
+            // One that is caught would leave the program in a state that is only guessed at.
+            if throw.at.time < at.time && trace.escapes_to(throw, common) {
                 parts.push(self.avoids(throw, iteration, at.known.branches));
             }
             for iteration in self.iterations_around(iteration).collect::<Vec<_>>() {
@@ -93,7 +115,20 @@ impl Encoder<'_, '_> {
                 if node.kind == NodeKind::Loop && throw.caught > node.end && trace.escapes_to(throw, scope) {
                     let entry = trace.scopes[&scope].entry.branches;
                     let first = self.add_iteration(scope, parent, Default::default(), IterationKind::Real(0));
-                    let cases = [self.formulas.equal(&counter, 0), self.avoids(throw, first, entry)];
+                    let conditions = self.known.trace.terms.since(throw.at.known.branches, entry);
+                    let (own_range, terms) = (
+                        usize::from(self.known.trace.scopes[&scope].bounds.is_some()),
+                        &self.known.trace.terms,
+                    );
+                    let is_steady = conditions
+                        .filter(|&it| terms[it].born >= self.known.trace.nodes[scope].start)
+                        .count()
+                        <= own_range;
+                    let passed = [
+                        self.avoids(throw, first, entry),
+                        if is_steady { TRUE } else { self.formulas.at_most(&counter, 1) },
+                    ];
+                    let cases = [self.formulas.equal(&counter, 0), self.formulas.all(passed)];
                     parts.push(self.formulas.any(cases));
                 }
             }

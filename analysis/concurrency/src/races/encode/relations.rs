@@ -1,7 +1,5 @@
 //! What the library has stated about numbers on the way to two accesses.
 
-use smallvec::smallvec;
-
 use super::{Encoder, IterationId, Side};
 use crate::races::formula::FormulaId;
 use crate::races::term::{Sort, TermId};
@@ -25,14 +23,12 @@ impl Trace {
 }
 
 impl Encoder<'_, '_> {
-    /// Says nothing of how each side's index is computed. The products in it would only slow the solver.
-    pub fn forget_offsets(&mut self, sides: [Side; 2]) {
-        for side in sides {
-            let index = self.known.canonical(side.access.location.index);
-            let iteration = self.narrow(side.iteration, index);
-            let value = self.lost(Sort::Number, iteration);
-            self.values.insert((index, iteration), smallvec![value[0].clone()]);
-        }
+    /// Says nothing of how the term's value comes about. That would only slow the solver.
+    pub fn forget(&mut self, term: TermId, iteration: IterationId) {
+        let term = self.known.canonical(term);
+        let iteration = self.narrow(iteration, term);
+        let value = self.lost(self.known.trace.terms[term].sort, iteration);
+        self.values.insert((term, iteration), value);
     }
 
     /// What the statements say of two runs that overlap as described.

@@ -93,12 +93,14 @@ impl Encoder<'_, '_> {
         {
             return false;
         }
+        let mut times: Vec<Time> = mine.iter().chain(&theirs).map(|store| store.at.time).collect();
+        times.sort_unstable();
         mine.into_iter().zip(theirs).all(|(a, b)| {
             let (start, end) = (a.at.time.min(b.at.time), a.at.time.max(b.at.time));
             let mut takes = |store: &Store, to, from| {
                 let Term::Load(load) = known.trace.terms.get(store.value) else { return false };
                 let Load { location, at, .. } = known.trace.loads[load];
-                // A handler could go on from between the two stores.
+                // A handler, or another activity, could go on from between the two stores.
                 let is_guarded = known
                     .trace
                     .ancestors(at.node, known.trace.nodes[at.node].activity)
@@ -106,6 +108,8 @@ impl Encoder<'_, '_> {
                 let is_undisturbed = !is_guarded
                     && at.node == store.at.node
                     && at.time < start
+                    && !any_between(&times, at.time, start - 1)
+                    && !known.trace.throws.iter().any(|throw| (start..end).contains(&throw.at.time))
                     && !any_between(&known.trace.acquisitions, at.time, end);
                 is_undisturbed
                     && known.trace.terms[store.value].sort == Sort::Reference

@@ -6,7 +6,7 @@ use super::loads::ReadsFrom;
 use super::{Encoder, IterationId};
 use crate::races::formula::{FormulaId, TRUE};
 use crate::races::term::{Conditions, Term, TermId};
-use crate::races::trace::{LoadId, NodeId, Role, StoreId, UnknownKind};
+use crate::races::trace::*;
 
 /// The numbers from `first` to just before `first + amount`, which one update of a variable passed over.
 #[derive(Clone)]
@@ -115,12 +115,37 @@ impl Encoder<'_, '_> {
             })
     }
 
+    /// Whether the waiter itself makes the addition, every time and before its load, as to a group of awaited tasks.
+    fn is_sure_to_precede(&self, id: StoreId, load: &Load, counter: AllocationId) -> bool {
+        let (trace, store) = (&self.known.trace, &self.known.trace.stores[id]);
+        let (made, Role::Adds(amount)) = (&trace.allocations[counter], store.role) else { return false };
+        let around: Vec<_> = trace
+            .ancestors(store.at.node, made.node)
+            .filter(|&it| trace.nodes[it].kind != NodeKind::Finish)
+            .collect();
+        let is_whole_loop = |node: &NodeId| {
+            trace.scopes.get(node).is_some_and(|scope| scope.bounds.is_some() && !scope.breaks)
+                && trace.nodes[*node].end < load.at.time
+        };
+        let branches = trace.terms.since(store.at.known.branches, made.branches);
+        store.at.time < load.at.time
+            && trace.is_within(store.at.node, made.node)
+            && trace.nodes[load.at.node].activity == trace.nodes[made.node].activity
+            && trace
+                .ancestors(made.node, NodeId::ROOT)
+                .all(|it| trace.nodes[it].kind != NodeKind::Plain || trace.nodes[it].end > load.at.time)
+            && around.iter().all(is_whole_loop)
+            && around.last().is_none_or(|&outermost| trace.terms[amount].born < trace.nodes[outermost].start)
+            && branches.count() == around.len()
+            && trace.terms.as_int(store.location.index) == Some(0)
+    }
+
     fn total(&mut self, id: LoadId, value: &Linear, iteration: IterationId) -> Option<ReadsFrom> {
         let load = self.known.trace.loads[id];
         let object = self.known.canonical(load.location.object);
         let trace = &self.known.trace;
         let Term::New(allocation) = trace.terms.get(object) else { return None };
-        let (mut initial, mut additions, mut amounts) = (None, Vec::new(), Vec::new());
+        let (mut initial, mut additions, mut amounts, mut own) = (None, Vec::new(), Vec::new(), Vec::new());
         for id in self.known.objects.stores_at(load.location) {
             match trace.stores[id].role {
                 Role::Initialises if trace.stores[id].location.object != object => {}
@@ -129,6 +154,9 @@ impl Encoder<'_, '_> {
                     _ => continue,
                 },
                 Role::Adds(_) if trace.stores[id].unwinding => self.has_twin(id).then_some(())?,
+                Role::Adds(amount) if self.is_sure_to_precede(id, &load, allocation) => {
+                    own.push((id, amount))
+                }
                 Role::Adds(amount) if trace.terms.as_int(amount).is_some() => {
                     additions.push(id);
                     amounts.push(amount);
@@ -138,8 +166,14 @@ impl Encoder<'_, '_> {
         }
         // A counter of one iteration can get additions from another.
         let is_repeated = trace.nodes[trace.allocations[allocation].node].scope != NodeId::ROOT;
-        let holders: Vec<TermId> = additions.iter().map(|&id| trace.stores[id].location.object).collect();
-        if is_repeated && holders.into_iter().any(|holder| self.known.canonical(holder) != object) {
+        let holders: Vec<TermId> = additions
+            .iter()
+            .chain(own.iter().map(|it| &it.0))
+            .map(|&id| trace.stores[id].location.object)
+            .collect();
+        if (is_repeated || !own.is_empty())
+            && holders.into_iter().any(|holder| self.known.canonical(holder) != object)
+        {
             return None;
         }
         let trace = &self.known.trace;
@@ -148,7 +182,7 @@ impl Encoder<'_, '_> {
             .filter(|_| load.synchronized && trace.terms.as_int(load.location.index) == Some(0))?;
         let shared = self.iteration_of(iteration, trace.nodes[trace.allocations[allocation].node].scope);
         let mut total = initial.map_or_else(Linear::default, |initial| self.number(initial, shared));
-        for (&store, amount) in additions.iter().zip(amounts) {
+        for (store, amount) in additions.iter().copied().zip(amounts).chain(own) {
             let (amount, times) = (self.number(amount, shared), self.most_runs(store, shared)?);
             total = total + self.formulas.multiply(&amount, &times)?;
         }

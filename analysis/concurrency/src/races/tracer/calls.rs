@@ -74,7 +74,13 @@ impl<'a> Tracer<'a> {
             return Some(self.leave_out(instance, results));
         }
         if self.base.sources.is_library(self.base.function(instance).span) {
-            self.unless_repeated(instance, results, |this| this.invoke(instance, args, Some(this.origin())))
+            let values = self.unless_repeated(instance, results, |this| {
+                this.invoke(instance, args, Some(this.origin()))
+            })?;
+            if self.base.function(instance).model == Some(xten_ir::Model::Takes) {
+                self.note_taken(&values);
+            }
+            Some(values)
         } else {
             self.share_or_invoke(instance, args, results)
         }

@@ -6,6 +6,9 @@ use super::{Tracer, sort_of};
 use crate::races::term::{Location, Op, Slot, Sort, Term, TermId, Terms, zero};
 use crate::races::trace::*;
 
+/// How many holders of a new object, or choices around it, are followed.
+pub const ESCAPE_DEPTH: u32 = 6;
+
 impl Slot {
     /// Whether it never changes once its object is built.
     pub fn is_fixed(self, program: &Program) -> bool {
@@ -207,6 +210,11 @@ impl Tracer<'_> {
     }
 
     fn push_store(&mut self, location: Location, value: TermId, role: Role) -> StoreId {
+        let holder = match self.trace.terms.get(location.object) {
+            Term::New(holder) if matches!(role, Role::Initialises | Role::Fills) => Some(holder),
+            _ => None,
+        };
+        self.note_held(value, holder, ESCAPE_DEPTH);
         let (at, unwinding) = (self.point(), self.context.unwinding);
         self.trace.stores.push(Store {
             location,
@@ -229,6 +237,26 @@ impl Tracer<'_> {
         Some(store)
     }
 
+    /// Notes that a new object is now held by another that is being built, or else by something that outlives it.
+    pub(super) fn note_held(&mut self, value: TermId, holder: Option<AllocationId>, depth: u32) {
+        match self.trace.terms.get(value) {
+            Term::New(id) => self.holders.entry(id).or_default().push(holder),
+            Term::Select(_, a, b) if self.trace.terms[value].sort == Sort::Reference && depth > 0 => {
+                [a, b].into_iter().for_each(|it| self.note_held(it, holder, depth - 1))
+            }
+            _ => {}
+        }
+    }
+
+    fn has_escaped(&self, id: AllocationId, depth: u32) -> bool {
+        let holders = self.holders.get(&id).map_or(&[][..], Vec::as_slice);
+        holders.iter().any(|holder| {
+            holder.is_none_or(|it| {
+                it != id && (depth == 0 || holders.len() > 4 || self.has_escaped(it, depth - 1))
+            })
+        })
+    }
+
     fn initialising_role(&mut self, location: Location) -> Option<Role> {
         let Term::New(id) = self.trace.terms.get(location.object) else { return None };
         let (made, node) = (self.trace.allocations[id], self.context.node);
@@ -240,13 +268,13 @@ impl Tracer<'_> {
                 store.role != Role::Initialises && self.trace.terms[store.value].sort == Sort::Reference
             })
         };
-        // A handler can go on from before the store.
-        let is_guarded = self.activation.function.kind != xten_ir::FunctionKind::Constructor
-            && !self.base.is_library(self.site)
-            && self
-                .trace
-                .ancestors(node, NodeId::ROOT)
-                .any(|it| self.trace.nodes[it].kind == NodeKind::Plain);
+        // After an exception, a handler or another activity can find the object as it is now.
+        let is_guarded = self.has_escaped(id, ESCAPE_DEPTH)
+            && (!self.trace.spawns.is_empty()
+                || self
+                    .trace
+                    .ancestors(node, NodeId::ROOT)
+                    .any(|it| self.trace.nodes[it].kind == NodeKind::Plain));
         if has_passed(&self.trace.spawns) || is_published || is_guarded || self.last_copy > made.time {
             return None;
         }

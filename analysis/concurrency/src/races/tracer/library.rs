@@ -59,7 +59,12 @@ impl Tracer<'_> {
                 self.gap(RaceGap::WorkerSlot);
                 return None;
             }
+            Model::Gives => {
+                self.note_given(&args[1..]);
+                return None;
+            }
             Model::Collection
+            | Model::Takes
             | Model::Growable
             | Model::Room
             | Model::Generator

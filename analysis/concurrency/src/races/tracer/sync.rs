@@ -20,6 +20,9 @@ impl<'a> Tracer<'a> {
         self.trace.spawned.push(node);
         self.context.spawned_under = parent.known.branches;
         self.context.atomic = false;
+        if !region.counted {
+            (self.context.implicit_clock, self.context.collector) = (None, None);
+        }
         // The parent's locks can order the child with others: until a `finish`, or by being handed on.
         if self.state.locks.iter().any(Held::is_lock) {
             self.trace.unmodelled.push(self.now);
@@ -296,7 +299,7 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    fn held(&self, lock: TermId, when: TermId, token: Option<Token>) -> Held {
+    pub(super) fn held(&self, lock: TermId, when: TermId, token: Option<Token>) -> Held {
         Held { lock, when, place: self.context.place, token, is_guard: false }
     }
 

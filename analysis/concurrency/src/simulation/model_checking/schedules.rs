@@ -9,7 +9,7 @@ use crate::simulation::machine::{ActivityId, Machine, Step, Stop};
 use crate::simulation::order::{Channel, Events, MOST_EVENTS};
 
 /// For all runs together.
-const STEPS: i64 = 2_000_000;
+const STEPS: i64 = 1_000_000;
 
 struct Event {
     activity: ActivityId,
@@ -34,7 +34,13 @@ pub fn search<'p>(start: impl Fn(i64) -> Step<Machine<'p>>) -> Step {
     let (mut choices, mut steps) = (Vec::new(), STEPS);
     loop {
         let mut run = Run { machine: start(steps)?, choices: &mut choices, events: Vec::new() };
-        run.complete()?;
+        match run.complete() {
+            // If not even one run fits, nor will the states.
+            Err(Stop::Exhausted) if steps == STEPS && run.events.len() < MOST_EVENTS => {
+                return Err(Stop::Abandoned);
+            }
+            outcome => outcome?,
+        }
         steps = run.machine.steps;
         if !backtrack(&mut choices) {
             return Ok(());

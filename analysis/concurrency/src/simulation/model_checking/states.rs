@@ -9,17 +9,16 @@ use rustc_hash::FxHashSet;
 use super::fingerprint::fingerprint;
 use crate::simulation::machine::{ActivityId, Machine, Step};
 
-const STEPS: i64 = 4_000_000;
-
 /// What it costs to copy an object or a location's accesses, in steps.
 const COPY_STEPS: usize = 1;
 
-pub fn search<'p>(start: impl Fn(i64) -> Step<Machine<'p>>) -> Step {
-    let (mut machine, mut visited) = (start(STEPS)?, FxHashSet::default());
+pub fn search<'p>(start: impl Fn(i64) -> Step<Machine<'p>>, steps: i64) -> Step {
+    let (mut machine, mut visited) = (start(steps)?, FxHashSet::default());
     machine.start_settling();
     let mut untried: Vec<(Machine, Vec<ActivityId>)> = Vec::new();
     loop {
         let mut ready = machine.run_up_to_events()?;
+        machine.base.stop_if_cancelled();
         if ready.len() > 1 && !visited.insert(fingerprint(&mut machine)?) {
             ready.clear();
         }

@@ -57,6 +57,9 @@ impl<'a> Tracer<'a> {
         self.stage += u32::from(!self.scope.catches.is_empty());
         let parent = self.begin_activity(spot, self.scope.finish.filter(|_| region.counted));
         self.inherit_clocks(parent.activity, &clocks);
+        if !region.counted {
+            self.scope.implicit_clock = Default::default();
+        }
         let thrown = self.run_to_end(spot, &region.body, Some(&clocks));
         if let Some(finish) = self.scope.finish.filter(|_| thrown != Guard::FALSE) {
             self.path = thrown;

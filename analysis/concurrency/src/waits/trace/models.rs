@@ -34,6 +34,8 @@ impl<'a> Tracer<'a> {
             Model::Growable => {}
             Model::Room => return Some(Vec::new()),
             Model::Collection
+            | Model::Gives
+            | Model::Takes
             | Model::Generator
             | Model::Printer
             | Model::Parse
