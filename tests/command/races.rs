@@ -114,12 +114,13 @@ fn a_race_is_an_error_only_if_no_throw_has_to_come_first() {
     for (before, after) in [
         ("async boom();", ""),
         ("if (args.size != 1) boom();", ""),
-        ("try { finish async boom(); } catch (Exception) {}", ""),
         ("for (arg in args) if (arg.length() == 0n) boom();", ""),
         ("", "if (i == 1) boom();"),
     ] {
         assert_eq!(severity(before, after), Some("error".into()), "{before}{after}");
     }
+    // What a handler leaves is only guessed at.
+    assert_eq!(severity("try { finish async boom(); } catch (Exception) {}", ""), Some("warning".into()));
 }
 
 #[test]

@@ -76,9 +76,7 @@ pub(crate) fn find<'a>(
     } else {
         pairs::find(&mut known, allowed, options.finds_every_access)
     };
-    for cause in causes.iter_mut().take(stated::CAUSES_TRIED) {
-        cause.missing = stated::missing(&mut known, &cause.race);
-    }
+    stated::find_missing(&mut known, &mut causes);
     if !trace.is_empty() {
         trace += &print::causes(&known, &causes);
     }

@@ -9,5 +9,5 @@ mod linear;
 mod row;
 mod system;
 
-pub use linear::{Linear, Var};
+pub use linear::{Linear, Var, checked_product};
 pub use system::{Answer, Constraint, DEFAULT_STEPS, Model, System};

@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 pub struct Var(pub u32);
 
 /// A constant plus multiples of variables. Equal expressions compare and hash alike.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Linear {
     /// Sorted by variable, with no zero coefficient.
     terms: SmallVec<[(Var, i128); 2]>,
@@ -18,28 +18,51 @@ pub struct Linear {
     overflowed: bool,
 }
 
+impl Clone for Linear {
+    /// A derived one would copy the terms one by one.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { terms: SmallVec::from_slice(&self.terms), ..*self }
+    }
+}
+
+/// Nearly all numbers fit in 64 bits, where a product needs no check.
+#[inline]
+pub fn checked_product(a: i128, b: i128) -> Option<i128> {
+    match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) => Some(i128::from(a) * i128::from(b)),
+        _ => a.checked_mul(b),
+    }
+}
+
 impl Linear {
+    #[inline]
     pub fn constant(constant: i128) -> Self {
         Self { constant, ..Self::default() }
     }
 
+    #[inline]
     pub fn var(var: Var) -> Self {
         Self { terms: smallvec![(var, 1)], ..Self::default() }
     }
 
     /// The variables in ascending order, each with its coefficient, which is not zero.
+    #[inline]
     pub fn terms(&self) -> &[(Var, i128)] {
         &self.terms
     }
 
+    #[inline]
     pub fn constant_term(&self) -> i128 {
         self.constant
     }
 
+    #[inline]
     pub fn as_constant(&self) -> Option<i128> {
         (self.terms.is_empty() && !self.overflowed).then_some(self.constant)
     }
 
+    #[inline]
     pub fn has_overflowed(&self) -> bool {
         self.overflowed
     }
@@ -60,16 +83,19 @@ impl Linear {
         if self.overflowed || other.overflowed {
             return None;
         }
-        let mut terms = self.terms.clone();
-        for &(var, coefficient) in &other.terms {
-            let added = coefficient.checked_mul(factor)?;
-            match terms.binary_search_by_key(&var, |term| term.0) {
-                Ok(at) => terms[at].1 = terms[at].1.checked_add(added)?,
-                Err(at) => terms.insert(at, (var, added)),
+        let (mut terms, mut own) = (SmallVec::new(), &self.terms[..]);
+        for &(var, coefficient) in other.terms.iter() {
+            let mut sum = checked_product(coefficient, factor)?;
+            while let Some((&term, rest)) = own.split_first().filter(|(term, _)| term.0 <= var) {
+                own = rest;
+                if term.0 == var { sum = sum.checked_add(term.1)? } else { terms.push(term) }
+            }
+            if sum != 0 {
+                terms.push((var, sum));
             }
         }
-        terms.retain(|term| term.1 != 0);
-        let constant = self.constant.checked_add(other.constant.checked_mul(factor)?)?;
+        own.iter().for_each(|&term| terms.push(term));
+        let constant = self.constant.checked_add(checked_product(other.constant, factor)?)?;
         Some(Self { terms, constant, overflowed: false })
     }
 }

@@ -1,20 +1,20 @@
 //! What the user states about a rail, where a proof needs a fact about data that cannot be derived.
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use xten_ir::{ClassKind, SiteId};
 
 use super::knowledge::Knowledge;
 use super::objects::AbstractObjectId;
-use super::pairs::Race;
+use super::pairs::{Race, RaceCause};
 use super::query::{Confidence, Queries};
 use super::term::{Slot, Term};
 use super::trace::{Load, LoadId, Origin};
 use crate::Property;
 
-/// For how many races, and how many of the rails that each depends on, a missing fact is looked for.
-pub const CAUSES_TRIED: usize = 24;
+/// For how many of the rails that a race depends on a missing fact is looked for, and with what budget for all races.
 const RAILS_TRIED: usize = 3;
+const BUDGET: u32 = 20_000;
 
 /// A property that would rule a race out, if the rail that is read here had it.
 #[derive(Clone, Copy)]
@@ -53,10 +53,18 @@ pub fn state(known: &mut Knowledge, sites: &[SiteId], property: Property) -> boo
     !loads.is_empty()
 }
 
-pub fn missing(known: &mut Knowledge, race: &Race) -> Option<MissingFact> {
-    if race.verdict.confidence == Confidence::Certain {
-        return None;
+/// Gives the first doubtful cause of each `async` the fact that it lacks, if there is one.
+pub fn find_missing(known: &mut Knowledge, causes: &mut [RaceCause]) {
+    let (left, mut tried) = (std::mem::replace(&mut known.work, BUDGET), FxHashSet::default());
+    for cause in causes.iter_mut().filter(|cause| cause.race.verdict.confidence == Confidence::Possible) {
+        if known.work > 0 && tried.insert(cause.race.spawn) {
+            cause.missing = missing(known, &cause.race);
+        }
     }
+    known.work = left;
+}
+
+fn missing(known: &mut Knowledge, race: &Race) -> Option<MissingFact> {
     let mut by_rails: IndexMap<Vec<AbstractObjectId>, Vec<LoadId>, FxBuildHasher> = IndexMap::default();
     for &load in &race.verdict.elements {
         if let Some(rails) = rails_read_by(known, load) {

@@ -3,7 +3,7 @@
 //! Most equations define a variable and are substituted away. Of the rest, the Omega test sees only those
 //! that share variables with one that the current model violates.
 
-use xten_omega::{Answer, Constraint, Linear, System, Var};
+use xten_omega::{Answer, Constraint, Linear, System, Var, checked_product};
 
 use super::{Choices, Failure};
 
@@ -18,7 +18,7 @@ impl Values {
 
     pub fn evaluate(&self, value: &Linear) -> Option<i128> {
         let add = |sum: i128, &(var, coefficient): &(Var, i128)| {
-            sum.checked_add(coefficient.checked_mul(self.of(var))?)
+            sum.checked_add(checked_product(coefficient, self.of(var))?)
         };
         value.terms().iter().try_fold(value.constant_term(), add)
     }
