@@ -3,6 +3,7 @@
 //! This only narrows down what the solver is asked.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{ClassId, ClassKind, PrimaryMap, SecondaryMap, Ty};
@@ -36,8 +37,10 @@ pub enum AbstractObject {
 pub struct Objects {
     pub targets: PrimaryMap<AbstractObjectId, AbstractObject>,
     ids: FxHashMap<AbstractObject, AbstractObjectId>,
-    sets: PrimaryMap<SetId, Vec<AbstractObjectId>>,
-    set_ids: FxHashMap<Vec<AbstractObjectId>, SetId>,
+    sets: PrimaryMap<SetId, Arc<[AbstractObjectId]>>,
+    set_ids: FxHashMap<Arc<[AbstractObjectId]>, SetId>,
+    /// All false, except while sets are merged.
+    merged: SecondaryMap<AbstractObjectId, bool>,
     of_term: SecondaryMap<TermId, SetId>,
     contents: FxHashMap<(AbstractObjectId, Slot), SetId>,
     /// What each copy was made from.
@@ -56,6 +59,7 @@ pub struct Objects {
     by_site: FxHashMap<xten_ir::SiteId, Vec<AbstractObjectId>>,
     /// The results of this round.
     loaded: FxHashMap<(SetId, Slot), SetId>,
+    inherited: FxHashMap<(AbstractObjectId, Slot), SetId>,
     /// As of this round: what each object or its copies hold, and all that each set leads to. Both are of originals.
     holdings: FxHashMap<AbstractObjectId, Vec<AbstractObjectId>>,
     reached: FxHashMap<SetId, FxHashSet<AbstractObjectId>>,
@@ -82,6 +86,7 @@ impl Objects {
         objects.grew = true;
         while std::mem::take(&mut objects.grew) {
             objects.loaded.clear();
+            objects.inherited.clear();
             objects.holdings.clear();
             objects.reached.clear();
             objects.among.clear();
@@ -98,7 +103,7 @@ impl Objects {
             stores.for_each(|store| objects.store(store));
         }
         for (id, store) in &trace.stores {
-            for &target in &objects.sets[objects.of_term[store.location.object]] {
+            for &target in objects.sets[objects.of_term[store.location.object]].iter() {
                 objects.stores.entry((target, store.location.slot)).or_default().push(id);
             }
         }
@@ -198,7 +203,21 @@ impl Objects {
         // The stable sort merges sorted runs.
         targets.sort();
         targets.dedup();
-        *self.set_ids.entry(targets).or_insert_with_key(|targets| self.sets.push(targets.clone()))
+        *self.set_ids.entry(targets.into()).or_insert_with_key(|targets| self.sets.push(targets.clone()))
+    }
+
+    /// Unlike [`Self::union`], keeps no set on the way, which suits many sets that overlap.
+    fn merge(&mut self, mut sets: Vec<SetId>) -> SetId {
+        sets.retain(|&set| set != SetId::default());
+        sets.sort_unstable();
+        sets.dedup();
+        if let [only] = sets[..] {
+            return only;
+        }
+        let members = sets.into_iter().flat_map(|set| self.sets[set].iter().copied());
+        let targets: Vec<_> = members.filter(|&it| !std::mem::replace(&mut self.merged[it], true)).collect();
+        targets.iter().for_each(|&it| self.merged[it] = false);
+        self.intern(targets)
     }
 
     fn union(&mut self, sets: impl IntoIterator<Item = SetId>) -> SetId {
@@ -206,7 +225,7 @@ impl Objects {
             (SetId(0), set) | (set, SetId(0)) => set,
             _ if a == b => a,
             _ => self.unions.get(&(a, b)).copied().unwrap_or_else(|| {
-                let union = self.intern([&self.sets[a][..], &self.sets[b]].concat());
+                let union = self.intern([&self.sets[a][..], &self.sets[b][..]].concat());
                 self.unions.insert((a, b), union);
                 union
             }),
@@ -218,7 +237,7 @@ impl Objects {
         if values == SetId::default() || !self.stored.insert((holders, store.location.slot, values)) {
             return;
         }
-        for holder in self.sets[holders].clone() {
+        for &holder in self.sets[holders].clone().iter() {
             let key = (holder, store.location.slot);
             let held = self.contents.get(&key).copied().unwrap_or_default();
             let grown = self.union([held, values]);
@@ -258,7 +277,7 @@ impl Objects {
                 UnknownKind::Reached(object, ref frontier) => {
                     let start = self.union(frontier.iter().map(|&it| self.of_term[it]).collect::<Vec<_>>());
                     let all = self.like(base, &[object]);
-                    let mut targets = self.sets[all].clone();
+                    let mut targets = self.sets[all].to_vec();
                     self.keep_reached(start, &mut targets);
                     self.intern(targets)
                 }
@@ -323,8 +342,8 @@ impl Objects {
 
     fn copies(&mut self, base: &Base, trace: &Trace, originals: SetId, node: NodeId) -> SetId {
         self.copies.get(&(originals, node)).copied().unwrap_or_else(|| {
-            let targets = self.sets[originals].clone().into_iter();
-            let copies = targets.map(|target| self.copy(base, trace, target, node)).collect();
+            let targets = self.sets[originals].clone();
+            let copies = targets.iter().map(|&target| self.copy(base, trace, target, node)).collect();
             let copies = self.intern(copies);
             self.copies.insert((originals, node), copies);
             copies
@@ -365,31 +384,32 @@ impl Objects {
             return set;
         }
         let mut found = Vec::new();
-        for holder in self.sets[key.0].clone() {
+        for &holder in self.sets[key.0].clone().iter() {
             found.push(self.held_by(base, holder, location.slot));
-            let AbstractObject::Copy(root, node) = self.targets[holder] else { continue };
-            let Some(ty) = copied_type(base, self.class(base, trace, holder), location.slot) else {
-                continue;
-            };
-            let of_copies = self.contents_of_copies.get(&(root, location.slot)).copied().unwrap_or_default();
-            let mut inherited = match self.originals(holder) {
-                Some(originals) => {
-                    originals.into_iter().map(|it| self.held_by(base, it, location.slot)).collect()
-                }
-                None => vec![self.held_by(base, root, location.slot), of_copies],
-            };
-            inherited.retain(|&held| held != SetId::default());
-            for held in inherited {
-                found.push(if let Ty::Ref(_) = ty { self.copies(base, trace, held, node) } else { held });
-            }
+            found.push(self.inherited_by(base, trace, holder, location.slot));
         }
-        found.sort_unstable();
-        found.dedup();
-        let set = match found[..] {
-            [only] => only,
-            _ => self.intern(found.into_iter().flat_map(|set| &self.sets[set]).copied().collect()),
-        };
+        let set = self.merge(found);
         self.loaded.insert(key, set);
+        set
+    }
+
+    /// What a copy holds because its originals held it.
+    fn inherited_by(&mut self, base: &Base, trace: &Trace, holder: AbstractObjectId, slot: Slot) -> SetId {
+        let AbstractObject::Copy(root, node) = self.targets[holder] else { return SetId::default() };
+        if let Some(&set) = self.inherited.get(&(holder, slot)) {
+            return set;
+        }
+        let Some(ty) = copied_type(base, self.class(base, trace, holder), slot) else {
+            return SetId::default();
+        };
+        let of_copies = self.contents_of_copies.get(&(root, slot)).copied().unwrap_or_default();
+        let held = match self.originals(holder) {
+            Some(originals) => originals.into_iter().map(|it| self.held_by(base, it, slot)).collect(),
+            None => vec![self.held_by(base, root, slot), of_copies],
+        };
+        let held = self.merge(held);
+        let set = if let Ty::Ref(_) = ty { self.copies(base, trace, held, node) } else { held };
+        self.inherited.insert((holder, slot), set);
         set
     }
 
@@ -457,7 +477,7 @@ impl Objects {
         self.homes = homes;
         let mut seen = FxHashSet::default();
         for store in trace.stores.values().filter(|store| seen.insert(self.of_term[store.value])) {
-            for &target in &self.sets[self.of_term[store.value]] {
+            for &target in self.sets[self.of_term[store.value]].iter() {
                 let first = &mut self.first_stored[target.0 as usize];
                 *first = store.at.time.min(*first);
             }
