@@ -101,7 +101,7 @@ fn strip_mine(
         let copies = out.describe(&streams, ahead);
         let count = out.call(
             Intrinsic::OpenStrip,
-            &[Operand::long(streams.len() as i64), ahead.wanted],
+            &[Operand::long(streams.len() as i64), ahead.wanted, Operand::long(0)],
             Some(Ty::I64),
         );
         out.require(BinaryOp::Ne, count, Operand::long(0));

@@ -120,10 +120,17 @@ named_operations! {
         StreamWrites = "stream_writes",
         /// The same, where only the strip's streams can read their old values.
         StreamOverwrites = "stream_overwrites",
-        /// `(streams, iterations) -> I64`: fetches the streams for some of the iterations, and gives their number.
+        /// Likewise for elements that an iteration may write, and then marks in [`Intrinsic::StreamMarks`].
+        StreamMayWrite = "stream_may_write",
+        /// `(streams, iterations, movable) -> I64`: fetches the streams for some of the iterations, and gives their
+        /// number. `movable` has a bit for each stream that finds its elements by [`Intrinsic::StreamCopy`].
         OpenStrip = "open_strip",
         /// `(rail or null) -> rail`: the core's copy. Only the accesses of a strip's streams may use it.
         LocalCopy = "local_copy",
+        /// `(number, rail or null) -> rail`: the copy that one stream of the open strip is to use.
+        StreamCopy = "stream_copy",
+        /// `(number, rail or null) -> rail`: zeroes, in which a stream sets every byte of each slot that it writes.
+        StreamMarks = "stream_marks",
         /// `()`: the iterations have run, and their writes are in the buffer.
         CloseStrip = "close_strip",
         /// `(buffer, streams, iterations) -> I64`: fills buffers with some indices from the first stream, and with
@@ -173,11 +180,14 @@ impl Intrinsic {
             SameValue => Effects::new(Pure, &[Object, Object], Some(BOOL)),
             CaptureStack => Effects::new(Ordinary, &[], Some(Object)),
             Constructed | Fence | CloseStrip => Effects::new(Ordinary, &[], None),
-            StreamReads | StreamMayRead | StreamWrites | StreamOverwrites => {
+            StreamReads | StreamMayRead | StreamMayWrite | StreamWrites | StreamOverwrites => {
                 Effects::new(Ordinary, &[LONG, Object, LONG, LONG, LONG], None)
             }
-            OpenStrip => Effects::new(Ordinary, &[LONG, LONG], Some(LONG)),
-            Gather => Effects::new(Ordinary, &[LONG, LONG, LONG], Some(LONG)),
+            OpenStrip | Gather => Effects::new(Ordinary, &[LONG, LONG, LONG], Some(LONG)),
+            StreamCopy | StreamMarks => Effects {
+                flows: &[(End::Arg(1), End::Result)],
+                ..Effects::new(Ordinary, &[LONG, Object], Some(Object))
+            },
             Gathered => Effects {
                 flows: &[(End::Arg(1), End::Result)],
                 ..Effects::new(Ordinary, &[LONG, Object, LONG], Some(Object))

@@ -100,7 +100,8 @@ impl Machine<'_> {
             CollectorPlace => Datum::long(scope.collector.1.into()),
             ImplicitClock => Datum::Object(scope.implicit_clock.object()?),
             Serialize | SerializedBytes | DeserializeFrom | Deserialize | StreamReads | StreamMayRead
-            | StreamWrites | StreamOverwrites | OpenStrip | LocalCopy | CloseStrip | Gather | Gathered => {
+            | StreamMayWrite | StreamWrites | StreamOverwrites | StreamCopy | StreamMarks | OpenStrip
+            | LocalCopy | CloseStrip | Gather | Gathered => {
                 return Err(Stop::Abandoned);
             }
         })

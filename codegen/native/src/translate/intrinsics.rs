@@ -49,6 +49,9 @@ impl Translator<'_> {
             Intrinsic::Constructed | Intrinsic::Fence => return None,
             Intrinsic::StreamReads
             | Intrinsic::StreamMayRead
+            | Intrinsic::StreamMayWrite
+            | Intrinsic::StreamCopy
+            | Intrinsic::StreamMarks
             | Intrinsic::StreamWrites
             | Intrinsic::StreamOverwrites
             | Intrinsic::OpenStrip
