@@ -2,7 +2,7 @@
 //!
 //! `// expect:` is `clean`, or the fault that the program has on the lines marked `//~`. `// gives:` is the least
 //! that `check` must do: a `proof` or just `no-error` for a clean one, a `finding` or just `no-proof` for another.
-//! The analyses must do that by themselves, unless the program is one for the model checker and has `// with:`.
+//! The analyses must do that by themselves, unless the program is one for the model checker or the replay, and has `// with:`.
 
 use std::fs;
 use std::path::Path;

@@ -19,6 +19,7 @@ mod owners;
 pub(crate) mod pairs;
 mod print;
 pub(crate) mod query;
+mod replay;
 mod shapes;
 mod solver;
 pub(crate) mod stated;
@@ -80,7 +81,8 @@ pub(crate) fn find<'a>(
     if !trace.is_empty() {
         trace += &print::causes(&known, &causes);
     }
-    let mismatches = collectives::unmatched(&mut known);
+    let mut mismatches = collectives::unmatched(&mut known);
+    replay::test_witnesses(base, options, &mut causes, &mut mismatches);
     let effort = 20 * accesses + known.steps / 8 + 2 * u64::from(work.saturating_sub(known.work));
     let mut ledger = ledger(&known);
     used.iter().for_each(|(fact, _)| ledger.assume(Assumption::StatedFact, fact.comment));

@@ -20,7 +20,7 @@ pub use registry::{Rule, rule, rules};
 
 use crate::base::{Base, Effects};
 use crate::ledger::{Assumption, Cause, Fault, Gap, Ledger, Proof, WaitGap};
-use crate::simulation::Runs;
+use crate::simulation::{Replayer, Runs};
 use crate::waits::{self, Purpose};
 use crate::{Analysis, Options, Traced};
 use findings::{Findings, first_line};
@@ -56,7 +56,7 @@ pub(crate) fn check_waits(base: &Base, options: &Options) -> Checked {
     };
     let mut ledger = waits::ledger(&trace);
     let steps = logic.steps_left();
-    let mut findings = Findings::new(base.sources, &trace, &mut logic);
+    let mut findings = Findings::new(base.sources, &trace, &mut logic, Replayer::new(base, options));
     clock::check(&mut findings, options.clocks);
     atomic::check(&mut findings);
     base.stop_if_cancelled();
@@ -74,9 +74,16 @@ pub(crate) fn check_waits(base: &Base, options: &Options) -> Checked {
         String::new()
     };
     let effort = 10 * trace.spots.len() as u64 + steps.saturating_sub(logic.steps_left()) / 2;
-    if !options.skips_proofs && !unwanted.deadlocks && outcome.deadlocks.is_empty() && ledger.gaps.is_empty()
-    {
-        ledger.absorb(waits::prove(base, options, (trace, logic), !diagnostics.is_empty()));
+    let is_misused = diagnostics.iter().any(|it| it.category != Category::Deadlock)
+        || ledger.gaps.iter().any(|gap| gap.cause.faults().contains(&Fault::ClockMisuse));
+    let can_be_misused = uses_clocks || trace.has_hazards;
+    let open = [
+        (can_be_misused && !is_misused).then_some(Fault::ClockMisuse),
+        (outcome.deadlocks.is_empty() && ledger.gaps.is_empty()).then_some(Fault::Deadlocks),
+    ];
+    let open: Vec<_> = open.into_iter().flatten().collect();
+    if !options.skips_proofs && !unwanted.deadlocks && !open.is_empty() {
+        ledger.absorb(waits::prove(base, options, (trace, logic), &open));
     }
     Checked { diagnostics, ledger, trace: text, effort }
 }

@@ -2,5 +2,6 @@
 
 pub(crate) mod calls;
 pub(crate) mod extent;
+pub(crate) mod inputs;
 pub(crate) mod integers;
 pub(crate) mod statics;

@@ -1,5 +1,5 @@
-//! Runs the IR on an abstract machine: to find a deadlock among the waits that are not proved, or to prove a
-//! program that takes no input ([`model_checking`]).
+//! Runs the IR on an abstract machine: to find a deadlock among the waits that are not proved, to prove a
+//! program that takes no input ([`model_checking`]), or to [`replay`] the witness of an error.
 //!
 //! The machine has concrete values and no outside world: output goes nowhere, and a run is abandoned if it
 //! needs a file, native code, or a value that the machine does not know. So a run that gets stuck is one that the
@@ -12,6 +12,7 @@ mod lock_order;
 mod machine;
 mod model_checking;
 mod order;
+mod replay;
 mod scheduler;
 mod services;
 mod skipping;
@@ -19,6 +20,7 @@ mod stuck;
 mod synchronizers;
 
 pub(crate) use model_checking::{Runs, model_check, print_searches};
+pub(crate) use replay::{Replay, Replayer};
 pub(crate) use stuck::{Blocked, Blocker};
 
 use std::collections::VecDeque;
@@ -89,8 +91,8 @@ fn search<'p>(base: &'p Base<'p>, skipper: &mut Skipper<'p>, is_hurried: bool) -
                 continue;
             }
             base.stop_if_cancelled();
-            let mut machine = Machine { is_hurried, ..Machine::new(base, input, steps) };
-            let stop = machine.run(schedule, delay, skipper);
+            let mut machine = Machine { is_hurried, ..Machine::new(base, input.places, steps) };
+            let stop = machine.run(input.arguments, schedule, delay, skipper);
             let delays = if (schedule, delay) == (0, None) { machine.delays() } else { Vec::new() };
             for delayed in delays.into_iter().map(|delay| (0, Some(delay))) {
                 if !schedules.contains(&delayed) {

@@ -2,11 +2,11 @@
 
 mod unfollowed;
 
-use xten_ir::{Copying, FuncId, FunctionKind, Model, Opaque, Program, StmtKind};
+use xten_ir::{FunctionKind, Model, Opaque, StmtKind};
 
 use crate::base::{Base, Effects, InstanceId};
 use crate::ledger::{Assumption, Cause, Ledger, WaitGap};
-use crate::semantics::calls::{Unknown, short_name};
+use crate::semantics::calls::{Unknown, copying_methods, short_name};
 
 pub(crate) fn survey(base: &Base) -> Ledger {
     let mut ledger = Ledger::default();
@@ -59,15 +59,6 @@ fn survey_function(base: &Base, instance: InstanceId, is_concurrent: bool, ledge
             _ => ledger.assume(Assumption::Termination, function.span),
         }
     }
-}
-
-fn copying_methods(program: &Program) -> impl Iterator<Item = FuncId> {
-    let methods = program.classes.values().flat_map(|class| match class.copying {
-        Copying::Fields { after } => [after, None],
-        Copying::Custom { write, read } => [Some(write), Some(read)],
-        Copying::Refused => [None, None],
-    });
-    methods.flatten()
 }
 
 /// The trace of waits does not follow the methods that copy an object.

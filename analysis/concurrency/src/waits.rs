@@ -15,7 +15,7 @@ pub(crate) use trace::trace;
 
 use crate::Options;
 use crate::base::Base;
-use crate::ledger::{Assumption, Cause, Ledger, WaitGap};
+use crate::ledger::{Assumption, Cause, Fault, Ledger, WaitGap};
 use logic::Logic;
 use trace::Trace;
 
@@ -48,18 +48,20 @@ pub(crate) fn ledger(trace: &Trace) -> Ledger {
     ledger
 }
 
-/// Tries to prove that every wait ends, given the search's trace, which has no gap. Each that is not proved
-/// is a gap, and so is a misuse that only this finds.
-pub(crate) fn prove(base: &Base, options: &Options, searched: (Trace, Logic), is_misused: bool) -> Ledger {
+/// Tries to prove that there is none of the faults, given the search's trace. Each wait that is not proved to end is
+/// a gap, and so is a misuse that only this finds.
+pub(crate) fn prove(base: &Base, options: &Options, searched: (Trace, Logic), faults: &[Fault]) -> Ledger {
     let again = searched.0.depends_on_purpose.then(|| trace(base, options, Purpose::Proof)).flatten();
     let (trace, mut logic) = again.unwrap_or(searched);
     let mut ledger = ledger(&trace);
     logic.allow(trace.search_steps);
-    let faults = trace.misuses.iter().map(|it| &it.point).chain(trace.illegal.iter().map(|it| &it.point));
-    for point in faults.filter(|point| !is_misused && logic.may_hold(&[point.guard])) {
+    let misuses = trace.misuses.iter().map(|it| &it.point).chain(trace.illegal.iter().map(|it| &it.point));
+    for point in
+        misuses.filter(|point| faults.contains(&Fault::ClockMisuse) && logic.may_hold(&[point.guard]))
+    {
         ledger.gap(trace.spots[point.spot].span, Cause::Waits(WaitGap::MisuseAfterFailure));
     }
-    if ledger.gaps.is_empty() {
+    if ledger.gaps.is_empty() && faults.contains(&Fault::Deadlocks) {
         deadlocks::find(&trace, &mut logic, Purpose::Proof).enter_unproved(&trace, &mut ledger);
     }
     ledger

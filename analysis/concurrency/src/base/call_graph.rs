@@ -41,6 +41,7 @@ impl Effects {
     pub const PARSES: Self = Self(1 << 16);
     /// Something that throws inside `atomic`.
     pub const ILLEGAL_IN_ATOMIC: Self = Self(1 << 17);
+    pub const USERS_CODE: Self = Self(1 << 18);
     /// What can make an activity wait for another, apart from `finish` and `atomic`.
     pub const WAITS: Self = Self(Self::WHEN.0 | Self::CLOCKS.0 | Self::LOCKS.0 | Self::LATCHES.0);
     /// Everything from `SPAWNS` to `ATOMIC_VARIABLES`.
@@ -98,7 +99,7 @@ impl CallGraph {
             let function = &program.functions[instance.function];
             let is_users = !base.sources.is_library(function.span);
             graph.effects[caller] = Effects::OPAQUE.when(function.opaque.is_some())
-                | Effects::SHARED_STATE.when(is_users)
+                | (Effects::SHARED_STATE | Effects::USERS_CODE).when(is_users)
                 | Effects::PARSES.when(function.model == Some(Model::Parse));
             walk_with_loops(&function.body, false, &mut |stmt, in_loop| {
                 let own = Effects::of(program, function, stmt);

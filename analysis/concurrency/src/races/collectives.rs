@@ -10,6 +10,7 @@ use super::solver::Outcome;
 use super::term::Conditions;
 use super::trace::*;
 use crate::ledger::RaceGap;
+use crate::semantics::inputs::Inputs;
 
 const BUDGET: u32 = 2_000;
 const BRANCHES: usize = 32;
@@ -19,6 +20,8 @@ pub struct Mismatch {
     pub spawn: Span,
     /// Two places, each with how many collectives it calls.
     pub tallies: Option<[(i128, i128); 2]>,
+    pub needs: Inputs,
+    pub is_certain: bool,
 }
 
 pub fn unmatched(known: &mut Knowledge) -> Vec<Mismatch> {
@@ -82,5 +85,11 @@ fn check(known: &mut Knowledge, member: TeamMember) -> Option<Mismatch> {
     let Outcome::Satisfiable(solution) = encoder.solve(&goals, BUDGET) else { return None };
     let value = |value| solution.value(&encoder.formulas, value);
     let [first, second] = [0, 1].map(|side| value(&places[side]).zip(value(&counts[side])));
-    Some(Mismatch { call, spawn: start, tallies: first.zip(second).map(Into::into) })
+    Some(Mismatch {
+        call,
+        spawn: start,
+        tallies: first.zip(second).map(Into::into),
+        needs: encoder.inputs_in(&solution),
+        is_certain: true,
+    })
 }

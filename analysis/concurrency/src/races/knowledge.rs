@@ -1,7 +1,7 @@
 //! What is worked out from the trace on demand, and kept from one query to the next.
 //!
 //! Chiefly, which store a load sees. The first race of a run has no race before it, so a load sees
-//! what it would if each `async` ran at once, unless it synchronizes with a store that runs in parallel,
+//! the last store that is ordered before it, unless it synchronizes with a store that runs in parallel,
 //! or parallel stores synchronize with each other.
 
 use std::rc::Rc;
@@ -44,10 +44,12 @@ pub struct Knowledge<'a> {
     pub shared_between_owners: Option<FxHashSet<AbstractObjectId>>,
     sorted: FxHashMap<AbstractObjectId, Option<Time>>,
     sequences: FxHashMap<CarriedId, Option<Time>>,
-    seen: FxHashMap<(MemoryId, Location, Option<TermId>), TermId>,
+    seen: FxHashMap<LookupKey, TermId>,
     /// For a term that was made here, a term of the trace that can be all the same objects.
     proxies: SecondaryMap<TermId, Option<TermId>>,
 }
+
+type LookupKey = (MemoryId, Location, Option<TermId>, Option<NodeId>);
 
 /// One load's search for its value.
 struct Lookup {
@@ -57,10 +59,18 @@ struct Lookup {
     location: Location,
     /// Set if the object is a static's, of which each place has its own.
     place: Option<TermId>,
+    /// Set if some stores run in parallel with the load: the node from which the search has come.
+    viewer: Option<NodeId>,
     stores: Vec<StoreId>,
     times: Vec<Time>,
     steps: u32,
     forks: u32,
+}
+
+impl Lookup {
+    fn key(&self, memory: MemoryId) -> LookupKey {
+        (memory, self.location, self.place, self.viewer)
+    }
 }
 
 impl<'a> Knowledge<'a> {
@@ -220,12 +230,15 @@ impl<'a> Knowledge<'a> {
         let load = self.trace.loads[id];
         let stores = self.objects.stores_at(load.location);
         self.steps += stores.len() as u64;
-        let is_exposed = |&store: &StoreId| {
-            self.concurrent(&self.trace.stores[store], &load.at, load.location.object)
-                .is_some_and(|overlap| load.synchronized || self.has_acquisitions(overlap))
-        };
-        if stores.iter().any(is_exposed) {
-            return term;
+        let mut viewer = None;
+        for overlap in stores
+            .iter()
+            .filter_map(|&it| self.concurrent(&self.trace.stores[it], &load.at, load.location.object))
+        {
+            if load.synchronized || self.has_acquisitions(overlap) {
+                return term;
+            }
+            viewer = Some(load.at.node);
         }
         let (object, index) = (self.canonical(load.location.object), self.canonical(load.location.index));
         let mut lookup = Lookup {
@@ -235,6 +248,7 @@ impl<'a> Knowledge<'a> {
             location: Location { object, index, ..load.location },
             place: self.is_per_place(load.location.object).then_some(load.at.place),
             times: stores.iter().map(|&store| self.trace.stores[store].at.time).collect(),
+            viewer,
             stores,
             steps: 0,
             forks: 0,
@@ -258,7 +272,7 @@ impl<'a> Knowledge<'a> {
     fn look_back(&mut self, lookup: &mut Lookup, mut memory: MemoryId) -> TermId {
         let mut passed = Vec::new();
         let value = loop {
-            let key = (memory, lookup.location, lookup.place);
+            let key = lookup.key(memory);
             if let Some(&value) = self.seen.get(&key) {
                 break value;
             }
@@ -297,6 +311,10 @@ impl<'a> Knowledge<'a> {
             && lookup.steps < LOOK_BACK
             && !matches!(lookup.location.slot, Slot::Element(_));
         let followed = match memory.change {
+            // Its activity may throw before it. If it does get there, the load is in a race and may see anything.
+            Change::Store(store) if lookup.viewer.is_some_and(|viewer| self.is_unjoined(store, viewer)) => {
+                return None;
+            }
             Change::Store(store) if lookup.stores.binary_search(&store).is_ok() => {
                 let store = self.trace.stores[store];
                 let (object, index) =
@@ -327,7 +345,13 @@ impl<'a> Knowledge<'a> {
                 if can_fork
                     && self.trace.terms[lookup.location.object].born < self.trace.nodes[scope].start =>
             {
-                Some(self.carry(lookup, id, scope))
+                // The search goes on into earlier iterations, whose activities are not the load's.
+                let viewer = lookup.viewer;
+                lookup.viewer = viewer.map(|it| if self.trace.is_within(it, scope) { scope } else { it });
+                let known = self.seen.get(&lookup.key(id)).copied();
+                let carried = known.unwrap_or_else(|| self.carry(lookup, id, scope));
+                lookup.viewer = viewer;
+                Some(carried)
             }
             _ => None,
         };
@@ -340,6 +364,11 @@ impl<'a> Knowledge<'a> {
             self.proxies[value] = Some(lookup.term);
         }
         Some(value)
+    }
+
+    fn is_unjoined(&self, store: StoreId, viewer: NodeId) -> bool {
+        let node = self.trace.stores[store].at.node;
+        self.trace.detacher(node, self.trace.common_ancestor(node, viewer)).is_some()
     }
 
     fn may_change(&self, lookup: &Lookup, memory: &Memory) -> bool {
@@ -369,7 +398,7 @@ impl<'a> Knowledge<'a> {
         let (id, term) =
             self.trace.carry(Carried { scope, initial, next: Default::default(), name }, lookup.sort);
         self.proxies[term] = Some(lookup.term);
-        self.seen.insert((iteration, lookup.location, lookup.place), term);
+        self.seen.insert(lookup.key(iteration), term);
         // Until its next values are known, it must not be taken for a constant.
         self.canonical.insert(term, term);
         for repeat in self.trace.scopes[&scope].repeats.clone() {

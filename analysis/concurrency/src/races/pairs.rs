@@ -1,6 +1,7 @@
 //! Finds the pairs of accesses that are worth asking about, and sorts the races among them by cause.
 
 mod budget;
+mod locks;
 mod phases;
 
 use std::collections::BTreeSet;
@@ -314,6 +315,7 @@ impl PairSearch<'_, '_> {
         for overlap in self.known.trace.overlaps(&a.at, &b.at) {
             self.known.steps += 1;
             if self.known.is_private(target, overlap)
+                || locks::have_one_lock(self.known, accesses, overlap)
                 || self.phases.order(self.known, accesses, overlap)
                 || self.queries.are_known_to_be_at_different_places(self.known, points, overlap)
             {

@@ -12,6 +12,7 @@ use super::objects::AbstractObjectId;
 use super::solver::{Outcome, Solution};
 use super::term::{Conditions, Location, Slot, TermId, Terms};
 use super::trace::*;
+use crate::semantics::inputs::Inputs;
 
 /// The solver's budget for a question that only saves work, and one that decides.
 const QUICK_BUDGET: u32 = 600;
@@ -45,6 +46,8 @@ pub struct Witness {
     pub iterations: [Vec<(NodeId, Name, i128)>; 2],
     pub inputs: Bindings,
     pub index: Option<i128>,
+    /// What the program must be given, for a replay.
+    pub needs: Inputs,
 }
 
 pub struct Verdict {
@@ -206,7 +209,7 @@ impl Queries {
             return a != b;
         }
         let key = comparison(trace, accesses.map(|access| access.at), overlap, terms, use_branches);
-        *self.differ.entry(key).or_insert_with(|| {
+        self.differ.get(&key).copied().unwrap_or_else(|| {
             let mut query = Query::new(Encoder::new(known, Detail::Arithmetic), accesses, overlap);
             let equal = query.equal(terms);
             query.goals.push(equal);
@@ -214,7 +217,12 @@ impl Queries {
                 query.add_branches();
                 query.add_shared_branches();
             }
-            query.encoder.solve(&query.goals, QUICK_BUDGET).is_unsatisfiable()
+            let differ = query.encoder.solve(&query.goals, QUICK_BUDGET).is_unsatisfiable();
+            // The key does not tell where in their activities the accesses are, and a snapshot depends on that.
+            if !differ || !query.encoder.has_used_snapshot() {
+                self.differ.insert(key, differ);
+            }
+            differ
         })
     }
 }
@@ -422,8 +430,10 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
         }
         verdict.confidence = Confidence::Possible;
         for side in sides {
+            given.push(self.encoder.passes_earlier_loops(side));
             self.goals.push(self.encoder.surely_reaches(side));
         }
+        self.goals.push(self.encoder.completes_tries());
         let goals: Vec<_> =
             self.goals.clone().into_iter().map(|goal| without_guesses(self, goal)).chain(given).collect();
         // Values that rest on a guess may never occur, so they are not shown.
@@ -521,7 +531,7 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
     }
 
     fn witness(&mut self, solution: &Solution) -> Witness {
-        let mut witness = Witness::default();
+        let mut witness = Witness { needs: self.encoder.inputs_in(solution), ..Witness::default() };
         for (side, found) in self.sides.into_iter().zip(&mut witness.iterations) {
             for iteration in
                 self.encoder.iterations_around(side.iteration).collect::<Vec<_>>().into_iter().rev()

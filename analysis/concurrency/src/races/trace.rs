@@ -17,6 +17,7 @@ use super::term::{Conditions, Location, Slot, Sort, Term, TermId, Terms};
 use crate::base::{Base, ObjectId, indices};
 use crate::ledger::{Assumption, RaceGap};
 use crate::semantics::extent::Extent;
+use crate::semantics::inputs::Input;
 
 indices! {
     /// A [`Node`].
@@ -81,6 +82,11 @@ pub struct Trace {
     pub initialisers_by_place: FxHashSet<NodeId>,
     /// The user's own `throw` statements; in order.
     pub throws: Vec<Throw>,
+    /// For the unknown that says whether a user's `try` throws: what can fail in its body, besides those.
+    pub failures: FxHashMap<TermId, Failures>,
+    /// When anything can throw; in order.
+    pub fallible: Vec<Time>,
+    pub inputs: FxHashMap<TermId, Input>,
     /// In order.
     pub collectives: Vec<Collective>,
     pub members: Vec<TeamMember>,
@@ -472,6 +478,13 @@ pub struct Throw {
     pub caught: Time,
     /// The library catches it, and may throw it again in another activity, as a future does.
     pub is_relayed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Failures {
+    /// What holds at the start of the `try`.
+    pub entry: Conditions,
+    pub throws: Vec<Throw>,
 }
 
 impl Trace {

@@ -3,6 +3,7 @@
 mod built_in;
 mod calls;
 mod control;
+mod failures;
 mod handovers;
 mod heap;
 mod integers;
@@ -94,6 +95,10 @@ struct Context {
     initialising: Conditions,
     /// In a `finally` that runs because of an exception, and that is also traced without one.
     unwinding: bool,
+    /// How often the `finally` blocks around the statement have it traced.
+    copies: usize,
+    /// A handler of the user's is around it.
+    in_try: bool,
 }
 
 impl Context {
@@ -108,6 +113,8 @@ impl Context {
         in_static: false,
         initialising: Conditions::NONE,
         unwinding: false,
+        copies: 1,
+        in_try: false,
     };
 }
 
@@ -168,6 +175,8 @@ struct Tracer<'a> {
     /// When `at` last copied objects. A copy lacks what is stored in its original later.
     last_copy: Time,
     knows_every_clock: bool,
+    /// What can fail in the user's `try` blocks that are under way.
+    failures: Vec<Throw>,
 }
 
 impl<'a> Tracer<'a> {
@@ -206,6 +215,9 @@ impl<'a> Tracer<'a> {
             assumptions: FxHashSet::default(),
             initialisers_by_place: FxHashSet::default(),
             throws: Vec::new(),
+            failures: FxHashMap::default(),
+            fallible: Vec::new(),
+            inputs: FxHashMap::default(),
             collectives: Vec::new(),
             members: Vec::new(),
             one_to_one: Vec::new(),
@@ -278,6 +290,7 @@ impl<'a> Tracer<'a> {
 
             last_copy: 0,
             knows_every_clock: true,
+            failures: Vec::new(),
         }
     }
 
@@ -487,13 +500,13 @@ impl<'a> Tracer<'a> {
             StmtKind::Check(Check::InBounds { index, length }) => {
                 let (index, length) = (self.operand(index), self.operand(length));
                 let fact = self.in_bounds(index, length);
-                self.assume(fact);
+                self.pass_check(fact);
             }
             StmtKind::Check(Check::NonZero(divisor)) => {
                 let divisor = self.operand(divisor);
                 let is_zero = self.trace.terms.binary(Op::Equal, divisor, Terms::ZERO);
                 let fact = self.trace.terms.not(is_zero);
-                self.assume(fact);
+                self.pass_check(fact);
             }
             // Of any other reference, the fact would cost more than it tells.
             StmtKind::Check(Check::NotNull(object)) => {
@@ -503,12 +516,16 @@ impl<'a> Tracer<'a> {
                 {
                     let is_null = terms.binary(Op::Same, object, Terms::NULL);
                     let fact = terms.not(is_null);
-                    self.assume(fact);
+                    self.pass_check(fact);
+                } else if self.exact_class(object).is_none()
+                    && self.trace.stores.values().next_back().is_none_or(|it| it.location.object != object)
+                {
+                    self.note_fallible();
                 }
             }
             StmtKind::Barrier(_) => {}
             StmtKind::Throw(_) => {
-                self.tally.throws += 1;
+                self.note_throw();
                 if self.base.is_written_throw(stmt) {
                     let at = self.point();
                     self.trace.throws.push(Throw { at, caught: Time::MAX, is_relayed: false });

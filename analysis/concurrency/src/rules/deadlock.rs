@@ -28,12 +28,13 @@ pub(crate) fn check(findings: &mut Findings) -> Deadlocks {
 
     let outcome = deadlocks::find(trace, findings.logic, Purpose::Search);
     for deadlock in &outcome.deadlocks {
+        let certain = deadlock.witness.as_ref().is_some_and(|witness| findings.stands(witness));
         let finding = match &deadlock.links[..] {
-            [only] => unsatisfiable_wait::finding(findings, only, deadlock.certain),
+            [only] => unsatisfiable_wait::finding(findings, only, certain),
             [waiter, end] if matches!(trace.waits[end.wait].kind, WaitKind::End) => {
                 leaked_lock::finding(findings, &trace.waits[waiter.wait], &trace.waits[end.wait])
             }
-            _ => wait_cycle::finding(findings, deadlock),
+            _ => wait_cycle::finding(findings, deadlock, certain),
         };
         findings.add(finding);
     }

@@ -4,6 +4,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use xten_source::{Diagnostic, SourceMap, Span};
 
+use crate::semantics::inputs::Inputs;
+use crate::simulation::{Replay, Replayer};
 use crate::waits::logic::{Likelihood, Logic};
 use crate::waits::trace::{ActivityId, Point, SpotId, Trace};
 
@@ -16,13 +18,19 @@ pub(crate) struct Findings<'a> {
     pub sources: &'a SourceMap,
     pub trace: &'a Trace,
     pub logic: &'a mut Logic,
+    replayer: Replayer<'a>,
     /// A statement is met once for each call and iteration, and reported once: at its worst.
     found: IndexMap<(&'static str, Span, Span), Diagnostic, FxBuildHasher>,
 }
 
 impl<'a> Findings<'a> {
-    pub fn new(sources: &'a SourceMap, trace: &'a Trace, logic: &'a mut Logic) -> Self {
-        Self { sources, trace, logic, found: IndexMap::default() }
+    pub fn new(
+        sources: &'a SourceMap,
+        trace: &'a Trace,
+        logic: &'a mut Logic,
+        replayer: Replayer<'a>,
+    ) -> Self {
+        Self { sources, trace, logic, replayer, found: IndexMap::default() }
     }
 
     /// `None` if it cannot happen, and else whether it is certain to for some input.
@@ -30,8 +38,17 @@ impl<'a> Findings<'a> {
         match self.logic.judge(&[point.guard]) {
             Likelihood::Impossible => None,
             Likelihood::Possible => Some(false),
-            Likelihood::Certain => Some(!self.trace.is_all_in_gaps && !self.trace.may_exit),
+            Likelihood::Certain(values) => Some(
+                !self.trace.is_all_in_gaps
+                    && !self.trace.may_exit
+                    && self.stands(&values.of_inputs(&self.trace.inputs)),
+            ),
         }
+    }
+
+    /// Whether running the program leaves an error with this witness standing.
+    pub fn stands(&mut self, witness: &Inputs) -> bool {
+        self.replayer.replay(witness) != Replay::Refuted
     }
 
     pub fn add(&mut self, finding: Diagnostic) {

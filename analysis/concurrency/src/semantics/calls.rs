@@ -1,6 +1,9 @@
 //! The one resolution of calls. A call runs a body, a model, or something unknown, and never nothing.
 
-use xten_ir::{Callee, FuncId, Model, Opaque, Operand, Program, SelectorId, SiteId, Stmt, StmtKind};
+use xten_ir::{
+    Callee, ClassId, ClassKind, Copying, FuncId, Model, Opaque, Operand, Program, SelectorId, SiteId, Stmt,
+    StmtKind, Ty,
+};
 use xten_source::Name;
 
 use crate::base::{Base, InstanceId};
@@ -79,6 +82,23 @@ impl Base<'_> {
         self.points_to(caller, receiver).iter().any(is_outside).then(|| Unknown::Outside(name()))
     }
 
+    /// Whether only the compiled program knows if two references are one object. It shares some strings, and the
+    /// closures of one expression that capture nothing.
+    pub(crate) fn may_share_identity(&self, instance: InstanceId, operands: [Operand; 2]) -> bool {
+        let classes = operands.map(|operand| {
+            let is_text = operand != Operand::NULL
+                && self.function(instance).type_of(operand) == Ty::Ref(Program::STRING);
+            let targets = self.points_to(instance, operand).iter().map(|&it| self.object(it).class);
+            targets.chain(is_text.then_some(Program::STRING))
+        });
+        let is_shared = |&class: &ClassId| {
+            let declared = &self.program.classes[class];
+            class == Program::STRING || (declared.kind == ClassKind::Closure && declared.fields.is_empty())
+        };
+        let [one, other] = classes;
+        one.filter(is_shared).any(|class| other.clone().any(|it| it == class))
+    }
+
     /// Some unknown code that the statement itself can call.
     pub(crate) fn unknown_callee(&self, caller: InstanceId, stmt: &Stmt) -> Option<Unknown> {
         let StmtKind::Call { callee, args, .. } = &stmt.kind else { return None };
@@ -96,4 +116,14 @@ impl Base<'_> {
             }
         })
     }
+}
+
+/// The methods that the runtime calls to copy an object.
+pub(crate) fn copying_methods(program: &Program) -> impl Iterator<Item = FuncId> {
+    let methods = program.classes.values().flat_map(|class| match class.copying {
+        Copying::Fields { after } => [after, None],
+        Copying::Custom { write, read } => [Some(write), Some(read)],
+        Copying::Refused => [None, None],
+    });
+    methods.flatten()
 }

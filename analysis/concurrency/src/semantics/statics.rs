@@ -4,9 +4,10 @@
 //! apart from the program. This module tells which are not like that.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xten_ir::{Callee, FunctionKind, StmtKind};
+use xten_ir::{Area, Callee, FunctionKind, Operand, Stmt, StmtKind};
 
-use crate::base::footprint::{Slot, for_each_reachable, reachable, reads, writes};
+use super::calls::copying_methods;
+use crate::base::footprint::{Slot, closure, for_each_reachable, is_handle, reachable, reads, slots, writes};
 use crate::base::{Base, InstanceId, ObjectId};
 
 pub(crate) type Locations = FxHashSet<(ObjectId, Slot)>;
@@ -24,7 +25,9 @@ pub(crate) fn interference(base: &Base) -> FxHashMap<InstanceId, Locations> {
         return FxHashMap::default();
     }
     let mut changed: Locations = touched.iter().flat_map(|(_, [_, written])| written).copied().collect();
-    let bodies = base.entries().iter().map(|&entry| (entry, &base.function(entry).body[..])).collect();
+    let copying = copying_methods(base.program).filter_map(|method| base.uncalled(method));
+    let bodies =
+        base.entries().iter().copied().chain(copying).map(|it| (it, &base.function(it).body[..])).collect();
     for_each_reachable(base, bodies, &mut FxHashSet::default(), &mut |instance, stmt| {
         changed.extend(writes(base, instance, stmt))
     });
@@ -45,9 +48,26 @@ fn touched_elsewhere(base: &Base, initialiser: InstanceId) -> [Locations; 2] {
             roots.extend(results.iter().flat_map(|&result| base.points_to(instance, result.into())));
         }
         touched[0].extend(reads(base, instance, stmt));
+        touched[0].extend(copied_by(base, instance, stmt));
         touched[1].extend(writes(base, instance, stmt));
     });
     let elsewhere = reachable(base, roots);
     touched.iter_mut().for_each(|locations| locations.retain(|(object, _)| elsewhere.contains(object)));
     touched
+}
+
+/// The locations that the statement reads in order to copy them.
+fn copied_by(base: &Base, instance: InstanceId, stmt: &Stmt) -> Vec<(ObjectId, Slot)> {
+    let graphs = stmt.accesses(base.function(instance)).into_iter().filter(|it| it.area == Area::Graph);
+    let mut roots: Vec<Operand> = graphs.map(|it| it.holder).collect();
+    if let StmtKind::At(region) = &stmt.kind {
+        roots.extend(region.captures.iter().chain(&region.results).map(|it| it.from));
+    }
+    let roots = roots.into_iter().flat_map(|it| base.points_to(instance, it)).copied().collect();
+    let objects = closure(base, roots, |_, slot| !is_handle(base, slot));
+    objects
+        .into_iter()
+        .flat_map(|object| slots(base, object).map(move |slot| (object, slot)))
+        .filter(|&(_, slot)| !matches!(slot, Slot::Field(field) if !base.program.fields[field].mutable))
+        .collect()
 }

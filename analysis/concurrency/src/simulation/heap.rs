@@ -334,6 +334,7 @@ impl Machine<'_> {
         }
         let mut slots = self.objects[id as usize].slots.clone();
         self.spend(1 + slots.len() / 2)?;
+        self.has_counted_arguments |= value == self.arguments;
         if value == self.arguments || (declared.synchronizer && declared.model != Some(xten_ir::Model::Clock))
         {
             self.forbid_in_proof()?;

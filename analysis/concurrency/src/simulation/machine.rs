@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 use xten_ir::{Const, FuncId, Function, Local, Operand, Program, SiteId, StaticId};
 
-use super::Input;
 use super::control::Control;
 use super::heap::{Datum, Object, ObjectId};
 use super::lock_order::Nesting;
@@ -14,6 +13,7 @@ use super::synchronizers::{Clock, Place, Registration, Wait};
 use crate::base::Base;
 
 const DEEPEST_CALLS: usize = 2_000;
+const THREADS_PER_PLACE: i64 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -21,7 +21,9 @@ pub enum Stop {
     Stuck,
     /// Two members of a team have met in different collectives.
     Mismatch,
-    /// The run needs what the machine lacks, or has met a fault that other rules report.
+    /// It has a race, misuses a clock, or does what is illegal in `atomic`.
+    Faulty,
+    /// It needs what the machine lacks.
     Abandoned,
     /// It is out of steps.
     Exhausted,
@@ -38,7 +40,7 @@ pub const ROOT_FINISH: usize = 0;
 pub struct Machine<'p> {
     pub base: &'p Base<'p>,
     pub program: &'p Program,
-    pub input: Input,
+    pub threads_per_place: i64,
     pub steps: i64,
     pub objects: Vec<Object>,
     pub activities: Vec<Activity<'p>>,
@@ -66,8 +68,10 @@ pub struct Machine<'p> {
     pub is_hurried: bool,
     /// A proof does not track them.
     pub nestings: BTreeSet<Nesting>,
-    /// Set if the run is to stand for every input. It is then abandoned at a race, and the machine makes up no value.
+    /// Set if the run is to stop at a race.
     pub order: Option<Order>,
+    /// The run is to stand for every input, so the machine makes up no value.
+    pub is_proving: bool,
 }
 
 #[derive(Clone, Default)]
@@ -126,7 +130,7 @@ pub enum Results<'p> {
 }
 
 impl<'p> Machine<'p> {
-    pub fn new(base: &'p Base<'p>, input: Input, steps: i64) -> Self {
+    pub fn new(base: &'p Base<'p>, places: u32, steps: i64) -> Self {
         let scope =
             Scope { place: 0, finish: ROOT_FINISH, implicit_clock: Datum::NULL, collector: (Datum::NULL, 0) };
         let main = Activity {
@@ -144,7 +148,7 @@ impl<'p> Machine<'p> {
         Self {
             base,
             program: base.program,
-            input,
+            threads_per_place: THREADS_PER_PLACE,
             steps,
             objects: Vec::new(),
             activities: vec![main],
@@ -153,7 +157,7 @@ impl<'p> Machine<'p> {
             may_switch: false,
             finishes: vec![Finish { unfinished: 1, ..Finish::default() }],
             clocks: Vec::new(),
-            places: vec![Place::default(); input.places as usize],
+            places: vec![Place::default(); places as usize],
             statics: FxHashMap::default(),
             place_locals: FxHashMap::default(),
             nanoseconds: 1 << 50,
@@ -166,13 +170,13 @@ impl<'p> Machine<'p> {
             is_hurried: false,
             nestings: BTreeSet::new(),
             order: None,
+            is_proving: false,
         }
     }
 
-    pub fn start(&mut self) -> Step {
+    pub fn start(&mut self, arguments: &[impl AsRef<str>]) -> Step {
         let main = self.program.entries[0];
-        let texts =
-            self.input.arguments.iter().map(|text| self.new_text(Some(text.encode_utf16().collect())));
+        let texts = arguments.iter().map(|text| self.new_text(Some(text.as_ref().encode_utf16().collect())));
         let texts = texts.collect();
         self.arguments = self.rail_for(main, texts)?;
         self.call(main, &[self.arguments], Results::Assigned(&[]))
@@ -183,18 +187,14 @@ impl<'p> Machine<'p> {
         if self.steps < 0 { Err(Stop::Exhausted) } else { Ok(()) }
     }
 
-    pub fn is_proving(&self) -> bool {
-        self.order.is_some()
-    }
-
     /// A value that the outside world chooses: this one, unless the run stands for all.
     pub fn made_up(&self, value: Datum) -> Datum {
-        if self.is_proving() { Datum::Unknown } else { value }
+        if self.is_proving { Datum::Unknown } else { value }
     }
 
     /// For what one run can show, and a proof does not cover.
     pub fn forbid_in_proof(&self) -> Step {
-        if self.is_proving() { Err(Stop::Abandoned) } else { Ok(()) }
+        if self.is_proving { Err(Stop::Abandoned) } else { Ok(()) }
     }
 
     pub fn activity(&mut self) -> &mut Activity<'p> {

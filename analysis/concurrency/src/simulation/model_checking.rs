@@ -8,15 +8,15 @@
 //! a few that meet often.
 
 mod fingerprint;
-mod schedules;
+pub(super) mod schedules;
 mod states;
 
 use xten_ir::{Callee, StmtKind, SyncOp};
 
+use super::SCANS_PER_STEP;
 use super::machine::{ActivityId, Machine, ROOT_FINISH, Step, Stop};
 use super::order::{Channel, Order};
 use super::synchronizers::Wait;
-use super::{Input, SCANS_PER_STEP};
 use crate::base::{Base, Effects};
 use crate::{ClockRules, MemoryModel, Options};
 
@@ -66,7 +66,9 @@ pub(crate) fn print_searches(base: &Base, options: &Options) -> String {
         Ok(()) => "no run has a fault",
         Err(Stop::Stuck | Stop::Mismatch) => "a run gets stuck",
         Err(Stop::Exhausted) => "out of steps",
-        Err(Stop::Abandoned | Stop::Ended) => "a run has a fault, or needs what the machine lacks",
+        Err(Stop::Faulty | Stop::Abandoned | Stop::Ended) => {
+            "a run has a fault, or needs what the machine lacks"
+        }
     };
     format!(
         "schedules: {}\nstates: {}\n",
@@ -75,8 +77,19 @@ pub(crate) fn print_searches(base: &Base, options: &Options) -> String {
     )
 }
 
-/// What makes a machine with so many steps, at the start of `main`.
+/// What makes a machine for a proof, with so many steps, at the start of `main`.
 fn starter<'p>(base: &'p Base<'p>, options: &Options) -> Option<impl Fn(i64) -> Step<Machine<'p>>> {
+    let order = initial_order(base, options)?;
+    Some(move |steps| {
+        base.stop_if_cancelled();
+        let mut machine =
+            Machine { order: Some(order.clone()), is_proving: true, ..Machine::new(base, 1, steps) };
+        machine.start(&[""; 0]).map(|()| machine)
+    })
+}
+
+/// `None` if the machine cannot tell the program's faults.
+pub(super) fn initial_order(base: &Base, options: &Options) -> Option<Order> {
     let (mut has_attempts, mut has_blocks) = (false, false);
     for stmt in base.program.functions.values().flat_map(|function| &function.body) {
         stmt.walk(&mut |stmt| {
@@ -88,15 +101,8 @@ fn starter<'p>(base: &'p Base<'p>, options: &Options) -> Option<impl Fn(i64) -> 
     // The machine orders `atomic` blocks as the standard model does, and knows only X10's own rules for clocks.
     let is_modelled = (!has_blocks || options.memory_model == MemoryModel::Standard)
         && (!has_clocks || options.clocks == ClockRules::X10);
-    if base.program.is_library || base.program.entries.len() != 1 || !is_modelled {
-        return None;
-    }
-    Some(move |steps| {
-        base.stop_if_cancelled();
-        let mut machine = Machine::new(base, Input { places: 1, arguments: &[] }, steps);
-        machine.order = Some(Order::new(has_attempts));
-        machine.start().map(|()| machine)
-    })
+    (!base.program.is_library && base.program.entries.len() == 1 && is_modelled)
+        .then(|| Order::new(has_attempts))
 }
 
 impl Machine<'_> {
@@ -112,7 +118,11 @@ impl Machine<'_> {
             }
             Wait::Latch(latch) | Wait::TimedLatch(latch) => Some(on(Channel::Object(latch), false)),
             Wait::Turn { object, writes } => Some(on(Channel::Object(object), writes)),
-            Wait::Notification { .. } | Wait::Phase(_) | Wait::Children(_) | Wait::Static(_) => None,
+            Wait::Notification { .. }
+            | Wait::Phase(_)
+            | Wait::Children(_)
+            | Wait::Static(_)
+            | Wait::EndOfProcess => None,
         }
     }
 
@@ -135,7 +145,13 @@ impl Machine<'_> {
         let may_time_out = |id: ActivityId| matches!(self.activities[id].wait, Some(Wait::TimedLatch(_)));
         let ready: Vec<_> =
             self.live.iter().copied().filter(|&id| self.can_run(id) || may_time_out(id)).collect();
+        let exits = |&id: &ActivityId| self.activities[id].wait == Some(Wait::EndOfProcess);
         match (ready.is_empty(), self.live.is_empty()) {
+            _ if !self.is_proving
+                && (self.finishes[ROOT_FINISH].unfinished == 0 || self.live.iter().any(exits)) =>
+            {
+                Ok(ready)
+            }
             (true, false) => Err(Stop::Stuck),
             // The report of an uncaught exception is not run.
             (true, true) if !self.finishes[ROOT_FINISH].thrown.is_empty() => Err(Stop::Abandoned),

@@ -230,7 +230,7 @@ impl Machine<'_> {
         }
     }
 
-    /// Abandons the run if the access races.
+    /// Stops the run if the access races.
     pub fn access(&mut self, object: ObjectId, slots: Range<usize>, writes: bool) -> Step {
         if writes {
             self.note_write(object);
@@ -255,7 +255,11 @@ impl Machine<'_> {
                 }
             };
             if !is_ordered {
-                return Err(Stop::Abandoned);
+                return Err(if initialiser.is_some() || location.must_not_change {
+                    Stop::Abandoned
+                } else {
+                    Stop::Faulty
+                });
             }
             location.must_not_change |= initialiser.is_some();
             if writes {

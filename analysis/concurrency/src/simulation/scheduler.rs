@@ -54,9 +54,15 @@ impl Scheduler {
 }
 
 impl<'p> Machine<'p> {
-    pub fn run(&mut self, schedule: u64, delay: Option<Delay>, skipper: &mut Skipper<'p>) -> Stop {
+    pub fn run(
+        &mut self,
+        arguments: &[&str],
+        schedule: u64,
+        delay: Option<Delay>,
+        skipper: &mut Skipper<'p>,
+    ) -> Stop {
         let mut scheduler = Scheduler { schedule, random: schedule, turn: 0, delay, delayed: 0 };
-        let (mut outcome, mut computed) = (self.start(), 0_u32);
+        let (mut outcome, mut computed) = (self.start(arguments), 0_u32);
         loop {
             if let Err(stop) = outcome {
                 return stop;

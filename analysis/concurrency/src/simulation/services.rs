@@ -6,8 +6,7 @@ use xten_ir::effects::{EXIT, PLACE_COUNT};
 use super::built_in::on_reals;
 use super::heap::Datum;
 use super::machine::{Machine, Step, Stop, truth};
-
-const THREADS_PER_PLACE: i64 = 2;
+use super::synchronizers::Wait;
 
 impl Machine<'_> {
     pub fn service(&mut self, name: &str, is_pure: bool, args: &[Datum], result: Option<Ty>) -> Step<Datum> {
@@ -15,9 +14,9 @@ impl Machine<'_> {
         Ok(match name {
             PLACE_COUNT => {
                 self.has_counted_places = true;
-                self.made_up(number(self.input.places.into()))
+                self.made_up(number(self.places.len() as i64))
             }
-            "threads_per_place" => self.made_up(number(THREADS_PER_PLACE)),
+            "threads_per_place" => self.made_up(number(self.threads_per_place)),
             "activity_id" => self.made_up(number(self.running as i64 + 1)),
             "cluster_takes" => truth(false),
             "env_variable" => self.forbid_in_proof().map(|()| Datum::NULL)?,
@@ -29,6 +28,11 @@ impl Machine<'_> {
                 let millis = args.first().map_or(Ok(0), |millis| millis.number())?;
                 self.nanoseconds = self.nanoseconds.saturating_add(millis.max(0).saturating_mul(1_000_000));
                 self.may_switch = true;
+                Datum::Unknown
+            }
+            // The other activities can get arbitrarily far before the process ends.
+            EXIT if self.order.is_some() && !self.is_proving => {
+                self.wait(Wait::EndOfProcess);
                 Datum::Unknown
             }
             EXIT => return Err(Stop::Ended),
@@ -58,7 +62,7 @@ impl Machine<'_> {
             "math_hypot" => on_reals(args, f64::hypot),
             "math_pow" => on_reals(args, f64::powf),
             _ if !is_pure => return Err(Stop::Abandoned),
-            _ if self.is_proving() && args.iter().any(|&arg| self.is_object(arg)) => {
+            _ if self.order.is_some() && args.iter().any(|&arg| self.is_object(arg)) => {
                 return Err(Stop::Abandoned);
             }
             _ if matches!(result, Some(Ty::Ref(_))) => {
@@ -98,9 +102,10 @@ impl Machine<'_> {
         let (text, number) = (|at: usize| self.units(args[at]), |at: usize| args[at].number().ok());
         // Any other spelling is left unknown.
         let decimal = || {
-            let value: u32 =
+            let value: i64 =
                 String::from_utf16(text(0)?).ok().filter(|it| !it.starts_with('+'))?.parse().ok()?;
-            (number(1)? == 10 && u64::from(value) <= number(3)? as u64).then_some(i64::from(value))
+            let range = i128::from(number(2)?)..=i128::from(number(3)? as u64);
+            (number(1)? == 10 && range.contains(&value.into())).then_some(value)
         };
         Some(match name {
             "string_equals" => (text(0)? == text(1)?).into(),

@@ -78,7 +78,7 @@ impl Machine<'_> {
             Wait::Place { tested_at: Some(_) } => Blocker::Condition,
             Wait::Place { tested_at: None } => Blocker::Atomic,
             Wait::Static(_) => Blocker::Initialiser,
-            Wait::Turn { .. } => return None,
+            Wait::Turn { .. } | Wait::EndOfProcess => return None,
         };
         Some((blocker, activity.scope.place))
     }

@@ -62,6 +62,8 @@ pub enum Wait {
         tested_at: Option<u64>,
     },
     Static(StaticId),
+    /// It has called `exit`.
+    EndOfProcess,
     /// To do something that never blocks, but whose order among the operations on the object is chosen.
     Turn {
         object: ObjectId,
@@ -97,6 +99,7 @@ impl Machine<'_> {
             }
             Wait::Static(id) => self.statics[&(activity.scope.place, id)].is_some(),
             Wait::Turn { .. } => true,
+            Wait::EndOfProcess => false,
         })
     }
 
@@ -130,7 +133,7 @@ impl Machine<'_> {
             Some(Wait::Latch(latch) | Wait::TimedLatch(latch)) => self.acquire(Channel::Object(latch)),
             Some(Wait::Children(finish)) => self.acquire(Channel::Finish(finish)),
             Some(Wait::Turn { .. }) => self.activity().has_turn = true,
-            Some(Wait::Static(_)) | None => {}
+            Some(Wait::Static(_) | Wait::EndOfProcess) | None => {}
         }
     }
 
@@ -257,7 +260,7 @@ impl Machine<'_> {
                 self.activity().clocks.push(Registration { clock, phase: 1, has_resumed: false });
             }
             SyncOp::ClockResume | SyncOp::ClockAdvance => {
-                let held = self.registration(subject)?.ok_or(Stop::Abandoned)?;
+                let held = self.registration(subject)?.ok_or(Stop::Faulty)?;
                 self.resume(held);
                 if op == SyncOp::ClockAdvance {
                     let clock = self.activity().clocks[held].clock;
@@ -271,12 +274,12 @@ impl Machine<'_> {
                 }
             }
             SyncOp::ClockDrop => {
-                let held = self.registration(subject)?.ok_or(Stop::Abandoned)?;
+                let held = self.registration(subject)?.ok_or(Stop::Faulty)?;
                 self.deregister(held);
             }
             SyncOp::ClockRegistered => return Ok(truth(self.registration(subject)?.is_some())),
             SyncOp::ClockPhase => {
-                let held = self.registration(subject)?.ok_or(Stop::Abandoned)?;
+                let held = self.registration(subject)?.ok_or(Stop::Faulty)?;
                 return Ok(Datum::int(Ty::I32, self.activity().clocks[held].phase));
             }
         }
@@ -318,7 +321,7 @@ impl Machine<'_> {
     }
 
     pub fn forbid_in_atomic(&self) -> Step {
-        if self.is_in_atomic(self.running) { Err(Stop::Abandoned) } else { Ok(()) }
+        if self.is_in_atomic(self.running) { Err(Stop::Faulty) } else { Ok(()) }
     }
 
     pub fn leave_atomic(&mut self) {
@@ -388,7 +391,7 @@ impl Machine<'_> {
     pub fn register_child(&mut self, clocks: &[Datum]) -> Step<Vec<Registration>> {
         let mut inherited: Vec<Registration> = Vec::new();
         for &clock in clocks {
-            let held = self.registration(clock)?.ok_or(Stop::Abandoned)?;
+            let held = self.registration(clock)?.ok_or(Stop::Faulty)?;
             let held = self.activity().clocks[held];
             if inherited.iter().all(|other| other.clock != held.clock) {
                 self.clocks[held.clock].registered += 1;

@@ -111,9 +111,11 @@ impl<'a> Survey<'a, '_> {
         });
         for (instance, stmt) in self.reached_from(bodies.collect()) {
             let StmtKind::Throw(exception) = stmt.kind else { continue };
-            let thrown = self.base.points_to(instance, exception).iter().copied();
+            // One of the library's can have one of the user's for its cause.
+            let thrown = self
+                .copied_with(self.base.points_to(instance, exception).to_vec(), &mut FxHashSet::default());
             let own: Vec<_> =
-                thrown.filter(|&it| !self.base.sources.is_library(self.class(it).span)).collect();
+                thrown.into_iter().filter(|&it| !self.base.sources.is_library(self.class(it).span)).collect();
             if self.base.is_written_throw(stmt)
                 && self.copied_with(own, &mut FxHashSet::default()).into_iter().any(|it| self.has_state(it))
             {

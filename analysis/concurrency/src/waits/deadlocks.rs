@@ -17,6 +17,7 @@ mod search;
 use xten_omega::{Linear, Var};
 
 use crate::ledger::{Cause, Ledger, Obstacle, WaitGap};
+use crate::semantics::inputs::Inputs;
 use crate::waits::Purpose;
 use crate::waits::logic::{Guard, Logic, Precision, Substitution, Value};
 use crate::waits::trace::{ActivityId, FinishId, Point, SpotId, Trace, WaitKind};
@@ -64,8 +65,8 @@ impl Deadlocks {
 
 pub(crate) struct Deadlock {
     pub links: Vec<Link>,
-    /// It happens under every schedule, for some input.
-    pub certain: bool,
+    /// An input for which it happens under every schedule.
+    pub witness: Option<Inputs>,
     /// The links are a stretch of a ring of many activities, which was not followed all the way round.
     pub is_ring: bool,
 }

@@ -181,6 +181,7 @@ impl<'a> Tracer<'a> {
             trace: Trace {
                 activities: vec![Activity::root()],
                 is_library: base.program.is_library,
+                has_hazards: !relevance.hazards.is_empty(),
                 has_other_atomic_steps: relevance.atomic_regions > 1,
                 ..Trace::default()
             },

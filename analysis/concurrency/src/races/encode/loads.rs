@@ -190,6 +190,7 @@ impl Encoder<'_, '_> {
         let is_reset = |store: &&Store| {
             store.location == load.location
                 && store.at.time < start
+                && (store.at.place == load.at.place || !self.known.is_per_place(load.location.object))
                 && trace.is_within(round, store.at.node)
                 && trace.terms.common_tail(store.at.known.branches, load.at.known.branches)
                     == store.at.known.branches

@@ -1,10 +1,12 @@
 //! That a run gets as far as an access. Only a race that is called certain needs this.
 
 use super::iterations::IterationKind;
-use super::{Encoder, Iteration, IterationId, Side};
+use super::{Encoder, Iteration, IterationId, Key, Side};
 use crate::races::formula::{FormulaId, GUESS, TRUE};
-use crate::races::term::{Conditions, Op, Term, TermId};
+use crate::races::solver::Solution;
+use crate::races::term::{Conditions, Op, Slot, Term, TermId};
 use crate::races::trace::{NodeId, NodeKind, Throw};
+use crate::semantics::inputs::{Input, Inputs};
 
 /// How many of the latest `throw`s are looked at, and how many of those are kept from happening.
 const THROWS_SEARCHED: usize = 256;
@@ -13,10 +15,89 @@ const THROWS: usize = 16;
 const CONDITIONS: usize = 8;
 /// How many terms of a bound are looked at.
 const LINEAR_TERMS: usize = 32;
+/// How many of the latest loops are searched for checks that bound an input, and how many are used.
+const LOOPS_SEARCHED: usize = 256;
+const LOOPS: usize = 3;
 
 impl Encoder<'_, '_> {
     pub fn surely_reaches(&mut self, side: Side) -> FormulaId {
         let parts = [self.sparingly(|this| this.stays_in_loops(side)), self.passes_throws(side)];
+        self.formulas.all(parts)
+    }
+
+    /// The values of the inputs that the formulas mention.
+    pub fn inputs_in(&self, solution: &Solution) -> Inputs {
+        let inputs = self.known.trace.inputs.iter();
+        let named =
+            inputs.filter_map(|(&term, &input)| Some((input, self.values.get(&(term, IterationId::ROOT))?)));
+        // In a program with a `main`, the only rail from outside is that of its arguments.
+        let lengths = self.applications.get(&Key::Given(Slot::Length)).into_iter().flatten();
+        let all = named.chain(lengths.take(1).map(|(_, length)| (Input::ArgumentCount, length)));
+        all.filter_map(|(input, value)| Some((input, solution.value(&self.formulas, &value[0])?))).collect()
+    }
+
+    /// That nothing fails in a `try` which the formulas take to come to its end.
+    pub fn completes_tries(&mut self) -> FormulaId {
+        let (mut parts, mut seen) = (Vec::new(), Vec::new());
+        // The conditions of one failure can mention another `try`.
+        loop {
+            let is_new = |key: &&(TermId, IterationId)| {
+                self.known.trace.failures.contains_key(&key.0) && !seen.contains(*key)
+            };
+            let Some(&(term, iteration)) = self.values.keys().filter(is_new).min() else { break };
+            seen.push((term, iteration));
+            let thrown = self.number(term, iteration);
+            let failures = self.known.trace.failures[&term].clone();
+            let mut avoided = Vec::from_iter((failures.throws.len() > THROWS).then_some(GUESS));
+            for throw in failures.throws.iter().take(THROWS) {
+                avoided.push(self.avoids(
+                    throw,
+                    self.nearest_iteration(iteration, throw.at.node),
+                    failures.entry,
+                ));
+            }
+            let cases = [self.formulas.at_most(1, thrown), self.formulas.all(avoided)];
+            parts.push(self.formulas.any(cases));
+        }
+        self.formulas.all(parts)
+    }
+
+    /// That the checks have passed in the last iteration of the earlier loops whose length the side's own
+    /// conditions speak of.
+    pub fn passes_earlier_loops(&mut self, side: Side) -> FormulaId {
+        let (trace, at) = (&self.known.trace, side.access.at);
+        let about = trace.terms.since(at.known.branches, Conditions::NONE).take(CONDITIONS);
+        let about = about.fold(0, |all, term| all | trace.terms[term].signature);
+        let is_passed = |&node: &NodeId| {
+            let common = trace.common_ancestor(node, at.node);
+            trace.scopes.get(&node).is_some_and(|scope| {
+                scope.bounds.is_some_and(|(_, last)| trace.terms[last].signature & about != 0)
+                    && !scope.breaks
+                    && !scope.repeats.is_empty()
+                    && trace.nodes[node].end < at.time
+                    && trace.terms.common_tail(scope.entry.branches, at.known.branches)
+                        == scope.entry.branches
+                    && trace
+                        .ancestors(node, common)
+                        .skip(1)
+                        .all(|it| matches!(trace.nodes[it].kind, NodeKind::At | NodeKind::Finish))
+            })
+        };
+        let started = trace.nodes.values().as_slice().partition_point(|node| node.start < at.time);
+        let latest = (0..started as u32).rev().take(LOOPS_SEARCHED).map(NodeId);
+        let mut parts = Vec::new();
+        for scope in latest.filter(is_passed).take(LOOPS).collect::<Vec<_>>() {
+            let parent = self.nearest_iteration(side.iteration, scope);
+            let Some(count) = self.trip_count(scope, parent) else { continue };
+            let last = self.add_iteration(scope, parent, count.clone() - 1, IterationKind::Real(0));
+            let info = &self.known.trace.scopes[&scope];
+            let (facts, entry) = (info.repeats[0].known.facts, info.entry.facts);
+            let cases = [
+                self.formulas.at_most(count, 0),
+                self.sparingly(|this| this.all_of(facts, entry, CONDITIONS, last)),
+            ];
+            parts.push(self.formulas.any(cases));
+        }
         self.formulas.all(parts)
     }
 

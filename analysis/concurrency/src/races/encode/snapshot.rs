@@ -23,6 +23,10 @@ impl Encoder<'_, '_> {
         self.snapshot.sides = sides.map(|side| (side.access.at, side.iteration)).into();
     }
 
+    pub fn has_used_snapshot(&self) -> bool {
+        self.applications.keys().any(|key| matches!(key, Key::Snapshot(_)))
+    }
+
     /// The function and arguments that give the load's value, if it sees the common heap.
     pub(super) fn in_snapshot(&mut self, load: &Load, iteration: IterationId) -> Option<(Key, Vec<Linear>)> {
         let trace = &self.known.trace;
@@ -109,7 +113,8 @@ impl Encoder<'_, '_> {
                     && at.node == store.at.node
                     && at.time < start
                     && !any_between(&times, at.time, start - 1)
-                    && !known.trace.throws.iter().any(|throw| (start..end).contains(&throw.at.time))
+                    && !any_between(&known.trace.fallible, start, end - 1)
+                    && !known.trace.cuts.iter().any(|(time, _)| (start..end).contains(time))
                     && !any_between(&known.trace.acquisitions, at.time, end);
                 is_undisturbed
                     && known.trace.terms[store.value].sort == Sort::Reference

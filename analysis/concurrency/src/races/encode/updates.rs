@@ -130,6 +130,7 @@ impl Encoder<'_, '_> {
         let branches = trace.terms.since(store.at.known.branches, made.branches);
         store.at.time < load.at.time
             && trace.is_within(store.at.node, made.node)
+            && (store.at.place == load.at.place || !made.in_static)
             && trace.nodes[load.at.node].activity == trace.nodes[made.node].activity
             && trace
                 .ancestors(made.node, NodeId::ROOT)

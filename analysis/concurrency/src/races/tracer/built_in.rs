@@ -6,6 +6,7 @@ use xten_ir::{Access, Area, Callee, ClassKind, Intrinsic, Operand, Stmt, Ty};
 use super::{Tracer, sort_of};
 use crate::races::term::{Function, Location, Op, Slot, Sort, TermId, Terms};
 use crate::races::trace::{Agent, UnknownKind};
+use crate::semantics::inputs::Input;
 
 impl<'a> Tracer<'a> {
     /// Gives the result, if it is known.
@@ -19,6 +20,9 @@ impl<'a> Tracer<'a> {
         let row = callee.effects()?;
         let mut accesses = stmt.accesses(self.activation.function);
         let mut value = None;
+        if !row.throws.is_empty() {
+            self.note_fallible();
+        }
         for &(from, to) in row.flows {
             let moved = [from, to]
                 .map(|end| if let End::Memory(part) = end { Some(part.at(operands)) } else { None });
@@ -132,7 +136,9 @@ impl<'a> Tracer<'a> {
         match (callee, nature) {
             (_, Nature::ShortCut) => Some(Terms::ZERO),
             (Callee::Service { name, .. }, Nature::MachineSize) => {
-                Some(self.apply(name, &[], Function::Machine))
+                let size = self.apply(name, &[], Function::Machine);
+                self.trace.inputs.insert(size, Input::of_service(name));
+                Some(size)
             }
             (Callee::Intrinsic(Intrinsic::Here), _) => {
                 self.tally.unpredictable += 1;
@@ -142,6 +148,10 @@ impl<'a> Tracer<'a> {
                 self.context.collector.map(|(_, place)| place)
             }
             (Callee::Intrinsic(Intrinsic::StringFromRail), _) => Some(Terms::TEXT),
+            (Callee::Intrinsic(Intrinsic::IdentityHash), _) => {
+                self.tally.unpredictable += 1;
+                None
+            }
             (Callee::Intrinsic(Intrinsic::SameValue), _) => {
                 let is_object = |value| {
                     let class = self.exact_class(value).map(|class| &self.base.program.classes[class]);

@@ -58,7 +58,7 @@ impl<'a> Tracer<'a> {
             calls::Target::Body(instance) | calls::Target::Modelled(instance, _) => instance,
         };
         if self.only_throws(instance) {
-            self.tally.throws += 1;
+            self.note_throw();
             return None;
         }
         if let Some(values) = self.closed_call(instance, args, results) {
@@ -94,6 +94,7 @@ impl<'a> Tracer<'a> {
         }
         self.tally.unpredictable += 1;
         self.gap(RaceGap::Call(unknown));
+        self.may_fail();
         Vec::new()
     }
 

@@ -8,6 +8,9 @@ use super::{Tally, Tracer, sort_of};
 use crate::races::term::{Conditions, Op, Sort, Term, TermId, Terms};
 use crate::races::trace::*;
 
+/// A cleanup is traced once for each way into it, unless the cleanups around it are traced more often than this.
+const MOST_COPIES: usize = 3;
+
 /// The tracer as it was at the start of a region that may be left by an exception.
 struct Protected {
     state: State,
@@ -102,7 +105,9 @@ impl<'a> Tracer<'a> {
 
     fn arm(&mut self, block: &'a [Stmt]) -> bool {
         let only_throws = self.block_only_throws(block);
-        self.tally.throws += u32::from(only_throws);
+        if only_throws {
+            self.note_throw();
+        }
         !only_throws && self.block(block)
     }
 
@@ -243,7 +248,14 @@ impl<'a> Tracer<'a> {
         let (is_library, first_throw) = (self.base.is_library(self.site), self.trace.throws.len());
         let protected = self.protect();
         let exits = self.activation.exits.len();
+        let (in_try, first_failure) = (self.context.in_try, self.failures.len());
+        self.context.in_try |= !is_library;
         let mut completed = self.block(body).then(|| self.state.clone());
+        self.context.in_try = in_try;
+        if !is_library {
+            let (entry, throws) = (protected.state.known.branches, self.failures.split_off(first_failure));
+            self.trace.failures.insert(protected.thrown, Failures { entry, throws });
+        }
         // What ran in the body ran whether or not the rest of it threw.
         let not_thrown = self.trace.terms.not(protected.thrown);
         for state in
@@ -274,7 +286,11 @@ impl<'a> Tracer<'a> {
         let end = self.block(body).then(|| self.state.clone());
         self.close(protected.node);
         let mut leaving = self.activation.exits.split_off(first_exit);
-        let has_twin = end.is_some() || !leaving.is_empty();
+        let (has_twin, copies) = (end.is_some() || !leaving.is_empty(), self.context.copies);
+        if copies > MOST_COPIES {
+            return self.clean_up_once(protected, (body, cleanup), end, leaving);
+        }
+        self.context.copies *= 1 + usize::from(end.is_some()) + usize::from(!leaving.is_empty());
         let outcome = end.and_then(|state| {
             self.state = state;
             let released = self.released.len();
@@ -301,7 +317,49 @@ impl<'a> Tracer<'a> {
         let was_unwinding = self.context.unwinding;
         self.context.unwinding |= has_twin;
         self.block(cleanup);
-        self.context.unwinding = was_unwinding;
+        (self.context.unwinding, self.context.copies) = (was_unwinding, copies);
         self.resume_from(outcome.into_iter().collect())
+    }
+
+    /// Joins all the ways into the cleanup, and parts them again after it.
+    fn clean_up_once(
+        &mut self,
+        protected: Protected,
+        (body, cleanup): (&[Stmt], &'a [Stmt]),
+        end: Option<State>,
+        leaving: Vec<Exit>,
+    ) -> bool {
+        let not_thrown = self.trace.terms.not(protected.thrown);
+        let (mut states, mut ways) = (Vec::new(), Vec::new());
+        for (target, mut state) in
+            leaving.into_iter().map(|it| (Some(it.target), it.state)).chain(end.map(|it| (None, it)))
+        {
+            state.known.branches = self.trace.terms.and_also(state.known.branches, not_thrown);
+            ways.push((
+                target,
+                state.known.branches,
+                state.variables.split_off(self.activation.layout.count),
+            ));
+            states.push(state);
+        }
+        self.unwind(protected, body);
+        states.push(self.state.clone());
+        self.resume_from(states);
+        let joined = self.state.known.branches;
+        if !self.block(cleanup) {
+            return false;
+        }
+        let (after, mut outcome) = (self.state.clone(), Vec::new());
+        let passed = self.trace.terms.beyond(after.known.branches, joined);
+        for (target, branches, returned) in ways {
+            self.state = after.clone();
+            self.state.known.branches = self.trace.terms.and_also(branches, passed);
+            self.state.variables.extend(returned);
+            match target {
+                Some(target) => _ = self.jump(target, &[]),
+                None => outcome.push(self.state.clone()),
+            }
+        }
+        self.resume_from(outcome)
     }
 }

@@ -178,6 +178,7 @@ impl Tracer<'_> {
             self.note_token(store);
             self.keep_section_loads(before, location, value);
         }
+        self.disturb_tokens(store.0 as usize);
     }
 
     /// Carries what the critical section has read over one of its own stores.
@@ -308,7 +309,10 @@ impl Tracer<'_> {
         if let Some(load) =
             self.load_from(read, location).filter(|_| self.section_loads.values().any(|&seen| seen == read))
         {
-            self.trace.loads[load].update = Some(store);
+            // In another region, as under a handler, the store need not follow the load.
+            if self.trace.loads[load].at.node == self.context.node {
+                self.trace.loads[load].update = Some(store);
+            }
             self.trace.stores[store].role = Role::Adds(amount);
         }
     }
@@ -416,7 +420,7 @@ impl Tracer<'_> {
         count: TermId,
     ) {
         let last = self.trace.terms.binary(Op::Sub, count, Terms::ONE);
-        let known = self.state.known;
+        let (known, first_store) = (self.state.known, self.trace.stores.len());
         if let (Some(_), Some([rail, Terms::ZERO])) = (from, to) {
             self.note_covered(rail, count);
         }
@@ -448,5 +452,6 @@ impl Tracer<'_> {
         self.scope(node).repeats.push(repeat);
         self.close(node);
         (self.state.known, self.state.memory) = (known, iteration);
+        self.disturb_tokens(first_store);
     }
 }

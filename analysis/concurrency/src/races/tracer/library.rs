@@ -9,6 +9,7 @@ use crate::ledger::{Assumption, RaceGap};
 use crate::races::term::{Location, Op, Slot, Sort, Term, TermId, Terms};
 use crate::races::trace::{Known, NodeId, Relation, Unknown, UnknownKind};
 use crate::semantics::extent::Extent;
+use crate::semantics::inputs::Input;
 
 /// What can bear on a race, in code whose results are not needed.
 const VISIBLE: Effects = Effects::SHARED_STATE.and(Effects::CONCURRENCY).and(Effects::OPAQUE);
@@ -104,6 +105,7 @@ impl Tracer<'_> {
 
     /// A number in one of `main`'s arguments is an input, and the same one each time. Any other is unknown.
     fn parse(&mut self, args: &[TermId], ty: Ty) -> TermId {
+        self.note_fallible();
         let argument = self.argument_index(args[0]).zip(self.trace.terms.as_int(args[1]));
         let value = match argument {
             None => self.unknown_of(ty),
@@ -116,6 +118,9 @@ impl Tracer<'_> {
                 self.trace.terms.leaf(Term::Unknown(id), Sort::Number, 0, &[])
             }),
         };
+        if let Some((index, 10)) = argument {
+            self.trace.inputs.insert(value, Input::Argument(index));
+        }
         let (least, greatest) = if ty.is_signed() { (args[2], args[3]) } else { (Terms::ZERO, args[2]) };
         // No size is near the limits of a `Long`, and such bounds only slow the solver.
         for (low, high, limit) in [(least, value, least), (value, greatest, greatest)] {
@@ -170,7 +175,11 @@ impl Tracer<'_> {
                 .intersects(Effects::READS | Effects::WRITES | Effects::CONCURRENCY | Effects::OPAQUE);
             let gives_floats =
                 !function.results.is_empty() && function.results.iter().all(|ty| ty.is_float());
-            return (is_pure && gives_floats && !self.context.in_static).then(Vec::new);
+            let is_closed = is_pure && gives_floats && !self.context.in_static;
+            if is_closed && effects.intersects(Effects::THROWS) {
+                self.may_fail();
+            }
+            return is_closed.then(Vec::new);
         }
         let is_integer = |ty: Ty| matches!(sort_of(ty), Sort::Number | Sort::Truth);
         let is_arithmetic = function.results.iter().all(|&ty| is_integer(ty))
@@ -178,7 +187,9 @@ impl Tracer<'_> {
                 || function.params.iter().all(|&param| is_integer(function.locals[param].ty))
                     && !self.layout(self.base.instance(callee).function).has_loop);
         let is_plain = |ty: &Ty| !ty.is_pointer() || *ty == Ty::Ref(Program::STRING);
+        // A struct is no object, and can still lead the library to the user's methods.
         let is_closed = function.results.iter().all(is_plain)
+            && !effects.intersects(Effects::USERS_CODE)
             && (self.is_console(args) || !effects.intersects(Effects::CONCURRENCY))
             && args
                 .iter()
@@ -188,6 +199,9 @@ impl Tracer<'_> {
             return None;
         }
         self.tally.unpredictable += u32::from(effects.intersects(Effects::EXTERNAL));
+        if effects.intersects(Effects::THROWS) && !self.is_console(args) {
+            self.may_fail();
+        }
         let mut result = |&result: &Local| {
             let value = self.any_value_of(result);
             let ty = self.activation.function.locals[result].ty;

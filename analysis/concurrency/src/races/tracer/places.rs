@@ -31,6 +31,8 @@ impl<'a> Tracer<'a> {
         let (place, site, home) = (self.operand(region.place), self.site, self.context.place);
         let hooks = self.read_originals(&region.captures);
         let node = self.open(NodeKind::At);
+        // Each place has its own objects of a static.
+        self.section_loads.clear();
         self.context.place = place;
         self.receive_copies(&region.captures, hooks, node);
         let completes = self.block(&region.body);
@@ -38,6 +40,7 @@ impl<'a> Tracer<'a> {
         let hooks = if completes { self.read_originals(&region.results) } else { Vec::new() };
         self.close(node);
         self.context.place = home;
+        self.section_loads.clear();
         if completes && !region.results.is_empty() {
             let way_back = self.open(NodeKind::Plain);
             self.close(way_back);

@@ -70,8 +70,9 @@ impl Tracer<'_> {
         self.context.place = self.unknown(Sort::Number, UnknownKind::Lost);
         let values = self.invoke(initialiser, &[], Some(self.origin()));
         self.close(node);
-        let differs_by_place =
-            self.tally.unpredictable != tally.unpredictable || self.interference.contains_key(&initialiser);
+        let differs_by_place = self.tally.unpredictable != tally.unpredictable
+            || self.tally.synchronized_loads != tally.synchronized_loads
+            || self.interference.contains_key(&initialiser);
         self.trace.initialisers_by_place.extend(differs_by_place.then_some(node));
         (self.state, self.context, self.calls, self.tally) = (state, context, calls, tally);
         // Its reader goes on only if it has not thrown.

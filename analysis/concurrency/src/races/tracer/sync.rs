@@ -66,6 +66,7 @@ impl<'a> Tracer<'a> {
                 && stores.iter().any(|store| store.location.slot == token.slot)
         };
         self.state.locks.retain(|held| !held.token.is_some_and(is_passed_on));
+        self.disturb_tokens(first_store);
         self.start_segment();
     }
 
@@ -311,7 +312,8 @@ impl<'a> Tracer<'a> {
 
     /// Drops the lock that was reached the same way, if there is one, or else all that may be this one.
     pub(super) fn give_up(&mut self, lock: TermId) -> bool {
-        let is_same = |held: &Held| held.token.is_none() && self.same_shape(held.lock, lock);
+        let is_same =
+            |held: &Held| held.token.is_none() && self.same_shape(held.lock, lock) && self.is_held_here(held);
         let alike: Vec<usize> =
             (0..self.state.locks.len()).filter(|&at| is_same(&self.state.locks[at])).collect();
         // Without a sure hold to take away, no other is left on its own condition.
@@ -327,6 +329,16 @@ impl<'a> Tracer<'a> {
             }
         }
         same.is_some()
+    }
+
+    /// Whether its term means the same object here as where it was taken. A static's does not at another place.
+    fn is_held_here(&self, held: &Held) -> bool {
+        let mut holder = held.lock;
+        while let Term::Fixed(location) = self.trace.terms.get(holder) {
+            holder = location.object;
+        }
+        held.place == self.context.place
+            || matches!(self.trace.terms.get(holder), Term::New(id) if !self.trace.allocations[id].in_static)
     }
 
     /// Drops what an exception may have come after the release of: the lock, or any token in the object.
@@ -378,6 +390,7 @@ impl<'a> Tracer<'a> {
                 old,
                 if op == SyncOp::AtomicCompareAndSet { result } else { Terms::ONE },
             );
+            self.disturb_tokens(store.0 as usize);
         }
         self.state.known = known;
         self.start_segment();
@@ -402,8 +415,10 @@ impl<'a> Tracer<'a> {
         locks.retain(|held| !place_of(held).is_some_and(|at| self.look_alike(at, location)));
         self.state.locks = locks;
         if let Some(held) = held {
-            self.trace.stores[store].gives_back =
-                held.token.filter(|_| held.when == Terms::ONE).map(|token| token.claim);
+            self.trace.stores[store].gives_back = held
+                .token
+                .filter(|_| held.when == Terms::ONE && self.is_held_here(&held))
+                .map(|token| token.claim);
             self.released.push(held.lock);
         }
         let had_taken = matches!(
@@ -431,6 +446,25 @@ impl<'a> Tracer<'a> {
             let token = Some(Token { slot: location.slot, index: location.index, claim: Claim::Took(value) });
             self.state.locks.push(self.held(location.object, when, token));
         }
+    }
+
+    /// Drops each token that one of the stores from that number on may have given back unnoticed, as through
+    /// another reference. Those that run in parallel with its holder are checked later.
+    pub(super) fn disturb_tokens(&mut self, first_store: usize) {
+        let (stores, terms) = (&self.trace.stores.values().as_slice()[first_store..], &mut self.trace.terms);
+        let is_disturbed = |held: &mut Held| {
+            let Some(Token { slot, index, claim }) = held.token.filter(|_| !held.is_ownership()) else {
+                return false;
+            };
+            stores.iter().filter(|store| store.location.slot == slot && store.gives_back.is_none()).any(
+                |store| {
+                    !matches!(claim, Claim::Took(value) | Claim::Awaited(value) if value == store.value)
+                        && terms.binary(Op::Same, store.location.object, held.lock) != Terms::ZERO
+                        && terms.binary(Op::Equal, store.location.index, index) != Terms::ZERO
+                },
+            )
+        };
+        self.released.extend(self.state.locks.extract_if(.., is_disturbed).map(|held| held.lock));
     }
 
     /// Whether the store is the `n--` of `when (n > 0) n--`.

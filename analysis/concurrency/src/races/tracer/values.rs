@@ -107,14 +107,9 @@ impl Tracer<'_> {
 
     fn binary(&mut self, op: BinaryOp, left: Operand, right: Operand) -> TermId {
         let ty = self.type_of(left);
-        // A string is not told from another, or from its copy.
-        let may_be_text = |operand| {
-            let targets = self.base.points_to(self.activation.instance, operand);
-            operand != Operand::NULL
-                && (self.type_of(operand) == Ty::Ref(Program::STRING)
-                    || targets.iter().any(|&it| self.base.object(it).class == Program::STRING))
-        };
-        if ty.is_float() || (ty.is_pointer() && may_be_text(left) && may_be_text(right)) {
+        if ty.is_float()
+            || (ty.is_pointer() && self.base.may_share_identity(self.activation.instance, [left, right]))
+        {
             return self.unknown(Sort::Truth, UnknownKind::Lost);
         }
         let (a, b) = (self.operand(left), self.operand(right));

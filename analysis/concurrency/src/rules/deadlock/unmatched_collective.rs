@@ -51,7 +51,7 @@ crate::declare_rule! {
 pub(crate) fn finding(sources: &SourceMap, mismatch: &Mismatch) -> Diagnostic {
     let [call, spawn] = [mismatch.call, mismatch.spawn].map(|span| first_line(sources, span));
     let mut finding = RULE
-        .finding(true, call, "places call different numbers of collectives")
+        .finding(mismatch.is_certain, call, "places call different numbers of collectives")
         .with_label("not every place calls this equally often")
         .with_related(spawn, "the members start here");
     if let Some([(place, count), (other, other_count)]) = mismatch.tallies {

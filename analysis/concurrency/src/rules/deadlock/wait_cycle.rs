@@ -55,7 +55,7 @@ crate::declare_rule! {
     RULE = "wait-cycle", Deadlock
 }
 
-pub(super) fn finding(findings: &Findings, deadlock: &Deadlock) -> Diagnostic {
+pub(super) fn finding(findings: &Findings, deadlock: &Deadlock, certain: bool) -> Diagnostic {
     let links = &deadlock.links;
     let waits: Vec<&Wait> = links.iter().map(|link| &findings.trace.waits[link.wait]).collect();
     let count = |kind: fn(&WaitKind) -> bool| waits.iter().filter(|wait| kind(&wait.kind)).count();
@@ -93,13 +93,9 @@ pub(super) fn finding(findings: &Findings, deadlock: &Deadlock) -> Diagnostic {
     let first = (0..waits.len()).find(keeps).unwrap_or(0);
     let shown = if deadlock.is_ring { 1 } else { links.len() };
     let mut finding = RULE
-        .finding(deadlock.certain, findings.span(waits[first].point.spot), message)
+        .finding(certain, findings.span(waits[first].point.spot), message)
         .with_label(label(findings, links, first))
-        .with_note(if deadlock.certain {
-            "none of them can go on"
-        } else {
-            "if all get this far, none can go on"
-        })
+        .with_note(if certain { "none of them can go on" } else { "if all get this far, none can go on" })
         .with_help(help);
     for position in (0..shown).map(|offset| (first + offset) % links.len()) {
         let (link, wait) = (&links[position], waits[position]);

@@ -119,7 +119,7 @@ impl Walk<'_, '_> {
                 self.add(tested_at == Some(self.machine.places[activity.scope.place as usize].changes))
             }
             Some(Wait::Static(id)) => self.add(id),
-            None => {}
+            Some(Wait::EndOfProcess) | None => {}
         }
         activity.frames.iter().for_each(|frame| self.frame(frame));
     }

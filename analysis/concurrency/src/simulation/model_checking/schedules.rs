@@ -31,12 +31,23 @@ struct Choice {
 }
 
 pub fn search<'p>(start: impl Fn(i64) -> Step<Machine<'p>>) -> Step {
-    let (mut choices, mut steps) = (Vec::new(), STEPS);
+    search_within(STEPS, start, |_| {})
+}
+
+/// `inspect` sees the end of each run.
+pub fn search_within<'p>(
+    budget: i64,
+    start: impl Fn(i64) -> Step<Machine<'p>>,
+    mut inspect: impl FnMut(&Machine),
+) -> Step {
+    let (mut choices, mut steps) = (Vec::new(), budget);
     loop {
         let mut run = Run { machine: start(steps)?, choices: &mut choices, events: Vec::new() };
-        match run.complete() {
+        let outcome = run.complete();
+        inspect(&run.machine);
+        match outcome {
             // If not even one run fits, nor will the states.
-            Err(Stop::Exhausted) if steps == STEPS && run.events.len() < MOST_EVENTS => {
+            Err(Stop::Exhausted) if steps == budget && run.events.len() < MOST_EVENTS => {
                 return Err(Stop::Abandoned);
             }
             outcome => outcome?,
@@ -74,14 +85,14 @@ impl Run<'_, '_> {
         loop {
             let (ready, position) = (self.machine.run_up_to_events()?, self.events.len());
             if ready.is_empty() {
-                return Ok(());
+                return self.cut_short();
             }
             if position == MOST_EVENTS {
                 return Err(Stop::Exhausted);
             }
             if position == self.choices.len() {
                 let Some(&chosen) = ready.iter().find(|id| !asleep.contains(*id)) else {
-                    return self.machine.live.clone().into_iter().try_for_each(|id| self.reverse_races(id));
+                    return self.cut_short();
                 };
                 self.choices.push(Choice { ready, chosen, wanted: Vec::new(), asleep });
             }
@@ -94,6 +105,11 @@ impl Run<'_, '_> {
             }
             self.perform(chosen, operation)?;
         }
+    }
+
+    /// The events that were still to come could have come earlier.
+    fn cut_short(&mut self) -> Step {
+        self.machine.live.clone().into_iter().try_for_each(|id| self.reverse_races(id))
     }
 
     fn causes(&mut self, activity: ActivityId) -> &mut Events {

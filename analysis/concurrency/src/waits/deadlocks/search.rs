@@ -217,7 +217,7 @@ impl<'t> Graph<'t, '_> {
                 .collect();
             key.sort_unstable();
             let found = if is_too_long || (is_ring && alike >= MOST_IN_FAMILY) {
-                Some(self.describe(&grown, false, true))
+                Some(self.describe(&grown, true))
             } else if grown.members.len() > attempt.most_members {
                 attempt.was_cut = true;
                 None
@@ -287,7 +287,7 @@ impl<'t> Graph<'t, '_> {
             return self.hold_back(&candidate, first, attempt);
         };
         if self.purpose == Purpose::Proof {
-            return Some(self.describe(&stuck, false, false));
+            return Some(self.describe(&stuck, false));
         }
         // Who gets to change a condition first can depend on the schedule.
         let mut conditions = stuck.conditions.clone();
@@ -300,11 +300,15 @@ impl<'t> Graph<'t, '_> {
             let activity = &self.trace.activities[member.wait.point.activity];
             !self.trace.has_uncounted || activity.spawn.is_none() || activity.finish.is_some()
         });
-        let certain = holds_up_the_end
+        let mut deadlock = self.describe(&stuck, false);
+        if holds_up_the_end
             && !self.trace.may_exit
             && self.is_inevitable(&stuck)
-            && matches!(self.logic.judge(&conditions), Likelihood::Certain);
-        Some(self.describe(&stuck, certain, false))
+            && let Likelihood::Certain(values) = self.logic.judge(&conditions)
+        {
+            deadlock.witness = Some(values.of_inputs(&self.trace.inputs));
+        }
+        Some(deadlock)
     }
 
     fn hold_back(
@@ -444,7 +448,7 @@ impl<'t> Graph<'t, '_> {
         })
     }
 
-    fn describe(&mut self, candidate: &Candidate<'t>, certain: bool, is_ring: bool) -> Deadlock {
+    fn describe(&mut self, candidate: &Candidate<'t>, is_ring: bool) -> Deadlock {
         let mut links = Vec::new();
         for (member, &target) in candidate.members.iter().zip(&candidate.targets) {
             let mut link = Link { wait: member.id, target, too_late: Vec::new() };
@@ -463,6 +467,6 @@ impl<'t> Graph<'t, '_> {
             }
             links.push(link);
         }
-        Deadlock { links, certain, is_ring }
+        Deadlock { links, witness: None, is_ring }
     }
 }

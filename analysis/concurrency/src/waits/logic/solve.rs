@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xten_omega::{Answer, Constraint, Linear, System, Var};
 
 use super::{Guard, Logic, UnknownFunction};
+use crate::semantics::inputs::{Input, Inputs};
 
 /// How many iterations back the facts of a loop's variables are followed.
 const DEEPEST_UNFOLDING: u32 = 2;
@@ -23,7 +24,7 @@ pub(crate) enum Likelihood {
     /// Not ruled out.
     Possible,
     /// Some input and some iteration really make it true.
-    Certain,
+    Certain(Assignment),
 }
 
 /// Values for variables; the others are zero.
@@ -31,6 +32,11 @@ pub(crate) enum Likelihood {
 pub(crate) struct Assignment(FxHashMap<Var, i128>);
 
 impl Assignment {
+    /// Of the inputs that the search has had to choose.
+    pub fn of_inputs(&self, inputs: &[(Input, Var)]) -> Inputs {
+        inputs.iter().filter_map(|(input, var)| Some((*input, *self.0.get(var)?))).collect()
+    }
+
     pub fn evaluate(&self, expression: &Linear) -> i128 {
         let value = |var: &Var| self.0.get(var).copied().unwrap_or(0);
         let product = |(var, factor): &(Var, i128)| factor.saturating_mul(value(var));
@@ -67,7 +73,7 @@ impl Logic {
             self.not(refuted)
         };
         let surely: Vec<Guard> = guards.iter().map(whatever_fails).collect();
-        if self.witness(&surely).is_some() { Likelihood::Certain } else { Likelihood::Possible }
+        self.witness(&surely).map_or(Likelihood::Possible, Likelihood::Certain)
     }
 
     fn search(&mut self, guards: &[Guard]) -> (Decision, Option<Assignment>) {

@@ -10,6 +10,7 @@ use super::objects::StmtId;
 use super::{ActivityId, Slot, Tracer};
 use crate::ledger::Assumption;
 use crate::semantics::extent::{Extent, limits};
+use crate::semantics::inputs::Input;
 use crate::semantics::integers::{self, Exact, Integers, Opaque};
 use crate::waits::logic::{Guard, Leaf, Object, Precision, UnknownFunction, Value};
 
@@ -101,6 +102,7 @@ impl Tracer<'_> {
             }
             Function::Service(name) if name == PLACE_COUNT => {
                 logic.set_precision(result, Precision::Exact);
+                self.trace.inputs.push((Input::Places, result));
                 vec![logic.less(0, result)]
             }
             _ => Vec::new(),

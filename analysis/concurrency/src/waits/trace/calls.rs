@@ -14,6 +14,7 @@ use super::{Frame, Slot, Tracer};
 use crate::base::InstanceId;
 use crate::base::footprint::writes;
 use crate::semantics::calls;
+use crate::semantics::inputs::Input;
 use crate::waits::logic::{Guard, Leaf, Object, Precision, Value};
 
 /// A call that costs more steps than this is followed only so often in one situation. Without that,
@@ -56,6 +57,7 @@ impl<'a> Tracer<'a> {
             let size = self.logic.fresh(&[], Precision::Exact);
             let not_negative = self.logic.at_most(0, size);
             self.logic.assume(size, not_negative);
+            self.trace.inputs.push((Input::ArgumentCount, size));
             self.store.set(Cell::Heap(arguments.object, Slot::Length), Value::number(size));
             self.assign(param, arguments.into());
         }
@@ -203,7 +205,9 @@ impl<'a> Tracer<'a> {
                     }
                     Leaf::Number(_) => leaf.as_constant() == Some(0),
                 };
-                if [&a, &b].iter().any(|value| value.cases().iter().all(|case| is_plain(&case.1))) {
+                if [&a, &b].iter().any(|value| value.cases().iter().all(|case| is_plain(&case.1)))
+                    && !self.base.may_share_identity(self.frame.instance, [args[0], args[1]])
+                {
                     return Some(self.binary(
                         xten_ir::BinaryOp::Eq,
                         self.frame.function.type_of(args[0]),

@@ -10,6 +10,7 @@ use xten_source::{Name, Span};
 pub(crate) use crate::base::footprint::Slot;
 use crate::base::{InstanceId, ObjectId};
 use crate::ledger::{Assumption, WaitGap};
+use crate::semantics::inputs::Input;
 use crate::waits::logic::{Guard, Object, Ref, Value};
 
 pub(crate) type ActivityId = usize;
@@ -52,7 +53,11 @@ pub(crate) struct Trace {
     /// The program can end the process, whatever is stuck.
     pub may_exit: bool,
     pub has_uncounted: bool,
+    /// The call graph leads from `atomic` to something that is illegal there.
+    pub has_hazards: bool,
     pub assumptions: FxHashSet<(Assumption, Span)>,
+    /// The variables that stand for inputs.
+    pub inputs: Vec<(Input, Var)>,
     /// A trace for the other purpose would differ.
     pub depends_on_purpose: bool,
     /// The program has an `atomic` block, or more than one `when`: the end of either tests the conditions again.

@@ -38,6 +38,7 @@ struct Read {
     location: Location,
     stores: u32,
     atomic_step: u32,
+    loops: usize,
 }
 
 /// What the condition of a `when` reads, while it is followed.
@@ -54,7 +55,15 @@ pub(super) struct Watch {
 struct Users {
     writer: Option<ActivityId>,
     reader: Option<ActivityId>,
+    /// No `finish` waits for it, so it can outlive the other reader.
+    uncounted_reader: Option<ActivityId>,
     stores: u32,
+}
+
+impl Users {
+    fn all(self) -> [Option<ActivityId>; 3] {
+        [self.writer, self.reader, self.uncounted_reader]
+    }
 }
 
 /// What is known of a value before it is read.
@@ -114,17 +123,25 @@ impl<'a> Tracer<'a> {
         false
     }
 
+    /// Whether the activity can outlive every `finish` of its ancestors.
+    fn is_uncounted(&self) -> bool {
+        let outermost = self.trace.finishes_around(self.activity).last();
+        self.trace.has_uncounted
+            && outermost.map_or(self.activity, |finish| self.trace.finishes[finish].owner) != super::ROOT
+    }
+
     fn touch(&mut self, object: Object, slot: Slot, stores: bool) -> Users {
         let mut users = self.heap.users.get(&(object, slot)).copied().unwrap_or_default();
-        let [writer, reader] =
-            [users.writer, users.reader].map(|user| user.is_some_and(|a| self.is_parallel(a)));
-        if writer || (stores && reader) {
+        let [writer, reader, uncounted] = users.all().map(|user| user.is_some_and(|a| self.is_parallel(a)));
+        if writer || (stores && (reader || uncounted)) {
             self.knowledge.shared.insert((object, slot));
         }
         if stores {
             (users.writer, users.stores) = (Some(self.activity), users.stores + 1);
         } else if !reader {
             users.reader = Some(self.activity);
+        } else if !uncounted && self.is_uncounted() {
+            users.uncounted_reader = Some(self.activity);
         }
         self.heap.users.insert((object, slot), users);
         users
@@ -221,7 +238,12 @@ impl<'a> Tracer<'a> {
             let var = self.logic.fresh(&params, Precision::Inexact);
             self.heap.read_from.insert(
                 var,
-                Read { location: location.clone(), stores: users.stores, atomic_step: self.atomic_step },
+                Read {
+                    location: location.clone(),
+                    stores: users.stores,
+                    atomic_step: self.atomic_step,
+                    loops: self.loops.len(),
+                },
             );
             var.into()
         };
@@ -247,7 +269,7 @@ impl<'a> Tracer<'a> {
     /// Activities of different iterations run in parallel, but the trace has only one of them.
     pub(super) fn share_between_iterations(&mut self, object: Object, slot: Slot) {
         let users = self.heap.users.get(&(object, slot)).copied().unwrap_or_default();
-        if [users.writer, users.reader].into_iter().flatten().any(|user| self.is_parallel(user)) {
+        if users.all().into_iter().flatten().any(|user| self.is_parallel(user)) {
             self.knowledge.shared.insert((object, slot));
         }
     }
@@ -338,8 +360,8 @@ impl<'a> Tracer<'a> {
         let [(old, 1)] = sum.terms() else { return None };
         let (read, now) =
             (self.heap.read_from.get(old)?, self.heap.users.get(&(location.object, location.slot))?);
-        // After another store, this one puts a saved value back.
-        (read.location == *location && now.stores == read.stores + 1)
+        // After another store, as in an earlier iteration, this one puts a saved value back.
+        (read.location == *location && read.loops == self.loops.len() && now.stores == read.stores + 1)
             .then(|| (sum.constant_term(), read.atomic_step))
     }
 

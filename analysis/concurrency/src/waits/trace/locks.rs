@@ -26,6 +26,7 @@ impl Tracer<'_> {
         if self.relevance.left_out.contains(&self.frame.instance) {
             return None;
         }
+        self.atomic_step += 1;
         let target = args.first().map(|&target| self.operand(target)).unwrap_or_default();
         if matches!(op, Unlock | MonitorAwait | MonitorNotify) {
             self.for_each_synchronizer(stmt, &target, |tracer, lock| tracer.require_held(stmt, lock));
@@ -159,7 +160,7 @@ impl Tracer<'_> {
         if let Some(&result) = results.first().filter(|_| op != SyncOp::AtomicCompareAndSet) {
             expected = self.expected(result);
         }
-        self.atomic_step += u32::from(self.scope.atomic.is_none());
+
         let old = self.load(&variable, slot, None, expected);
         let mut new = self.operand(args[args.len() - 1]);
         let mut succeeds = Value::number(1);

@@ -235,11 +235,15 @@ impl Tracer<'_> {
     /// Whether the pass made no assumption that it then found to be wrong.
     pub(super) fn end_pass(&mut self) -> bool {
         let stale = self.heap.read_sharply.iter().any(|&(object, slot)| self.is_havocked(object, slot));
-        let missed = self.heap.made.iter().any(|&object| {
-            let Info { source, origin, .. } = self.info(object);
+        let is_missed = |object: &&Object| {
+            let (object, source) = (**object, self.info(**object).source);
             let offered = source.and_then(|source| self.heap.offered.get(&source));
-            matches!(origin, Provenance::Made(_)) && offered.is_some_and(|offered| !offered.contains(&object))
-        });
+            offered.is_some_and(|offered| !offered.contains(&object))
+        };
+        let missed: Vec<_> =
+            self.heap.made.iter().filter(is_missed).map(|&it| self.info(it).origin).collect();
+        let missed = missed.iter().any(|it| matches!(it, Provenance::Made(_)))
+            || (missed.iter().any(|it| matches!(it, Provenance::Copy(_))) && self.is_proving());
         self.knowledge.made_before = self.heap.made.iter().copied().collect();
         for &object in &self.heap.made {
             let Some(source) = self.info(object).source else { continue };

@@ -70,7 +70,7 @@ pub(super) struct Relevance {
     /// Library code whose waits are not modelled.
     pub left_out: FxHashSet<InstanceId>,
     /// Operations that are illegal in `atomic`, and that the call graph can reach from one.
-    hazards: FxHashSet<(InstanceId, SiteId)>,
+    pub hazards: FxHashSet<(InstanceId, SiteId)>,
 }
 
 pub(super) fn waits(effects: Effects) -> bool {
@@ -273,7 +273,8 @@ impl Relevance {
                     inner.thrown = vec![self.wrapper.unwrap_or(Program::THROWABLE)];
                     inner.fails_finish = false;
                 }
-                StmtKind::Try { exception, handler, .. } if position == 0 => {
+                // The library's handlers pass on what they catch.
+                StmtKind::Try { exception, handler, .. } if position == 0 && !base.is_library(stmt.site) => {
                     let caught = caught_classes(*exception, handler);
                     inner
                         .thrown
@@ -298,6 +299,9 @@ impl Relevance {
         for_each_reachable(base, vec![(instance, test)], &mut FxHashSet::default(), &mut |instance, stmt| {
             let function = base.function(instance);
             let is_object = |it: Operand| it != Operand::NULL && function.type_of(it).is_pointer();
+            // A write under the same lock does not race with the test, and nothing repeats the test after it.
+            is_opaque |=
+                Effects::of(base.program, function, stmt).intersects(Effects::LOCKS | Effects::GUARDS);
             is_opaque |= !base.is_library(stmt.site)
                 && match stmt.kind {
                     StmtKind::Assign(_, Value::Binary(_, a, b)) => is_object(a) && is_object(b),

@@ -150,6 +150,14 @@ impl<'a> Tracer<'a> {
                 let value = self.operand(operand);
                 self.unary(op, function.type_of(operand), function.locals[to].ty, &value)
             }
+            // Two literals are one object if they are equal.
+            Binary(_, left, right)
+                if function.type_of(left).is_pointer()
+                    && self.base.may_share_identity(self.frame.instance, [left, right])
+                    && [left, right].iter().any(|&it| self.operand(it).as_constant().is_none()) =>
+            {
+                self.anything(self.expected(to))
+            }
             Binary(op, left, right) => {
                 let (a, b) = (self.operand(left), self.operand(right));
                 self.binary(op, function.type_of(left), &a, &b)
