@@ -1,6 +1,9 @@
 // output:  0 0 0 1 1 1
 // output:  0 1 1 2 2 2
 // output:  15 15 16 16
+// output:  0[0,4] 0[0,5] 0[0,6] 1[1,4] 1[1,5] 1[1,6]
+// output:  15[1,5,0] 15[1,5,1] 16[1,6,0] 16[1,6,1]
+// output: too many
 
 import x10.regionarray.Region;
 
@@ -14,5 +17,14 @@ public class LeadingCoordinates {
         }
         for ([i, j] in regions(2)) Console.OUT.print(" " + i + j);
         Console.OUT.println();
+        for (p[i] in regions(0)) Console.OUT.print(" " + i + p);
+        Console.OUT.println();
+        for (p[i, j] in regions(2)) Console.OUT.print(" " + i + j + p);
+        Console.OUT.println();
+        try {
+            for (p[i, j, k] in regions(0)) Console.OUT.print(k);
+        } catch (FailedDynamicCheckException) {
+            Console.OUT.println("too many");
+        }
     }
 }

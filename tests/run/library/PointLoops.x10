@@ -57,7 +57,7 @@ public class PointLoops {
         Console.OUT.println(square.raw());
         attempt(() => { for (point in square) square(point + q) = 1; });
         attempt(() => { for (point in regions(1)) square(point) = 1; });
-        attempt(() => { for (point[i] in regions(2)) square(i, i) = 1; });
+        attempt(() => { for (point[i, j, k] in regions(2)) square(i, i) = 1; });
         val triangle = new Array[Long](Region.makeLowerTriangular(3));
         attempt(() => { for ([i, j] in Region.make(1..2, 0..2)) triangle(i, j) = 1; });
         val deep = new Array[Long](regions(5));

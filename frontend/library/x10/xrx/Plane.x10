@@ -12,6 +12,8 @@ public struct Plane(exists:Boolean, corner:Coordinates, lastRow:Long, lastColumn
 
     /** Throws unless the points have this rank. */
     public def checkRank(rank:Long):void { Point.checkRank(corner.rank, rank); }
+    /** Throws unless the points have at least this many coordinates. */
+    public def checkAxes(axes:Long):void { if (corner.rank < axes) checkRank(axes); }
 
     @Inline public def point(row:Long, column:Long):Point =
         once(Coordinates(corner.rank, corner.leading, corner.block, corner.plane, row, column));

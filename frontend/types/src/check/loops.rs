@@ -208,9 +208,10 @@ impl<'p> Checker<'p> {
     ) -> Block {
         let (mut stmts, at) = (Vec::new(), domain.span);
         let rank = variable.map(|variable| variable.binding.components.len()).filter(|&rank| rank > 0);
-        let mut args = vec![self.iterator(domain)];
-        let is_unnamed = variable.is_some_and(|variable| variable.binding.name.is_none());
-        args.extend(rank.filter(|_| is_unnamed).map(|rank| Expr::long(rank as i64, at)));
+        let rank = rank.map(|rank| Expr::long(rank as i64, at));
+        // A point that has no name is cut to the coordinates that have one, which makes its rank a constant.
+        let cut = rank.clone().filter(|_| variable.is_some_and(|variable| variable.binding.name.is_none()));
+        let args = std::iter::once(self.iterator(domain)).chain(cut.clone()).collect();
         let planes = self.invoke_on(Meaning::Type(planes), "of", args, at);
         let planes = self.stable(planes, &mut stmts);
         let [outer, middle, inner] = [(); 3].map(|()| self.new_label());
@@ -223,12 +224,12 @@ impl<'p> Checker<'p> {
         let condition = self.property(plane.clone(), "exists");
         let otherwise = vec![StmtKind::Break(outer).at(at)];
         each_plane.push(StmtKind::If { condition, then: Vec::new(), otherwise }.at(at));
-        let mut args = Vec::from_iter(rank.map(|rank| Expr::long(rank as i64, at)));
-        if rank.is_some() {
-            each_plane.push(self.invoke(plane.clone(), "checkRank", args.clone(), at).into_stmt());
+        if let Some(rank) = rank {
+            let check = if cut.is_some() { "checkRank" } else { "checkAxes" };
+            each_plane.push(self.invoke(plane.clone(), check, vec![rank], at).into_stmt());
         }
 
-        args.extend([row, column].map(|index| self.local(index, at)));
+        let args = cut.into_iter().chain([row, column].map(|index| self.local(index, at))).collect();
         let point = self.invoke(plane.clone(), "point", args, at);
         let mut nest = Vec::new();
         self.bind_element(variable, point, &mut nest);
