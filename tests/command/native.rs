@@ -41,6 +41,7 @@ fn only_a_build_that_reaches_native_code_starts_the_compiler() {
 fn each_failure_names_its_form_and_place() {
     for (annotations, member, cause) in [
         ("", r#"@Native("c++", "missing(1)") static native def f():Long;"#, "missing"),
+        ("", r#"@Native("c++", "x10aux::num_hosts") static native def f():Long;"#, "IBM's runtime"),
         ("", r##"@Native("c++", "#2") static native def f():Long;"##, "`#2` is not one of its parameters"),
         ("", r#"static val C = "1"; @Native("c++", C) static native def f():Long;"#, "not a string literal"),
         (r#"@NativeCPPInclude("n.h")"#, "@NativeCPPExtern static native def f():Long;", "does not link"),

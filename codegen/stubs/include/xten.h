@@ -12,6 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include <exception>
 #include <new>
 
 #define FMGL(name) x10__##name
@@ -171,6 +172,17 @@ T* alloc(size_t bytes = sizeof(T), bool = true) {
 template <class T>
 void dealloc(const T* memory) {
     free(const_cast<T*>(memory));
+}
+
+// C++ cannot throw X10's exception, so a null ends the program, as any C++ exception does.
+struct null_pointer : std::exception {
+    const char* what() const throw() { return "x10aux::nullCheck was given null"; }
+};
+
+template <class T>
+T* nullCheck(T* pointer) {
+    if (!pointer) throw null_pointer();
+    return pointer;
 }
 
 inline x10::lang::String* makeStringLit(const char* text) { return x10::lang::String::Lit(text); }

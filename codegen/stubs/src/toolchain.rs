@@ -194,7 +194,21 @@ impl Toolchain {
         details.extend(
             details.is_empty().then(|| format!("`{}` ended with {}", self.command[0], output.status)),
         );
-        Err(Failure { details, ..Failure::new(reason) })
+        Err(Failure { help: unsupported_form(&details), details, ..Failure::new(reason) })
+    }
+}
+
+/// What the code does that xten has no C++ for, if the compiler's messages show that.
+fn unsupported_form(messages: &[String]) -> Option<&'static str> {
+    let mention = |words: &[&str]| messages.iter().any(|line| words.iter().any(|word| line.contains(word)));
+    if mention(&["xten::Object"]) {
+        Some("C++ cannot call a method of an X10 object or function; call it in X10, and pass on the result")
+    } else if mention(&["only_rails_of_numbers_and_strings_can_be_made"]) {
+        Some("C++ can make only rails of numbers and strings; make this one in X10, and pass it in")
+    } else if mention(&["x10aux", "x10rt_"]) {
+        Some("this belongs to IBM's runtime, which xten does not have; do that part in X10")
+    } else {
+        None
     }
 }
 
