@@ -97,13 +97,16 @@ public abstract class Array[T](size:Long) implements Iterable[T], (Point(this.ra
         return storage;
     }
 
-    /** At most `limit` elements. `;` ends a row of the given length, and `;;` a plane. */
-    final def describe(limit:Long, row:Long, plane:Long):String {
+    /** At most `limit` elements. `;` ends a row of the given length, and `;;` a plane or a block; 0 if there is none. */
+    final def describe(limit:Long, row:Long, plane:Long, block:Long):String {
         val shown = Math.max(0, Math.min(size, limit));
         val text = new x10.util.StringBuilder();
-        for (i in 0..(shown - 1)) {
-            if (i > 0) text.add(i % plane == 0 ? ";; " : i % row == 0 ? "; " : ", ");
-            text.add(String.valueOf[T](raw(i)));
+        for (count in 1..shown) {
+            text.add(String.valueOf[T](raw(count - 1)));
+            val endsPlane = plane > 0 && count % plane == 0;
+            if (count % row == 0) text.add(endsPlane ? ";; " : "; ");
+            else if (count < shown) text.add(", ");
+            if (endsPlane && block > 0) text.add(count % block == 0 ? ";; " : "; ");
         }
         return "[" + text.result() + x10.xrx.Listing.omitted(size - shown) + "]";
     }

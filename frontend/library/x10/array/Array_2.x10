@@ -71,5 +71,5 @@ public final class Array_2[T](numElems_1:Long, numElems_2:Long)
     /** The first ten elements, with `;` between rows. */
     public def toString():String = toString(x10.xrx.Listing.LIMIT);
     /** At most `limit` elements. */
-    public def toString(limit:Long):String = describe(limit, numElems_2, numElems_1 * numElems_2);
+    public def toString(limit:Long):String = describe(limit, numElems_2, 0, 0);
 }

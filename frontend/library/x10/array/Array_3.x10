@@ -75,5 +75,5 @@ public final class Array_3[T](numElems_1:Long, numElems_2:Long, numElems_3:Long)
     /** The first ten elements, with `;` between rows. */
     public def toString():String = toString(x10.xrx.Listing.LIMIT);
     /** At most `limit` elements. */
-    public def toString(limit:Long):String = describe(limit, numElems_3, numElems_2 * numElems_3);
+    public def toString(limit:Long):String = describe(limit, numElems_3, numElems_2 * numElems_3, 0);
 }

@@ -83,6 +83,6 @@ public interface Marshal[T] {
 
     public static class LineMarshal implements Marshal[String] {
         public def read(reader:Reader):String = reader.readLine();
-        public def write(writer:Writer, value:String):void { writer.write(value + "\n"); }
+        public def write(writer:Writer, value:String):void { writer.write(value); }
     }
 }
