@@ -238,7 +238,8 @@ struct FindingFlags {
     /// Make this rule or category an error that fails the command; repeatable
     #[arg(long, value_name = "RULE", value_delimiter = ',')]
     deny: Vec<String>,
-    /// Fail on warnings, but for string-identity and native-fallback, and stop a build at a concurrency error
+    /// Fail on warnings, and stop a build at a concurrency error. It leaves out global-ref-away-from-home,
+    /// mismatched-equals, native-fallback, string-identity and try-around-async
     #[arg(long)]
     deny_warnings: bool,
     /// Report the findings that `// xten: allow(…)` comments hide

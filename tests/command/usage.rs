@@ -54,6 +54,25 @@ fn warnings_that_a_correct_program_can_get_fail_only_by_name() {
 }
 
 #[test]
+fn warnings_about_exceptions_that_a_run_need_not_throw_fail_only_by_name() {
+    let source = crate::in_main(
+        r#"val count = GlobalRef(new Cell[Long](0));
+        for (p in Place.places()) at (p) count()() += 1;
+        if (args.size > 0) try { async throw new Exception("usage"); } catch (Exception) {}
+        Console.OUT.println(count()());"#,
+    );
+    let project = Project::new(&[("Main.x10", &source)]);
+    for rule in ["global-ref-away-from-home", "try-around-async"] {
+        for flags in ["--deny-warnings", "--deny exception"] {
+            let printed = project.xten(&format!("check {flags}")).exits(0).out;
+            assert!(printed.contains(&format!("warning[{rule}]")));
+        }
+        project.xten(&format!("check --deny {rule}")).exits(1);
+    }
+    assert_eq!(project.xten("run Main.x10 --deny-warnings").exits(0).out, "1\n");
+}
+
+#[test]
 fn findings_stop_a_build_only_when_denied() {
     let project = Project::new(&[("Sum.x10", RACY)]);
     project.xten("build Sum.x10 --deny-warnings").exits(1).says("data-race");

@@ -236,10 +236,11 @@ impl Config {
 
     /// Whether a rule is denied (`true`) or allowed. Its name outranks its category's.
     pub(crate) fn verdict(&self, rule: &str, category: Category) -> Option<bool> {
-        [rule, category.name()].into_iter().find_map(|name| {
+        let on = |name: &str| {
             let lists = |names: &[String]| names.iter().any(|listed| listed == name);
             (lists(&self.deny) || lists(&self.allow)).then(|| lists(&self.deny))
-        })
+        };
+        on(rule).or(on(category.name()).filter(|&is_denied| !is_denied || !rules::ADVISORY.contains(&rule)))
     }
 
     pub(crate) fn hides(&self, rule: &str, category: Category) -> bool {

@@ -15,9 +15,18 @@ pub const NATIVE_CODE: &str = "native-code";
 pub const NATIVE_FALLBACK: &str = "native-fallback";
 pub const UNUSED_SUPPRESSION: &str = "unused-suppression";
 
-/// The warnings that `--deny-warnings` leaves out. A correct program can get them, and its script must not fail
-/// because a newer xten has more to say.
-pub const ADVISORY: [&str; 2] = [NATIVE_FALLBACK, "string-identity"];
+/// The rules that fail a command only if they are denied by name. A program that does what its author wants can
+/// get them, and its script must not fail because a newer xten has more to say.
+pub const ADVISORY: [&str; 8] = [
+    "advance-without-clock",
+    "at-copies-rail",
+    "global-ref-away-from-home",
+    "method-named-as-class",
+    "mismatched-equals",
+    NATIVE_FALLBACK,
+    "string-identity",
+    "try-around-async",
+];
 
 #[derive(Debug)]
 pub struct Rule {
