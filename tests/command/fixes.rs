@@ -46,6 +46,25 @@ fn code_from_before_rails_had_elements_computes_what_it_did() {
 }
 
 #[test]
+fn code_with_boxes_and_selections_computes_what_it_did() {
+    let depth = "class Depth { static def of(n:Int) { if (n == 1) return 0; return n / 4; } }";
+    let project = Project::new(&[("Boxes.x10", include_str!("older/Boxes.x10")), ("Depth.x10", depth)]);
+    project.xten("check --fix --types-only").exits(0);
+    insta::assert_snapshot!(String::from_utf8(project.read("Boxes.x10")).unwrap());
+    let printed = project.xten("run -O0 --no-check Boxes.x10").exits(0).out;
+    assert_eq!(printed, "90 0 -1 90 14 9 3.5 4294967295 55 4 12 6 5 1 2 ");
+}
+
+#[test]
+fn a_fix_of_a_result_in_another_file_names_that_file() {
+    let depth = "class Depth { static def of(n:Int) { if (n < 1n) return 0; return n; } }";
+    let main = crate::in_main("val next = Depth.of(2n) + 1;");
+    let project = Project::new(&[("Main.x10", &main), ("Depth.x10", depth)]);
+    project.xten("check --fix Main.x10").exits(1).says("if it is also given Depth.x10");
+    project.xten("check --fix Main.x10 Depth.x10").exits(0);
+}
+
+#[test]
 fn a_file_that_is_only_used_is_named_and_not_changed() {
     let helper = "class Helper { static def count() = Runtime.NTHREADS; }";
     let project = Project::new(&[("Main.x10", &crate::in_main("Helper.count();")), ("Helper.x10", helper)]);

@@ -230,8 +230,8 @@ impl Workspace {
             report.traces += &trace;
         }
         cures::offer(self, &programs, &mut report, Severity::Note, &|| observer.is_cancelled());
-        let fixable = report.diagnostics.iter().filter(|diagnostic| diagnostic.fix.is_some());
-        let files: BTreeSet<_> = fixable.map(|it| &report.sources.file(it.primary.span.file).path).collect();
+        let edits = report.diagnostics.iter().flat_map(|it| &it.fix).flat_map(|fix| &fix.edits);
+        let files: BTreeSet<_> = edits.map(|edit| &report.sources.file(edit.span.file).path).collect();
         report.fixable_unnamed =
             files.into_iter().filter(|path| !inputs.contains(&identity(path))).cloned().collect();
         Ok(report)

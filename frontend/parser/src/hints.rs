@@ -151,7 +151,7 @@ fn end_of_bracket(mut token: Ahead<'_>) -> Ahead<'_> {
     token
 }
 
-const PRIMITIVES: [&str; 8] = ["Boolean", "Byte", "Char", "Double", "Float", "Int", "Long", "Short"];
+pub const PRIMITIVES: [&str; 8] = ["Boolean", "Byte", "Char", "Double", "Float", "Int", "Long", "Short"];
 
 /// The usual name in X10 of a type that may be one of Java's primitives.
 fn x10_type(name: Ahead<'_>) -> &str {

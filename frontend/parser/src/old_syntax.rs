@@ -2,11 +2,12 @@
 
 use chumsky::prelude::*;
 use xten_source::{Category, Diagnostic, Edit, Span};
-use xten_syntax::{Block, Expr, ExprKind, Ident, Modifier, Stmt, StmtKind};
+use xten_syntax::{Block, Expr, ExprKind, Ident, Modifier, Path, Stmt, StmtKind};
 
 use crate::ahead::Ahead;
 use crate::combinators::*;
 use crate::grammar::{Grammar, statement};
+use crate::hints::PRIMITIVES;
 use crate::state::State;
 use crate::token::Tok;
 
@@ -194,6 +195,32 @@ impl Grammar {
         )
     }
 
+    /// `new Array[T][a, b]`.
+    pub fn array_literal(&self) -> P<ExprKind> {
+        let at_literal = |ahead: Ahead<'_>| {
+            let element = ahead.next().next();
+            ahead.is(Tok::New)
+                && ahead.next().is_word("Array")
+                && element.is(Tok::LBracket)
+                && element.skip().is(Tok::LBracket)
+        };
+        let head = guarded(at_literal, after(Tok::New, name())).ignore_then(self.type_args());
+        head.then(list(Tok::LBracket, self.expr(), Tok::RBracket)).checked(
+            |(types, elements), span, state| {
+                let ty = types.first().map_or("Any", |ty| state.text(ty.span));
+                let cast = |element: &Expr| match element.kind {
+                    ExprKind::Name(_) | ExprKind::Literal(_) => {
+                        format!("{} as {ty}", state.text(element.span))
+                    }
+                    _ => format!("({}) as {ty}", state.text(element.span)),
+                };
+                let now = format!("[{}]", elements.iter().map(cast).collect::<Vec<_>>().join(", "));
+                state.report(replaced(span, "new Array[T][…]", &now));
+                ExprKind::Error
+            },
+        )
+    }
+
     /// `future value` and `future (place) value`.
     pub fn future(&self) -> P<ExprKind> {
         let at_future = |ahead: Ahead<'_>| {
@@ -221,5 +248,68 @@ pub fn place_type() -> P<()> {
         let diagnostic =
             old(span, "the place type `!` is from an older X10", "remove it: every object is local");
         state.report(diagnostic.with_fix("Remove the `!`", vec![edit(span, "")]));
+    })
+}
+
+/// The last name of the path that starts here.
+fn end_of_path(mut name: Ahead<'_>) -> Ahead<'_> {
+    while name.next().is(Tok::Dot) && name.next().next().is(Tok::Ident) {
+        name = name.next().next();
+    }
+    name
+}
+
+/// `Double.+` and `Math.max.(Double, Double)`, which were functions.
+pub fn selection() -> P<ExprKind> {
+    step(|state, at| {
+        let first = Some(state.ahead(at)).filter(|it| it.is(Tok::Ident))?;
+        let name = end_of_path(first);
+        let selector = Some(name.next()).filter(|dot| dot.is(Tok::Dot))?.next();
+        let path = state.text(first.span().to(name.span()));
+        let (last, function) = if selector.is(Tok::LParen) {
+            // A variable might change before the function is called.
+            (first.at == name.at || path.starts_with(char::is_uppercase)).then_some(())?;
+            let close = selector.closer()?;
+            let (mut params, mut args, mut start) = (Vec::new(), Vec::new(), selector.next());
+            while start.at < close.at {
+                let mut end = start;
+                while end.at < close.at && !end.is(Tok::Comma) {
+                    end = end.skip();
+                }
+                let arg = format!("arg{}", args.len() + 1);
+                params.push(format!("{arg}:{}", state.text(start.span().to(end.previous().span()))));
+                args.push(arg);
+                start = end.next();
+            }
+            (close, format!("({}) => {path}({})", params.join(", "), args.join(", ")))
+        } else {
+            selector.kind().binary()?;
+            PRIMITIVES.iter().find(|it| it.eq_ignore_ascii_case(path))?;
+            (selector, format!("(a:{path}, b:{path}) => a {} b", selector.text()))
+        };
+        let ends_value = matches!(last.next().kind(), Tok::Comma | Tok::RParen | Tok::Semicolon);
+        let (span, length) = (first.span().to(last.span()), last.at + 1 - at);
+        let diagnostic = ends_value.then(|| replaced(span, state.text(span), &function))?;
+        state.report(diagnostic);
+        Some((ExprKind::Error, length))
+    })
+}
+
+/// The path of an import from `x10.util.concurrent.atomic`, whose classes are now one package higher.
+pub fn atomic_package() -> P<Path> {
+    step(|state, at| {
+        let token = |offset: usize| state.ahead(at).moved_to(at + offset);
+        let is_it = end_of_path(token(0)).at == at + 4
+            && state.text(token(0).span().to(token(7).span())) == "x10.util.concurrent.atomic.";
+        is_it.then_some(())?;
+        let names_class = token(8).is(Tok::Ident);
+        let names = [0, 2, 4].into_iter().chain(names_class.then_some(8));
+        let segments = names.map(token).map(|it| Ident { name: it.text().into(), span: it.span() }).collect();
+        let (removed, length) = (token(5).span().to(token(6).span()), if names_class { 9 } else { 7 });
+        let span = token(0).span().to(token(length - 1).span());
+        let diagnostic =
+            old(removed, "the atomic classes have moved to `x10.util.concurrent`", "remove `.atomic`");
+        state.report(diagnostic.with_fix("Remove `.atomic`", vec![edit(removed, "")]));
+        Some((Path { segments, span }, length))
     })
 }

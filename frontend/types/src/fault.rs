@@ -74,6 +74,9 @@ faults! {
     /// characters need not be. A correct program can mean that, so `--deny-warnings` leaves this warning out;
     /// `--deny string-identity` makes it an error.
     StringIdentity = "string-identity",
+    /// `a.equals(b)` on numbers of two types, which is false whatever their values. Before X10 2.4 a plain literal
+    /// was an `Int`, so older code can have this without any error. `--deny-warnings` leaves this warning out.
+    MismatchedEquals = "mismatched-equals",
     /// A method with the name of its class, which in X10 is no constructor. A constructor is `def this`.
     MethodNamedAsClass = "method-named-as-class",
     /// Code for an X10 older than 2.4, in which rails took the place of most arrays and `Long` that of

@@ -140,7 +140,10 @@ impl Program {
         match found {
             Ok(name) => Some((name, args)),
             Err(misfit) => {
-                self.report_type_name(scope, qualifier.as_ref(), &last.name, usage, misfit);
+                match misfit.as_ref().and_then(|misfit| self.sized_rail(misfit.class()?, last)) {
+                    Some(diagnostic) => self.report(diagnostic),
+                    None => self.report_type_name(scope, qualifier.as_ref(), &last.name, usage, misfit),
+                }
                 None
             }
         }

@@ -100,6 +100,23 @@ impl Program {
         Some(diagnostic.with_help(help).with_fix(title, vec![Edit { span, replacement: replacement.into() }]))
     }
 
+    /// The error for `Rail[T](n)`, which was the type of the rails of that size.
+    pub(crate) fn sized_rail(&self, class: ClassId, written: &ast::TypeSegment) -> Option<Diagnostic> {
+        let ([_], [size], "x10.lang.Rail") =
+            (&written.type_args[..], &written.args[..], self.class(class).full_name.as_str())
+        else {
+            return None;
+        };
+        let file = self.sources.file(size.span.file).text();
+        let start = file[..size.span.range().start].trim_end().strip_suffix('(')?.len() as u32;
+        let end = (file.len() - file[size.span.range().end..].trim_start().strip_prefix(')')?.len()) as u32;
+        let span = Span { start, end, ..size.span };
+        let help =
+            format!("remove it, or write the constraint `{{self.size == {}}}`", self.sources.text(size.span));
+        let diagnostic = Fault::Outdated.at(span, "the type `Rail` no longer takes a size").with_help(help);
+        Some(diagnostic.with_fix("Remove the size", vec![Edit { span, replacement: String::new() }]))
+    }
+
     /// Adds the fix to an error about the missing `operator this` of a class, if that has methods named `apply`.
     pub(crate) fn with_older_apply(&self, error: Diagnostic, class: ClassId) -> Diagnostic {
         let keyword = |method| {
@@ -131,11 +148,18 @@ impl Program {
         let name = self.method(method).header.span;
         let rest = &self.sources.file(name.file).text()[name.range().end..];
         let end = rest.find(')').map(|at| at + 1).filter(|&end| rest[end..].trim_start().starts_with('='));
-        match end.filter(|_| (self.return_type(method), wanted) == (Type::LONG, Type::INT)) {
-            Some(end) => {
+        let narrow = match (self.return_type(method).primitive(), wanted.primitive()) {
+            (Some(Primitive::Long), Some(Primitive::Int)) => Some("Int"),
+            (Some(Primitive::ULong), Some(Primitive::UInt)) => Some("UInt"),
+            _ => None,
+        };
+        match end.zip(narrow) {
+            Some((end, narrow)) => {
                 let at = name.end + end as u32;
-                let edit = Edit { span: Span { start: at, end: at, ..name }, replacement: ":Int".into() };
-                error.with_help("state that its result is an `Int`").with_fix("Write `:Int`", vec![edit])
+                let edit =
+                    Edit { span: Span { start: at, end: at, ..name }, replacement: format!(":{narrow}") };
+                let help = format!("state that its result is of type `{narrow}`");
+                error.with_help(help).with_fix(format!("Write `:{narrow}`"), vec![edit])
             }
             None => error,
         }

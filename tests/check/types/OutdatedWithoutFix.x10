@@ -18,7 +18,7 @@ public class OutdatedWithoutFix {
     def meet() { Team.WORLD.barrier(role()); }
 
     def boxed(ages:HashMap[String, Long]):Long {
-        val age = ages.get("oak");
+        val age = ages.get(Console.IN.readLine());
         return age.value;
     }
 }

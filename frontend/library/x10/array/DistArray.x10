@@ -6,6 +6,7 @@ import x10.compiler.NonEscaping;
 import x10.compiler.TransientInitExpr;
 import x10.util.RailUtils;
 import x10.xrx.Coordinates;
+import x10.xrx.FieldOfSubclasses;
 import x10.xrx.Intrinsics;
 
 /** A dense array that is spread over a group of places. An element can be used only at its own place. */
@@ -40,7 +41,7 @@ public abstract class DistArray[T](size:Long) implements Iterable[Point(this.ran
     /** The places that the array is spread over. */
     public final def placeGroup():PlaceGroup = placeGroup;
     /** The rail that holds this place's elements, in row-major order. */
-    public final def raw():Rail[T] = block == null ? new Rail[T]() : block.elements;
+    @FieldOfSubclasses public final def raw():Rail[T] = block == null ? new Rail[T]() : block.elements;
     /** All the indices. */
     public final def iterator():Iterator[Point(this.rank())] = space.iterator();
     /** An element of this place. */

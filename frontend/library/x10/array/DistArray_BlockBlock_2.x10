@@ -1,6 +1,7 @@
 package x10.array;
 
 import x10.compiler.Inline;
+import x10.xrx.FieldOfSubclasses;
 
 /** A distributed array with two axes, split into tiles. */
 public class DistArray_BlockBlock_2[T] extends DistArray[T]{this.rank() == 2} implements (Long, Long)=>T {
@@ -25,9 +26,9 @@ public class DistArray_BlockBlock_2[T] extends DistArray[T]{this.rank() == 2} im
             init);
     }
 
-    public final def globalIndices():DenseIterationSpace_2 = space as DenseIterationSpace_2;
+    @FieldOfSubclasses public final def globalIndices():DenseIterationSpace_2 = space as DenseIterationSpace_2;
 
-    public final def localIndices():DenseIterationSpace_2 =
+    @FieldOfSubclasses public final def localIndices():DenseIterationSpace_2 =
         block == null ? DenseIterationSpace_2.EMPTY : block.indices as DenseIterationSpace_2;
 
     /** The place that holds an index, or `Place.INVALID_PLACE`. */
@@ -42,4 +43,18 @@ public class DistArray_BlockBlock_2[T] extends DistArray[T]{this.rank() == 2} im
     @Inline public final operator this(i:Long, j:Long):T = loadLocal(offsetOf(i, j));
     /** Sets an element of this place. */
     @Inline public final operator this(i:Long, j:Long)=(value:T):T = storeLocal(offsetOf(i, j), value);
+
+    /** The length of an axis. */
+    @FieldOfSubclasses protected def numElems_1():Long = space.max(0) + 1;
+    @FieldOfSubclasses protected def numElems_2():Long = space.max(1) + 1;
+    /** The first index of this place on an axis. */
+    @FieldOfSubclasses protected def minIndex_1():Long = localIndices().min(0);
+    @FieldOfSubclasses protected def minIndex_2():Long = localIndices().min(1);
+    /** How many indices this place has on an axis. */
+    @FieldOfSubclasses protected def numElemsLocal_1():Long = localIndices().max(0) - minIndex_1() + 1;
+    @FieldOfSubclasses protected def numElemsLocal_2():Long = localIndices().max(1) - minIndex_2() + 1;
+    /** Throws unless this place holds the index. */
+    protected def validateIndex(i:Long, j:Long):void { offsetOf(i, j); }
+    /** Where an element of this place is in `raw()`. */
+    protected def offset(i:Long, j:Long):Long = offsetOf(i, j);
 }

@@ -1,6 +1,7 @@
 package x10.array;
 
 import x10.compiler.Inline;
+import x10.xrx.FieldOfSubclasses;
 
 /** A distributed array with one axis, split into blocks. */
 public class DistArray_Block_1[T] extends DistArray[T]{this.rank() == 1} implements (Long)=>T {
@@ -24,9 +25,9 @@ public class DistArray_Block_1[T] extends DistArray[T]{this.rank() == 1} impleme
             init);
     }
 
-    public final def globalIndices():DenseIterationSpace_1 = space as DenseIterationSpace_1;
+    @FieldOfSubclasses public final def globalIndices():DenseIterationSpace_1 = space as DenseIterationSpace_1;
 
-    public final def localIndices():DenseIterationSpace_1 =
+    @FieldOfSubclasses public final def localIndices():DenseIterationSpace_1 =
         block == null ? DenseIterationSpace_1.EMPTY : block.indices as DenseIterationSpace_1;
 
     /** The place that holds an index, or `Place.INVALID_PLACE`. */
@@ -40,4 +41,9 @@ public class DistArray_Block_1[T] extends DistArray[T]{this.rank() == 1} impleme
     @Inline public final operator this(i:Long):T = loadLocal(offsetOf(i));
     /** Sets an element of this place. */
     @Inline public final operator this(i:Long)=(value:T):T = storeLocal(offsetOf(i), value);
+
+    /** The first index of this place. */
+    @FieldOfSubclasses protected def minLocalIndex():Long = localIndices().min(0);
+    /** The last index of this place. */
+    @FieldOfSubclasses protected def maxLocalIndex():Long = localIndices().max(0);
 }

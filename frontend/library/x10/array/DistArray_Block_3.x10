@@ -1,6 +1,7 @@
 package x10.array;
 
 import x10.compiler.Inline;
+import x10.xrx.FieldOfSubclasses;
 
 /** A distributed array with three axes, split into blocks along the first. */
 public class DistArray_Block_3[T] extends DistArray[T]{this.rank() == 3} implements (Long, Long, Long)=>T {
@@ -26,9 +27,9 @@ public class DistArray_Block_3[T] extends DistArray[T]{this.rank() == 3} impleme
             init);
     }
 
-    public final def globalIndices():DenseIterationSpace_3 = space as DenseIterationSpace_3;
+    @FieldOfSubclasses public final def globalIndices():DenseIterationSpace_3 = space as DenseIterationSpace_3;
 
-    public final def localIndices():DenseIterationSpace_3 =
+    @FieldOfSubclasses public final def localIndices():DenseIterationSpace_3 =
         block == null ? DenseIterationSpace_3.EMPTY : block.indices as DenseIterationSpace_3;
 
     /** The place that holds an index, or `Place.INVALID_PLACE`. */
@@ -43,4 +44,17 @@ public class DistArray_Block_3[T] extends DistArray[T]{this.rank() == 3} impleme
     @Inline public final operator this(i:Long, j:Long, k:Long):T = loadLocal(offsetOf(i, j, k));
     /** Sets an element of this place. */
     @Inline public final operator this(i:Long, j:Long, k:Long)=(value:T):T = storeLocal(offsetOf(i, j, k), value);
+
+    /** The length of an axis. */
+    @FieldOfSubclasses protected def numElems_1():Long = space.max(0) + 1;
+    @FieldOfSubclasses protected def numElems_2():Long = space.max(1) + 1;
+    @FieldOfSubclasses protected def numElems_3():Long = space.max(2) + 1;
+    /** The first index of this place on an axis. */
+    @FieldOfSubclasses protected def minIndex_1():Long = localIndices().min(0);
+    /** How many indices this place has on an axis. */
+    @FieldOfSubclasses protected def numElemsLocal_1():Long = localIndices().max(0) - minIndex_1() + 1;
+    /** Throws unless this place holds the index. */
+    protected def validateIndex(i:Long, j:Long, k:Long):void { offsetOf(i, j, k); }
+    /** Where an element of this place is in `raw()`. */
+    protected def offset(i:Long, j:Long, k:Long):Long = offsetOf(i, j, k);
 }

@@ -28,7 +28,7 @@ impl Grammar {
             .ignore_then(terminated(path(), Tok::Semicolon))
             .node(|path, _| TopLevel::Package(path));
         let import = group((
-            after(Tok::Import, path()),
+            after(Tok::Import, any_of(vec![crate::old_syntax::atomic_package(), path()])),
             optional(after(Tok::Dot, eat(Tok::Star))),
             expect(Tok::Semicolon),
         ))

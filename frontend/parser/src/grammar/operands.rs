@@ -11,10 +11,10 @@ use super::types::{segments_of, type_of};
 use crate::ahead::Ahead;
 use crate::combinators::*;
 use crate::errors::{INDEXING, syntax_error};
-use crate::literal;
 use crate::recovery::gap;
 use crate::state::State;
 use crate::token::Tok;
+use crate::{literal, old_syntax};
 
 enum Prefix {
     Unary(UnaryOp),
@@ -65,11 +65,13 @@ impl Grammar {
             guarded(|ahead| ahead.next().is(Tok::RBracket), after(Tok::LBracket, eat(Tok::RBracket)));
         any_of(vec![
             self.future(),
+            old_syntax::selection(),
             eat_name().node(|name, _| ExprKind::Name(name)),
             simple_atom(),
             self.closure(),
             after(Tok::LParen, terminated(self.expr(), Tok::RParen))
                 .node(|inner, _| ExprKind::Paren(inner.into())),
+            self.array_literal(),
             self.creation().node(|new, _| ExprKind::New(new)),
             empty_rail.node(|_, _| ExprKind::Rail(Vec::new())),
             list(Tok::LBracket, self.expr(), Tok::RBracket).node(|elements, _| ExprKind::Rail(elements)),

@@ -54,7 +54,7 @@ impl Grammar {
         guarded(|ahead| ahead.at_header_constraint(), self.constraint())
     }
 
-    pub(super) fn type_args(&self) -> P<Vec<Type>> {
+    pub(crate) fn type_args(&self) -> P<Vec<Type>> {
         or_empty(list(Tok::LBracket, self.ty(), Tok::RBracket))
     }
 

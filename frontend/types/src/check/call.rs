@@ -139,6 +139,11 @@ impl Checker<'_> {
 
     fn finish(&mut self, choice: Choice, receiver: Option<Expr>, site: Site) -> Expr {
         self.note_callee(&choice, &site);
+        if let (Some(receiver), [other], [Type::ANY]) = (&receiver, &site.args[..], &choice.formals[..])
+            && self.program.method(choice.callee.method).header.name == "equals"
+        {
+            self.warn_of_mismatched_equals(receiver, other, site.name_span.unwrap_or(site.span));
+        }
         self.call_choice(choice, receiver, site.args, site.span)
     }
 
@@ -176,6 +181,13 @@ impl Checker<'_> {
             if let Some(choice) = self.attempt(candidates, &mut site) {
                 let value = self.read_found(found, name);
                 return self.finish(choice, Some(value), site);
+            }
+        }
+        for class in self.program.nest(self.class) {
+            let ty = self.program.self_type(class);
+            if site.has_candidates() && self.indexes_inherited_field(ty, name, &site) {
+                let object = self.instance(class, &name.name, name.span);
+                return self.index_bare(Meaning::Value(object), name, site);
             }
         }
         if !(site.is_broken() && site.has_candidates())
@@ -260,8 +272,12 @@ impl Checker<'_> {
             return self.broken(site.span);
         }
         // IBM's compiler lets a program call a conversion by its internal name.
-        if let (Meaning::Type(_), "operator_as", 1) = (&target, name.name.as_str(), site.args.len()) {
-            return self.cast(site.args.remove(0), ty, site.span);
+        match (&target, name.name.as_str(), site.args.len()) {
+            (Meaning::Type(_), "operator_as", 1) => return self.cast(site.args.remove(0), ty, site.span),
+            (Meaning::Type(_), "implicit_operator_as", 1) if self.methods(ty, &name.name).is_empty() => {
+                return Expr { span: site.span, ..self.coerce(site.args.remove(0), ty) };
+            }
+            _ => {}
         }
         let mut candidates = self.methods(ty, &name.name);
         let is_static =
@@ -283,6 +299,9 @@ impl Checker<'_> {
                     None => self.not_applicable(&value),
                 };
             }
+        }
+        if self.indexes_inherited_field(ty, name, &site) {
+            return self.index_bare(target, name, site);
         }
         if matches!(target, Meaning::Type(_))
             && let Some(called) = self.call_type(Some(&Qualifier::Type(ty)), name, &mut site)

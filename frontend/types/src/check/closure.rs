@@ -155,6 +155,7 @@ impl Checker<'_> {
                     self.method.filter(|_| self.code.kind == CodeKind::Method && value.ty != Type::NULL)
                 {
                     self.program.method_info_mut(method).first_returned.get_or_insert(value.ty);
+                    self.note_return(&value);
                 }
                 self.code.returned.push(value.ty);
                 value
@@ -217,7 +218,7 @@ impl Checker<'_> {
             );
             let mut diagnostic = Fault::Mismatch.at(binding.span, message);
             if let (None, [only], Some(_)) = (&binding.name, &binding.components[..], whole.ty.primitive()) {
-                let edit = xten_source::Edit { span: binding.span, replacement: only.name.to_string() };
+                let edit = self.word_edit(binding.span, &only.name);
                 diagnostic =
                     diagnostic.with_help("drop the brackets").with_fix("Drop the brackets", vec![edit]);
             }

@@ -58,6 +58,9 @@ impl Checker<'_> {
                 if let Some(rewrite) = args.first().and_then(|index| self.indexed_by_element(index, span)) {
                     misfit = rewrite.explain(misfit);
                 }
+                if let Some(rewrite) = self.copy_of_rails(callees[0].owner, &args, span) {
+                    return self.fail(rewrite.explain(misfit));
+                }
                 (self.program.older_array(callees[0].owner, &misfit).unwrap_or(misfit), callees)
             }
         };

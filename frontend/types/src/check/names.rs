@@ -198,13 +198,37 @@ impl Checker<'_> {
         )
     }
 
-    /// Whether the type has a property method of this name that can be written without parentheses.
+    /// Whether the type has a method of this name that can be written without parentheses.
     fn has_bare_method(&mut self, ty: Type, name: &str) -> bool {
         self.methods(ty, name).iter().any(|candidate| {
             let method = candidate.callee.method;
-            self.program.method(method).header.flags.is_property
+            (self.program.method(method).header.flags.is_property || self.is_inherited_field(method))
                 && self.program.param_types(method).is_empty()
         })
+    }
+
+    /// Whether the library's method stands for a protected field, and this code is in a subclass.
+    fn is_inherited_field(&mut self, method: MethodId) -> bool {
+        let Method { header, owner, .. } = self.program.method(method);
+        let owner = Some(*owner);
+        header.annotation("FieldOfSubclasses").is_some()
+            && self.program.nest(self.class).into_iter().any(|class| {
+                let ty = self.program.self_type(class);
+                let ancestors = self.program.known_ancestors(&self.facts, ty);
+                ancestors.iter().any(|&ancestor| self.program.class_id(ancestor) == owner)
+            })
+    }
+
+    /// Whether `name(…)` indexes the field that a method of the library stands for, as `raw(i)` does.
+    pub(super) fn indexes_inherited_field(&mut self, ty: Type, name: &ast::Ident, site: &Site) -> bool {
+        !site.args.is_empty()
+            && self.methods(ty, &name.name).iter().any(|it| self.is_inherited_field(it.callee.method))
+    }
+
+    pub(super) fn index_bare(&mut self, target: Meaning, name: &ast::Ident, site: Site) -> Expr {
+        let field = self.call_bare(target, name, name.span);
+        let apply = ast::Ident { name: declare::APPLY.into(), span: name.span };
+        self.call_member(Meaning::Value(field), &apply, Site { rejected: None, ..site })
     }
 
     fn call_bare(&mut self, target: Meaning, name: &ast::Ident, span: Span) -> Expr {

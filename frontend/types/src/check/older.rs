@@ -2,10 +2,12 @@
 //!
 //! Each fix mends one reported error, and may uncover the next. `--fix` repeats until none is left.
 
+mod boxes;
 mod integers;
 mod members;
 mod origins;
 mod regions;
+mod unsigned;
 
 use xten_source::{Diagnostic, Edit, Span};
 
@@ -29,6 +31,12 @@ impl Rewrite {
 
     pub fn explain(self, diagnostic: Diagnostic) -> Diagnostic {
         offer(diagnostic.with_note(self.reason), self.edit)
+    }
+
+    /// The same, where the edit is not at the error.
+    fn explain_from(self, diagnostic: Diagnostic, label: impl Into<String>) -> Diagnostic {
+        let diagnostic = diagnostic.with_related(self.edit.span, label);
+        self.explain(diagnostic)
     }
 }
 
@@ -68,9 +76,13 @@ impl Checker<'_> {
             };
         }
         self.narrowed(value, to)
+            .or_else(|| self.as_unsigned(value, to))
+            .or_else(|| self.as_box(value, to))
             .or_else(|| self.with_long_index(value, to))
+            .or_else(|| self.called_with_int(value, to))
             .or_else(|| self.with_int_result(value, to))
             .or_else(|| self.with_elements_converted(value, to))
+            .or_else(|| self.with_element_type(value, to))
             .or_else(|| self.as_region(value, to))
             .or_else(|| self.as_place_group(value, to))
             .or_else(|| self.as_array(value, to))
@@ -95,6 +107,15 @@ impl Checker<'_> {
         let reason = rewrites.first()?.reason;
         let edits = rewrites.into_iter().map(|rewrite| (rewrite.edit.span, rewrite.edit.replacement));
         Some(Rewrite::new(reason, value.span, self.splice(value.span, edits)?))
+    }
+
+    /// Puts a word for the span, and keeps it apart from its neighbours, as in `for ([i]in r)`.
+    pub(super) fn word_edit(&self, span: Span, word: &str) -> Edit {
+        let file = self.program.sources.file(span.file).text();
+        let blank = |is_needed| if is_needed { " " } else { "" };
+        let before = blank(file[..span.range().start].ends_with(char::is_alphanumeric));
+        let after = blank(file[span.range().end..].starts_with(char::is_alphanumeric));
+        Edit { span, replacement: format!("{before}{word}{after}") }
     }
 
     fn text(&self, span: Span) -> &str {

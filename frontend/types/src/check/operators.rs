@@ -1,6 +1,6 @@
 //! Prefix and infix operators: built in on primitives and strings, and otherwise methods.
 
-use xten_source::Span;
+use xten_source::{Diagnostic, Span};
 use xten_syntax::{self as ast, BinaryOp as Infix, Operator, UnaryOp as Prefix};
 
 use super::call::Site;
@@ -241,12 +241,7 @@ impl Checker<'_> {
         self.fail(diagnostic)
     }
 
-    fn label_operands(
-        &mut self,
-        diagnostic: xten_source::Diagnostic,
-        left: &Expr,
-        right: &Expr,
-    ) -> xten_source::Diagnostic {
+    fn label_operands(&mut self, diagnostic: Diagnostic, left: &Expr, right: &Expr) -> Diagnostic {
         let diagnostic = diagnostic
             .with_related(left.span, self.name_of(left.ty))
             .with_related(right.span, self.name_of(right.ty));
@@ -277,6 +272,22 @@ impl Checker<'_> {
             .with_severity(xten_source::Severity::Warning)
             .with_note("strings with the same characters can be different objects")
             .with_help(format!("compare the characters with `{not}a.equals(b)`"));
+        self.program.report(warning);
+    }
+
+    /// For `left.equals(right)`, where that takes an `Any`.
+    pub(super) fn warn_of_mismatched_equals(&mut self, left: &Expr, right: &Expr, name: Span) {
+        let is_number = |value: &Expr| value.ty.primitive().is_some_and(Primitive::is_numeric);
+        if !is_number(left) || !is_number(right) || left.ty == right.ty || self.is_dry {
+            return;
+        }
+        let message = format!("{} never equals {}", self.with_article(left.ty), self.with_article(right.ty));
+        let warning = Fault::MismatchedEquals
+            .at(name, message)
+            .with_severity(xten_source::Severity::Warning)
+            .with_note("`equals` does not convert its argument, so this is always false");
+        // No fix: it would change what the program computes.
+        let warning = Diagnostic { fix: None, ..self.label_operands(warning, left, right) };
         self.program.report(warning);
     }
 

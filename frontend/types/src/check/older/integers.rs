@@ -52,7 +52,7 @@ fn wraps(value: &Expr) -> bool {
 }
 
 /// The operands whose type decides that of the operation.
-fn operands(value: &Expr) -> Vec<&Expr> {
+pub(super) fn operands(value: &Expr) -> Vec<&Expr> {
     match &value.kind {
         ExprKind::Binary(op, left, _) if op.is_shift() => vec![left],
         ExprKind::Binary(_, left, right) | ExprKind::Conditional { then: left, otherwise: right, .. } => {
@@ -76,6 +76,13 @@ impl Checker<'_> {
             && values.iter().all(|value| self.was_int(value, 0))
         {
             self.origins.ints.insert(local);
+        }
+    }
+
+    /// Notes a `return` of a method whose result is inferred.
+    pub(in crate::check) fn note_return(&mut self, value: &Expr) {
+        if self.is_thorough && self.origins.first_return.is_none() {
+            self.origins.first_return = Some(self.narrowed(value, Type::INT));
         }
     }
 
@@ -127,6 +134,7 @@ impl Checker<'_> {
                     false => initialiser.is_some_and(|initialiser| self.infers_int(initialiser, inferences)),
                 }
             }
+            ExprKind::Call(call) if call.receiver.as_ref().is_some_and(|it| self.gives_bounds(it)) => true,
             ExprKind::Call(call) => {
                 let Method { header, owner, .. } = self.program.method(call.callee.method);
                 // These give a `Long` because they are given one.
@@ -144,6 +152,12 @@ impl Checker<'_> {
             }
             _ => false,
         }
+    }
+
+    /// Whether it is `region.min()` or the like: a function from an axis to an index.
+    fn gives_bounds(&self, value: &Expr) -> bool {
+        self.program.function_parts(value.ty).is_some()
+            && matches!(&value.kind, ExprKind::Call(call) if INDEX_SPACES.contains(&self.class_name(call.callee.owner)))
     }
 
     fn gave_int(&self, class: ClassId, member: &str) -> bool {
@@ -222,15 +236,10 @@ impl Checker<'_> {
 
     pub(super) fn narrowed(&mut self, value: &Expr, to: Type) -> Option<Rewrite> {
         let replacement = match &value.kind {
-            _ if to == Type::INT => self.narrowed_text(value, false)?,
-            // `1u` was a `UInt`.
-            &ExprKind::Constant(Constant::Int(0..=0xffff_ffff))
-                if to.primitive() == Some(Primitive::UInt) =>
-            {
-                let text = self.text(value.span);
-                let digits = text.strip_suffix(['u', 'U'])?;
-                digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| format!("{text}n"))?
+            ExprKind::Call(call) if to == Type::INT && Some(call.callee.method) == self.method => {
+                return self.origins.first_return.clone()?;
             }
+            _ if to == Type::INT => self.narrowed_text(value, false)?,
             ExprKind::New(range)
                 if self.class_name(to) == "x10.lang.IntRange"
                     && self.class_name(value.ty) == "x10.lang.LongRange" =>
@@ -264,6 +273,9 @@ impl Checker<'_> {
 
     /// For `==` between an `Int` and a `Long`, which once converted its operands.
     pub(in crate::check) fn comparable(&mut self, left: &Expr, right: &Expr) -> Option<Rewrite> {
+        if let Some(rewrite) = self.as_unsigned(left, right.ty).or_else(|| self.as_unsigned(right, left.ty)) {
+            return Some(rewrite);
+        }
         let (short, long) = if left.ty == Type::LONG { (right, left) } else { (left, right) };
         if (short.ty, long.ty) != (Type::INT, Type::LONG) {
             return None;
@@ -275,6 +287,19 @@ impl Checker<'_> {
                 Rewrite::new("every `Int` is exactly a `Long`", short.span, widened)
             }
         })
+    }
+
+    /// For a variable that holds a function of an `Int`, as the initialiser of a rail.
+    pub(super) fn called_with_int(&mut self, value: &Expr, to: Type) -> Option<Rewrite> {
+        let ((taken, gives), (given, wanted)) =
+            (self.program.function_parts(value.ty)?, self.program.function_parts(to)?);
+        // A closure cannot capture a `var`, and must not read a field later than the call did.
+        let ExprKind::Local(local) = value.kind else { return None };
+        let Local { name, is_var: false, .. } = self.locals[local.index()].clone() else { return None };
+        let fits = taken[..] == [Type::INT] && given[..] == [Type::LONG] && self.conforms(gives, wanted);
+        let index = if name == "index" { "i" } else { "index" };
+        (fits && name == self.text(value.span))
+            .then(|| Rewrite::new(REASON, value.span, format!("({index}:Long) => {name}({index} as Int)")))
     }
 
     /// For `(i:Int) => …` as the initialiser of a rail. The body goes on computing with an `Int`.

@@ -51,17 +51,21 @@ const RETIRED: &[(&str, &str, Successor)] = &[
     ("x10.lang.Rail", "raw()", Call("{}")),
     ("x10.lang.Rail", "region", Named("range()")),
     ("x10.lang.Rail", "sequence()", Call("{}")),
+    ("x10.lang.Rail", "set()", Advice("assign the element, as in `rail(index) = value`")),
     ("x10.lang.Rail", "values()", Call("{}")),
     ("x10.regionarray.Array", "make()", Advice("use `new Array`, or `DistArray.make` for a distribution")),
     ("x10.regionarray.Array", "sequence()", Named("raw")),
     ("x10.util.ArrayList", "toArray()", Named("toRail")),
+    ("x10.util.ArrayList", "toValRail()", Named("toRail")),
+    ("x10.util.GrowableRail", "length()", Named("size")),
+    ("x10.util.GrowableRail", "set()", Advice("assign the element, as in `rail(index) = value`")),
+    ("x10.util.GrowableRail", "toValRail()", Named("toRail")),
+    ("x10.util.Random", "init()", Named("setSeed")),
     ("x10.util.Random", "random()", Named("nextInt")),
+    ("x10.xrx.Runtime", "INIT_THREADS", Named("NTHREADS")),
     ("x10.xrx.Runtime", "dealloc()", Qualified("Unsafe.dealloc")),
     ("x10.xrx.Runtime", "deallocObject()", Qualified("Unsafe.dealloc")),
 ];
-
-const UNBOXED: &str = "`HashMap.get` no longer returns a `Box`";
-const UNBOXED_NOTE: &str = "since X10 2.5 it gives the value itself, or zero or `null` for a missing key";
 
 impl Checker<'_> {
     /// The error for the missing member `name` of `ty`, if an older X10 had it. `span` is of the whole access,
@@ -82,7 +86,10 @@ impl Checker<'_> {
             return Some(diagnostic);
         }
         if let Some(receiver) = receiver.filter(|_| args.is_some()) {
-            if let Some(rewrite) = self.region_receiver(receiver, &name.name) {
+            if let Some(rewrite) = self
+                .region_receiver(receiver, &name.name)
+                .or_else(|| self.array_receiver(receiver, &name.name))
+            {
                 let message = format!("`{}` has no method `{}`", self.name_of(ty), name.name);
                 return Some(rewrite.explain(Fault::UnknownName.at(name.span, message)));
             }
@@ -116,54 +123,6 @@ impl Checker<'_> {
             (Advice(advice), _) => return Some(diagnostic.with_help(advice)),
         };
         Some(offer(diagnostic, Edit { span, replacement }))
-    }
-
-    /// If the value is written as `map.get(key)` or `map(key)`, the span between the map and the parenthesis.
-    pub(super) fn map_lookup(&mut self, value: &Expr) -> Option<Span> {
-        let ExprKind::Call(call) = &value.kind else { return None };
-        let (map, [key]) = (call.receiver.as_ref()?, &call.args[..]) else { return None };
-        let is_lookup =
-            matches!(self.program.method(call.callee.method).header.name.as_str(), "get" | declare::APPLY)
-                && matches!(self.class_name(call.callee.owner), "x10.util.HashMap" | "x10.util.Map");
-        let between = Span { start: map.span.end, end: key.span.start.max(map.span.end), ..value.span };
-        let length = self.text(between).find('(').filter(|_| is_lookup)?;
-        let is_plain =
-            matches!(self.text(between)[..length].replace(char::is_whitespace, "").as_str(), "" | ".get");
-        is_plain.then_some(Span { end: between.start + length as u32, ..between })
-    }
-
-    fn former_box(&self, value: &Expr, at: Span) -> Option<Diagnostic> {
-        let ExprKind::Local(local) = value.kind else { return None };
-        let help = "ask `containsKey` whether the key is there, and use the result of `get` as the value";
-        let diagnostic = || Fault::Outdated.at(at, UNBOXED).with_note(UNBOXED_NOTE).with_help(help);
-        self.origins.boxes.contains(&local).then(diagnostic)
-    }
-
-    /// For `map.get(key).value`, which threw for a missing key.
-    pub(in crate::check) fn opened_box(&mut self, value: &Expr, whole: Span) -> Option<Diagnostic> {
-        let Some(get) = self.map_lookup(value) else { return self.former_box(value, whole) };
-        let replacement = self.splice(value.span, [(get, ".getOrThrow".to_owned())])?;
-        let diagnostic = Fault::Outdated.at(whole, UNBOXED).with_note(UNBOXED_NOTE);
-        Some(offer(diagnostic, Edit { span: whole, replacement }))
-    }
-
-    /// For `map.get(key) == null`, where the values are structs.
-    pub(in crate::check) fn box_against_null(
-        &mut self,
-        is_equal: bool,
-        operands: [&Expr; 2],
-        whole: Span,
-    ) -> Option<Diagnostic> {
-        let [value, null] = operands;
-        let (value, null) = if value.ty == Type::NULL { (null, value) } else { (value, null) };
-        if null.ty != Type::NULL {
-            return None;
-        }
-        let Some(get) = self.map_lookup(value) else { return self.former_box(value, whole) };
-        let test = self.splice(value.span, [(get, ".containsKey".to_owned())])?;
-        let replacement = if is_equal { format!("!{test}") } else { test };
-        let diagnostic = Fault::Outdated.at(whole, UNBOXED).with_note(UNBOXED_NOTE);
-        Some(offer(diagnostic, Edit { span: whole, replacement }))
     }
 
     /// The error for a call of a `Team`'s operation that passes the caller's role first.

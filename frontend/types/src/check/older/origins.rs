@@ -16,9 +16,12 @@ const REASON: &str =
 /// What the code being checked has shown of the types that an older X10 gave it.
 #[derive(Default)]
 pub(in crate::check) struct Origins {
-    /// The locals of inferred type that were `Int`s, and those that were `Box`es.
+    /// The locals of inferred type that were `Int`s.
     pub(super) ints: FxHashSet<LocalId>,
-    pub(super) boxes: FxHashSet<LocalId>,
+    /// Those that were `Box`es, and how to make them so again.
+    pub(super) boxes: FxHashMap<LocalId, Option<Rewrite>>,
+    /// Once the method has had a `return`, which gives a recursive call its type: how to make that an `Int` again.
+    pub(super) first_return: Option<Option<Rewrite>>,
     /// The reads of constants that are declared as `Long`s.
     pub(super) long_constants: Vec<Span>,
     /// The values of the locals of inferred type that a fix may have to rewrite.
@@ -39,7 +42,8 @@ impl Checker<'_> {
         }
         self.note_former_int(local, &[value]);
         if self.map_lookup(value).is_some() {
-            self.origins.boxes.insert(local);
+            let boxed = self.boxed_lookup(value);
+            self.origins.boxes.insert(local, boxed);
         }
         if matches!(value.kind, ExprKind::Closure(_))
             || self.is_range_product(value)
@@ -47,7 +51,7 @@ impl Checker<'_> {
         {
             self.origins.definitions.insert(local, value.clone());
         }
-        self.origins.last_mixed = self.rail_of_its_initialiser(value);
+        self.origins.last_mixed = self.rail_of_its_initialiser(value, None);
         self.note_if_mixed(value);
         if let Some(rewrite) = self.origins.last_mixed.take() {
             self.origins.mixed_locals.insert(local, rewrite);
@@ -68,7 +72,7 @@ impl Checker<'_> {
     }
 
     /// `new Rail(n, (i:Int) => …)` once called the function for each element, and now holds it `n` times.
-    fn rail_of_its_initialiser(&mut self, value: &Expr) -> Option<Rewrite> {
+    fn rail_of_its_initialiser(&mut self, value: &Expr, wanted: Option<Type>) -> Option<Rewrite> {
         let (ExprKind::New(new), "x10.lang.Rail") = (&value.kind, self.class_name(value.ty)) else {
             return None;
         };
@@ -80,8 +84,16 @@ impl Checker<'_> {
         (is_initialiser && head.ends_with("Rail")).then(|| {
             let span = Span { end: value.span.start + head.len() as u32, ..value.span };
             let reason = "without a type argument, each element of the rail is the function itself";
-            Rewrite::new(reason, span, format!("{head}[{}]", self.name_of(element)))
+            Rewrite::new(reason, span, format!("{head}[{}]", self.name_of(wanted.unwrap_or(element))))
         })
+    }
+
+    /// The same, where a rail of the function's results is wanted.
+    pub(super) fn with_element_type(&mut self, value: &Expr, to: Type) -> Option<Rewrite> {
+        let element = (self.class_name(to) == "x10.lang.Rail").then(|| self.program.types.args(to)[0])?;
+        // A rail of functions or of `Any` could hold the function itself.
+        (self.program.function_parts(element).is_none() && element != Type::ANY).then_some(())?;
+        self.rail_of_its_initialiser(value, Some(element))
     }
 
     pub(in crate::check) fn note_if_mixed_local(&mut self, local: LocalId) {
@@ -103,7 +115,7 @@ impl Checker<'_> {
             }
             _ => None,
         };
-        if let Some(rewrite) = rewrite.filter(|rewrite| rewrite.edit.span.file == value.span.file) {
+        if let Some(rewrite) = rewrite.filter(|rewrite| !self.program.sources.is_library(rewrite.edit.span)) {
             self.origins.last_mixed = Some(rewrite);
         }
     }
@@ -135,9 +147,7 @@ impl Checker<'_> {
         };
         match self.origins.last_mixed.clone().zip(symptom).filter(|_| diagnostic.fix.is_none()) {
             Some((rewrite, symptom)) => {
-                let diagnostic =
-                    diagnostic.with_related(rewrite.edit.span, format!("{symptom} comes from here"));
-                rewrite.explain(diagnostic)
+                rewrite.explain_from(diagnostic, format!("{symptom} comes from here"))
             }
             None => diagnostic,
         }

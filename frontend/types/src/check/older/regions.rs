@@ -59,6 +59,26 @@ impl Checker<'_> {
         (!self.methods(region, member).is_empty()).then(|| self.as_region(&product, region))?
     }
 
+    /// For a method of `Array`, such as `reduce`, that is asked of a rail.
+    pub(super) fn array_receiver(&mut self, receiver: &Expr, method: &str) -> Option<Rewrite> {
+        if self.class_name(receiver.ty) != "x10.lang.Rail" || !matches!(method, "map" | "reduce" | "scan") {
+            return None;
+        }
+        let array = self.program.find_class("x10.regionarray", "Array")?;
+        let element = self.program.types.args(receiver.ty).to_vec();
+        let array = self.program.types.class(array, &element);
+        self.as_array(receiver, array)
+    }
+
+    /// For `Array.copy` between two rails. `call` is the whole call.
+    pub(in crate::check) fn copy_of_rails(&self, owner: Type, args: &[Expr], call: Span) -> Option<Rewrite> {
+        let rails = args.iter().filter(|arg| self.class_name(arg.ty) == "x10.lang.Rail").count();
+        let is_copy =
+            self.class_name(owner).ends_with("array.Array") && self.text(call).starts_with("Array.copy");
+        let class = Span { end: call.start + "Array".len() as u32, ..call };
+        (is_copy && rails == 2).then(|| Rewrite::new(RAILS, class, "Rail".to_owned()))
+    }
+
     fn region_text(&self, value: &Expr) -> Option<String> {
         let sides = self.sides(value).filter(|sides| sides.len() <= MAX_SIDES)?;
         let sides: Vec<_> = sides.into_iter().map(|side| self.text(side.span)).collect();
@@ -66,7 +86,18 @@ impl Checker<'_> {
     }
 
     pub(super) fn as_region(&mut self, value: &Expr, to: Type) -> Option<Rewrite> {
-        let text = self.region_text(value).filter(|_| self.class_name(to) == "x10.regionarray.Region")?;
+        let is_region = |ty| self.class_name(ty) == "x10.regionarray.Region";
+        let text = match &value.kind {
+            _ if !is_region(to) => return None,
+            ExprKind::Rail(sides) if !sides.is_empty() && sides.iter().all(|side| is_region(side.ty)) => {
+                let sides: Vec<_> = sides.iter().map(|side| operand(self.text(side.span))).collect();
+                format!("({})", sides.join(" * "))
+            }
+            ExprKind::Rail(sides) if !sides.is_empty() && sides.iter().all(|side| self.is_range(side.ty)) => {
+                format!("Region.make({})", self.text(value.span))
+            }
+            _ => self.region_text(value)?,
+        };
         Some(Rewrite::new(RANGES, value.span, text))
     }
 
@@ -216,7 +247,7 @@ impl Checker<'_> {
             .with_note(RANGES);
         let edit = match (&variable.binding.name, &variable.binding.components[..]) {
             (None, [only]) if variable.mutability != ast::Mutability::Var => {
-                Edit { span: variable.span, replacement: only.name.to_string() }
+                self.word_edit(variable.span, &only.name)
             }
             _ => Edit { span: domain.span, replacement: self.region_text(domain)? },
         };
