@@ -75,7 +75,7 @@ impl Problem {
     fn reduce(&mut self, equality: Row) -> Checked<Removed> {
         let used = equality.coefficients.iter().copied().enumerate().filter(|&(_, a)| a != 0);
         let (column, pivot) = used.min_by_key(|&(_, a)| a.abs()).expect("the equality has a variable");
-        let quotient = |a: i128| -a.div_euclid(pivot);
+        let quotient = |a: i128| if pivot.abs() == 1 { -a * pivot } else { -a.div_euclid(pivot) };
         let mut definition = Row {
             coefficients: equality.coefficients.iter().map(|&a| quotient(a)).collect(),
             constant: quotient(equality.constant),

@@ -151,6 +151,9 @@ impl Search<'_> {
                 Constraint::AnyOf(alternatives) => choices.push(alternatives),
             }
         }
+        if choices.is_empty() {
+            return problem.solve(&mut self.budget);
+        }
         let Some(values) = problem.clone().solve(&mut self.budget)? else { return Ok(None) };
         let Some(violated) = choices.iter().position(|choice| !self.any_holds(choice, &values)) else {
             return Ok(Some(values));
