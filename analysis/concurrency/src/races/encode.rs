@@ -16,13 +16,15 @@ mod snapshot;
 mod tables;
 mod updates;
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use xten_ir::PrimaryMap;
 use xten_omega::Linear;
 use xten_source::Name;
 
-use super::formula::{FALSE, FormulaId, Formulas, GUESS, TRUE};
+use super::formula::{FALSE, FormulaId, Formulas, GUESS, Probes, TRUE};
 use super::knowledge::Knowledge;
 use super::objects::{AbstractObject, AbstractObjectId};
 use super::solver::{Outcome, solve};
@@ -38,12 +40,18 @@ const FUEL: u32 = 1_600;
 const SPARING_FUEL: u32 = 100;
 const MOST_FORMULAS: usize = 8_000;
 
+/// Growing the tables to this size would cost more than making them so.
+const USUAL_TERMS: usize = 200;
+
 /// What a term counts as among the steps of the search; and a unit of the solver, which has its own budget too.
 const STEPS_PER_TERM: u64 = 4;
 const STEPS_PER_WORK: u64 = 4;
 
 /// A reference that can be more abstract objects than this is not told apart by them.
 const MOST_TARGETS: usize = 24;
+
+/// How many of the latest applications of a function a new one is related to.
+const MOST_RELATED: usize = 12;
 
 const LARGEST_FACTOR: i128 = 1 << 31;
 
@@ -53,7 +61,23 @@ pub type Value = SmallVec<[Linear; 1]>;
 /// Which allocation made an object, and in which iteration; and likewise for the `at` that last copied it.
 /// Null is all zeros, and a string's allocation is -1.
 fn reference(target: impl Into<Linear>, serial: Linear) -> Value {
-    smallvec![target.into(), serial, Linear::default(), Linear::default()]
+    Value::from_vec(vec![target.into(), serial, Linear::default(), Linear::default()])
+}
+
+fn variables(formulas: &mut Formulas, sort: Sort, probes: Probes) -> Value {
+    let mut variable = || Linear::var(formulas.variable(probes));
+    match sort {
+        Sort::Reference => Value::from_vec(vec![variable(), variable(), variable(), variable()]),
+        _ => Value::from_buf([variable()]),
+    }
+}
+
+/// `SmallVec`'s own `clone` takes several times as long.
+fn copied(value: &[Linear]) -> Value {
+    match value {
+        [number] => Value::from_buf([number.clone()]),
+        parts => Value::from_vec(parts.to_vec()),
+    }
 }
 
 fn number_of(target: AbstractObjectId) -> i128 {
@@ -75,6 +99,9 @@ enum Key {
     Load(LoadId),
     Snapshot(Slot),
 }
+
+/// The arguments of a function, and its result.
+type Application = (Rc<[Linear]>, Rc<[Linear]>);
 
 /// How much an encoder looks into. A query starts with little, and takes more only if it must.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -100,7 +127,7 @@ pub struct Encoder<'e, 'a> {
     pub needs_axioms: bool,
     values: FxHashMap<(TermId, IterationId), Value>,
     conditions: FxHashMap<(TermId, IterationId, bool), FormulaId>,
-    applications: FxHashMap<Key, Vec<(Vec<Linear>, Value)>>,
+    applications: FxHashMap<Key, Vec<Application>>,
     choices: FxHashMap<(FormulaId, Value, Value), Value>,
     tabled: FxHashMap<tables::Instance, Option<Vec<tables::Instance>>>,
     related: FxHashMap<iterations::Relation, IterationId>,
@@ -135,8 +162,8 @@ impl<'e, 'a> Encoder<'e, 'a> {
             inputs: Vec::new(),
             axioms: Vec::new(),
             needs_axioms: true,
-            values: FxHashMap::default(),
-            conditions: FxHashMap::default(),
+            values: FxHashMap::with_capacity_and_hasher(USUAL_TERMS, Default::default()),
+            conditions: FxHashMap::with_capacity_and_hasher(USUAL_TERMS, Default::default()),
             applications: FxHashMap::default(),
             choices: FxHashMap::default(),
             tabled: FxHashMap::default(),
@@ -188,7 +215,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.fuel == 0 || self.formulas.len() > MOST_FORMULAS
+        self.fuel == 0 || self.formulas.size() > MOST_FORMULAS
     }
 
     /// Like [`Self::solve`], but if that gives up it tries small inputs, which make most products linear.
@@ -213,8 +240,8 @@ impl<'e, 'a> Encoder<'e, 'a> {
         let granted = budget.min(self.known.work);
         let mut left = granted;
         let outcome = solve(&mut self.formulas, &[goals, &self.axioms].concat(), &mut left);
-        self.known.work = self.known.work.saturating_sub(granted - left + self.formulas.len() as u32 / 64);
-        self.known.steps += STEPS_PER_WORK * u64::from(granted - left) + self.formulas.len() as u64 / 4;
+        self.known.work = self.known.work.saturating_sub(granted - left + self.formulas.size() as u32 / 64);
+        self.known.steps += STEPS_PER_WORK * u64::from(granted - left) + self.formulas.size() as u64 / 4;
         outcome
     }
 
@@ -233,7 +260,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
         let term = self.known.canonical(term);
         let iteration = self.narrow(iteration, term);
         if let Some(value) = self.values.get(&(term, iteration)) {
-            return value.clone();
+            return copied(value);
         }
         let sort = self.known.trace.terms[term].sort;
         self.burn();
@@ -247,7 +274,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
             self.evaluate(term, sort, iteration)
         };
         if self.fuel > 0 {
-            self.values.insert((term, iteration), value.clone());
+            self.values.insert((term, iteration), copied(&value));
         }
         value
     }
@@ -337,13 +364,11 @@ impl<'e, 'a> Encoder<'e, 'a> {
 
     fn burn(&mut self) {
         self.known.steps += STEPS_PER_TERM;
-        self.fuel = if self.formulas.len() > MOST_FORMULAS { 0 } else { self.fuel.saturating_sub(1) };
+        self.fuel = if self.formulas.size() > MOST_FORMULAS { 0 } else { self.fuel.saturating_sub(1) };
     }
 
     fn variables(&mut self, sort: Sort, probes: u64) -> Value {
-        (0..if sort == Sort::Reference { 4 } else { 1 })
-            .map(|_| self.formulas.variable(probes).into())
-            .collect()
+        variables(&mut self.formulas, sort, probes)
     }
 
     fn define(&mut self, value: &[Linear], definition: FormulaId) {
@@ -367,27 +392,33 @@ impl<'e, 'a> Encoder<'e, 'a> {
         definition: impl FnOnce(&mut Self, &Value) -> FormulaId,
     ) -> Value {
         let earlier = self.applications.entry(key).or_default();
-        if let Some((_, value)) = earlier.iter().find(|(others, _)| *others == args) {
-            return value.clone();
+        if let Some((_, value)) = earlier.iter().find(|(others, _)| others[..] == args) {
+            return copied(value);
         }
-        let related = if self.needs_axioms { 12 } else { 0 };
-        let latest: Vec<_> = earlier.iter().rev().take(related).cloned().collect();
         let probes_of = |formulas: &Formulas, args: &[Linear]| {
             args.iter().fold(0, |all, arg| all | formulas.probes_of(arg))
         };
         let probes = probes_of(&self.formulas, &args);
-        let value = self.variables(sort, probes);
-        for (others, result) in &latest {
-            if others.len() == args.len() && probes | probes_of(&self.formulas, others) == 0 {
-                self.imply_equal(&args, others, &value, result);
-                if let Key::Serial(_) = key {
-                    self.imply_equal(&value, result, &args, others);
-                }
+        let value = variables(&mut self.formulas, sort, probes);
+        let (args, result): Application = (args.into(), value[..].into());
+        let related = if self.needs_axioms && probes == 0 { MOST_RELATED } else { 0 };
+        for (others, theirs) in earlier.iter().rev().take(related) {
+            if others.len() == args.len() && probes_of(&self.formulas, others) == 0 {
+                let (arguments, results) = ([&args, others], [&result, theirs]);
+                let axioms = [
+                    self.formulas.congruence(arguments, results),
+                    if let Key::Serial(_) = key {
+                        self.formulas.congruence(results, arguments)
+                    } else {
+                        TRUE
+                    },
+                ];
+                self.axioms.extend(axioms.into_iter().filter(|&axiom| axiom != TRUE));
             }
         }
         let relevant = if let Key::Given(_) = key { &[] } else { &args[..] };
         let mut parts: Vec<_> = relevant.iter().map(|arg| self.formulas.mention(arg)).collect();
-        self.applications.entry(key).or_default().push((args, value.clone()));
+        earlier.push((args, result));
         if sort == Sort::Truth {
             parts.extend([self.formulas.at_most(0, &value[0]), self.formulas.at_most(&value[0], 1)]);
         }
@@ -395,14 +426,6 @@ impl<'e, 'a> Encoder<'e, 'a> {
         let definition = self.formulas.all(parts);
         self.define(&value, definition);
         value
-    }
-
-    /// Adds the axiom that if `a` equals `b` then `c` equals `d`.
-    fn imply_equal(&mut self, a: &[Linear], b: &[Linear], c: &[Linear], d: &[Linear]) {
-        let mut cases = vec![self.bare_same(c, d)];
-        cases.extend(a.iter().zip(b).map(|(a, b)| self.formulas.bare_differ(a, b)));
-        let axiom = self.formulas.any(cases);
-        self.axioms.extend(Some(axiom).filter(|&axiom| axiom != TRUE));
     }
 
     fn bare_same(&mut self, a: &[Linear], b: &[Linear]) -> FormulaId {

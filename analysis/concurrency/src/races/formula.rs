@@ -4,6 +4,8 @@
 //! definition, which every comparison that mentions it brings along. So a definition is demanded only
 //! where its value matters, and one from code that does not run constrains nothing.
 
+use std::rc::Rc;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -19,6 +21,9 @@ indices! {
 /// Above this degree, nothing is known about a product.
 const HIGHEST_DEGREE: usize = 4;
 
+/// Growing the table to this size would cost more than making it so.
+const USUAL_FORMULAS: usize = 800;
+
 /// A set of probes; see [`Iteration`](super::encode::Iteration).
 pub type Probes = u64;
 
@@ -32,9 +37,19 @@ pub enum Formula {
     NotNegative(Linear),
     All(Parts),
     Any(Parts),
+    /// The [`Congruence`] with this number.
+    Congruence(u32),
 }
 
-pub type Parts = SmallVec<[FormulaId; 8]>;
+/// That equal arguments give equal results. A query has very many of these, and its models violate few, so
+/// one is spelt out as a disjunction only then.
+pub struct Congruence {
+    pub arguments: [Rc<[Linear]>; 2],
+    pub results: [Rc<[Linear]>; 2],
+    spelt_out: Option<FormulaId>,
+}
+
+pub type Parts = SmallVec<[FormulaId; 6]>;
 
 pub type Factors = SmallVec<[Var; 4]>;
 
@@ -47,6 +62,9 @@ struct Variable {
 
 pub struct Formulas {
     formulas: IndexMap<Formula, Probes, FxBuildHasher>,
+    congruences: Vec<Congruence>,
+    /// About how many formulas it would take to spell those out.
+    unspelt: usize,
     variables: Vec<Variable>,
     products: FxHashMap<Factors, Var>,
     /// What each product of two polynomials was made from.
@@ -60,7 +78,9 @@ pub const GUESS: FormulaId = FormulaId(2);
 impl Formulas {
     pub fn new() -> Self {
         let mut formulas = Self {
-            formulas: IndexMap::default(),
+            formulas: IndexMap::with_capacity_and_hasher(USUAL_FORMULAS, FxBuildHasher),
+            congruences: Vec::new(),
+            unspelt: 0,
             variables: Vec::new(),
             products: FxHashMap::default(),
             factored: FxHashMap::default(),
@@ -77,6 +97,11 @@ impl Formulas {
 
     pub fn len(&self) -> usize {
         self.formulas.len()
+    }
+
+    /// A measure of the work that solving takes.
+    pub fn size(&self) -> usize {
+        self.len() + self.unspelt
     }
 
     pub fn intern(&mut self, formula: Formula, probes: Probes) -> FormulaId {
@@ -187,8 +212,15 @@ impl Formulas {
 
     /// The definitions of the variables in the value.
     pub fn mention(&mut self, value: &Linear) -> FormulaId {
-        let vars = value.terms().iter().flat_map(|&(var, _)| self.factors(var));
-        let definitions: Parts = vars.map(|var| self.variables[var.0 as usize].definition).collect();
+        let mut definitions = Parts::new();
+        for (var, _) in value.terms() {
+            let Variable { definition, factors, .. } = &self.variables[var.0 as usize];
+            match factors[..] {
+                [] if value.terms().len() == 1 => return *definition,
+                [] => definitions.push(*definition),
+                _ => definitions.extend(factors.iter().map(|var| self.variables[var.0 as usize].definition)),
+            }
+        }
         self.all(definitions)
     }
 
@@ -204,8 +236,52 @@ impl Formulas {
     }
 
     pub fn bare_differ(&mut self, a: &Linear, b: &Linear) -> FormulaId {
-        let sides = [b.clone() - a - 1, a.clone() - b - 1].map(|gap| self.bare(gap, false));
+        let sides =
+            [self.bare(b.plus_multiple(a, -1) - 1, false), self.bare(a.plus_multiple(b, -1) - 1, false)];
         self.any(sides)
+    }
+
+    /// That the results are equal if the arguments are. It leaves the definitions out, and is about no probe.
+    pub fn congruence(&mut self, arguments: [&Rc<[Linear]>; 2], results: [&Rc<[Linear]>; 2]) -> FormulaId {
+        let mut open = 0;
+        for (a, b) in arguments[0].iter().zip(&arguments[1][..]) {
+            if a.has_overflowed() || b.has_overflowed() {
+                return TRUE;
+            } else if a.terms() != b.terms() {
+                open += 1;
+            } else if a.constant_term() != b.constant_term() {
+                return TRUE;
+            }
+        }
+        if results[0].iter().chain(&results[1][..]).any(Linear::has_overflowed) {
+            return TRUE;
+        }
+        self.unspelt += results[0].len() + open;
+        let (arguments, results) = (arguments.map(Rc::clone), results.map(Rc::clone));
+        self.congruences.push(Congruence { arguments, results, spelt_out: None });
+        self.intern(Formula::Congruence(self.congruences.len() as u32 - 1), 0)
+    }
+
+    pub fn congruence_numbered(&self, number: u32) -> &Congruence {
+        &self.congruences[number as usize]
+    }
+
+    /// The formula itself, unless it is a congruence.
+    pub fn spell_out(&mut self, formula: FormulaId) -> FormulaId {
+        let &Formula::Congruence(number) = self.get(formula) else { return formula };
+        let congruence = &self.congruences[number as usize];
+        if let Some(known) = congruence.spelt_out {
+            return known;
+        }
+        let ([a, b], [c, d]) = (congruence.arguments.clone(), congruence.results.clone());
+        let same: Parts =
+            c.iter().zip(&d[..]).map(|(c, d)| self.bare(c.plus_multiple(d, -1), true)).collect();
+        let mut cases = vec![self.all(same)];
+        cases.extend(a.iter().zip(&b[..]).map(|(a, b)| self.bare_differ(a, b)));
+        // It stays a disjunction even if it has one case, since the search has taken it for one.
+        cases.retain(|&case| case != FALSE);
+        let disjunction = self.intern(Formula::Any(cases.into()), 0);
+        *self.congruences[number as usize].spelt_out.insert(disjunction)
     }
 
     fn compare(&mut self, value: Linear, is_equation: bool) -> FormulaId {
@@ -255,8 +331,14 @@ impl Formulas {
                 kept.push(part);
             }
         }
-        let probes = kept.iter().fold(0, |all, &part| all | self.probes_in(part));
-        if kept.len() == 1 { kept[0] } else { self.intern(make(kept), probes) }
+        match kept[..] {
+            [] => neutral,
+            [only] => only,
+            _ => {
+                let probes = kept.iter().fold(0, |all, &part| all | self.probes_in(part));
+                self.intern(make(kept), probes)
+            }
+        }
     }
 
     /// The numbers of the stores that the formula speaks of seeing.

@@ -9,11 +9,13 @@
 mod conjunction;
 mod products;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
 use xten_omega::Linear;
 
-use super::formula::{FALSE, Formula, FormulaId, Formulas};
+use super::formula::{Congruence, FALSE, Formula, FormulaId, Formulas};
 use conjunction::{Conjunction, Values};
 
 /// The contradictions that are met before the search starts to look for their causes.
@@ -80,7 +82,7 @@ pub fn solve(formulas: &mut Formulas, goals: &[FormulaId], budget: &mut u32) -> 
         failures: 0,
         lemmas: Vec::new(),
         conjunction,
-        asserted: IndexSet::default(),
+        asserted: Asserted::default(),
     };
     let mut open = Vec::new();
     goals.iter().for_each(|&goal| search.assert(goal, 0, &mut open));
@@ -98,27 +100,35 @@ enum Failure {
     GaveUp,
 }
 
-struct Evaluation<'a> {
+struct Evaluation<'a, V> {
     formulas: &'a Formulas,
-    value: &'a dyn Fn(&Linear) -> Option<i128>,
+    value: &'a V,
     known: Vec<Option<bool>>,
 }
 
-impl<'a> Evaluation<'a> {
-    fn new(formulas: &'a Formulas, value: &'a dyn Fn(&Linear) -> Option<i128>) -> Self {
+impl<'a, V: Fn(&Linear) -> Option<i128>> Evaluation<'a, V> {
+    fn new(formulas: &'a Formulas, value: &'a V) -> Self {
         Self { formulas, value, known: vec![None; formulas.len()] }
     }
 
+    #[inline]
     fn holds(&mut self, id: FormulaId) -> bool {
-        if let Some(known) = self.known[id.0 as usize] {
-            return known;
-        }
+        self.known[id.0 as usize].unwrap_or_else(|| self.evaluate(id))
+    }
+
+    fn evaluate(&mut self, id: FormulaId) -> bool {
         let holds = match self.formulas.get(id) {
             Formula::Guess | Formula::ReadFrom(_) => true,
             Formula::Zero(value) => (self.value)(value) == Some(0),
             Formula::NotNegative(value) => (self.value)(value).is_some_and(|value| value >= 0),
             Formula::All(parts) => parts.iter().all(|&part| self.holds(part)),
             Formula::Any(parts) => parts.iter().any(|&part| self.holds(part)),
+            &Formula::Congruence(number) => {
+                let Congruence { arguments, results, .. } = self.formulas.congruence_numbered(number);
+                let are_equal = |(a, b): (&Linear, &Linear)| Some((self.value)(a)? == (self.value)(b)?);
+                results[0].iter().zip(&results[1][..]).all(|pair| are_equal(pair) == Some(true))
+                    || arguments[0].iter().zip(&arguments[1][..]).any(|pair| are_equal(pair) == Some(false))
+            }
         };
         self.known[id.0 as usize] = Some(holds);
         holds
@@ -134,10 +144,28 @@ impl<'a> Evaluation<'a> {
                 Formula::Zero(value) | Formula::NotNegative(value) => found.push(value.clone()),
                 Formula::All(parts) => pending.extend(parts.iter().rev()),
                 Formula::Any(parts) => pending.extend(parts.iter().find(|&&part| self.holds(part))),
+                &Formula::Congruence(number) => found.extend(self.congruence_support(number)),
                 _ => {}
             }
         }
         found
+    }
+
+    /// Likewise, as if the congruence were spelt out.
+    fn congruence_support(&self, number: u32) -> Vec<Linear> {
+        let Congruence { arguments, results, .. } = self.formulas.congruence_numbered(number);
+        let gaps = |[a, b]: &[Rc<[Linear]>; 2]| -> Vec<_> {
+            a.iter().zip(&b[..]).map(|(a, b)| a.plus_multiple(b, -1)).collect()
+        };
+        let between_results = gaps(results);
+        if between_results.iter().all(|gap| (self.value)(gap) == Some(0)) {
+            return between_results;
+        }
+        let shows_difference = |gap: Linear| match (self.value)(&gap)?.signum() {
+            0 => None,
+            sign => Some(gap * sign - 1),
+        };
+        gaps(arguments).into_iter().find_map(shows_difference).into_iter().collect()
     }
 }
 
@@ -159,28 +187,63 @@ struct Search<'a> {
     lemmas: Vec<FormulaId>,
     conjunction: Conjunction,
     /// The formulas that have been asserted in this branch.
-    asserted: IndexSet<FormulaId, FxBuildHasher>,
+    asserted: Asserted,
+}
+
+/// A set that can go back to what it was.
+#[derive(Default)]
+struct Asserted {
+    in_order: Vec<FormulaId>,
+    is_member: Vec<bool>,
+}
+
+impl Asserted {
+    fn len(&self) -> usize {
+        self.in_order.len()
+    }
+
+    fn contains(&self, formula: &FormulaId) -> bool {
+        self.is_member.get(formula.0 as usize) == Some(&true)
+    }
+
+    /// Whether it is new.
+    fn insert(&mut self, formula: FormulaId) -> bool {
+        if self.contains(&formula) {
+            return false;
+        }
+        let index = formula.0 as usize;
+        if self.is_member.len() <= index {
+            self.is_member.resize(2 * index + 64, false);
+        }
+        self.is_member[index] = true;
+        self.in_order.push(formula);
+        true
+    }
+
+    fn truncate(&mut self, len: usize) {
+        self.in_order.drain(len..).for_each(|formula| self.is_member[formula.0 as usize] = false);
+    }
 }
 
 impl Search<'_> {
     /// Asserts the comparisons that the formula demands outright, and adds its disjunctions to `open`.
     fn assert(&mut self, formula: FormulaId, cause: Choices, open: &mut Vec<Open>) {
-        let mut pending = vec![formula];
+        let mut pending: SmallVec<[_; 16]> = smallvec![formula];
         while let Some(id) = pending.pop() {
             match self.formulas.get(id) {
                 _ if !self.asserted.insert(id) => {}
                 Formula::Guess | Formula::ReadFrom(_) => {}
                 Formula::Zero(value) => self.conjunction.add(value, true, cause),
                 Formula::NotNegative(value) => self.conjunction.add(value, false, cause),
-                Formula::All(parts) => pending.extend(parts.iter().rev()),
-                Formula::Any(_) => open.push((id, cause)),
+                Formula::All(parts) => pending.extend(parts.iter().rev().copied()),
+                Formula::Any(_) | Formula::Congruence(_) => open.push((id, cause)),
             }
         }
     }
 
     fn branch(&mut self, mut open: Vec<Open>, depth: u32) -> Result<(), Failure> {
         let split = loop {
-            self.conjunction.spend(self.formulas.len() / 1024)?;
+            self.conjunction.spend(self.formulas.size() / 1024)?;
             self.conjunction.solve(self.failures > CHEAP_FAILURES).inspect_err(|_| self.failures += 1)?;
             let Some(split) = self.narrowest(&open) else {
                 let Some(lemma) = self.refine()? else { return Ok(()) };
@@ -215,13 +278,15 @@ impl Search<'_> {
     }
 
     /// Of the disjunctions that the model violates, one that leaves no choice, or else the first.
-    fn narrowest(&self, open: &[Open]) -> Option<Split> {
-        let value = |value: &Linear| self.conjunction.values.evaluate(value);
-        let mut evaluation = Evaluation::new(self.formulas, &value);
-        let mut first = None;
-        for (position, &(id, mut cause)) in
-            open.iter().enumerate().filter(|(_, (id, _))| !evaluation.holds(*id)).take(LOOK_AHEAD)
-        {
+    fn narrowest(&mut self, open: &[Open]) -> Option<Split> {
+        let (mut first, mut next, mut known) = (None, 0, vec![None; self.formulas.len()]);
+        for _ in 0..LOOK_AHEAD {
+            let value = |value: &Linear| self.conjunction.values.evaluate(value);
+            let mut evaluation = Evaluation { formulas: self.formulas, value: &value, known };
+            let Some(position) = (next..open.len()).find(|&it| !evaluation.holds(open[it].0)) else { break };
+            (next, known) = (position + 1, evaluation.known);
+            let (id, mut cause) = open[position];
+            let id = self.formulas.spell_out(id);
             let Formula::Any(parts) = self.formulas.get(id) else { continue };
             let is_live = |&part: &FormulaId| self.refutation(part, 2).inspect(|why| cause |= why).is_none();
             let alternatives = parts.iter().copied().filter(is_live).collect();
@@ -245,7 +310,7 @@ impl Search<'_> {
             Formula::Any(parts) => parts
                 .iter()
                 .try_fold(0, |all, &part| Some(all | self.refutation(part, depth.checked_sub(1)?)?)),
-            Formula::Guess | Formula::ReadFrom(_) => None,
+            Formula::Guess | Formula::ReadFrom(_) | Formula::Congruence(_) => None,
         }
     }
 

@@ -91,7 +91,7 @@ impl Encoder<'_, '_> {
 
     /// Adds the axioms that a greater dividend gives no smaller quotient.
     fn keep_order(&mut self, op: Op, a: &Linear, b: &Linear, quotient: &Linear) {
-        let zero = (vec![Linear::default(), b.clone()], Value::from_elem(Linear::default(), 1));
+        let zero = ([Linear::default(), b.clone()].into(), [Linear::default()].into());
         let earlier = self.applications[&Key::Operation(op)]
             .iter()
             .rev()

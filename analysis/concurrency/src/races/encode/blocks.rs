@@ -27,7 +27,7 @@ impl Encoder<'_, '_> {
 
     fn keep_blocks_in_order(&mut self, size: &Linear, parts: &Linear, index: &Linear, start: &Linear) {
         let earlier = self.applications[&Key::Operation(Op::BlockStart)].iter().rev().skip(1).take(COMPARED);
-        let mut others: Vec<_> = earlier.map(|(args, start)| (args.clone(), start[0].clone())).collect();
+        let mut others: Vec<_> = earlier.map(|(args, start)| (args.to_vec(), start[0].clone())).collect();
         for (index, start) in [(Linear::default(), Linear::default()), (parts.clone(), size.clone())] {
             others.push((vec![size.clone(), parts.clone(), index], start));
         }

@@ -17,8 +17,9 @@ impl Values {
     }
 
     pub fn evaluate(&self, value: &Linear) -> Option<i128> {
-        let add = |sum: i128, &(var, coefficient): &(Var, i128)| {
-            sum.checked_add(checked_product(coefficient, self.of(var))?)
+        let add = |sum: i128, &(var, coefficient): &(Var, i128)| match self.of(var) {
+            0 => Some(sum),
+            value => sum.checked_add(checked_product(coefficient, value)?),
         };
         value.terms().iter().try_fold(value.constant_term(), add)
     }
@@ -50,6 +51,7 @@ pub struct Conjunction {
     pub values: Values,
     /// What is left of the budget.
     pub work: u32,
+    /// For a variable, its value in terms of the others, less itself. Adding a multiple of that removes it.
     definitions: Vec<Option<(Linear, Choices)>>,
     defined: Vec<Var>,
     rows: Vec<Row>,
@@ -77,10 +79,10 @@ impl Conjunction {
     /// The value in terms of the variables that have no definition.
     fn reduce(&self, value: &Linear, is_equation: bool, mut cause: Choices) -> Row {
         let mut value = value.clone();
-        while let Some((var, factor, (definition, why))) =
-            value.terms().iter().find_map(|&(var, factor)| Some((var, factor, self.definition(var)?)))
+        while let Some((factor, (definition, why))) =
+            value.terms().iter().find_map(|&(var, factor)| Some((factor, self.definition(var)?)))
         {
-            value = value.plus_multiple(&var.into(), -factor).plus_multiple(definition, factor);
+            value = value.plus_multiple(definition, factor);
             cause |= why;
         }
         Row { value, is_equation, cause }
@@ -97,8 +99,7 @@ impl Conjunction {
         match row.value.terms().iter().rfind(|term| is_equation && term.1.abs() == 1) {
             Some(&(var, sign)) => {
                 self.definitions.resize(self.definitions.len().max(var.0 as usize + 1), None);
-                self.definitions[var.0 as usize] =
-                    Some((Linear::var(var).plus_multiple(&row.value, -sign), row.cause));
+                self.definitions[var.0 as usize] = Some((row.value * -sign, row.cause));
                 self.defined.push(var);
             }
             None if row.value.as_constant().is_some() && row.holds(&self.values) => {}
@@ -122,7 +123,7 @@ impl Conjunction {
             let mut vars: Vec<Var> = Vec::new();
             let mut next = 0;
             while let Some(row) = linked.get(next) {
-                for (var, _) in row.value.terms().to_vec() {
+                for &(var, _) in row.value.clone().terms() {
                     if !vars.contains(&var) {
                         vars.push(var);
                         linked.extend(
@@ -141,6 +142,7 @@ impl Conjunction {
             }
         }
         for &var in self.defined.iter().rev() {
+            self.values.set(var, 0);
             let value = self.definition(var).and_then(|(definition, _)| self.values.evaluate(definition));
             self.values.set(var, value.ok_or(Failure::GaveUp)?);
         }
