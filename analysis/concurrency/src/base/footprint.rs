@@ -1,7 +1,7 @@
 //! The locations that a statement reads and writes, in terms of the points-to analysis.
 
 use rustc_hash::FxHashSet;
-use xten_ir::{Access, Area, Callee, ClassKind, FieldId, Stmt, StmtKind};
+use xten_ir::{Access, Area, Callee, ClassKind, FieldId, SecondaryMap, Stmt, StmtKind};
 
 use crate::base::{Base, Effects, InstanceId, ObjectId};
 
@@ -152,13 +152,18 @@ pub(crate) fn is_copied(base: &Base, object: ObjectId, slot: Slot) -> bool {
 }
 
 /// All that code which is given these objects can get to, at any place.
-pub(crate) fn reachable(base: &Base, mut pending: Vec<ObjectId>) -> FxHashSet<ObjectId> {
-    let mut found = FxHashSet::default();
-    while let Some(object) = pending.pop() {
-        if found.insert(object) {
-            pending.extend(slots(base, object).flat_map(|slot| contents(base, object, slot)));
-            pending.extend(base.place_locals(object));
-        }
+pub(crate) fn reachable(base: &Base, roots: Vec<ObjectId>) -> FxHashSet<ObjectId> {
+    // Most objects are met many times, so they are marked in a table before they are hashed.
+    let (mut is_found, mut found) = (SecondaryMap::<ObjectId, bool>::new(), Vec::new());
+    let mut add = |found: &mut Vec<_>, objects: &[ObjectId]| {
+        found.extend(objects.iter().filter(|&&object| !std::mem::replace(&mut is_found[object], true)))
+    };
+    add(&mut found, &roots);
+    let mut next = 0;
+    while let Some(&object) = found.get(next) {
+        slots(base, object).for_each(|slot| add(&mut found, contents(base, object, slot)));
+        add(&mut found, base.place_locals(object));
+        next += 1;
     }
-    found
+    found.into_iter().collect()
 }

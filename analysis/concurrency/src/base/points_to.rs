@@ -67,6 +67,8 @@ pub(super) struct PointsTo {
     /// The exceptions that several instances make. Their `made_at` names the first.
     pub shared_exceptions: FxHashSet<ObjectId>,
     instance_ids: FxHashMap<Instance, InstanceId>,
+    /// Some of those again, to be found faster.
+    without_context: SecondaryMap<FuncId, Option<InstanceId>>,
     sets: IndexMap<Holder, Vec<ObjectId>, FxBuildHasher>,
     in_library: SecondaryMap<FuncId, bool>,
     /// The library functions that get an instance for each of the user's calls.
@@ -180,34 +182,48 @@ impl PointsTo {
     }
 
     pub fn existing(&self, instance: Instance) -> Option<InstanceId> {
-        self.instance_ids.get(&instance).copied()
+        match instance.context {
+            None => self.without_context[instance.function],
+            Some(_) => self.instance_ids.get(&instance).copied(),
+        }
     }
 
     fn callee(&self, caller: InstanceId, site: SiteId, function: FuncId) -> Instance {
         let caller = self.instances[caller];
-        let own = *self.shared_contexts.get(&site).filter(|_| !self.synchronizing[function]).unwrap_or(&site);
-        let context = if self.in_library[caller.function] { caller.context } else { Some(own) };
-        Instance { function, context: context.filter(|_| self.cloned[function]) }
+        let context = match self.cloned[function] {
+            false => None,
+            true if self.in_library[caller.function] => caller.context,
+            true if self.synchronizing[function] => Some(site),
+            true => Some(*self.shared_contexts.get(&site).unwrap_or(&site)),
+        };
+        Instance { function, context }
     }
 
     pub fn existing_callee(&self, caller: InstanceId, site: SiteId, function: FuncId) -> Option<InstanceId> {
-        let shared = Instance { function, context: None };
-        let ids = &self.instance_ids;
-        ids.get(&self.callee(caller, site, function)).or_else(|| ids.get(&shared)).copied()
+        self.existing(self.callee(caller, site, function)).or(self.without_context[function])
     }
 
     pub fn callees(&self, program: &Program, caller: InstanceId, call: &Stmt) -> Vec<InstanceId> {
         let StmtKind::Call { callee, args, .. } = &call.kind else { return Vec::new() };
-        let mut functions = match *callee {
-            Callee::Direct(function) => vec![function],
-            Callee::Static(id) => vec![program.statics[id].initialiser],
-            Callee::Virtual(selector) => {
-                let receivers = self.of_operand(program, caller, args[0]).iter();
-                let classes = receivers.map(|&object| &program.classes[self.objects[object].class]);
-                classes.filter_map(|class| class.methods.get(&selector).copied()).collect()
+        let selector = match *callee {
+            Callee::Direct(function) => {
+                return Vec::from_iter(self.existing_callee(caller, call.site, function));
             }
-            _ => Vec::new(),
+            Callee::Static(id) => {
+                return Vec::from_iter(self.existing_callee(
+                    caller,
+                    call.site,
+                    program.statics[id].initialiser,
+                ));
+            }
+            Callee::Virtual(selector) => selector,
+            _ => return Vec::new(),
         };
+        let receivers = self.of_operand(program, caller, args[0]).iter();
+        let mut classes: Vec<_> = receivers.map(|&object| self.objects[object].class).collect();
+        classes.dedup();
+        let methods = classes.into_iter().filter_map(|class| program.classes[class].methods.get(&selector));
+        let mut functions: Vec<_> = methods.copied().collect();
         functions.sort_unstable();
         functions.dedup();
         functions
@@ -336,6 +352,9 @@ impl<'a> Solver<'a> {
     fn instantiate(&mut self, instance: Instance) -> InstanceId {
         *self.result.instance_ids.entry(instance).or_insert_with(|| {
             let id = self.result.instances.push(instance);
+            if instance.context.is_none() {
+                self.result.without_context[instance.function] = Some(id);
+            }
             self.unread.push(id);
             id
         })

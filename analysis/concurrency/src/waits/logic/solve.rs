@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xten_omega::{Answer, Constraint, Linear, System, Var};
+use xten_omega::{Answer, Constraint, Linear, System, Var, checked_product};
 
 use super::{Guard, Logic, UnknownFunction};
 use crate::semantics::inputs::{Input, Inputs};
@@ -38,9 +38,11 @@ impl Assignment {
     }
 
     pub fn evaluate(&self, expression: &Linear) -> i128 {
-        let value = |var: &Var| self.0.get(var).copied().unwrap_or(0);
-        let product = |(var, factor): &(Var, i128)| factor.saturating_mul(value(var));
-        expression.terms().iter().map(product).fold(expression.constant_term(), i128::saturating_add)
+        let product = |&(var, factor): &(Var, i128)| {
+            let value = *self.0.get(&var)?;
+            Some(checked_product(factor, value).unwrap_or_else(|| factor.saturating_mul(value)))
+        };
+        expression.terms().iter().filter_map(product).fold(expression.constant_term(), i128::saturating_add)
     }
 }
 
