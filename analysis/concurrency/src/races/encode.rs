@@ -125,7 +125,7 @@ pub struct Encoder<'e, 'a> {
     axioms: Vec<FormulaId>,
     /// False if the formulas are only looked at, and never solved.
     pub needs_axioms: bool,
-    values: FxHashMap<(TermId, IterationId), Value>,
+    values: FxHashMap<(TermId, IterationId), Rc<[Linear]>>,
     conditions: FxHashMap<(TermId, IterationId, bool), FormulaId>,
     applications: FxHashMap<Key, Vec<Application>>,
     choices: FxHashMap<(FormulaId, Value, Value), Value>,
@@ -274,7 +274,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
             self.evaluate(term, sort, iteration)
         };
         if self.fuel > 0 {
-            self.values.insert((term, iteration), copied(&value));
+            self.values.insert((term, iteration), value[..].into());
         }
         value
     }

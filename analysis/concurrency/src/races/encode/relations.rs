@@ -28,7 +28,7 @@ impl Encoder<'_, '_> {
         let term = self.known.canonical(term);
         let iteration = self.narrow(iteration, term);
         let value = self.lost(self.known.trace.terms[term].sort, iteration);
-        self.values.insert((term, iteration), value);
+        self.values.insert((term, iteration), value[..].into());
     }
 
     /// What the statements say of two runs that overlap as described.
