@@ -52,7 +52,7 @@ fn code_with_boxes_and_selections_computes_what_it_did() {
     project.xten("check --fix --types-only").exits(0);
     insta::assert_snapshot!(String::from_utf8(project.read("Boxes.x10")).unwrap());
     let printed = project.xten("run -O0 --no-check Boxes.x10").exits(0).out;
-    assert_eq!(printed, "90 0 -1 90 14 9 3.5 4294967295 55 4 12 6 5 1 2 ");
+    assert_eq!(printed, "90 0 -1 90 14 9 3.5 4294967295 55 4 12 6 5 [0.5,0.0] 0.75 1 2 ");
 }
 
 #[test]

@@ -122,6 +122,7 @@ fn a_handle_that_fails_is_its_x10_class() {
 fn a_fault_in_native_code_ends_the_program_with_its_stack() {
     for (code, message) in [
         (r#"throw std::runtime_error(\"singular\");"#, "in `N.f` threw a C++ exception: singular"),
+        ("x10aux::nullCheck((int*) 0);", "nullCheck was given null"),
         ("x = 2;", "changed `x`, which X10 cannot assign"),
     ] {
         let project = project(

@@ -405,10 +405,10 @@ impl Program {
             self.classes[owner.index()].0.methods.push(method);
         }
         let has_body = !header.flags.is_abstract;
-        let (params, result, first_returned, guard, body) = Default::default();
+        let (params, result, first_returned, unmixing, guard, body) = Default::default();
         self.methods.push((
             Method { header, owner, kind, type_params: Vec::new(), has_body },
-            MethodInfo { source, scope, params, result, first_returned, guard, body },
+            MethodInfo { source, scope, params, result, first_returned, unmixing, guard, body },
         ));
         method
     }

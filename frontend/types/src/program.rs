@@ -132,6 +132,8 @@ pub(crate) struct MethodInfo {
     pub result: Option<Type>,
     /// While the result is being inferred, the type of the first `return`.
     pub first_returned: Option<Type>,
+    /// If the inferred result is an `Any` that an older X10 took for a number, an edit towards that number.
+    pub unmixing: Option<xten_source::Edit>,
     pub guard: Option<Arc<[TypeTest]>>,
     pub body: Lazy<Option<Arc<Body>>>,
 }

@@ -13,6 +13,13 @@ public class Boxes {
         return before + fib(n - 2);
     }
 
+    static def positive(x:Double) { if (x < 0) return 0; return x; }
+
+    static def wrap(n:Int) {
+        val last = n - 1;
+        return n > 3 ? n : last;
+    }
+
     public static def main(args:Array[String]) {
         val ages = new HashMap[String, Int]();
         ages.put("oak", 90);
@@ -35,6 +42,11 @@ public class Boxes {
         val grid = new Array[Region(1)][0..2, 1..4] as Region(2);
         val odd:Rail[Int] = new Rail(3, (i:Int) => 2 * i + 1);
         show(grid.size() + " " + Dist.makeBlock([0..1, 0..2]).region.size() + " " + odd(2));
+        val halves = (i:Long) => { return i < 1 ? 0.5f : 0; };
+        val count:Int = wrap(3);
+        val share:Double = count > 5 ? 0.25 : count;
+        val rest = count > 5 ? share : 1;
+        show(new Rail[Float](2, halves) + " " + (positive(-1.5) + share / 4 + rest / 4));
         for (level in 1..Depth.of(8)) show(level);
     }
 }

@@ -90,6 +90,9 @@ impl Checker<'_> {
         {
             inferred = inherited;
         }
+        if inferred == Type::ANY {
+            self.note_mixed_result(method, block);
+        }
         let result = *self.program.method_info_mut(method).result.get_or_insert(inferred);
         self.coerce_returns(block, result);
         self.has_failed |= self.program.types.has_errors(result);

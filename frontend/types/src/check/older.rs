@@ -77,6 +77,8 @@ impl Checker<'_> {
         }
         self.narrowed(value, to)
             .or_else(|| self.as_unsigned(value, to))
+            .or_else(|| self.with_branches_widened(value, to))
+            .or_else(|| self.with_result_widened(value, to))
             .or_else(|| self.as_box(value, to))
             .or_else(|| self.with_long_index(value, to))
             .or_else(|| self.called_with_int(value, to))

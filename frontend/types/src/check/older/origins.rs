@@ -2,16 +2,17 @@
 //! itself, but one wherever it is used.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xten_source::{Diagnostic, Span};
+use xten_source::{Diagnostic, Edit, Span};
 
-use super::Rewrite;
+use super::{Rewrite, operand};
 use crate::check::Checker;
+use crate::check::convert::widens_type;
 use crate::passes::walk;
 use crate::tree::*;
 use crate::*;
 
 const REASON: &str =
-    "it is an `Any` because an `Int` meets a `Long`; plain literals and sizes are `Long`s since X10 2.4";
+    "it is an `Any` because numbers of two types meet; plain literals and sizes are `Long`s since X10 2.4";
 
 /// What the code being checked has shown of the types that an older X10 gave it.
 #[derive(Default)]
@@ -32,6 +33,21 @@ pub(in crate::check) struct Origins {
     mixed_locals: FxHashMap<LocalId, Rewrite>,
     /// The same for the last such value in the present statement.
     pub last_mixed: Option<Rewrite>,
+}
+
+fn is_float(ty: Type) -> bool {
+    ty.primitive().is_some_and(Primitive::is_float)
+}
+
+/// The values that `?:` chooses from, as they are written; or else the value itself.
+fn branches(value: &Expr) -> Vec<&Expr> {
+    match &value.kind {
+        ExprKind::Conditional { then, otherwise, .. } if value.ty == Type::ANY => {
+            [branches(then), branches(otherwise)].concat()
+        }
+        ExprKind::Convert(Conversion::Up, written) if written.span == value.span => branches(written),
+        _ => vec![value],
+    }
 }
 
 impl Checker<'_> {
@@ -108,7 +124,7 @@ impl Checker<'_> {
         }
         let rewrite = match &value.kind {
             &ExprKind::Local(local) => return self.note_if_mixed_local(local),
-            ExprKind::Conditional { .. } => self.unmixed(value, 0),
+            ExprKind::Conditional { .. } => self.unmixed(value),
             ExprKind::Call(call) => self.unmixed_result(call.callee.method),
             &ExprKind::Field { field: FieldRef { field, .. }, .. } | &ExprKind::Static(field) => {
                 self.program.field(field).initialiser.and_then(|initialiser| self.unmixed_result(initialiser))
@@ -120,19 +136,73 @@ impl Checker<'_> {
         }
     }
 
-    /// Narrows the value, if it is a `Long` or has one in a branch.
-    fn unmixed(&mut self, value: &Expr, inferences: u32) -> Option<Rewrite> {
-        let text = self.was_int(value, inferences).then(|| self.int_text(value, false))??;
+    /// Narrows the value, if it is a `Long` or has one in a branch; or widens an integer beside a fraction.
+    fn unmixed(&mut self, value: &Expr) -> Option<Rewrite> {
+        if let Some(fraction) = branches(value).iter().map(|branch| branch.ty).find(|&ty| is_float(ty)) {
+            return self.with_branches_widened(value, fraction);
+        }
+        let text = self.was_int(value, 0).then(|| self.int_text(value, false))??;
         (text != self.text(value.span)).then(|| Rewrite::new(REASON, value.span, text))
     }
 
-    /// Narrows one `return` that makes the inferred result an `Any`. A later round finds the next.
-    fn unmixed_result(&mut self, method: MethodId) -> Option<Rewrite> {
+    /// For `c ? x : 0` as a `Float` or a `Double`.
+    pub(super) fn with_branches_widened(&mut self, value: &Expr, to: Type) -> Option<Rewrite> {
+        let branches = branches(value);
+        (value.ty == Type::ANY && is_float(to) && branches.len() > 1).then_some(())?;
+        let edits =
+            branches.into_iter().filter(|branch| branch.ty != to).map(|branch| self.widened(branch, to));
+        let edits =
+            edits.map(|edit| edit.map(|edit| (edit.span, edit.replacement))).collect::<Option<Vec<_>>>()?;
+        Some(Rewrite::new(REASON, value.span, self.splice(value.span, edits)?))
+    }
+
+    /// The same for the result of a closure.
+    pub(super) fn with_result_widened(&mut self, value: &Expr, to: Type) -> Option<Rewrite> {
+        let ExprKind::Closure(closure) = &value.kind else { return None };
+        let ((taken, _), (given, wanted)) =
+            (self.program.function_parts(value.ty)?, self.program.function_parts(to)?);
         let mut results = Vec::new();
-        let mut block = self.inferring_body(method)?.block.clone();
-        walk::returns(&mut block, &mut |result, _| results.extend(result.take()));
-        results.iter().all(|result| self.was_int(result, 1)).then_some(())?;
-        results.iter().find_map(|result| self.unmixed(result, 1))
+        walk::returns(&mut closure.body.clone(), &mut |result, _| results.extend(result.take()));
+        results
+            .iter()
+            .filter(|_| taken == given)
+            .find_map(|result| self.with_branches_widened(result, wanted))
+    }
+
+    fn widened(&self, value: &Expr, to: Type) -> Option<Edit> {
+        let cast = || Edit {
+            span: value.span,
+            replacement: format!("({} as {})", operand(self.text(value.span)), self.name_of(to)),
+        };
+        widens_type(value.ty, to).then(|| self.suffix_edit(value, to).unwrap_or_else(cast))
+    }
+
+    /// Notes how to mend one `return` that makes the inferred result an `Any`. A later round finds the next.
+    pub(in crate::check) fn note_mixed_result(&mut self, method: MethodId, block: &Block) {
+        if !self.is_thorough {
+            return;
+        }
+        let mut results = Vec::new();
+        walk::returns(&mut block.clone(), &mut |result, _| results.extend(result.take()));
+        let all: Vec<_> = results.iter().flat_map(branches).collect();
+        let edit = match all.iter().map(|result| result.ty).find(|&ty| is_float(ty)) {
+            Some(fraction) => {
+                let others = all.iter().filter(|result| result.ty != fraction);
+                others
+                    .map(|result| self.widened(result, fraction))
+                    .collect::<Option<Vec<_>>>()
+                    .and_then(|mut it| it.pop())
+            }
+            None if results.iter().all(|result| self.was_int(result, 0)) => {
+                results.iter().find_map(|result| self.unmixed(result)).map(|rewrite| rewrite.edit)
+            }
+            None => None,
+        };
+        self.program.method_info_mut(method).unmixing = edit;
+    }
+
+    fn unmixed_result(&self, method: MethodId) -> Option<Rewrite> {
+        self.program.method_info(method).unmixing.clone().map(|edit| Rewrite { reason: REASON, edit })
     }
 
     /// Adds the cause to an error about an `Any`, if the statement has met one that was an `Int`.
