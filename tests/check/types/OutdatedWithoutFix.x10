@@ -21,4 +21,10 @@ public class OutdatedWithoutFix {
         val age = ages.get(Console.IN.readLine());
         return age.value;
     }
+
+    def spread(team:x10.util.Team, role:Int, data:x10.regionarray.Array[Double], places:Rail[Place]) {
+        team.bcast(role, 0n, data, 0, data, 0, data.size);
+        x10.regionarray.Dist.makeCyclic(data.region);
+        return x10.util.Team(places);
+    }
 }

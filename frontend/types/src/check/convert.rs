@@ -234,6 +234,14 @@ impl Checker<'_> {
             {
                 diagnostic.with_help("declare it as a `Rail`; or, if it is indexed from 0, pass its `raw()`")
             }
+            _ if self.program.is_named(to, "x10.lang.PlaceGroup")
+                && ["x10.lang.Rail", "x10.regionarray.Array"]
+                    .iter()
+                    .any(|it| self.program.is_named(value.ty, it)) =>
+            {
+                diagnostic
+                    .with_help("make a group with `new SparsePlaceGroup(rail)`; it holds each place once")
+            }
             _ if value.ty == Type::NULL && self.program.is_param(to) => diagnostic
                 .with_help(format!("`{wanted}` may be a struct; add the guard `{{{wanted} isref}}`")),
             _ if value.ty == Type::NULL => diagnostic.with_note("a struct is never `null`"),

@@ -25,6 +25,8 @@ enum Successor {
 
 use Successor::*;
 
+const NO_CYCLIC: &str = "use `Dist.makeBlock`, or keep each place's share in a `PlaceLocalHandle`";
+
 /// A method ends in `()`.
 const RETIRED: &[(&str, &str, Successor)] = &[
     ("x10.lang.Clock", "next()", Named("advance")),
@@ -55,6 +57,8 @@ const RETIRED: &[(&str, &str, Successor)] = &[
     ("x10.lang.Rail", "values()", Call("{}")),
     ("x10.regionarray.Array", "make()", Advice("use `new Array`, or `DistArray.make` for a distribution")),
     ("x10.regionarray.Array", "sequence()", Named("raw")),
+    ("x10.regionarray.Dist", "makeBlockCyclic()", Advice(NO_CYCLIC)),
+    ("x10.regionarray.Dist", "makeCyclic()", Advice(NO_CYCLIC)),
     ("x10.util.ArrayList", "toArray()", Named("toRail")),
     ("x10.util.ArrayList", "toValRail()", Named("toRail")),
     ("x10.util.GrowableRail", "length()", Named("size")),
@@ -142,12 +146,19 @@ impl Checker<'_> {
         let has_root = self.choose(candidates, &site.type_args, &types).is_err();
         if has_root {
             *types.first_mut()? = place;
-            self.choose(candidates, &site.type_args, &types).ok()?;
+            // Its arrays may be outdated too, so it is enough that only the role is too many.
+            let takes = |checker: &mut Self, count| {
+                candidates.iter().any(|it| checker.program.param_types(it.callee.method).len() == count)
+            };
+            let has_one_more = takes(self, rest.len()) && !takes(self, site.args.len());
+            (has_one_more || self.choose(candidates, &site.type_args, &types).is_ok()).then_some(())?;
         }
         let diagnostic =
             Fault::Outdated.at(role.span, "the operations of a `Team` no longer take the caller's role");
         if has_root {
-            return Some(diagnostic.with_help("remove this argument, and give the root as a `Place`"));
+            return Some(
+                diagnostic.with_help("remove this argument; give any root as a `Place`, and data as rails"),
+            );
         }
         let diagnostic = diagnostic.with_help("remove this argument");
         let end = rest.first().map_or(role.span.end, |next| next.span.start);
