@@ -33,11 +33,19 @@ pub(crate) struct Loader {
     /// Folders under which a package is a path.
     roots: Vec<PathBuf>,
     units: FxHashMap<PathBuf, Unit>,
+    listings: FxHashMap<PathBuf, Option<Vec<Name>>>,
     pub loaded: Loaded,
 }
 
 fn folder_of(text: &Text) -> &Path {
     text.path().parent().unwrap_or(Path::new(""))
+}
+
+/// The names of the source files in a folder, without their extension. `None` if it cannot be read.
+fn sources_in(folder: &Path) -> Option<Vec<Name>> {
+    let paths =
+        identity(folder).read_dir().ok()?.flatten().map(|entry| entry.path()).filter(|path| is_source(path));
+    Some(paths.filter_map(|path| Some(Name::from(path.file_stem()?.to_str()?))).collect())
 }
 
 /// The folder from which a file's package leads to it.
@@ -57,8 +65,8 @@ impl Loader {
         given: &[Arc<Text>],
         source_path: &[PathBuf],
     ) -> Self {
-        let (homes, roots, units, loaded) = Default::default();
-        let mut loader = Self { store, declarations, homes, roots, units, loaded };
+        let (homes, roots, units, listings, loaded) = Default::default();
+        let mut loader = Self { store, declarations, homes, roots, units, listings, loaded };
         given.iter().for_each(|text| loader.search_around(text));
         loader.roots.extend_from_slice(source_path);
         loader
@@ -155,10 +163,12 @@ impl xten_types::Loader for Loader {
     fn list(&mut self, package: &str) -> Option<Vec<Name>> {
         let mut exists = xten_library::has_package(package);
         let mut names: Vec<Name> = xten_library::list(package).iter().map(Name::from).collect();
-        for entries in self.folders(package).iter().filter_map(|folder| identity(folder).read_dir().ok()) {
-            exists = true;
-            let paths = entries.flatten().map(|entry| entry.path()).filter(|path| is_source(path));
-            names.extend(paths.filter_map(|path| Some(Name::from(path.file_stem()?.to_str()?))));
+        for folder in self.folders(package) {
+            if let Some(listed) = self.listings.entry(folder).or_insert_with_key(|folder| sources_in(folder))
+            {
+                exists = true;
+                names.extend_from_slice(listed);
+            }
         }
         for (declared, name) in self.declarations.keys().filter(|_| !package.is_empty()) {
             exists |=
@@ -172,5 +182,10 @@ impl xten_types::Loader for Loader {
 
     fn library_packages(&mut self) -> Vec<Name> {
         xten_library::packages().map(Name::from).collect()
+    }
+
+    fn library_homes(&mut self, name: &str) -> Vec<Name> {
+        let has_it = |package: &&str| xten_library::list(package).iter().any(|it| it == name);
+        xten_library::packages().filter(has_it).map(Name::from).collect()
     }
 }

@@ -40,6 +40,13 @@ pub trait Loader: Send {
 
     /// The packages of the library, to suggest an import from.
     fn library_packages(&mut self) -> Vec<Name>;
+
+    /// Those of them that have a type of this name. It is asked for each unknown name.
+    fn library_homes(&mut self, name: &str) -> Vec<Name> {
+        let mut packages = self.library_packages();
+        packages.retain(|package| self.list(package).is_some_and(|names| names.iter().any(|it| it == name)));
+        packages
+    }
 }
 
 /// A result that is worked out on first use, and whose working out can come back to itself.
@@ -177,6 +184,8 @@ pub struct Program {
     pub(crate) index: Index,
     /// The statements that the parser could not read.
     pub(crate) skipped_statements: FxHashSet<Span>,
+    /// How many of the sources are known not to name `Array_1` or its kin.
+    pub(crate) sources_without_dense_arrays: usize,
     /// The types whose missing import has been reported.
     pub(crate) missing_imports: FxHashSet<(FileId, Name)>,
     /// How many names have been compared with unknown ones, to suggest a spelling.
@@ -212,6 +221,7 @@ impl Program {
             distrusts_library: false,
             index: Index::default(),
             skipped_statements: Default::default(),
+            sources_without_dense_arrays: 0,
             missing_imports: Default::default(),
             spellings_tried: 0,
             reported: FxHashSet::default(),

@@ -174,15 +174,22 @@ impl Program {
 
     /// Whether the program knows nothing of the arrays that `x10.array` has had since X10 2.4. A file that
     /// speaks of `Array` or `DistArray` then means those of `x10.regionarray`.
-    pub(crate) fn predates_dense_arrays(&self) -> bool {
-        self.sources.iter().all(|(_, file)| file.origin != Origin::User || !file.text().contains("Array_"))
+    pub(crate) fn predates_dense_arrays(&mut self) -> bool {
+        for (_, file) in self.sources.iter().skip(self.sources_without_dense_arrays) {
+            if file.origin == Origin::User && file.text().contains("Array_") {
+                return false;
+            }
+            self.sources_without_dense_arrays += 1;
+        }
+        true
     }
 
     /// Adds the cause and the fix to an error about `ty`, if that is an array of `x10.array` in a program that
     /// was written for the arrays that were there before.
-    pub(crate) fn older_array(&self, ty: Type, error: &Diagnostic) -> Option<Diagnostic> {
+    pub(crate) fn older_array(&mut self, ty: Type, error: &Diagnostic) -> Option<Diagnostic> {
         let name = self.class(self.class_id(ty)?).full_name.strip_prefix("x10.array.")?;
-        if !matches!(name, "Array" | "DistArray") || !self.predates_dense_arrays() {
+        let name = ["Array", "DistArray"].into_iter().find(|&it| it == name)?;
+        if !self.predates_dense_arrays() {
             return None;
         }
         let edit = self.region_import(error.primary.span.file, name)?;

@@ -121,7 +121,7 @@ impl Program {
                 } else if self.package_exists(package) {
                     let diagnostic = Fault::UnknownName
                         .at(name.span, format!("the package `{package}` has no type `{text}`"));
-                    match self.library_homes(text).first() {
+                    match self.loader.library_homes(text).first() {
                         Some(home) => diagnostic.with_help(format!("it is in `{home}`")),
                         None => with_nearest(diagnostic, text, self.loader.list(package).unwrap_or_default()),
                     }
@@ -142,19 +142,10 @@ impl Program {
         let Some(name) = name else {
             return self.package_exists(&own).then(|| format!("X10 has its own `{own}`"));
         };
-        match self.library_homes(name).first() {
+        match self.loader.library_homes(name).first() {
             Some(home) => Some(format!("X10 has its own `{home}.{name}`")),
             None => java_habits::advice_for_name(name).map(str::to_owned),
         }
-    }
-
-    /// The packages of the library that have a type of this name.
-    fn library_homes(&mut self, name: &str) -> Vec<Name> {
-        let mut packages = self.loader.library_packages();
-        packages.retain(|package| {
-            self.loader.list(package).is_some_and(|names| names.iter().any(|known| known == name))
-        });
-        packages
     }
 
     /// Whether a broken import, class or statement, which has its own report, may have been meant to declare it.
@@ -193,7 +184,7 @@ impl Program {
             );
         }
         let mut diagnostic = Fault::UnknownName.at(name.span, format!("cannot find the {what} `{text}`"));
-        let mut homes = self.library_homes(text);
+        let mut homes = self.loader.library_homes(text);
         if homes.len() > 1 && matches!(text, "Array" | "DistArray") && self.predates_dense_arrays() {
             homes = vec!["x10.regionarray".into()];
             diagnostic = diagnostic.with_note("`x10.array` also has one, the base of its dense arrays");

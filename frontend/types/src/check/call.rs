@@ -121,7 +121,7 @@ impl Checker<'_> {
     }
 
     /// Who may call a protected method may call its overrides too.
-    fn can_call(&mut self, method: MethodId, span: Span) -> bool {
+    pub(super) fn can_call(&mut self, method: MethodId, span: Span) -> bool {
         let is_open = |checker: &mut Self, method| {
             let method = checker.program.method(method);
             checker.program.can_access(checker.class, span, method.owner, method.header.flags.visibility)

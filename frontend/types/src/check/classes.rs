@@ -119,7 +119,8 @@ impl Checker<'_> {
             let what = if declared.is_interface() { "an interface" } else { "abstract" };
             let message = format!("`{}` is {what}, so it cannot be instantiated", declared.header.name);
             let diagnostic = Fault::Call.at(site.name_span.unwrap_or(span), message);
-            return self.fail(self.program.older_array(ty, &diagnostic).unwrap_or(diagnostic));
+            let diagnostic = self.program.older_array(ty, &diagnostic).unwrap_or(diagnostic);
+            return self.fail(diagnostic);
         }
         let Some((choice, args)) = self.constructor(ty, infers, site) else { return self.broken(span) };
         let ty = choice.callee.owner;

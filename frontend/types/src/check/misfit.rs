@@ -37,7 +37,7 @@ impl Checker<'_> {
             .flatten();
         let given = self.program.type_names(&operands);
         let at = name_span.unwrap_or(span);
-        let (mut diagnostic, listed) = match failure {
+        let (mut diagnostic, mut listed) = match failure {
             Failure::Ambiguous(best) => {
                 let message = format!("the call of {what} with `({given})` is ambiguous");
                 (Fault::Ambiguous.at(at, message).with_help("cast an argument to choose one"), best)
@@ -69,6 +69,10 @@ impl Checker<'_> {
                 .with_related(self.program.method(method).header.span, "this is a method, not a constructor")
                 .with_help("a constructor is declared as `def this(…)`");
         }
+        listed.retain(|callee| {
+            !self.program.sources.is_library(self.program.method(callee.method).header.span)
+                || self.can_call(callee.method, at)
+        });
         const MOST_LISTED: usize = 6;
         for &callee in listed.iter().take(MOST_LISTED) {
             diagnostic = diagnostic.with_note(format!("there is `{}`", self.program.signature_text(callee)));
