@@ -251,6 +251,10 @@ pub fn place_type() -> P<()> {
     })
 }
 
+fn is_primitive(name: &str) -> bool {
+    PRIMITIVES.iter().any(|it| it.eq_ignore_ascii_case(name))
+}
+
 /// The last name of the path that starts here.
 fn end_of_path(mut name: Ahead<'_>) -> Ahead<'_> {
     while name.next().is(Tok::Dot) && name.next().next().is(Tok::Ident) {
@@ -272,6 +276,8 @@ pub fn selection() -> P<ExprKind> {
             let close = selector.closer()?;
             let (mut params, mut args, mut start) = (Vec::new(), Vec::new(), selector.next());
             while start.at < close.at {
+                // Otherwise it is more likely a slip for `a(i)`.
+                (start.text().starts_with(char::is_uppercase) || is_primitive(start.text())).then_some(())?;
                 let mut end = start;
                 while end.at < close.at && !end.is(Tok::Comma) {
                     end = end.skip();
@@ -284,7 +290,7 @@ pub fn selection() -> P<ExprKind> {
             (close, format!("({}) => {path}({})", params.join(", "), args.join(", ")))
         } else {
             selector.kind().binary()?;
-            PRIMITIVES.iter().find(|it| it.eq_ignore_ascii_case(path))?;
+            is_primitive(path).then_some(())?;
             (selector, format!("(a:{path}, b:{path}) => a {} b", selector.text()))
         };
         let ends_value = matches!(last.next().kind(), Tok::Comma | Tok::RParen | Tok::Semicolon);
