@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use xten_random::sweep::{SUPPORT, sweep};
+
 use crate::support::{Outcome, Project, program, run};
 
 /// Line 8 writes, and line 13 reads after the flag says so.
@@ -348,7 +350,7 @@ fn strips_agree_with_the_coherent_target_under_every_setting() {
             (source, include_str!(concat!("../run/noncoherent/", $name, ".out")))
         }};
     }
-    for (source, output) in [case!("Strips"), case!("Gathers"), case!("Nests")] {
+    for (source, output) in [case!("Strips"), case!("Gathers"), case!("Nests"), case!("Stage")] {
         let built = Built::new(&source, "");
         for settings in [
             "WRITE_POLICY=through CACHE=16K",
@@ -359,6 +361,108 @@ fn strips_agree_with_the_coherent_target_under_every_setting() {
             assert_eq!(built.run(&format!("CORES=5 VERIFY=1 {settings}")).exits(0).out, output, "{settings}");
         }
     }
+}
+
+/// `XTEN_SWEEPS=FIRST..END` tries other programs, and more.
+#[test]
+fn random_loops_and_nests_agree_with_the_coherent_target() {
+    let range = std::env::var("XTEN_SWEEPS").unwrap_or_else(|_| "0..1".to_owned());
+    let (first, end) = range.split_once("..").expect("a range");
+    for number in first.parse::<u64>().unwrap()..end.parse().unwrap() {
+        let seeds = 30 * number..30 * (number + 1);
+        let call = |seed| format!("Console.OUT.println(sweep{seed}(args.size + 3, new Tally()));\n");
+        let calls: String = seeds.clone().map(call).collect();
+        let sweeps: String = seeds.map(|seed| sweep(&format!("sweep{seed}"), seed)).collect();
+        let source = format!(
+            "public class Main {{{SUPPORT}{sweeps}\npublic static def main(args:Rail[String]) {{\n{calls}}}}}\n"
+        );
+        let built = Built::new(&source, "");
+        let wanted = built.0.xten("run --no-check -O0 Main.x10").exits(0).out;
+        assert_eq!(wanted.lines().count(), 30);
+        for settings in ["", "CACHE=4K", "CORES=1 VERIFY=1 CACHE=8K WRITE_BUFFER=1K"] {
+            assert_eq!(built.run(settings).exits(0).out, wanted, "program {number}, {settings}");
+        }
+    }
+}
+
+/// The counts of a program that runs these statements, in which `n` is 100 and `data` has `n * n` ones.
+fn counts_of_loops(statements: &str, settings: &str, output: &str) -> impl Fn(&str) -> u64 + use<> {
+    let source = format!(
+        "public class Main {{
+            public static def main(args:Rail[String]) {{
+                val n = 100 + args.size;
+                val data = new Rail[Long](n * n, 1);
+                var sum:Long = 0;
+                {statements}
+                Console.OUT.println(sum);
+            }}
+        }}"
+    );
+    Built::new(&source, "").counts(settings, output)
+}
+
+#[test]
+fn one_strip_serves_many_rows() {
+    let nest =
+        "for (i in 1..(n - 2)) for (j in 1..(n - 2)) sum += data(i * n + j - n) + data(i * n + j + 1);";
+    assert!((7..20).contains(&counts_of_loops(nest, "CORES=1 VERIFY=1", "19208\n")("strips")));
+    let rows = "val starts = new Rail[Long](1001);
+        for (row in 0..999) starts(row + 1) = starts(row) + 1 + row % 9;
+        for (row in 0..999) for (k in starts(row)..(starts(row + 1) - 1)) sum += data(k);";
+    assert!((10..30).contains(&counts_of_loops(rows, "CORES=1 VERIFY=1", "4996\n")("strips")));
+}
+
+#[test]
+fn a_strip_sends_home_only_the_stores_that_happen() {
+    let sparse = "finish async sum = data(0); for (i in data.range()) if (i % 1000 < data(i)) data(i) = 2; finish async sum = data(0);";
+    let without = counts_of_loops(&sparse.replace("< data(i)", "< -data(i)"), "CORES=1 VERIFY=1", "1\n");
+    let with = counts_of_loops(sparse, "CORES=1 VERIFY=1", "2\n");
+    assert!(with("strips") >= 10, "{}", with("strips"));
+    assert_eq!(with("bytes_written_back") - without("bytes_written_back"), 10 * 8);
+}
+
+#[test]
+fn a_sweep_on_the_stage_fetches_each_byte_once_and_keeps_to_the_cache() {
+    let sweeps = "for (1..10) for (i in 1..(data.size - 2)) sum += data(i - 1) + data(i + 1);";
+    let fetched = counts_of_loops(sweeps, "CORES=1 CACHE=32K", "199960\n")("bytes_fetched");
+    assert!((10 * (80_000 - 32_768)..10 * 82_000).contains(&fetched), "{fetched}");
+}
+
+#[test]
+fn a_notice_goes_only_to_cores_that_have_copies_nearby() {
+    let source = "public class Main {
+        public static def main(args:Rail[String]) {
+            val data = new Rail[Long](32 * 8192);
+            clocked finish for (part in 0..31) clocked async for (1..20) {
+                for (i in 4000..4100) data(8192 * part + i) += 1;
+                Clock.advanceAll();
+            }
+            Console.OUT.println(data(4000));
+        }
+    }";
+    let count = Built::new(source, "").counts("CORES=32 VERIFY=1", "20\n");
+    assert!(
+        count("notices_sent") >= 32 * 20 && count("notices_received") < 100,
+        "{}",
+        count("notices_received")
+    );
+}
+
+#[test]
+fn a_core_pays_for_a_long_string_once_as_it_walks_along_it() {
+    let source = "public class Main {
+        public static def main(args:Rail[String]) {
+            val text = new String(new Rail[Char](400000, (i:Long) => i % 100 == 99 ? ';' : 'a'));
+            finish async {
+                var pieces:Long = 0;
+                for (var end:Int = text.indexOf(';'); end >= 0n; end = text.indexOf(';', end + 1n)) pieces++;
+                Console.OUT.println(pieces + \" \" + text.indexOf('b'));
+            }
+        }
+    }";
+    // The rail is read once, and the string twice.
+    let fetched = Built::new(source, "").counts("CORES=2", "4000 -1\n")("bytes_fetched");
+    assert!((1_400_000..1_700_000).contains(&fetched), "{fetched}");
 }
 
 #[test]
@@ -409,7 +513,7 @@ fn the_policies_differ_in_their_traffic() {
     let (transfers, kibibytes) = traffic("WRITE_POLICY=buffer WRITE_BUFFER=1K");
     assert!((64..84).contains(&transfers) && kibibytes == 64, "each KiB goes when the buffer is full");
     let (transfers, kibibytes) = traffic("WRITE_POLICY=through");
-    assert!((8192..8212).contains(&transfers) && kibibytes == 64, "each write goes alone");
+    assert!((8192..8220).contains(&transfers) && kibibytes == 64, "each write goes alone");
 }
 
 #[test]

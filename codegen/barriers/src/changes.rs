@@ -24,6 +24,14 @@ impl Changes {
         (is_loop && changes.note(function, stmt)).then_some(changes)
     }
 
+    /// Whether it is the same rail throughout, and any that the loop stores to can be compared with it beforehand.
+    pub fn may_leave_alone(&self, rail: Local, class: ClassId) -> bool {
+        let may_differ = |&(other, its_class): &(Operand, ClassId)| {
+            its_class != class || other.as_local().is_some_and(|it| it != rail && !self.locals.contains(&it))
+        };
+        !self.locals.contains(&rail) && self.rails.iter().all(may_differ)
+    }
+
     fn note(&mut self, function: &Function, stmt: &Stmt) -> bool {
         use StmtKind::*;
         self.locals.extend(stmt.assigned().into_iter().copied());
@@ -42,6 +50,11 @@ impl Changes {
                 self.allocates |= matches!(value, Value::New(_) | Value::NewRail { .. });
                 true
             }
+            // These only fetch.
+            Call {
+                callee: Callee::Intrinsic(Intrinsic::StreamMayRead | Intrinsic::Gather | Intrinsic::Gathered),
+                ..
+            } => true,
             Call { callee, results, .. } => {
                 self.allocates |= results.iter().any(|&result| function.locals[result].ty.is_pointer());
                 callee.effects().is_some_and(|row| row.is_pure())

@@ -1,16 +1,21 @@
 //! Recognises the loops that can be cut into strips.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 use xten_ir::{BinaryOp, For, Label, Local, Operand, SecondaryMap, Stmt, StmtKind, Value};
 
 use crate::uses::{Uses, uses};
+
+pub const STEPS: Range<i64> = 1..1 << 20;
 
 /// A loop whose `index` grows from `first` by `step`, for as long as it passes `test` against `bound`.
 pub struct Counted<'a> {
     pub label: Label,
     pub index: Local,
     pub first: Operand,
-    pub step: i64,
+    /// It does not change. Strips need it to be in [`STEPS`].
+    pub step: Operand,
     pub test: BinaryOp,
     pub bound: Operand,
     /// The variable that the body itself keeps the next index in, unless the loop is a `For`.
@@ -28,7 +33,7 @@ impl<'a> Counted<'a> {
                     label,
                     index,
                     first,
-                    step: 1,
+                    step: Operand::long(1),
                     test: BinaryOp::Le,
                     bound,
                     counter: None,
@@ -55,18 +60,21 @@ impl<'a> Counted<'a> {
             })
         };
         let &Value::Use(Operand::Local(next)) = definition(counter)? else { return None };
-        let &Value::Binary(BinaryOp::Add, from, step) = definition(next)? else { return None };
+        let &Value::Binary(BinaryOp::Add, left, right) = definition(next)? else { return None };
+        let (from, step) = if right == index.into() { (right, left) } else { (left, right) };
         let (mut inside, mut continues) = (FxHashMap::<Local, Uses>::default(), false);
         uses(whole, &mut |local, more| *inside.entry(local).or_default() += more);
         stmt.walk(&mut |stmt| continues |= stmt.kind == Continue(label));
-        let step = step.as_int().filter(|step| (1..1 << 20).contains(step))?;
+        let is_fixed = |operand: Operand| operand.as_local().is_none_or(|it| inside[&it].assignments == 0);
         let is_plain = (tested, from, *condition) == (index.into(), index.into(), goes_on.into())
             && then.is_empty()
             && matches!(&otherwise[..], [only] if only.kind == Break(label))
             && !continues
             && [all[index].assignments, all[next].assignments, inside[&counter].assignments] == [1; 3]
             && all[goes_on].reads == 1
-            && bound.as_local().is_none_or(|bound| inside[&bound].assignments == 0);
+            && step.as_int().is_none_or(|step| STEPS.contains(&step))
+            && is_fixed(step)
+            && is_fixed(bound);
         is_plain.then_some(Self { label, index, first, step, test, bound, counter: Some(counter), body })
     }
 }

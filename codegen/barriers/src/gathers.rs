@@ -6,9 +6,8 @@
 //! ```text
 //! start = end = 0; pause = 0, or for ever if a rail that the nest writes is one of those
 //! the loops around {
-//!     for each strip, from iteration `e` on {
+//!     if pause > 0 { pause -= 1 } else for each strip, from iteration `e` on {
 //!         if e is outside start..end {
-//!             if pause > 0 { pause -= 1; break out }
 //!             start = e; end = e + gather(iterations left)
 //!             if end == start { pause = PAUSE; break out }
 //!         }
@@ -18,7 +17,7 @@
 //! }
 //! ```
 
-use std::mem::{replace, take};
+use std::mem::take;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{
@@ -30,13 +29,13 @@ use crate::changes::Changes;
 use crate::counted::Counted;
 use crate::streams::{Body, address, only_throws};
 use crate::uses::Uses;
-use crate::writer::{Ahead, Redirections, Writer};
+use crate::writer::{Ahead, Redirection, Redirections, Writer};
 
 /// As many as the runtime has.
 const BUFFERS: usize = 8;
 const MOST_RAILS: usize = 3;
 /// The runs of a loop that are left to the cache, once the runtime has declined.
-const PAUSE: i64 = 64;
+const PAUSE: i64 = 256;
 
 /// Gives the labels of the loops that read buffers.
 pub fn gather_ahead(
@@ -105,7 +104,9 @@ impl Pass<'_> {
     fn loops(&mut self, block: &mut Block, changes: &Changes, before: &mut Block) {
         for mut stmt in take(block) {
             let counted = Counted::of(&stmt, self.all).filter(|it| {
-                it.step == 1 && !self.seen.contains(&it.label) && !self.gathering.contains(&it.label)
+                it.step.as_int() == Some(1)
+                    && !self.seen.contains(&it.label)
+                    && !self.gathering.contains(&it.label)
             });
             if let Some((strips, next)) = counted.and_then(|it| self.rewrite(&it, stmt.site, changes, before))
             {
@@ -128,15 +129,10 @@ impl Pass<'_> {
     fn indirection(&self, body: &Body, statements: &[Stmt], changes: &Changes) -> Option<Indirection> {
         // The collector would not see a reference in a buffer.
         let is_fit = |rail: Local, class: ClassId| {
-            let may_differ = |&(other, its_class): &(Operand, ClassId)| {
-                its_class != class
-                    || other.as_local().is_some_and(|it| it != rail && !changes.locals.contains(&it))
-            };
             self.function.locals[rail].ty == Ty::Ref(class)
                 && (1..=8).contains(&self.slots(class).len())
                 && !self.slots(class).iter().any(|ty| ty.is_pointer())
-                && !changes.locals.contains(&rail)
-                && changes.rails.iter().all(may_differ)
+                && changes.may_leave_alone(rail, class)
         };
         // Each is found by the locals that hold its index.
         let (mut found, mut holders) = (Vec::<Indirection>::new(), FxHashMap::<Local, usize>::default());
@@ -183,7 +179,8 @@ impl Pass<'_> {
         changes: &Changes,
         before: &mut Block,
     ) -> Option<(Block, Local)> {
-        let body = Body::of(self.program, self.function, self.all, counted)?;
+        let body = Body::of(self.program, self.function, self.all, counted)
+            .filter(|it| it.inner_loops.is_empty())?;
         let indirection = self.indirection(&body, counted.body, changes)?;
         let definitions = body.definitions;
         let [start, end, pause] = [Ty::I64; 3].map(|ty| self.function.new_local(ty));
@@ -194,6 +191,7 @@ impl Pass<'_> {
         let mut out = Writer { function: self.function, site, block: Block::new(), done };
         out.empty_window(&window, &indirection, changes);
         before.append(&mut out.block);
+        out.leave_if_paused(&window);
         let open = |out: &mut Writer, ahead: &mut Ahead| out.enter_window(&window, &indirection, ahead);
         let (next, label) = out.strips((counted, self.all), (definitions, 1), open, |_| ());
         self.seen.insert(counted.label);
@@ -211,21 +209,6 @@ struct Window {
 }
 
 impl Writer<'_> {
-    fn set(&mut self, variable: Local, value: Operand) {
-        self.push(StmtKind::Assign(variable, Value::Use(value)));
-    }
-
-    fn get(&mut self, variable: Local) -> Operand {
-        self.value(Ty::I64, Value::Use(variable.into()))
-    }
-
-    fn when(&mut self, condition: Operand, write: impl FnOnce(&mut Self)) {
-        let outer = take(&mut self.block);
-        write(self);
-        let then = replace(&mut self.block, outer);
-        self.push(StmtKind::If { condition, then, otherwise: Block::new() });
-    }
-
     fn empty_window(&mut self, window: &Window, indirection: &Indirection, changes: &Changes) {
         [window.start, window.end, window.pause].into_iter().for_each(|it| self.set(it, Operand::long(0)));
         for loads in &indirection.loads {
@@ -236,6 +219,17 @@ impl Writer<'_> {
         }
     }
 
+    /// While it is paused, the window is empty.
+    fn leave_if_paused(&mut self, window: &Window) {
+        let pause = self.get(window.pause);
+        let is_paused = self.binary(BinaryOp::Gt, pause, Operand::long(0));
+        self.when(is_paused, |out| {
+            let shorter = out.binary(BinaryOp::Sub, pause, Operand::long(1));
+            out.set(window.pause, shorter);
+            out.push(StmtKind::Break(out.done));
+        });
+    }
+
     /// Gives the number of iterations that are in the window, which is not 0.
     fn enter_window(
         &mut self,
@@ -243,7 +237,7 @@ impl Writer<'_> {
         indirection: &Indirection,
         ahead: &mut Ahead,
     ) -> (Operand, Redirections) {
-        let (position, _) = self.ahead(ahead, indirection.position);
+        let position = self.ahead(ahead, indirection.position).first;
         let (start, end) = (self.get(window.start), self.get(window.end));
         let (is_before, is_after) =
             (self.binary(BinaryOp::Lt, position, start), self.binary(BinaryOp::Ge, position, end));
@@ -252,14 +246,13 @@ impl Writer<'_> {
 
         let (start, end) = (self.get(window.start), self.get(window.end));
         let held = self.binary(BinaryOp::Sub, end, position);
-        let condition = self.binary(BinaryOp::Lt, held, ahead.wanted);
-        let count = self.value(Ty::I64, Value::Select { condition, then: held, otherwise: ahead.wanted });
+        let count = self.choose(BinaryOp::Lt, held, ahead.wanted);
         let mut redirections = Redirections::default();
         for (buffer, loads) in (window.buffer..).zip(&indirection.loads) {
             let args = [Operand::long(buffer), loads.rail.into(), start];
             let rail = self.call(Intrinsic::Gathered, &args, Some(Ty::Ref(loads.class)));
-            redirections
-                .extend(loads.addresses.iter().map(|&load| (load, (rail, Some(indirection.position)))));
+            let redirection = Redirection { rail, index: Some(indirection.position), marks: None };
+            redirections.extend(loads.addresses.iter().map(|&load| (load, redirection)));
         }
         (count, redirections)
     }
@@ -271,13 +264,7 @@ impl Writer<'_> {
         position: Operand,
         wanted: Operand,
     ) {
-        let (pause, site) = (self.get(window.pause), self.site);
-        let is_paused = self.binary(BinaryOp::Gt, pause, Operand::long(0));
-        self.when(is_paused, |out| {
-            let shorter = out.binary(BinaryOp::Sub, pause, Operand::long(1));
-            out.set(window.pause, shorter);
-            out.push(StmtKind::Break(out.done));
-        });
+        let site = self.site;
         for (number, loads) in (0..).zip(&indirection.loads) {
             let index = if number == 0 { position } else { Operand::long(0) };
             let [number, one] = [number, 1].map(Operand::long);

@@ -20,6 +20,7 @@ mod scopes;
 mod streams;
 mod strips;
 mod uses;
+mod windows;
 mod writer;
 
 pub use insert::{Kind, insert};

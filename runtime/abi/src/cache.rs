@@ -37,7 +37,8 @@ pub struct Mirror {
 }
 
 pub const MOST_STREAMS: usize = 32;
-pub const PERMITS: usize = 32;
+pub const PERMITS: usize = 64;
+pub const POOLS: usize = 64;
 pub const BUFFERS: usize = 8;
 pub const BUFFER_BYTES: usize = 4096;
 
@@ -57,21 +58,50 @@ impl Buffer {
     }
 }
 
-/// Lets the misses of one place in the code skip the cache. If the granule is not writable either, compiled code
-/// takes 1 off `reads`, and has the machine fetch the word with [`READ_WORD_SYMBOL`].
+/// Lets the misses of one place in the code skip the cache, for `bytes` of homes from `start`. If the granule is
+/// not writable, compiled code takes 1 off `uses`, and asks the machine itself: for the word with
+/// [`READ_WORD_SYMBOL`], or to send the value home with [`WRITE_WORD_SYMBOL`]. A store also updates a valid copy.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct Permit {
-    pub rail: usize,
-    pub reads: usize,
+    pub start: usize,
+    pub bytes: usize,
+    pub uses: usize,
 }
 
 /// `(local, home)`: the machine's transfer of one aligned word from home. It keeps every register.
 pub const READ_WORD_SYMBOL: &str = "xten_machine_read_word";
+/// `(home, bits, bytes)`: its transfer to home of one value. It keeps every register.
+pub const WRITE_WORD_SYMBOL: &str = "xten_machine_write_word";
+
+/// New objects of one kind, side by side, that the runtime has made and cached ahead of their allocation:
+///
+/// ```text
+/// object = pool.cursor
+/// if object < pool.limit && pool.kind == kind { pool.cursor = object + step } else { object = New(..) }
+/// ```
+///
+/// The collector sets `limit` to 0, so `cursor` must be loaded first.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct Pool {
+    pub cursor: usize,
+    pub limit: usize,
+    /// The address of the class, plus [`Pool::tag`].
+    pub kind: usize,
+    /// How many objects it was last filled with.
+    pub batch: usize,
+}
+
+impl Pool {
+    /// Of an object that can be allocated inline.
+    pub const fn tag(group: u8, length: usize) -> usize {
+        (group as usize) << 57 | length << 48
+    }
+}
 
 /// The start of what [`Context::cache`](crate::Context::cache) points to.
 #[repr(C)]
-#[derive(Default)]
 pub struct View {
     /// Where [`CacheCall::Load`] found the value.
     pub loaded: usize,
@@ -84,7 +114,23 @@ pub struct View {
     /// The arguments of [`CacheCall::OpenStrip`].
     pub streams: [Stream; MOST_STREAMS],
     pub permits: [Permit; PERMITS],
+    pub pools: [Pool; POOLS],
     pub buffers: [Buffer; BUFFERS],
+}
+
+impl View {
+    pub fn new(statics: usize, verifying: bool) -> Self {
+        Self {
+            loaded: 0,
+            statics,
+            has_new_statics: false,
+            verifying,
+            streams: Default::default(),
+            permits: [Permit::default(); PERMITS],
+            pools: [Pool::default(); POOLS],
+            buffers: Default::default(),
+        }
+    }
 }
 
 /// The elements of one rail that a loop accesses: `bytes` in each iteration, moving by `stride`.
@@ -100,6 +146,10 @@ pub struct Stream {
     /// The group of a rail that is written.
     pub group: Scope,
     pub access: Access,
+    /// The runtime's answers: the distance from the homes to their copies, if the stream is movable, and to
+    /// their marks, if it may write.
+    pub to_copy: usize,
+    pub to_marks: usize,
 }
 
 #[repr(u32)]
@@ -109,6 +159,8 @@ pub enum Access {
     Read,
     /// Some iterations may skip it, so the rail may be null and the elements out of bounds.
     MayRead,
+    /// Likewise, and an iteration that writes a slot sets all its bytes in the marks.
+    MayWrite,
     /// Every iteration writes it.
     Write,
     /// Likewise, and only the loop's streams can read the old values.
@@ -137,9 +189,9 @@ calls! {
     Load = "xten_cache_load",
     /// `(object, home, shape, bits)`: writes the variable.
     Store = "xten_cache_store",
-    /// `(class, group) -> object`
+    /// `(class, group, pool) -> object`: it refills that one of [`View::pools`], if there is such a one.
     New = "xten_cache_new",
-    /// `(class, length, group) -> rail`
+    /// `(class, length, group, pool) -> rail`
     NewRail = "xten_cache_new_rail",
     /// `(scope)`
     Writeback = "xten_cache_writeback",
@@ -157,7 +209,8 @@ calls! {
     RailCopy = "xten_cache_rail_copy",
     /// As [`Entry::RailClear`](crate::Entry::RailClear), with the rail's group last.
     RailClear = "xten_cache_rail_clear",
-    /// `(streams, iterations) -> count`: readies the copies for the first `count` iterations. With 0 it declines.
+    /// `(streams, iterations, movable) -> count`: readies the copies for the first `count` iterations. With 0 it
+    /// declines. Only the streams whose bits are in `movable` may be given copies outside the mirror.
     OpenStrip = "xten_cache_open_strip",
     /// Follows the iterations, if a stream writes.
     CloseStrip = "xten_cache_close_strip",
@@ -166,8 +219,13 @@ calls! {
     /// following buffers. It may go past the iterations, and with 0 it declines.
     Gather = "xten_cache_gather",
     /// `(string or null, from, to) -> string`: the core's copy, for a service that reads at most those units. It
-    /// gives the string itself if that is a constant, or the units would take over a quarter of the cache.
+    /// gives the string itself if that is a constant.
     FetchString = "xten_cache_fetch_string",
+    /// `(string, part or null, unit, from, backwards) -> string`: the same, for a service that searches from an
+    /// index for the first occurrence of a part, which is a copy already, or else of the unit.
+    FetchUntilFound = "xten_cache_fetch_until_found",
+    /// As [`Entry::StringFromRail`](crate::Entry::StringFromRail).
+    StringFromRail = "xten_cache_string_from_rail",
     /// `(offset, bytes)`: copies a static's storage to [`View::statics`].
     FetchStatic = "xten_cache_fetch_static",
     /// `(mark, subject)`: tells the verifier of a [`Mark`].
@@ -181,7 +239,7 @@ pub struct Shape(pub u64);
 
 impl Shape {
     /// The object has at least `extent` bytes; or, if that is 0, is a rail or a string. `group` is a number, and
-    /// so is `permit`, which neighbouring accesses should not share.
+    /// so is `permit`, which neighbouring accesses should not share. It is odd for a store, and even for a load.
     pub const fn new(bytes: u32, extent: u32, group: u8, permit: usize) -> Self {
         Self(bytes as u64 | (group as u64) << 8 | ((permit % PERMITS) as u64) << 16 | (extent as u64) << 32)
     }

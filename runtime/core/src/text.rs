@@ -11,7 +11,7 @@ use xten_abi::string::{self, CHUNK, LONGEST, SIZE, WIDE};
 use crate::object::Object;
 use crate::program::program;
 use crate::scheduler::Fiber;
-use crate::{exit, heap};
+use crate::{cache, exit, heap};
 
 pub type Chunk = [u8; CHUNK as usize];
 
@@ -107,12 +107,17 @@ fn allocate(fiber: &Fiber, length: usize, width: u32, fill: impl FnOnce(&mut [u8
     let size = length as u32 | width;
     let bytes = string::bytes(size);
     // SAFETY: the descriptor names this class.
-    let fresh =
-        heap::allocate(fiber, unsafe { &*program().string_class }, ELEMENTS as usize + string::padded(bytes));
-    // SAFETY: the cell has that room, and nothing else has seen it.
-    unsafe {
-        *fresh.field(SIZE as usize) = size;
-        fill(std::slice::from_raw_parts_mut(fresh.field(ELEMENTS as usize), string::padded(bytes)));
+    let class = unsafe { &*program().string_class };
+    let fresh = heap::allocate(fiber, class, ELEMENTS as usize + string::padded(bytes));
+    // SAFETY: a string keeps its size there.
+    unsafe { *fresh.field(SIZE as usize) = size };
+    if cache::is_present(fiber) {
+        cache::fill_string(fiber, fresh, (std::ptr::from_ref(class).addr(), size), fill);
+    } else {
+        // SAFETY: the cell has that room, and nothing else has seen it.
+        fill(unsafe {
+            std::slice::from_raw_parts_mut(fresh.field(ELEMENTS as usize), string::padded(bytes))
+        });
     }
     // As after a constructor: an activity that gets the string through a race must find it whole.
     fence(Release);

@@ -2,7 +2,9 @@
 //! verifier's marks.
 
 mod neighbours;
+mod pools;
 mod probes;
+mod strings;
 
 use std::mem::offset_of;
 
@@ -12,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xten_abi::cache::{Access, Buffer, CacheCall, Mark, Mirror, Stream, View};
 use xten_abi::layout::{ELEMENTS, GRANULE, STATIC_LEAVES, STATIC_READY};
 use xten_abi::{Context, Entry};
-use xten_ir::{Barrier, EntityRef, FuncId, Intrinsic, Operand, Program, Scope, StaticId, Ty};
+use xten_ir::{Barrier, EntityRef, FuncId, Intrinsic, Operand, Scope, StaticId, Ty};
 
 use super::locals::Values;
 use super::memory::HeapVariable;
@@ -36,7 +38,7 @@ pub enum Route {
 
 #[derive(Default)]
 pub struct CacheState {
-    /// The results of [`Intrinsic::LocalCopy`] and [`Intrinsic::Gathered`].
+    /// The results of the intrinsics that give a rail in the core's own memory.
     copies: FxHashSet<Value>,
     /// The addresses of the statements whose cycles were paid before their loop.
     pub prepaid: FxHashSet<usize>,
@@ -47,8 +49,14 @@ pub struct CacheState {
     /// What has been loaded for later statements, and what earlier ones have yet to store.
     loaded: FxHashMap<usize, Value>,
     deferred: Vec<(probes::Member, Value)>,
-    /// The number of the permit for the next access to an element.
+    /// The accesses to elements so far, each of which has a permit of its own.
     permit: usize,
+}
+
+/// In the [`View`].
+fn stream_offset(number: Operand) -> usize {
+    offset_of!(View, streams)
+        + number.as_int().expect("a stream's number is a constant") as usize * size_of::<Stream>()
 }
 
 impl Translator<'_> {
@@ -89,43 +97,6 @@ impl Translator<'_> {
         self.call_c(call.symbol(), &self.after_context(args), Some(WORD)).expect("it returns a word")
     }
 
-    /// `header` is the class, and a rail's length.
-    pub fn allocate_cached(&mut self, header: &[Value]) -> Value {
-        self.locate();
-        let call = if header.len() == 1 { CacheCall::New } else { CacheCall::NewRail };
-        let args = [header, &[self.group_word()]].concat();
-        self.ask_cache(call, &args)
-    }
-
-    /// Calls a service on the core's copies of its strings. It may give one of those back.
-    pub fn with_copies_of_strings(
-        &mut self,
-        service: &str,
-        (operands, homes): (&[Operand], &[Value]),
-        result: Option<Ty>,
-        call: impl FnOnce(&mut Self, &[Value]) -> Option<Value>,
-    ) -> Option<Value> {
-        let string = Ty::Ref(Program::STRING);
-        let mut args = Values::from(homes);
-        for (arg, &operand) in args.iter_mut().zip(operands) {
-            if operand.as_local().is_some() && self.ty(operand) == string {
-                let [from, to] = match *homes {
-                    [_, from, to] if service == "string_slice" => [from, to].map(|index| self.widen(index)),
-                    _ => [0, u32::MAX].map(|index| self.word(index.into())),
-                };
-                *arg = self.ask_cache(CacheCall::FetchString, &[*arg, from, to]);
-            }
-        }
-        let mut value = call(self, &args)?;
-        for (&copy, &home) in args.iter().zip(homes).filter(|(copy, home)| copy != home) {
-            if result.is_some_and(Ty::is_pointer) {
-                let is_copy = self.builder.ins().icmp(IntCC::Equal, value, copy);
-                value = self.builder.ins().select(is_copy, home, value);
-            }
-        }
-        Some(value)
-    }
-
     /// Translates an intrinsic that this target does in its own way, and gives its result.
     pub fn cached_intrinsic(
         &mut self,
@@ -142,8 +113,8 @@ impl Translator<'_> {
                 self.call_cache(call, &args);
             }
             Intrinsic::StringFromRail => {
-                self.call_cache(CacheCall::HandOver, &args[..1]);
-                return Some(Some(self.ask(Entry::StringFromRail, args, Ty::I64)));
+                self.locate();
+                return Some(Some(self.ask_cache(CacheCall::StringFromRail, args)));
             }
             Intrinsic::SameValue if !operands.contains(&Operand::NULL) => {
                 let is_same = self.ask_cache(CacheCall::SameValue, args);
@@ -155,6 +126,16 @@ impl Translator<'_> {
                 self.cache.copies.insert(copy);
                 return Some(Some(copy));
             }
+            Intrinsic::StreamCopy | Intrinsic::StreamMarks => {
+                let is_copy = intrinsic == Intrinsic::StreamCopy;
+                let field = if is_copy { offset_of!(Stream, to_copy) } else { offset_of!(Stream, to_marks) };
+                let view = self.view();
+                let distance = self.load(WORD, TRUSTED, view, stream_offset(operands[0]) + field);
+                let rail = self.computed_once_sum(args[1], distance);
+                self.cache.copies.insert(rail);
+                return Some(Some(rail));
+            }
+            Intrinsic::StreamMayWrite => self.describe_stream(Access::MayWrite, operands, args),
             Intrinsic::StreamReads => self.describe_stream(Access::Read, operands, args),
             Intrinsic::StreamMayRead => self.describe_stream(Access::MayRead, operands, args),
             Intrinsic::StreamWrites => self.describe_stream(Access::Write, operands, args),
@@ -184,20 +165,18 @@ impl Translator<'_> {
     }
 
     fn describe_stream(&mut self, access: Access, operands: &[Operand], args: &[Value]) {
-        let (Some(number), Ty::Ref(class), Some(elements)) =
-            (operands[0].as_int(), self.ty(operands[1]), operands[4].as_int())
-        else {
-            unreachable!("a stream has a number, a rail and a width");
-        };
+        let Ty::Ref(class) = self.ty(operands[1]) else { unreachable!("a stream has a rail") };
         let element = i64::from(self.plan.layouts.classes[class].bytes);
-        let [scaled, stride] = [args[2], args[3]].map(|count| self.builder.ins().imul_imm_u(count, element));
+        let [scaled, stride, bytes] =
+            [args[2], args[3], args[4]].map(|count| self.builder.ins().imul_imm_u(count, element));
         let offset = self.builder.ins().iadd_imm_u(scaled, i64::from(ELEMENTS));
         // Constants that lie side by side are stored together.
         const { assert!(offset_of!(Stream, site) == offset_of!(Stream, bytes) + 4) };
         const { assert!(offset_of!(Stream, access) == offset_of!(Stream, group) + 4) };
-        let bytes_and_site = self.word((elements * element) | (i64::from(self.site_index()) << 32));
+        let site = self.word(i64::from(self.site_index()) << 32);
+        let bytes_and_site = self.builder.ins().bor(bytes, site);
         let group_and_access = self.word((1 << self.group()) | ((access as i64) << 32));
-        let (view, stream) = (self.view(), offset_of!(View, streams) + number as usize * size_of::<Stream>());
+        let (view, stream) = (self.view(), stream_offset(operands[0]));
         for (value, field) in [
             (args[1], offset_of!(Stream, rail)),
             (offset, offset_of!(Stream, offset)),

@@ -104,7 +104,9 @@ fn cost(kind: &StmtKind) -> (u32, bool) {
             Callee::Intrinsic(intrinsic) if intrinsic.is_pure() => (1, false),
             Callee::Intrinsic(Intrinsic::Constructed) => (0, false),
             Callee::Intrinsic(Intrinsic::LocalCopy) => (1, false),
-            Callee::Intrinsic(Intrinsic::Gathered) => (4, false),
+            Callee::Intrinsic(Intrinsic::Gathered | Intrinsic::StreamCopy | Intrinsic::StreamMarks) => {
+                (4, false)
+            }
             Callee::Static(_) => (4, false),
             _ => (10, true),
         },

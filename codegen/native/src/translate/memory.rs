@@ -151,10 +151,10 @@ impl Translator<'_> {
     }
 
     pub fn allocate(&mut self, class: Address, bytes: u32) -> Value {
-        let class = self.data(class);
         if self.plan.options.noncoherent {
-            return self.allocate_cached(&[class]);
+            return self.allocate_cached(class, bytes);
         }
+        let class = self.data(class);
         let ask_runtime = |this: &mut Self| this.refill(Entry::Allocate, &[class]);
         match inline_class(bytes) {
             Some((index, step)) if !self.cold => {
@@ -167,8 +167,12 @@ impl Translator<'_> {
     }
 
     pub fn new_rail(&mut self, class: ClassId, length: Operand) -> Value {
+        if self.plan.options.noncoherent {
+            let count = self.operand(length);
+            return self.allocate_cached_rail(class, count, length.as_int());
+        }
         // An empty rail, such as a new list has, needs no spare byte. Its length is the zero of a new cell.
-        if length.as_int() == Some(0) && !self.plan.options.noncoherent && !self.cold {
+        if length.as_int() == Some(0) && !self.cold {
             let (class, zero, step) =
                 (self.data(self.plan.addresses.classes[&class]), self.word(0), self.word(GRANULE.into()));
             let allocator = self.load(WORD, TRUSTED, self.context, offset_of!(Context, allocator));
@@ -180,11 +184,11 @@ impl Translator<'_> {
     }
 
     pub fn allocate_rail(&mut self, class: ClassId, length: Value) -> Value {
+        if self.plan.options.noncoherent {
+            return self.allocate_cached_rail(class, length, None);
+        }
         let element = self.plan.layouts.classes[class].bytes;
         let class = self.data(self.plan.addresses.classes[&class]);
-        if self.plan.options.noncoherent {
-            return self.allocate_cached(&[class, length]);
-        }
         let ask_runtime = |this: &mut Self| this.refill(Entry::AllocateRail, &[class, length]);
         if self.cold || element == 0 {
             return ask_runtime(self);

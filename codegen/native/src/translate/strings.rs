@@ -1,7 +1,7 @@
 //! Strings, as [`xten_abi::string`] lays them out.
 //!
 //! The commonest operations on narrow strings are done here, a chunk at a time. The runtime does them for wide
-//! strings, for the non-coherent target, and under `-O0`.
+//! strings, and under `-O0`. On the non-coherent target it also does those that make a string.
 
 use cranelift::codegen::ir::condcodes::IntCC;
 use cranelift::codegen::ir::{InstBuilder, MemFlagsData, Value, types};
@@ -68,11 +68,12 @@ impl Translator<'_> {
     ) -> Option<Value> {
         let are_int = |this: &Self, operands: [Operand; 2]| operands.map(|it| this.ty(it)) == [Ty::I32; 2];
         match (name, args) {
-            _ if !self.works_on_chunks() => None,
+            _ if self.plan.options.unoptimised || self.cold => None,
             ("string_equals", &[left, right]) => Some(self.same_units(left, right, call)),
             ("string_word", &[text, Operand::Const(Const::Bool(is_second))]) => {
                 Some(self.string_word(text, is_second))
             }
+            _ if !self.works_on_chunks() => None,
             ("string_hash", &[text]) => Some(self.kept_hash(text, call)),
             ("string_slice", &[text, from, to]) if are_int(self, [from, to]) => {
                 let is_wide = self.is_wide(text);
@@ -96,8 +97,8 @@ impl Translator<'_> {
             self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, least, i64::from(CHUNK));
         self.either(are_long, call, |this| {
             let mut differences = this.builder.ins().bxor(sizes[0], sizes[1]);
-            for offset in (ELEMENTS..ELEMENTS + CHUNK).step_by(8) {
-                let [a, b] = [left, right].map(|text| this.load(WORD, TRUSTED, text, offset as usize));
+            for is_second in [false, true] {
+                let [a, b] = [left, right].map(|text| this.half_of_first_chunk(text, is_second));
                 let own = this.builder.ins().bxor(a, b);
                 differences = this.builder.ins().bor(differences, own);
             }
@@ -149,9 +150,14 @@ impl Translator<'_> {
         })
     }
 
+    fn half_of_first_chunk(&mut self, string: Value, is_second: bool) -> Value {
+        let route = Route::Immutable { extent: ELEMENTS + CHUNK };
+        self.read(HeapVariable::at(string, ELEMENTS + 8 * u32::from(is_second), Ty::I64, route))
+    }
+
     fn string_word(&mut self, text: Operand, is_second: bool) -> Value {
-        let (string, offset) = (self.operand(text), ELEMENTS as usize + 8 * usize::from(is_second));
-        let word = self.load(WORD, TRUSTED, string, offset);
+        let string = self.operand(text);
+        let word = self.half_of_first_chunk(string, is_second);
         if !is_second {
             return word;
         }

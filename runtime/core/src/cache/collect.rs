@@ -29,6 +29,8 @@ pub fn roots(visit: &mut dyn FnMut(usize)) {
     // Afterwards no transfer can write to the home of an object that has died.
     each_core(|core| core.machine.complete(&mut 0));
     each_core(|core| {
+        // What is left in the pools is garbage.
+        core.view.pools.iter_mut().for_each(|pool| pool.limit = 0);
         // Compiled code may be about to read this word, and no longer hold its object.
         // SAFETY: it is null, or in the core's memory, which is never unmapped.
         unsafe { ((core.view.loaded & !7) as *const usize).as_ref() }
@@ -70,6 +72,7 @@ pub fn forget_dead(live_until: &dyn Fn(usize) -> Option<usize>) {
     };
     each_core(|core| {
         core.extents.retain(|extent| live_until(extent.rail).is_some());
+        core.stage.blocks.discard_dead(|rail| live_until(rail).is_none());
         core.revoke_dead_permits(|rail| live_until(rail).is_none());
         each_frame(core, |core, frame, held| {
             let dead = dead_among(frame, held);

@@ -21,10 +21,11 @@ use super::memory::{
 use super::notices::Notices;
 use super::runs::Runs;
 use super::scatter::Pattern;
+use super::stage::Stage;
 use super::strips::Strip;
 use super::sweeps::Sweeps;
 use super::verify::{self, Accessor, Verifier};
-use crate::machine::{self, Cycles, Machine, Transfer};
+use crate::machine::{self, Cycles, Machine, REGION, Transfer};
 use crate::object::{Object, element_count, has_elements};
 use crate::settings::settings;
 
@@ -43,6 +44,11 @@ pub struct Core {
     /// The frames that may have valid granules, oldest first.
     pub cached: VecDeque<usize>,
     pub cached_bytes: usize,
+    /// How many frames have ever joined that queue, which dates the stage's blocks.
+    pub arrivals: usize,
+    pub stage: Stage,
+    /// Where the streams of a strip mark what they write. It is all zeroes between strips.
+    pub marks: Vec<u8>,
     /// The frames that may have writable granules.
     pub buffered: Vec<usize>,
     pub buffered_bytes: usize,
@@ -54,7 +60,7 @@ pub struct Core {
     pub progress: [Progress; BUFFERS],
     pub patterns: [Pattern; PERMITS],
     /// A bit for each pattern that may have a permit, or writes to announce.
-    pub active_patterns: u32,
+    pub active_patterns: u64,
     /// The latest word that was read without being cached.
     pub uncached: u64,
     pub counts: &'static Counts,
@@ -63,19 +69,22 @@ pub struct Core {
 impl Core {
     pub fn new(index: usize, config: Config, statics: usize, counts: &'static Counts) -> Self {
         Self {
-            view: View { statics, verifying: config.verify, ..View::default() },
+            view: View::new(statics, config.verify),
             config,
             memory: Memory::new(index, !settings().simulated),
             machine: machine::connect(index),
             cached: VecDeque::new(),
             cached_bytes: 0,
+            arrivals: 0,
+            stage: Stage::default(),
+            marks: Vec::new(),
             buffered: Vec::new(),
             buffered_bytes: 0,
             notices: Notices::default(),
             extents: Extents::default(),
             strip: Strip::default(),
             progress: Default::default(),
-            patterns: Default::default(),
+            patterns: std::array::from_fn(|_| Pattern::default()),
             active_patterns: 0,
             sweeps: Default::default(),
             uncached: 0,
@@ -93,13 +102,24 @@ impl Core {
         mirror
     }
 
+    /// Makes sure that the core hears of writes to a frame. This must come before a fetch from it.
+    #[inline(always)]
+    pub fn subscribe(&mut self, frame: usize) {
+        if !*self.memory.is_subscribed(frame) {
+            *self.memory.is_subscribed(frame) = true;
+            self.machine.subscribe(frame * FRAME / REGION);
+        }
+    }
+
     /// Counts granules as valid that were not.
     #[inline(always)]
     pub fn admit(&mut self, frame: usize, granules: u64) {
+        self.subscribe(frame);
         *self.memory.valid(frame) |= granules;
         self.cached_bytes += bytes_of(granules);
         if !std::mem::replace(&mut self.memory.frame(frame).is_cached, true) {
             self.cached.push_back(frame);
+            self.arrivals += 1;
             self.memory.touch(frame);
         }
     }
@@ -115,18 +135,24 @@ impl Core {
         held != 0
     }
 
-    /// Evicts the oldest frames, but for the latest strip's. That loses nothing, since the write buffer keeps
+    /// Evicts the oldest frames and blocks, but for the latest strip's. That loses nothing, since the write buffer keeps
     /// its own granules.
     #[inline(always)]
     pub fn make_room(&mut self, bytes: usize) {
-        if self.cached_bytes + bytes > self.config.cache_bytes {
+        if self.cached_bytes + self.stage.blocks.bytes + bytes > self.config.cache_bytes {
             self.evict_until(self.config.cache_bytes.saturating_sub(bytes));
         }
     }
 
     fn evict_until(&mut self, most: usize) {
         let (mut candidates, mut evictions, latest) = (self.cached.len(), 0, self.strip.number);
-        while self.cached_bytes > most {
+        while self.cached_bytes + self.stage.blocks.bytes > most {
+            let oldest =
+                if candidates > 0 { self.arrivals.saturating_sub(self.cached.len()) } else { usize::MAX };
+            if let Some(evicted) = self.stage.blocks.evict_before(oldest, latest) {
+                evictions += evicted;
+                continue;
+            }
             let Some(frame) = (candidates > 0).then(|| self.cached.pop_front()).flatten() else {
                 self.evict_around_strip();
                 break;
@@ -149,6 +175,7 @@ impl Core {
     /// Lets compiled code write granules whose copies are whole.
     #[inline]
     pub fn buffer(&mut self, range: Range<usize>, group: Scope) {
+        self.stage.blocks.discard(&range);
         for (frame, granules) in frames(range) {
             self.buffered_bytes += bytes_of(granules & !*self.memory.writable(frame));
             *self.memory.writable(frame) |= granules;
@@ -205,7 +232,7 @@ impl<'a> Session<'a> {
     #[inline(always)]
     pub fn get(&mut self, transfer: Transfer) {
         self.core.counts.add(Count::Fetches, 1);
-        self.core.counts.add(Count::BytesFetched, transfer.bytes);
+        self.core.counts.add(Count::BytesFetched, transfer.bytes * transfer.count);
         // SAFETY: the heap, the statics and the cores' memories are never unmapped.
         unsafe { self.core.machine.get(self.now, transfer) };
     }
@@ -290,6 +317,16 @@ impl<'a> Session<'a> {
         wanted.start.max(extent.start)..wanted.end.min(extent.end)
     }
 
+    /// Code that has asked for an object's class or length is about to read more of it. The header is valid.
+    #[inline]
+    fn fetch_rest_if_small(&mut self, object: usize) {
+        // SAFETY: the caller has just fetched it.
+        let bytes = unsafe { self.core.header(object) }.1;
+        if (GRANULE + 1..=2 * LINE.min(self.core.config.cache_bytes / 16)).contains(&bytes) {
+            self.fetch(covering(object..object + bytes));
+        }
+    }
+
     /// Gives the address of the variable's value.
     #[inline]
     pub fn load(&mut self, object: Object, address: usize, shape: Shape) -> usize {
@@ -303,6 +340,9 @@ impl<'a> Session<'a> {
             } else {
                 let range = self.surroundings(object, address, shape, false);
                 self.fetch(range);
+                if shape.extent() == GRANULE {
+                    self.fetch_rest_if_small(object.address());
+                }
             }
         }
         if let Some(verifier) = &mut self.verifier {
@@ -314,19 +354,25 @@ impl<'a> Session<'a> {
     pub fn store(&mut self, object: Object, address: usize, shape: Shape, bits: u64) {
         let is_uncached = self.core.write_uncached(self.now, (object.address(), address), shape, bits);
         // The verifier takes the value from the copy, valid or not.
-        if is_uncached && self.verifier.is_none() {
+        if is_uncached && self.verifier.is_none() && !self.core.memory.is_valid(address) {
             return;
         }
         if !is_uncached && !self.core.memory.is_writable(address) {
             let range = self.surroundings(object, address, shape, true);
-            self.make_buffer_room(range.clone());
+            let (buffered, sent) =
+                (self.core.buffered_bytes, self.core.counts.get(Count::BytesWrittenBack as usize));
+            if self.make_buffer_room(range.clone()) && shape.extent() == 0 {
+                let sent = self.core.counts.get(Count::BytesWrittenBack as usize) - sent;
+                self.core.judge_overflow(object.address(), shape, sent as usize, buffered);
+            }
             self.fetch(range.clone());
             self.core.buffer(range, shape.group());
         }
+        let copy = self.core.memory.copy(address);
         // SAFETY: the variable's copy is this core's, and has that many bytes.
-        unsafe { self.core.memory.copy(address).copy_from(bits.to_le_bytes().as_ptr(), shape.bytes()) };
+        unsafe { machine::store_bits(copy.addr(), bits, shape.bytes()) };
         if let Some(verifier) = &mut self.verifier {
-            verifier.write(self.core, self.accessor, address, Some(shape.bytes()));
+            verifier.write(self.core, self.accessor, address, Some((copy, shape.bytes())));
         }
         if !is_uncached {
             self.core.memory.set_dirty(address..address + shape.bytes());
@@ -340,34 +386,17 @@ impl<'a> Session<'a> {
         }
     }
 
-    pub fn make_buffer_room(&mut self, range: Range<usize>) {
-        if !self.core.has_buffer_room(range.len()) {
+    /// Tells whether it had to empty the buffer.
+    #[inline]
+    pub fn make_buffer_room(&mut self, range: Range<usize>) -> bool {
+        let is_full = !self.core.has_buffer_room(range.len()) && {
             let bytes = self.core.unbuffered_bytes(range);
-            if !self.core.has_buffer_room(bytes) {
-                self.send_home(EVERYTHING);
-            }
+            !self.core.has_buffer_room(bytes)
+        };
+        if is_full {
+            self.send_home(EVERYTHING);
         }
-    }
-
-    /// Takes up an object that this core has just made. Its contents are known, so nothing is fetched.
-    pub fn adopt(&mut self, object: Object, header: [usize; 2], bytes: usize, group: Scope) {
-        let (start, config) = (object.address(), self.core.config);
-        let is_small = bytes <= config.piece_bytes;
-        let range = covering(start..start + if is_small { bytes } else { GRANULE });
-        self.core.make_room(range.len());
-        for (frame, granules) in frames(range.clone()) {
-            debug_assert_eq!(*self.core.memory.valid(frame) & granules, 0, "the collector drops dead copies");
-            self.core.admit(frame, granules);
-        }
-        // SAFETY: the copy is this core's, and has at least a granule.
-        unsafe {
-            self.core.memory.copy(start).write_bytes(0, range.len());
-            self.core.memory.copy(start).cast::<[usize; 2]>().write(header);
-        }
-        if is_small && config.policy != Policy::Through && range.len() <= config.buffer_bytes {
-            self.make_buffer_room(range.clone());
-            self.core.buffer(range, group);
-        }
+        is_full
     }
 
     /// Starts the dirty data of some groups on its way home.
@@ -433,7 +462,7 @@ impl<'a> Session<'a> {
             && lines.iter().fold(0, |odd, line| odd | line ^ first) == 0
         {
             lines.fill(0);
-            self.core.notices.note(frame, u64::MAX, groups);
+            self.core.notices.note_range(frame * FRAME..(frame + 1) * FRAME, groups);
             if let Some(verifier) = &mut self.verifier {
                 (0..LINES_PER_FRAME)
                     .for_each(|line| verifier.write_back(core, frame * FRAME + line * LINE, first));
@@ -454,13 +483,28 @@ impl<'a> Session<'a> {
         self.core.notices.note(frame, written, groups);
     }
 
+    /// From the mirror.
     pub fn put(&mut self, transfer: Transfer) {
+        self.put_from(Transfer { local: self.core.memory.copy(transfer.home) as usize, ..transfer });
+    }
+
+    #[inline]
+    pub fn put_from(&mut self, transfer: Transfer) {
         self.core.revoke_permits(transfer.home..transfer.end());
         self.core.counts.add(Count::Writebacks, 1);
         self.core.counts.add(Count::BytesWrittenBack, transfer.bytes * transfer.count);
-        let local = self.core.memory.copy(transfer.home) as usize;
         // SAFETY: the heap and the cores' memories are never unmapped.
-        unsafe { self.core.machine.put(self.now, Transfer { local, ..transfer }) };
+        unsafe { self.core.machine.put(self.now, transfer) };
+    }
+
+    /// Starts the dirty data of a range on its way home, for a transfer that skips the mirror and must come later.
+    #[inline]
+    pub fn send_before_bypass(&mut self, range: Range<usize>) {
+        let range = covering(range);
+        self.core.spill_extents_in(&range);
+        if self.buffers_any(&range) {
+            self.send_home(EVERYTHING);
+        }
     }
 
     /// Waits until all that has been sent is home.

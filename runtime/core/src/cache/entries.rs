@@ -1,22 +1,21 @@
 //! The [`CacheCall`](xten_abi::cache::CacheCall)s of compiled code.
 
-use std::ops::Range;
-use std::sync::atomic::Ordering::Release;
-use std::sync::atomic::fence;
+use xten_abi::cache::{Mark, READ_WORD_SYMBOL, Scope, Shape, WRITE_WORD_SYMBOL};
+use xten_abi::layout::STATIC_LEAVES;
+use xten_abi::{ClassDescriptor, Context};
 
-use xten_abi::cache::{Mark, READ_WORD_SYMBOL, Scope, Shape};
-use xten_abi::layout::{ELEMENTS, STATIC_LEAVES};
-use xten_abi::{ClassDescriptor, ClassKind, Context, string};
-
-use super::core::{Core, EVERYTHING, Session};
+use super::core::{Core, Session};
 use super::counts::Count;
-use super::memory::{covering, frames};
+use super::memory::covering;
+use super::pools::adopt;
+use super::strings::{Search, string_from_rail};
 use super::verify::{self, Accessor};
 use crate::heap;
 use crate::machine::{self, Transfer, cost};
-use crate::object::{self, Object};
+use crate::object::Object;
 use crate::program::program;
 use crate::scheduler::Fiber;
+use crate::text::Text;
 
 /// The collector works on the caches too, so it must wait until the action is over.
 #[inline(always)]
@@ -50,6 +49,7 @@ macro_rules! entries {
             match name {
                 $(stringify!($name) => Some($name as *const u8),)*
                 READ_WORD_SYMBOL => Some(machine::xten_machine_read_word as *const u8),
+                WRITE_WORD_SYMBOL => Some(machine::xten_machine_write_word as *const u8),
                 _ => None,
             }
         }
@@ -73,15 +73,20 @@ entries! {
         with_session(fiber, |session| session.store(object, home, shape, bits));
     }
 
-    fn xten_cache_new(fiber: &Fiber, class: &'static ClassDescriptor, group: u64) -> Object {
+    fn xten_cache_new(fiber: &Fiber, class: &'static ClassDescriptor, group: u64, pool: usize) -> Object {
         let _entered = fiber.enter();
-        adopt(fiber, heap::new_object(fiber, class), (class, 0), class.bytes as usize, group)
+        let object = heap::new_object(fiber, class);
+        adopt(fiber, object, (class, 0), group as u8, pool);
+        object
     }
 
-    fn xten_cache_new_rail(fiber: &Fiber, class: &'static ClassDescriptor, length: usize, group: u64) -> Object {
+    fn xten_cache_new_rail(
+        fiber: &Fiber, class: &'static ClassDescriptor, length: usize, group: u64, pool: usize
+    ) -> Object {
         let _entered = fiber.enter();
         let rail = heap::new_rail(fiber, class, length);
-        adopt(fiber, rail, (class, length), ELEMENTS as usize + length * class.bytes as usize, group)
+        adopt(fiber, rail, (class, length), group as u8, pool);
+        rail
     }
 
     fn xten_cache_writeback(fiber: &Fiber, scope: u64) {
@@ -122,20 +127,7 @@ entries! {
     }
 
     fn xten_cache_same_value(fiber: &Fiber, left: Option<Object>, right: Option<Object>) -> u64 {
-        let is_box = |session: &mut Session, object: Option<Object>| {
-            let address = object.map_or(0, Object::address);
-            session.core.memory.heap.contains(&address) && session.header(address).0.kind == ClassKind::Boxed
-        };
-        let are_boxes = with_session(fiber, |session| {
-            let are_boxes = is_box(session, left) && is_box(session, right);
-            if are_boxes {
-                // The runtime compares them at home, with whatever boxes they hold.
-                session.send_home(EVERYTHING);
-                session.await_transfers();
-            }
-            are_boxes
-        });
-        if are_boxes { object::same_value(left, right) } else { left == right }.into()
+        with_session(fiber, |session| session.same_value([left, right].map(|it| it.map_or(0, Object::address)))).into()
     }
 
     fn xten_cache_rail_copy(
@@ -148,8 +140,8 @@ entries! {
         with_session(fiber, |session| session.fill(None, (rail, index), count, 1 << group));
     }
 
-    fn xten_cache_open_strip(fiber: &Fiber, streams: usize, iterations: usize) -> usize {
-        with_session(fiber, |session| session.open_strip(streams, iterations))
+    fn xten_cache_open_strip(fiber: &Fiber, streams: usize, iterations: usize, movable: u64) -> usize {
+        with_session(fiber, |session| session.open_strip(streams, iterations, movable as u32))
     }
 
     fn xten_cache_gather(fiber: &Fiber, buffer: usize, streams: usize, iterations: usize) -> usize {
@@ -162,6 +154,19 @@ entries! {
 
     fn xten_cache_fetch_string(fiber: &Fiber, string: usize, from: usize, to: usize) -> usize {
         with_session(fiber, |session| session.fetch_string(string, from..to))
+    }
+
+    fn xten_cache_fetch_until_found(
+        fiber: &Fiber, string: usize, part: Option<Object>, unit: u64, from: usize, is_backwards: u64
+    ) -> usize {
+        let (byte, wide) = ([unit as u8], [unit as u16]);
+        let unit = if wide[0] < 256 { Text::Narrow(&byte) } else { Text::Wide(&wide) };
+        let search = Search { part: part.as_ref().map_or(unit, Object::text), from, is_backwards: is_backwards != 0 };
+        with_session(fiber, |session| session.fetch_until_found(string, search))
+    }
+
+    fn xten_cache_string_from_rail(fiber: &Fiber, rail: Object, index: usize, count: usize) -> Object {
+        string_from_rail(fiber, rail, index, count)
     }
 
     fn xten_cache_fetch_static(fiber: &Fiber, offset: usize, bytes: usize) {
@@ -183,44 +188,7 @@ entries! {
     }
 }
 
-fn adopt(
-    fiber: &Fiber,
-    object: Object,
-    header: (&ClassDescriptor, usize),
-    bytes: usize,
-    group: u64,
-) -> Object {
-    // A core that gets the object through a race must still find its header.
-    fence(Release);
-    let header = [std::ptr::from_ref(header.0).addr(), header.1];
-    with_session(fiber, |session| session.adopt(object, header, bytes, 1 << group));
-    object
-}
-
 impl Session<'_> {
-    /// A string never changes, so its copy stays right for the service even if another argument evicts it.
-    #[inline(always)]
-    fn fetch_string(&mut self, string: usize, units: Range<usize>) -> usize {
-        if !self.core.memory.heap.contains(&string) {
-            return string;
-        }
-        let (bytes, copy) = (self.header(string).1 - ELEMENTS as usize, self.core.memory.copy(string));
-        // SAFETY: the header is valid.
-        let is_wide = unsafe { *copy.add(string::SIZE as usize).cast::<u32>() } & string::WIDE != 0;
-        let [from, to] = [units.start, units.end].map(|index| (index << u32::from(is_wide)).min(bytes));
-        // A service may read a chunk past the last unit that it wants.
-        let (first, end) =
-            (string + ELEMENTS as usize, (to + string::CHUNK as usize).min(string::padded(bytes)));
-        let wanted = covering(first + from.min(to)..first + end);
-        if wanted.len() > self.core.config.cache_bytes / 4 {
-            return string;
-        }
-        if frames(wanted.clone()).any(|(frame, granules)| granules & !*self.core.memory.valid(frame) != 0) {
-            self.fetch(wanted);
-        }
-        copy.expose_provenance()
-    }
-
     /// No other core can hold a new record, so it needs no notice. It travels with the message that starts
     /// its activity, so the sender pays for its bytes and does not wait for it.
     fn send_record(&mut self, record: usize) {

@@ -29,15 +29,6 @@ impl Extent {
         let Transfer { bytes, stride, count, .. } = self.runs;
         bytes + (count - 1) * stride.min(bytes + LINE)
     }
-
-    /// Visits ranges of granules that cover it.
-    fn cover(&self, mut visit: impl FnMut(Range<usize>)) {
-        let Transfer { home, bytes, stride, count, .. } = self.runs;
-        if stride <= bytes + LINE {
-            return visit(covering(home..self.runs.end()));
-        }
-        (0..count).map(|run| home + run * stride).for_each(|start| visit(covering(start..start + bytes)));
-    }
 }
 
 /// The runs of both, if one transfer can describe exactly those.
@@ -50,6 +41,17 @@ fn union(old: Transfer, new: Transfer) -> Option<Transfer> {
     if old.count == 1 && new.count == 1 && new.home <= old.end() && old.home <= new.end() {
         let start = old.home.min(new.home);
         return Some(Transfer::contiguous(start, 0, old.end().max(new.end()) - start));
+    }
+    // Two streams that take turns, as the halves of a butterfly do.
+    let (low, high) = if old.home < new.home { (old, new) } else { (new, old) };
+    if low.count > 1 && (high.count, high.stride, high.home) == (low.count, low.stride, low.home + low.bytes)
+    {
+        let both = Transfer { bytes: low.bytes + high.bytes, ..low };
+        return Some(if both.bytes < both.stride {
+            both
+        } else {
+            Transfer::contiguous(low.home, 0, both.end() - low.home)
+        });
     }
     let stride = if old.count == 1 { new.home.checked_sub(old.home)? } else { old.stride };
     if new.count > 1 && new.stride != stride {
@@ -94,6 +96,7 @@ impl Core {
     /// The latest strip has pinned its frames.
     #[inline]
     pub fn add_extent(&mut self, new: Extent) {
+        self.stage.blocks.discard(&(new.runs.home..new.runs.end()));
         let extents = &mut self.extents;
         for old in extents.all.iter_mut().rev().filter(|old| old.rail == new.rail) {
             if let Some(runs) = union(old.runs, new.runs) {
@@ -149,6 +152,21 @@ impl Core {
 }
 
 impl Session<'_> {
+    /// Tells the next release, and the verifier, that runs are setting out for home.
+    #[inline(always)]
+    pub fn note_runs(&mut self, runs: Transfer, group: Scope) {
+        let (Transfer { home, bytes, stride, count, .. }, notices) = (runs, &mut self.core.notices);
+        if stride <= bytes + LINE {
+            notices.note_range(covering(home..runs.end()), group);
+        } else {
+            let starts = (0..count).map(|run| home + run * stride);
+            starts.for_each(|start| notices.note_range(covering(start..start + bytes), group));
+        }
+        if let Some(verifier) = &mut self.verifier {
+            verifier.write_back_runs(self.core.machine.core(), runs);
+        }
+    }
+
     pub fn send_extents(&mut self, scope: Scope) {
         if self.core.extents.all.is_empty() {
             return;
@@ -158,10 +176,7 @@ impl Session<'_> {
             if extent.group & scope == 0 {
                 return true;
             }
-            extent.cover(|range| self.core.notices.note_range(range, extent.group));
-            if let Some(verifier) = &mut self.verifier {
-                verifier.write_back_runs(self.core.machine.core(), extent.runs);
-            }
+            self.note_runs(extent.runs, extent.group);
             self.put(extent.runs);
             false
         });

@@ -10,7 +10,7 @@ use xten_abi::layout::ELEMENTS;
 
 use super::core::Session;
 use super::counts::Count;
-use super::memory::{LINE, covering};
+use super::memory::LINE;
 use super::verify::Accessor;
 use crate::machine::{Gather, Transfer};
 use crate::object::Object;
@@ -66,15 +66,6 @@ impl Session<'_> {
         stream.rail + ELEMENTS as usize..stream.rail + bytes
     }
 
-    /// A transfer that skips the cache must come after the core's own writes.
-    fn send_before_reading(&mut self, range: Range<usize>) {
-        let range = covering(range);
-        self.core.spill_extents_in(&range);
-        if self.buffers_any(&range) {
-            self.send_home(super::core::EVERYTHING);
-        }
-    }
-
     /// Fills the buffers from `first` on: that with the indices of the first stream, and one for each other
     /// stream with its elements at those. Gives their number, which may be less or more than is wanted, or 0.
     pub fn gather(&mut self, first: usize, streams: usize, wanted: usize) -> usize {
@@ -104,7 +95,7 @@ impl Session<'_> {
         let end = start + count * indices.bytes as usize;
         let buffers: [usize; 2] = [first, first + 1].map(|number| self.core.view.buffers[number].start());
         let (words, list) = (start & !7..end.next_multiple_of(8), buffers[0] + start % 8);
-        self.send_before_reading(words.clone());
+        self.send_before_bypass(words.clone());
         self.get(Transfer::contiguous(words.start, buffers[0], words.len()));
         self.core.machine.complete_gets(self.now);
         if list != buffers[0] {
@@ -135,7 +126,7 @@ impl Session<'_> {
             if gather.elements.is_empty() {
                 continue;
             }
-            self.send_before_reading(gather.elements.clone());
+            self.send_before_bypass(gather.elements.clone());
             self.core.counts.add(Count::Fetches, 1);
             self.core.counts.add(Count::BytesFetched, count * gather.bytes);
             // SAFETY: the rail is in the heap, and the buffers have room for that many indices and elements.

@@ -1,8 +1,10 @@
-//! How the runtime reads objects that another core may have made. On a coherent machine it reads them in place.
+//! How the runtime reads objects that another core may have made, and fills in new ones. On a coherent machine it
+//! does both in place.
 
 use std::cell::RefCell;
 use std::ops::Range;
 
+use super::counts::Count;
 use super::entries::with_session;
 use super::memory::{GRANULE, covering};
 use crate::heap;
@@ -24,9 +26,53 @@ struct Fetched {
     granules: Vec<u128>,
 }
 
+/// Whether the program is for the non-coherent target.
+#[inline]
+pub fn is_present(fiber: &Fiber) -> bool {
+    fiber.with_context(|context| !context.cache.is_null())
+}
+
 #[inline]
 fn is_in_place(fiber: &Fiber, address: usize) -> bool {
-    fiber.with_context(|context| context.cache.is_null()) || !heap::range().contains(&address)
+    !is_present(fiber) || !heap::range().contains(&address)
+}
+
+/// Writes to a new object, by a transfer that skips the cache.
+///
+/// # Safety
+/// The object has room for the bytes there. They are one variable, or elements with no references in a rail that
+/// compiled code has not seen.
+#[inline]
+pub unsafe fn write_home(fiber: &Fiber, home: *mut u8, bytes: &[u8]) {
+    if is_present(fiber) {
+        // SAFETY: the caller's promise.
+        unsafe { transfer_home(fiber, home.expose_provenance(), bytes) }
+    } else {
+        // SAFETY: likewise.
+        unsafe { home.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) }
+    }
+}
+
+/// # Safety
+/// As for [`write_home`].
+#[inline(never)]
+unsafe fn transfer_home(fiber: &Fiber, home: usize, bytes: &[u8]) {
+    with_session(fiber, |session| match bytes.len() {
+        0 => {}
+        length @ (1 | 2 | 4 | 8) => {
+            let bits = bytes.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte));
+            session.core.counts.add(Count::Writebacks, 1);
+            session.core.counts.add(Count::BytesWrittenBack, length);
+            // SAFETY: a variable is aligned to its size, and so is a rail's first element.
+            unsafe { session.core.machine.put_word(session.now, home, bits, length) };
+        }
+        length => {
+            session.touch(&(home..home + length));
+            // SAFETY: the copy is this core's, and nothing uses it yet.
+            unsafe { session.core.memory.copy(home).copy_from_nonoverlapping(bytes.as_ptr(), length) };
+            session.send_new(home..home + length);
+        }
+    });
 }
 
 impl HomeReader {

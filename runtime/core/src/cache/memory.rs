@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 use xten_abi::cache::{self, Mirror, PERMITS, Permit, Scope};
 use xten_abi::layout;
 
+use crate::machine::REGION;
 use crate::os;
 
 pub const GRANULE: usize = layout::GRANULE as usize;
@@ -87,6 +88,8 @@ pub struct Memory {
     nothing: usize,
     /// For the first frame of each chunk: whether that is among the touched ones.
     is_touched: usize,
+    /// For the first frame of each [`REGION`]: whether the core gets its notices.
+    is_subscribed: usize,
     pub heap: Range<usize>,
     touched: Vec<usize>,
     most_touched: usize,
@@ -109,6 +112,7 @@ impl Memory {
             frames: table(2),
             nothing: table(3),
             is_touched: table(4).wrapping_add(all.heap.start / FRAME * 7),
+            is_subscribed: table(4).wrapping_add(all.heap.start / FRAME * 7 + bytes / FRAME),
             heap: all.heap.clone(),
             touched: Vec::new(),
             most_touched: RESIDENT_BYTES / CHUNK / all.cores,
@@ -117,7 +121,7 @@ impl Memory {
 
     /// It has no permits. Without `hits`, compiled code calls the runtime for every access.
     pub fn mirror(&self, hits: bool) -> Mirror {
-        static NO_PERMITS: [Permit; PERMITS] = [Permit { rail: 0, reads: 0 }; PERMITS];
+        static NO_PERMITS: [Permit; PERMITS] = [Permit { start: 0, bytes: 0, uses: 0 }; PERMITS];
         let [readable, writable] = if hits { [self.valid, self.writable] } else { [self.nothing; 2] };
         let (heap_start, heap_bytes) = (self.heap.start, self.heap.len());
         let (delta, dirty, permits) = (self.delta, self.dirty, NO_PERMITS.as_ptr().addr());
@@ -155,6 +159,11 @@ impl Memory {
     }
 
     #[inline(always)]
+    pub fn is_subscribed(&mut self, frame: usize) -> &mut bool {
+        self.entry(self.is_subscribed, frame & !(REGION / FRAME - 1))
+    }
+
+    #[inline(always)]
     pub fn copy(&self, home: usize) -> *mut u8 {
         home.wrapping_add(self.delta) as *mut u8
     }
@@ -167,6 +176,12 @@ impl Memory {
     #[inline(always)]
     pub fn is_writable(&mut self, address: usize) -> bool {
         *self.writable(address / FRAME) >> (address / GRANULE % 64) & 1 == 1
+    }
+
+    /// Whether all granules of a range are valid.
+    #[inline(always)]
+    pub fn holds(&mut self, range: Range<usize>) -> bool {
+        frames(range).all(|(frame, granules)| granules & !*self.valid(frame) == 0)
     }
 
     /// Marks the frames of a range as a strip's, and tells whether all its granules are valid.
@@ -188,6 +203,31 @@ impl Memory {
             (u64::MAX << (range.start / GRANULE % 64), u64::MAX >> (!((range.end - 1) / GRANULE) % 64));
         let apart = u64::from(first == last).wrapping_sub(1);
         (ends[0] & head & (tail | apart)) | middle | (ends[1] & tail & (head | apart)) == 0
+    }
+
+    /// The same for evenly spaced runs of up to a line. Gives the number of those that are not all valid.
+    #[inline]
+    pub fn pin_runs(
+        &mut self,
+        start: usize,
+        (stride, bytes): (isize, usize),
+        count: usize,
+        strip: u16,
+    ) -> usize {
+        let (mut missing, mut start) = (0, start);
+        for _ in 0..count {
+            let (frame, first, last) =
+                (start / FRAME, start / GRANULE % 64, (start + bytes - 1) / GRANULE % 64);
+            let is_held = if first <= last {
+                self.frame(frame).pinned_by = strip;
+                (!*self.valid(frame) >> first) << (63 - (last - first)) == 0
+            } else {
+                self.pin(&(start..start + bytes), strip)
+            };
+            missing += usize::from(!is_held);
+            start = start.wrapping_add_signed(stride);
+        }
+        missing
     }
 
     /// The dirty bits of the lines that a range meets.
@@ -291,7 +331,8 @@ pub fn bytes_of(granules: u64) -> usize {
 
 /// The numbers of the set bits.
 #[inline(always)]
-pub fn members(mut set: u32) -> impl Iterator<Item = usize> {
+pub fn members(set: impl Into<u64>) -> impl Iterator<Item = usize> {
+    let mut set: u64 = set.into();
     std::iter::from_fn(move || {
         let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
         set &= set - 1;

@@ -2,10 +2,12 @@
 //! 1 JVM* (Zakkak and Pratikakis).
 //!
 //! The heap is every object's *home*. Compiled code reads and writes only its core's copies, which travel
-//! through the [machine](crate::machine), so a missing barrier gives a stale value. Services are given copies
-//! of their strings, and the encoder has a [`HomeReader`]. The rest of the runtime uses homes, and flushes a cache
-//! only on migration.
+//! through the [machine](crate::machine), so a missing barrier gives a stale value. Services read and make
+//! their strings in the cache, the encoder has a [`HomeReader`], and the decoder uses [`write_home`]. The rest of the
+//! runtime uses homes, and flushes a cache only on migration.
 
+mod blocks;
+mod boxes;
 mod collect;
 mod config;
 mod core;
@@ -14,12 +16,16 @@ mod entries;
 mod extents;
 mod gather;
 mod homes;
+mod marks;
 mod memory;
 mod notices;
+mod pools;
 mod rails;
 mod runs;
 mod scatter;
 mod seal;
+mod stage;
+mod strings;
 mod strips;
 mod sweeps;
 mod verify;
@@ -33,8 +39,9 @@ use self::core::{Core, EVERYTHING, Session};
 pub use collect::{forget_dead, roots};
 use counts::{Count, Counts, NAMES};
 pub use entries::symbol;
-pub use homes::HomeReader;
+pub use homes::{HomeReader, is_present, write_home};
 pub use memory::{home_of, largest_heap};
+pub use strings::fill_string;
 use verify::Accessor;
 
 use crate::program::program;
@@ -51,8 +58,8 @@ fn cores() -> MutexGuard<'static, Vec<(usize, &'static Counts)>> {
 /// Reads the settings and reserves the cores' memories, once there is a heap; or says what is wrong.
 pub fn initialise() -> Result<(), String> {
     config::configure()?;
-    machine::configure()?;
     let (heap, cores) = (heap::range(), settings().workers);
+    machine::configure(heap.clone())?;
     if !memory::reserve(heap.clone(), cores) {
         let size = describe_size(heap.len());
         return Err(format!("cannot reserve {size} for each of {cores} cores; ask for less with XTEN_HEAP"));

@@ -42,7 +42,7 @@ impl Session<'_> {
             let copy = self.core.memory.copy(target.start);
             match from {
                 Some((source, from)) => {
-                    self.verify_elements(source, from..from + bytes, Elements::Read);
+                    self.verify_elements(source, from..from + bytes, Elements::Read, self.core.memory.delta);
                     // SAFETY: both ranges are copies of this core's.
                     unsafe { copy.copy_from(self.core.memory.copy(from), bytes) }
                 }
@@ -58,7 +58,7 @@ impl Session<'_> {
                 let runs = Transfer::contiguous(target.start, 0, bytes);
                 self.core.add_extent(Extent { rail: rail.address(), runs, group });
             }
-            self.verify_elements(rail, target, Elements::Written);
+            self.verify_elements(rail, target, Elements::Written, self.core.memory.delta);
             self.write_through();
         }
     }

@@ -50,9 +50,10 @@ impl Engine {
     /// As for [`Machine::get`](super::Machine::get).
     #[inline]
     pub unsafe fn get(&mut self, transfer: Transfer) {
-        self.land_before(transfer.home, transfer.bytes);
+        let Transfer { home, local, bytes, stride, count } = transfer;
+        self.land_before(home, transfer.end() - home);
         // SAFETY: the caller's promise.
-        unsafe { copy(transfer.home, transfer.local, transfer.bytes) };
+        (0..count).for_each(|run| unsafe { copy(home + run * stride, local + run * stride, bytes) });
         // The header of an object was written before any reference to it that this has brought.
         fence(Acquire);
     }

@@ -4,9 +4,9 @@
 //!
 //! There are two: [`threads`] of an ordinary processor, and the [`simulated`] machine, which also keeps time.
 
+mod directory;
 mod dma;
 mod mailboxes;
-mod multicast;
 mod simulated;
 mod threads;
 
@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 use xten_abi::cache::Scope;
 
 pub use simulated::cost;
-pub use threads::xten_machine_read_word;
+pub use threads::{store_bits, xten_machine_read_word, xten_machine_write_word};
 
 use crate::scheduler::{self, Fiber};
 use crate::settings::settings;
@@ -75,6 +75,9 @@ impl Gather {
     }
 }
 
+/// The bytes of home memory that a core subscribes to at once. A region is numbered by its address over this.
+pub const REGION: usize = 16 << 10;
+
 /// Says that a core has written somewhere in a range of home memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Notice {
@@ -100,7 +103,7 @@ pub trait Machine {
     /// The core's number.
     fn core(&self) -> usize;
 
-    /// Starts a transfer from home. It is contiguous, and made of whole words.
+    /// Starts a transfer from home. Its runs are made of whole words.
     ///
     /// # Safety
     /// Both ranges stay mapped until the transfer is complete.
@@ -142,8 +145,14 @@ pub trait Machine {
     /// Waits for all transfers.
     fn complete(&mut self, now: &mut Cycles);
 
-    /// Puts the notices in the mailbox of every other core, before any later message of this core arrives.
-    fn broadcast(&mut self, now: &mut Cycles, notices: &[Notice]);
+    /// Asks for the notices that meet a region. It takes effect before the core's next transfer, and can travel with it.
+    fn subscribe(&mut self, region: usize);
+
+    fn unsubscribe(&mut self, now: &mut Cycles, region: usize);
+
+    /// Puts each notice in the mailbox of at least the other cores that have subscribed to a region that it meets,
+    /// before any later message of this core arrives.
+    fn publish(&mut self, now: &mut Cycles, notices: &[Notice]);
 
     /// Moves the notices in the core's mailbox to `into`.
     fn receive(&mut self, now: &mut Cycles, into: &mut Vec<Notice>) -> Result<(), Overflow>;
@@ -160,8 +169,11 @@ const CORES_PER_MANAGER: usize = 2;
 
 static MANAGERS: OnceLock<usize> = OnceLock::new();
 
-/// Reads `XTEN_MANAGERS`, or says what is wrong with it.
-pub fn configure() -> Result<(), String> {
+/// Reads `XTEN_MANAGERS` and sets up the directory of a heap, or says what is wrong.
+pub fn configure(heap: Range<usize>) -> Result<(), String> {
+    if !directory::reserve(heap, settings().workers) {
+        return Err("cannot reserve the directory of the heap; ask for a smaller one with XTEN_HEAP".into());
+    }
     let asked = crate::settings::count("XTEN_MANAGERS", 1..=512)?;
     MANAGERS.get_or_init(|| asked.unwrap_or(settings().workers.div_ceil(CORES_PER_MANAGER)));
     Ok(())

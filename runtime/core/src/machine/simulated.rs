@@ -50,7 +50,7 @@ impl Machine for Simulated {
     }
 
     unsafe fn get(&mut self, now: &mut Cycles, transfer: Transfer) {
-        self.issue(now, 1, transfer.bytes as u64);
+        self.issue(now, transfer.count, transfer.bytes as u64);
         self.fetched_at = self.idle_at;
         // SAFETY: the caller's promise.
         unsafe { self.data.get(now, transfer) }
@@ -85,11 +85,21 @@ impl Machine for Simulated {
         self.data.complete(now);
     }
 
-    /// The network copies them, so the sender pays for one transfer.
-    fn broadcast(&mut self, now: &mut Cycles, notices: &[Notice]) {
+    /// It travels with the fetch or the allocation that needs it.
+    fn subscribe(&mut self, region: usize) {
+        self.data.subscribe(region);
+    }
+
+    fn unsubscribe(&mut self, now: &mut Cycles, region: usize) {
+        *now += cost::ISSUE;
+        self.data.unsubscribe(now, region);
+    }
+
+    /// The homes pass them on, so the sender pays for one transfer.
+    fn publish(&mut self, now: &mut Cycles, notices: &[Notice]) {
         self.issue(now, notices.len(), Notice::BYTES);
         *now = self.idle_at;
-        self.data.broadcast(now, notices);
+        self.data.publish(now, notices);
     }
 
     /// Each receiver pays for the bytes again, and for looking at each notice.

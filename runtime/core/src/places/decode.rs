@@ -8,6 +8,7 @@ use super::cycles::Cycles;
 use super::encode::{Cursor, Message, Tracked, tag};
 use super::handles::Handles;
 use super::streams::{self, Stream};
+use crate::cache::write_home;
 use crate::heap::{self, ObjectList};
 use crate::object::{self, Object};
 use crate::program::{self, program};
@@ -132,13 +133,13 @@ impl Decoder {
             if let SlotKind::Ref | SlotKind::Remote = kind {
                 let (object, slots) = self.reference(fiber)?;
                 // SAFETY: the cursor gives a slot of this kind.
-                unsafe { *address.cast() = object };
+                unsafe { write_home(fiber, address, &object.map_or(0, Object::address).to_ne_bytes()) };
                 if let Some(inner) = slots {
                     outer.push(std::mem::replace(&mut cursor, inner));
                 }
             } else {
                 // SAFETY: as above.
-                unsafe { address.copy_from_nonoverlapping(self.raw(kind.bytes())?.as_ptr(), kind.bytes()) };
+                unsafe { write_home(fiber, address, self.raw(kind.bytes())?) };
             }
             if self.has_called_out.get() && self.has_shared.get() {
                 crate::cache::home_changed(fiber, address as usize);
@@ -185,7 +186,7 @@ impl Decoder {
             let elements = self.raw(length.checked_mul(class.bytes as usize).ok_or(ENDS_EARLY)?)?;
             let rail = heap::new_rail(fiber, class, length);
             // SAFETY: the rail has room for them.
-            unsafe { rail.element(0).copy_from_nonoverlapping(elements.as_ptr(), elements.len()) };
+            unsafe { write_home(fiber, rail.element(0), elements) };
             self.objects.with(|objects| objects.push(fiber, rail));
             return Ok((Some(rail), None));
         } else {

@@ -7,7 +7,9 @@ use cranelift::codegen::ir::{Block, InstBuilder, Value, types};
 use cranelift::codegen::isa::CallConv;
 use smallvec::SmallVec;
 use xten_abi::Context;
-use xten_abi::cache::{CacheCall, FRAME, Mirror, PERMITS, Permit, READ_WORD_SYMBOL, Shape, View};
+use xten_abi::cache::{
+    CacheCall, FRAME, Mirror, PERMITS, Permit, READ_WORD_SYMBOL, Shape, View, WRITE_WORD_SYMBOL,
+};
 use xten_abi::layout::GRANULE;
 use xten_ir::{self as ir, SiteId, Stmt, StmtKind};
 
@@ -120,7 +122,7 @@ impl Translator<'_> {
             Route::Field { extent } | Route::Immutable { extent } => extent,
             Route::Element | Route::Direct => 0,
         };
-        let shape = Shape::new(variable.ty.bytes(), extent, self.group(), self.cache.permit);
+        let shape = Shape::new(variable.ty.bytes(), extent, self.group(), self.next_permit(bits.is_some()));
         self.cache.permit += usize::from(extent == 0);
         self.site = outer;
         let (shape, home) =
@@ -129,23 +131,61 @@ impl Translator<'_> {
         self.call_routine(Routine::Preserving(call), &args);
     }
 
-    /// Has the machine fetch the variable, and takes it to `join`, if the next miss has a [`Permit`] for that.
-    fn read_under_permit(&mut self, variable: HeapVariable, home: Value, join: Block) {
+    fn next_permit(&self, stores: bool) -> usize {
+        (2 * self.cache.permit + usize::from(stores)) % PERMITS
+    }
+
+    /// Whether a miss is worth the code that asks for a [`Permit`].
+    fn may_have_permit(&self, members: &[Member]) -> bool {
+        let is_hot = self.loop_depth > 0 && !self.cold && !self.plan.options.unoptimised;
+        is_hot
+            && matches!(members, [Member { variable, .. }] if variable.route == Route::Element && !variable.ty.is_pointer())
+    }
+
+    /// Goes on if the next miss has a [`Permit`] for this home, and uses that. Gives the block for the other case.
+    fn use_permit(&mut self, home: Value, stores: bool) -> Block {
         let refused = self.cold_block();
         let (permits, permit) =
-            (self.mirror(offset_of!(Mirror, permits)), self.cache.permit % PERMITS * size_of::<Permit>());
-        let [rail, reads] = [offset_of!(Permit, rail), offset_of!(Permit, reads)]
-            .map(|field| self.load(WORD, TRUSTED, permits, permit + field));
-        let is_its_rail = self.builder.ins().icmp(IntCC::Equal, rail, variable.object);
-        for condition in [is_its_rail, reads] {
+            (self.mirror(offset_of!(Mirror, permits)), self.next_permit(stores) * size_of::<Permit>());
+        let [start, bytes, uses] =
+            [offset_of!(Permit, start), offset_of!(Permit, bytes), offset_of!(Permit, uses)]
+                .map(|field| self.load(WORD, TRUSTED, permits, permit + field));
+        let offset = self.builder.ins().isub(home, start);
+        let is_covered = self.builder.ins().icmp(IntCC::UnsignedLessThan, offset, bytes);
+        for condition in [is_covered, uses] {
             let rest = self.cold_block();
             self.builder.ins().brif(condition, rest, &[], refused, &[]);
             self.enter(rest);
         }
-        self.require_bit(offset_of!(Mirror, writable), home, false, refused);
-        let left = self.builder.ins().iadd_imm_s(reads, -1);
-        self.store(left, permits, permit + offset_of!(Permit, reads));
+        // A store has found that out already.
+        if !stores {
+            self.require_bit(offset_of!(Mirror, writable), home, false, refused);
+        }
+        let left = self.builder.ins().iadd_imm_s(uses, -1);
+        self.store(left, permits, permit + offset_of!(Permit, uses));
+        refused
+    }
 
+    /// Has the machine send the value home, and goes to `join`, if the next miss has a [`Permit`] for that.
+    fn write_under_permit(&mut self, variable: HeapVariable, (home, value): (Value, Value), join: Block) {
+        let (refused, send) = (self.use_permit(home, true), self.cold_block());
+        self.require_bit(offset_of!(Mirror, readable), home, true, send);
+        let copy = self.copy_of(home);
+        self.store(value, copy, 0);
+        self.builder.ins().jump(send, &[]);
+        self.enter(send);
+        let callee = self.callee(Symbol::Import(WRITE_WORD_SYMBOL.into()), || {
+            signature(CallConv::PreserveAll, &[WORD; 3], &[])
+        });
+        let args = [home, self.widen(value), self.word(variable.ty.bytes().into())];
+        self.builder.ins().call(callee, &args);
+        self.builder.ins().jump(join, &[]);
+        self.enter(refused);
+    }
+
+    /// Has the machine fetch the variable, and takes it to `join`, if the next miss has a [`Permit`] for that.
+    fn read_under_permit(&mut self, variable: HeapVariable, home: Value, join: Block) {
+        let refused = self.use_permit(home, false);
         let (local, mut word) = (self.note(), home);
         let mut found = local;
         if variable.ty.bytes() < 8 {
@@ -173,9 +213,9 @@ impl Translator<'_> {
         self.builder.ins().jump(join, &values);
 
         self.enter(slow);
-        let is_hot = self.loop_depth > 0 && !self.cold && !self.plan.options.unoptimised;
+        let may_have_permit = self.may_have_permit(members);
         self.in_cold_code(|this| {
-            if is_hot && members.len() == 1 && first.route == Route::Element && !first.ty.is_pointer() {
+            if may_have_permit {
                 this.read_under_permit(first, home, join);
             }
             let miss = |member: &Member| {
@@ -268,6 +308,9 @@ impl Translator<'_> {
         self.builder.ins().jump(join, &[]);
 
         self.enter(slow);
+        if self.may_have_permit(&members) {
+            self.in_cold_code(|this| this.write_under_permit(first, (home, values[0]), join));
+        }
         for (member, &value) in members.iter().zip(&values) {
             let bits = self.widen(value);
             self.miss(CacheCall::Store, *member, (home, distance(member)), Some(bits));

@@ -87,9 +87,15 @@ fn bits_at(address: *const u8, bytes: usize) -> u64 {
 }
 
 impl Verifier {
-    /// The core's copy has the new value, of this many bytes; or, with `None`, will have one.
-    pub fn write(&mut self, core: &Core, accessor: Accessor, address: usize, bytes: Option<usize>) {
-        let bits = bytes.map(|bytes| bits_at(core.memory.copy(address), bytes));
+    /// The core's copy has the new value, at a place and of so many bytes; or, with `None`, will have one.
+    pub fn write(
+        &mut self,
+        core: &Core,
+        accessor: Accessor,
+        address: usize,
+        value: Option<(*mut u8, usize)>,
+    ) {
+        let bits = value.map(|(found, bytes)| bits_at(found, bytes));
         let latest = Write { bits, site: accessor.site, core: core.machine.core() as u32 };
         let (writer, line) =
             (self.order.current(accessor.stack), self.lines.entry(address / LINE).or_default());
