@@ -178,7 +178,7 @@ impl Blocks {
     }
 
     /// The distance from some homes to a block for them at an offset that is free.
-    pub fn to_copy(&mut self, homes: &Range<usize>, offset: usize) -> usize {
+    pub fn distance_to_copy(&mut self, homes: &Range<usize>, offset: usize) -> usize {
         assert!(offset + room(homes) + LINE <= self.ring.len());
         let start = self.ring.as_mut_ptr().expose_provenance().next_multiple_of(LINE) + offset;
         start.wrapping_sub(homes.start & !(LINE - 1))
@@ -193,7 +193,7 @@ impl Blocks {
         is_whole: bool,
     ) -> &mut Block {
         let (slot, space) = ((self.oldest + self.count) % SLOTS, offset..offset + room(&homes));
-        let (to_copy, homes) = (self.to_copy(&homes, offset), if is_whole { homes } else { 0..0 });
+        let (to_copy, homes) = (self.distance_to_copy(&homes, offset), if is_whole { homes } else { 0..0 });
         pages(&homes).for_each(|page| self.index[page] |= 1 << slot);
         (self.count, self.bytes) = (self.count + 1, self.bytes + space.len());
         self.slots[slot] =

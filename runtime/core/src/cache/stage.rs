@@ -221,7 +221,7 @@ impl Session<'_> {
         }
         for (index, homes) in planned.drain(..) {
             let (cluster, to_copy) =
-                (self.core.stage.clusters[index], self.core.stage.blocks.to_copy(&homes, offset));
+                (self.core.stage.clusters[index], self.core.stage.blocks.distance_to_copy(&homes, offset));
             members(cluster.streams).for_each(|stream| self.core.view.streams[stream].to_copy = to_copy);
             self.send_before_bypass(homes.clone());
             self.core.stage.count_fetch(homes.len());
