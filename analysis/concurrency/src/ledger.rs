@@ -54,12 +54,13 @@ macro_rules! assumptions {
 assumptions! {
     /// Each loop and recursion ends. Spinning on `tryLock` or on an atomic variable is a loop, not a wait.
     Termination = "termination",
-    /// Arithmetic on sizes and indices does not overflow, nor does converting them to 32 bits, and a shift by
-    /// one is by less than the width. What would wrap even for small sizes, as a hash does, is taken to wrap.
+    /// Arithmetic on sizes and indices does not overflow, nor does converting them to 32 bits, and one that is the
+    /// count of a shift is not negative and less than the width. What would wrap even for small sizes, as a hash
+    /// does, is taken to wrap.
     NoOverflow = "no-overflow",
     /// A check of the language or the library (null, bounds, casts, `assert`) on data that xten does not follow
-    /// passes, so that no exception from it skips an `unlock` or a release. A failure is followed if you catch
-    /// it, or if it depends only on the program's input or on a number that activities share.
+    /// passes, so that no exception from it skips an `unlock`, a release or a collective. A failure is followed if
+    /// you catch it, or if xten can tell that it depends only on the input or on a number that activities share.
     ChecksPass = "checks-pass",
     /// A native method touches only the rails and the synchronizers that it is given, and calls no X10 code.
     NativeCode = "native-code",
@@ -100,6 +101,8 @@ pub(crate) enum Unfollowed {
     Report,
     /// The copy of a collection runs the user's code, which has effects.
     Rebuilding,
+    /// A collective runs the user's code, which has effects, to combine or copy what it is given.
+    Combining,
     InitialiserInAtomic,
     RefusedCopy,
     /// A copy that a `Deserializer` gives, or that comes back from an `at`.
@@ -183,9 +186,9 @@ impl Cause {
     pub fn faults(&self) -> &'static [Fault] {
         match self {
             Self::InvalidMethod(_) | Self::OutsideCode(_) | Self::CopyingSpawns => &Fault::ALL,
-            Self::Unfollowed(Unfollowed::ThrownCopy | Unfollowed::Report | Unfollowed::Rebuilding) => {
-                &Fault::ALL
-            }
+            Self::Unfollowed(
+                Unfollowed::ThrownCopy | Unfollowed::Report | Unfollowed::Rebuilding | Unfollowed::Combining,
+            ) => &Fault::ALL,
             Self::Unfollowed(Unfollowed::InitialiserInAtomic) => &[Fault::Deadlocks],
             Self::Unfollowed(_) => &[Fault::ClockMisuse, Fault::Deadlocks],
             Self::Races(_) => &[Fault::Races],

@@ -20,7 +20,7 @@ mod stuck;
 mod synchronizers;
 
 pub(crate) use model_checking::{Runs, model_check, print_searches};
-pub(crate) use replay::{Replay, Replayer};
+pub(crate) use replay::{Replay, Replayer, Schedules};
 pub(crate) use stuck::{Blocked, Blocker};
 
 use std::collections::VecDeque;

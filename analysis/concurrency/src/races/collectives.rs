@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 use xten_source::Span;
 
-use super::encode::{Detail, Encoder};
+use super::encode::{Detail, Encoder, Side};
 use super::formula::{FALSE, GUESS};
 use super::knowledge::Knowledge;
 use super::solver::Outcome;
-use super::term::Conditions;
+use super::term::{Conditions, Terms};
 use super::trace::*;
 use crate::ledger::RaceGap;
 use crate::semantics::inputs::Inputs;
@@ -64,9 +64,16 @@ fn check(known: &mut Knowledge, member: TeamMember) -> Option<Mismatch> {
     if calls.iter().filter(is_in_while).count() > 1 {
         return None;
     }
-    let is_conditional = |call: &&Point| call.known.branches != member.branches;
+    let is_conditional = |call: &&Point| call.known.branches != member.known.branches;
     let call = known.span(calls.iter().find(is_conditional).unwrap_or(&calls[0]).origin);
     let start = known.span(spawn.origin);
+    let spawning = Access::at(Point {
+        node: spawn.parent,
+        time: spawn.start,
+        origin: spawn.origin,
+        place: Terms::ZERO,
+        known: member.known,
+    });
 
     let mut encoder = Encoder::new(known, Detail::Invariants);
     if !encoder.differs_between_iterations(calls[0].place, scope) {
@@ -77,9 +84,16 @@ fn check(known: &mut Knowledge, member: TeamMember) -> Option<Mismatch> {
     let [places, counts] = [calls[0].place, member.count]
         .map(|term| iterations.map(|iteration| encoder.number(term, iteration)));
     let mut goals = vec![in_order, encoder.formulas.differ(&counts[0], &counts[1])];
-    goals.extend(
-        iterations.map(|iteration| encoder.all_of(member.branches, Conditions::NONE, BRANCHES, iteration)),
-    );
+    goals.push(encoder.goes_on(iterations[0]));
+    for iteration in iterations {
+        goals.push(encoder.all_of(member.known.branches, Conditions::NONE, BRANCHES, iteration));
+        goals.push(encoder.surely_reaches(Side {
+            access: &spawning,
+            iteration,
+            parting: iteration,
+            is_earlier: false,
+        }));
+    }
     let mut exact = FxHashMap::from_iter([(GUESS, FALSE)]);
     goals.iter_mut().for_each(|goal| *goal = encoder.formulas.replace(*goal, &mut exact));
     let Outcome::Satisfiable(solution) = encoder.solve(&goals, BUDGET) else { return None };

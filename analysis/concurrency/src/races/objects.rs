@@ -57,6 +57,8 @@ pub struct Objects {
     /// When a reference to the abstract object is first stored.
     first_stored: Vec<Time>,
     by_site: FxHashMap<xten_ir::SiteId, Vec<AbstractObjectId>>,
+    /// The objects of the shared analysis that the trace does not have all the stores into.
+    untraced: FxHashSet<base::ObjectId>,
     /// The results of this round.
     loaded: FxHashMap<(SetId, Slot), SetId>,
     inherited: FxHashMap<(AbstractObjectId, Slot), SetId>,
@@ -73,7 +75,7 @@ pub struct Objects {
 
 impl Objects {
     pub fn new(base: &Base, trace: &Trace) -> Self {
-        let mut objects = Self::default();
+        let mut objects = Self { untraced: trace.made_for_teams.clone(), ..Self::default() };
         objects.intern(Vec::new());
         for (id, allocation) in &trace.allocations {
             let target = objects.target(AbstractObject::Made(id));
@@ -323,6 +325,9 @@ impl Objects {
         for &id in objects {
             let object = base.object(id);
             match object.made_at {
+                Some(_) if self.untraced.contains(&id) => {
+                    targets.push(self.target(AbstractObject::Foreign(id)))
+                }
                 Some((_, site)) if self.by_site.contains_key(&site) => {
                     if sites.insert(site) {
                         targets.extend(&self.by_site[&site]);
@@ -421,7 +426,9 @@ impl Objects {
                 Slot::Element(slot) => base.elements(object, slot),
                 _ => base.place_locals(object),
             };
-            let is_stored_unseen = |&id: &_| base.object(id).made_at.is_none() || is_exception(base, id);
+            let is_untraced = self.untraced.contains(&object);
+            let is_stored_unseen =
+                |&id: &_| is_untraced || base.object(id).made_at.is_none() || is_exception(base, id);
             let unseen = self.like(base, &given.iter().copied().filter(is_stored_unseen).collect::<Vec<_>>());
             held = self.union([held, unseen]);
         }
@@ -445,6 +452,9 @@ impl Objects {
             .scopes
             .iter()
             .flat_map(|(&node, scope)| scope.results.iter().map(move |&value| (node, value)));
+        for &target in trace.sent.iter().flat_map(|&value| self.of(value)) {
+            widen(&mut homes, target, NodeId::ROOT);
+        }
         for (scope, value) in handed_on.chain(returned) {
             for &target in self.of(value) {
                 widen(&mut homes, target, trace.outer_scope(scope));

@@ -510,7 +510,10 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
                 };
                 other.progress.clocks.iter().any(is_twin)
             };
+            // Likewise to a member of a team, from an activity that is none.
+            let is_member = |access: &Access| trace.nodes[trace.nodes[access.at.node].activity].in_team;
             one.at.known.awaited == self.shared.awaited
+                && (!is_member(one) || is_member(other) || one.progress.barriers == other.progress.barriers)
                 && (!holds_lock(one)
                     || holds_lock(other)
                     || !other.has_locked

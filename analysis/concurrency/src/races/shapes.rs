@@ -4,6 +4,8 @@
 //! Then two different ways along those links from one object lead to different objects, however long they
 //! are.
 
+mod rings;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::encode::{Detail, Encoder};
@@ -173,36 +175,8 @@ fn is_forest(known: &mut Knowledge, stores: &[StoreId]) -> bool {
         };
         matches!(store.role, Role::Moves(load) if is_growth(load))
             || (uses.claim(known, store.value, store.at.node, Some(store.location.object), LONGEST_WAY)
-                && !closes_ring(known, stores, &store))
+                && rings::cannot_close(known, stores, &store))
     })
-}
-
-/// Whether the store links an object to one that leads to it.
-fn closes_ring(known: &mut Knowledge, stores: &[StoreId], store: &Store) -> bool {
-    let (linked, mut holder) = (known.canonical(store.value), store.location.object);
-    if !matches!(known.trace.terms.get(linked), Term::New(_)) {
-        return false;
-    }
-    for _ in 0..LONGEST_WAY {
-        holder = known.canonical(holder);
-        if holder == linked {
-            return true;
-        }
-        holder = match known.trace.terms.get(holder) {
-            Term::Fixed(link) => link.object,
-            Term::Stored(load, _) => known.trace.loads[load].location.object,
-            Term::Carried(id) => known.trace.carried[id].initial,
-            _ => {
-                let Some(&link) =
-                    stores.iter().find(|&&id| known.canonical(known.trace.stores[id].value) == holder)
-                else {
-                    return false;
-                };
-                known.trace.stores[link].location.object
-            }
-        };
-    }
-    false
 }
 
 /// The new objects that have been given a place.
@@ -279,7 +253,7 @@ impl Uses<'_> {
                     .filter(|store| trace.is_within(store.at.node, scope));
                 let values: Vec<_> = inside.map(|store| store.value).collect();
                 trace.is_within(trace.allocations[id].node, scope)
-                    && values.into_iter().all(|value| known.canonical(value) != result)
+                    && values.into_iter().all(|value| !rings::can_be(known, value, id))
             }
             _ => false,
         }

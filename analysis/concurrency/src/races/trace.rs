@@ -58,7 +58,8 @@ pub struct Trace {
     pub stores: PrimaryMap<StoreId, Store>,
     /// In order of time.
     pub accesses: PrimaryMap<AccessId, Access>,
-    /// The values of the fixed locations that were set through this very term.
+    /// The values of the fixed locations that were set through this very term, and the choices that lead
+    /// to all those stores.
     pub fixed: FxHashMap<Location, (TermId, Conditions)>,
     /// When an activity may learn of another's writes, other than at the end of a `finish`; in order.
     pub acquisitions: Vec<Time>,
@@ -96,6 +97,10 @@ pub struct Trace {
     pub once: Vec<Relation>,
     /// What has been put into a list by an activity that neither made it nor took it out of one.
     pub given_unowned: Vec<TermId>,
+    /// What has been serialized, or sent to the other members of a team. It can come back in any iteration.
+    pub sent: Vec<TermId>,
+    /// What the library makes for a collective, in code that is not all traced.
+    pub made_for_teams: FxHashSet<ObjectId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,6 +140,8 @@ pub struct Node {
     pub progress: Option<Box<Progress>>,
     /// Of an activity: it calls the collectives of a team.
     pub in_team: bool,
+    /// How many collectives come before it.
+    pub barriers_at_start: TermId,
 }
 
 impl NodeId {
@@ -446,6 +453,9 @@ pub struct Gap {
 #[derive(Clone, Copy, Debug)]
 pub struct Collective {
     pub at: Point,
+    /// The number of a team of places, or else the barrier.
+    pub team: TermId,
+
     pub is_world: bool,
     /// Its members are places, and not the activities of a loop.
     pub is_of_places: bool,
@@ -466,7 +476,8 @@ pub struct Relation {
 #[derive(Clone, Copy, Debug)]
 pub struct TeamMember {
     pub node: NodeId,
-    pub branches: Conditions,
+    /// At its spawn.
+    pub known: Known,
     /// How many it calls.
     pub count: TermId,
 }

@@ -15,6 +15,7 @@ mod sharing;
 mod state;
 mod statics;
 mod sync;
+mod teams;
 mod values;
 
 use std::rc::Rc;
@@ -223,6 +224,8 @@ impl<'a> Tracer<'a> {
             one_to_one: Vec::new(),
             once: Vec::new(),
             given_unowned: Vec::new(),
+            sent: Vec::new(),
+            made_for_teams: teams::made_for_teams(base),
         };
         let frame = trace.frames.push(Frame { function: base.instance(instance).function, call: None });
         let site = base.program.sites.keys().next().expect("a program that spawns has a statement");
@@ -238,6 +241,7 @@ impl<'a> Tracer<'a> {
             origin: Origin { frame, site },
             progress: None,
             in_team: false,
+            barriers_at_start: Terms::ZERO,
         });
         trace.memories.push(Memory { change: Change::Start, before: MemoryId::START, time: 0, node: root });
         let layout = Rc::default();
@@ -346,6 +350,7 @@ impl<'a> Tracer<'a> {
             origin: self.origin(),
             progress: None,
             in_team: false,
+            barriers_at_start: self.state.progress.barriers,
         };
         self.context.node = self.trace.nodes.push(node);
         id
@@ -510,7 +515,9 @@ impl<'a> Tracer<'a> {
             }
             // Of any other reference, the fact would cost more than it tells.
             StmtKind::Check(Check::NotNull(object)) => {
-                let (object, terms) = (self.operand(object), &mut self.trace.terms);
+                let object = self.operand(object);
+                self.note_dereferenced(object);
+                let terms = &mut self.trace.terms;
                 if let Term::Select(_, a, b) = terms.get(object)
                     && [a, b].contains(&Terms::NULL)
                 {

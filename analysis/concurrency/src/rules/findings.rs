@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 use xten_source::{Diagnostic, SourceMap, Span};
 
 use crate::semantics::inputs::Inputs;
-use crate::simulation::{Replay, Replayer};
+use crate::simulation::{Replay, Replayer, Schedules};
 use crate::waits::logic::{Likelihood, Logic};
 use crate::waits::trace::{ActivityId, Point, SpotId, Trace};
 
@@ -48,7 +48,7 @@ impl<'a> Findings<'a> {
 
     /// Whether running the program leaves an error with this witness standing.
     pub fn stands(&mut self, witness: &Inputs) -> bool {
-        self.replayer.replay(witness) != Replay::Refuted
+        self.replayer.replay(witness, Schedules::All) != Replay::Refuted
     }
 
     pub fn add(&mut self, finding: Diagnostic) {

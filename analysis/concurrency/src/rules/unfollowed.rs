@@ -19,6 +19,10 @@ pub(super) fn finding(span: Span, what: Unfollowed) -> Diagnostic {
             "the calls of this method for a copy are not checked",
             "`at` rebuilds each hash table that it copies",
         ),
+        Unfollowed::Combining => (
+            "the code of yours that this collective runs is not checked",
+            "it combines or copies what the members send",
+        ),
         Unfollowed::InitialiserInAtomic => (
             "this read in `atomic` is not proved to end",
             "it may wait for an initialiser that waits to enter `atomic`",

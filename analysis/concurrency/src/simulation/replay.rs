@@ -30,8 +30,16 @@ pub(crate) enum Replay {
     Refuted,
 }
 
+/// Under which schedules an error claims that its fault happens.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Schedules {
+    Some,
+    All,
+}
+
 #[derive(Clone, PartialEq, Eq)]
 struct Case {
+    schedules: Schedules,
     places: u32,
     threads: Option<i64>,
     arguments: Vec<String>,
@@ -40,7 +48,8 @@ struct Case {
 /// What the runs of a case have come to.
 struct Trial {
     case: Case,
-    outcome: Result<(), Stop>,
+    /// Whether one of them has thrown, if none has a fault.
+    outcome: Result<bool, Stop>,
     has_counted_places: bool,
     has_counted_arguments: bool,
 }
@@ -57,29 +66,35 @@ impl<'p> Replayer<'p> {
         Self { base, options: *options, steps: STEPS, trials: Vec::new() }
     }
 
-    pub fn replay(&mut self, witness: &Inputs) -> Replay {
+    pub fn replay(&mut self, witness: &Inputs, schedules: Schedules) -> Replay {
         // A finding shows only the numbers in the arguments.
         let mut shown = witness.clone();
         shown.retain(|input, _| matches!(input, Input::Argument(_)));
-        let Some(own) = cases(witness).filter(|_| !self.options.skips_model_checking) else {
+        let Some(own) = cases(witness, schedules).filter(|_| !self.options.skips_model_checking) else {
             return Replay::Stands;
         };
-        if own.into_iter().any(|case| self.run(case).is_err()) {
-            return Replay::Stands;
+        // A run that throws may only lack an argument. After any other, the steps may run out.
+        let mut has_ended_well = false;
+        for case in own {
+            match self.run(case) {
+                Ok(has_thrown) => has_ended_well |= !has_thrown,
+                Err(_) if has_ended_well && self.steps < 0 => {}
+                Err(_) => return Replay::Stands,
+            }
         }
         for (fixed, replay) in [(shown, Replay::Stands), (Inputs::new(), Replay::NeedsOtherInput)] {
             let is_faulty = |case| matches!(self.run(case), Err(Stop::Faulty | Stop::Stuck | Stop::Mismatch));
-            if cases(&fixed).into_iter().flatten().any(is_faulty) {
+            if cases(&fixed, schedules).into_iter().flatten().any(is_faulty) {
                 return replay;
             }
         }
         Replay::Refuted
     }
 
-    /// The machine's outcome under every schedule.
-    fn run(&mut self, case: Case) -> Result<(), Stop> {
+    /// One run that ends well refutes a claim about all schedules.
+    fn run(&mut self, case: Case) -> Result<bool, Stop> {
         let is_alike = |trial: &&Trial| {
-            trial.case.threads == case.threads
+            (trial.case.schedules, trial.case.threads) == (case.schedules, case.threads)
                 && (!trial.has_counted_places || trial.case.places == case.places)
                 && (!trial.has_counted_arguments || trial.case.arguments == case.arguments)
         };
@@ -94,19 +109,22 @@ impl<'p> Replayer<'p> {
             machine.threads_per_place = case.threads.unwrap_or(machine.threads_per_place);
             machine.start(&case.arguments).map(|()| machine)
         };
-        let (mut has_counted_places, mut has_counted_arguments) = (false, false);
+        let (mut has_counted_places, mut has_counted_arguments, mut has_thrown) = (false, false, false);
         let outcome = schedules::search_within(self.steps, start, |machine| {
             self.steps = machine.steps;
+            has_thrown |= machine.has_thrown;
             has_counted_places |= machine.has_counted_places;
             has_counted_arguments |= machine.has_counted_arguments;
+            case.schedules == Schedules::Some
         });
+        let outcome = outcome.map(|()| has_thrown);
         self.trials.push(Trial { case, outcome, has_counted_places, has_counted_arguments });
         outcome
     }
 }
 
 /// Ways to fill in the inputs that are not fixed. `None` if the machine cannot take those that are.
-fn cases(fixed: &Inputs) -> Option<Vec<Case>> {
+fn cases(fixed: &Inputs, schedules: Schedules) -> Option<Vec<Case>> {
     // A count that no run can have is one on which the solution did not depend.
     let given = |input, least| fixed.get(&input).copied().filter(|&count| count >= least);
     let choices = |input, least, usual: &[i128]| given(input, least).map_or(usual.to_vec(), |it| vec![it]);
@@ -122,6 +140,7 @@ fn cases(fixed: &Inputs) -> Option<Vec<Case>> {
             for number in NUMBERS {
                 let argument = |at| fixed.get(&Input::Argument(at)).unwrap_or(&number).to_string();
                 cases.push(Case {
+                    schedules,
                     places: places as u32,
                     threads,
                     arguments: (0..count).map(argument).collect(),

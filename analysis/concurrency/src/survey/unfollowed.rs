@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashSet;
 use xten_ir::{
-    BinaryOp, Callee, ClassKind, Copying, FunctionKind, Hook, Operand, Program, Stmt, StmtKind, SyncOp, Ty,
-    Value,
+    BinaryOp, Callee, ClassKind, Copying, FunctionKind, Hook, Model, Operand, Program, Stmt, StmtKind,
+    SyncOp, Ty, Value,
 };
 
 use crate::base::footprint::{contents, for_each_reachable, is_copied, slots};
@@ -31,6 +31,7 @@ pub(super) fn survey(base: &Base, effects: Effects, ledger: &mut Ledger) {
     survey.reports_of_exceptions();
     if effects.intersects(Effects::SPAWNS | Effects::WAITS) {
         survey.thrown_copies();
+        survey.collectives();
         if effects.intersects(Effects::MOVES) {
             survey.rebuilt_collections();
         }
@@ -140,6 +141,31 @@ impl<'a> Survey<'a, '_> {
                 )
         });
         effect.into_iter().for_each(|effect| self.gap(effect, Unfollowed::Rebuilding));
+    }
+
+    /// A collective applies the operators of what it reduces, and copies what it sends.
+    fn collectives(&mut self) {
+        let base = self.base;
+        let shares = Effects::READS | Effects::WRITES | Effects::CONCURRENCY | Effects::OPAQUE;
+        for meeting in base.instances().filter(|&it| base.function(it).model == Some(Model::Meeting)) {
+            let function = base.function(meeting);
+            let has_effects = |&(it, _): &Located| {
+                !base.sources.is_library(base.function(it).span) && base.effects(it).intersects(shares)
+            };
+            let given = function.params.iter().flat_map(|&param| base.points_to(meeting, param.into()));
+            let rails =
+                given.copied().filter(|&it| matches!(self.class(it).kind, ClassKind::Rail(_))).collect();
+            let has_hooks = |it| {
+                !base.sources.is_library(self.class(it).span)
+                    && !matches!(self.class(it).copying, Copying::Fields { after: None })
+            };
+            if (base.effects(meeting).intersects(Effects::USERS_CODE)
+                && self.reached_from(self.body(meeting)).iter().any(has_effects))
+                || self.copied_with(rails, &mut FxHashSet::default()).into_iter().any(has_hooks)
+            {
+                self.gap((meeting, &function.body[0]), Unfollowed::Combining);
+            }
+        }
     }
 
     /// The runtime calls an exception's methods to report it, after `main` or in an uncounted activity.

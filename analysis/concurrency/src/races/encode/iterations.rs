@@ -210,9 +210,29 @@ impl Encoder<'_, '_> {
                     },
                 );
                 self.iterations[iteration].counter = value[0].clone();
+                self.add_definition_of_counter(iteration);
             }
         }
         iteration
+    }
+
+    /// Variables of the iteration that its counter's definition has asked for were made before that was complete.
+    fn add_definition_of_counter(&mut self, iteration: IterationId) {
+        let counter = self.formulas.mention(&self.iterations[iteration].counter);
+        for (.., value) in self.carried.iter().filter(|entry| entry.1 == iteration) {
+            let own = self.applications.iter().filter(|(key, _)| matches!(key, Key::Carried(_)));
+            if own
+                .flat_map(|(_, all)| all)
+                .any(|(args, made)| made == value && args.last() == Some(&self.iterations[iteration].counter))
+            {
+                for part in value {
+                    let definitions = [self.formulas.mention(part), counter];
+                    let definition = self.formulas.all(definitions);
+                    part.terms().iter().for_each(|&(var, _)| self.formulas.define(var, definition));
+                }
+            }
+        }
+        self.conditions.retain(|key, _| key.1 != iteration);
     }
 
     /// The iteration before this one, or the activation that called this one.

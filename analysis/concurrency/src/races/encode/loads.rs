@@ -95,9 +95,7 @@ impl Encoder<'_, '_> {
         }
         let address = self.address(location, iteration);
         let (objects, targets) = (&self.known.objects, self.known.targets(location.object));
-        let is_given = |&target: &AbstractObjectId| {
-            matches!(objects.targets[objects.root(target)], AbstractObject::Foreign(_))
-        };
+        let is_given = |&target: &AbstractObjectId| matches!(objects.targets[objects.root(target)], AbstractObject::Foreign(it) if self.known.base.object(it).made_at.is_none());
         let is_input = request.sort != Sort::Reference && !targets.is_empty() && targets.iter().all(is_given);
         let key = if is_input { Key::Given(location.slot) } else { Key::Fixed(location.slot) };
         self.apply(key, address, request.sort, |this, value| {

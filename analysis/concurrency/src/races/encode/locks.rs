@@ -2,12 +2,14 @@
 
 use super::{Detail, Encoder, Side};
 use crate::races::formula::FormulaId;
-use crate::races::term::{Location, Sort, TermId};
+use crate::races::term::{Conditions, Location, Op, Sort, TermId, Terms};
 use crate::races::trace::*;
 
 /// How many stores may pass a turn on, and the solver's budget for each pair of them.
 const MOST_PASSES: usize = 6;
 const BUDGET: u32 = 300;
+/// How many conditions are searched for the one that an owned reference is not null.
+const CONDITIONS: usize = 512;
 
 impl Encoder<'_, '_> {
     pub fn no_common_lock(&mut self, [a, b]: [Side; 2]) -> FormulaId {
@@ -53,7 +55,13 @@ impl Encoder<'_, '_> {
     fn excludes(&mut self, held: &Held, access: &Access) -> bool {
         let Some(Token { slot, index, claim }) = held.token else { return true };
         if let Claim::Owns(_) = claim {
-            return crate::races::owners::has_one_owner(self.known, held.lock);
+            let terms = &mut self.known.trace.terms;
+            let is_null = terms.binary(Op::Same, held.lock, Terms::NULL);
+            let (is_object, Known { facts, branches, .. }) = (terms.not(is_null), access.at.known);
+            let is_known = [facts, branches]
+                .into_iter()
+                .any(|list| terms.since(list, Conditions::NONE).take(CONDITIONS).any(|it| it == is_object));
+            return is_known && crate::races::owners::has_one_owner(self.known, held.lock);
         }
         let known = &*self.known;
         let stores = known.objects.stores_at(Location { object: held.lock, slot, index });

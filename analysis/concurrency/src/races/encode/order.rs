@@ -1,12 +1,13 @@
 //! That nothing orders two accesses: no clock, and nothing that either has waited for.
 
 use rustc_hash::FxHashMap;
+use xten_omega::Linear;
 
 use super::iterations::IterationKind;
 use super::loads::ReadsFrom;
 use super::{Encoder, IterationId};
-use crate::races::formula::{FALSE, Formula, FormulaId, TRUE};
-use crate::races::term::TermId;
+use crate::races::formula::{FALSE, Formula, FormulaId, GUESS, TRUE};
+use crate::races::term::{TermId, Terms};
 use crate::races::trace::*;
 
 /// One run of an access.
@@ -50,13 +51,15 @@ impl Encoder<'_, '_> {
         )
     }
 
-    /// Whether a number that depends on no inner scope is different in each iteration of a loop.
+    /// Whether a number is different in each iteration of a loop, and depends on no inner scope.
     pub fn differs_between_iterations(&mut self, term: TermId, scope: NodeId) -> bool {
         let first = self.iteration_within(scope, IterationId::ROOT);
         let second = self.new_iteration(scope, self.iterations[first].parent, IterationKind::Real(0));
         let gap = self.number(term, second) - self.number(term, first);
         let iterations = self.iterations[second].counter.clone() - &self.iterations[first].counter;
-        gap == iterations || gap == -iterations
+        let is_inner =
+            |it: &super::Iteration| it.scope != scope && self.known.trace.is_within(it.scope, scope);
+        (gap == iterations || gap == -iterations) && !self.iterations.values().any(is_inner)
     }
 
     /// That the earlier iteration of a loop leads to another.
@@ -90,12 +93,61 @@ impl Encoder<'_, '_> {
                     self.number(bound.barriers, iteration),
                     self.number(second.access.progress.barriers, second.iteration),
                 );
-                parts.push(self.formulas.at_most(theirs, mine));
+                let cases = [
+                    self.formulas.at_most(theirs, &mine),
+                    self.may_be_no_member(&first.access.at, node, &mine, iteration),
+                ];
+                parts.push(self.formulas.any(cases));
             }
             for (progress, later) in &witnesses {
                 parts.push(self.not_passed(&bound, iteration, progress, *later));
             }
         }
+        self.formulas.all(parts)
+    }
+
+    /// That the activity of `node`, which has called so many collectives, may be at a place outside their team. It
+    /// is not if one has returned, or if it goes on to one whatever its place.
+    fn may_be_no_member(
+        &mut self,
+        at: &Point,
+        node: NodeId,
+        count: &Linear,
+        iteration: IterationId,
+    ) -> FormulaId {
+        let trace = &self.known.trace;
+        let activity = trace.nodes[node].activity;
+        let later = &trace.collectives
+            [trace.collectives.partition_point(|it| it.at.time < trace.nodes[activity].start)..];
+        let mut calls = later
+            .iter()
+            .take_while(|it| it.at.time < trace.nodes[activity].end)
+            .filter(|it| trace.nodes[it.at.node].activity == activity);
+        let Some(&first) = calls.clone().next().filter(|it| it.is_of_places) else { return FALSE };
+        let start = trace.nodes[trace.join_scope(activity).unwrap_or(activity)].start;
+        let is_reached = |call: &Collective| {
+            let around: Vec<_> = trace.ancestors(call.at.node, activity).collect();
+            let is_alike_for_all = |it: &&NodeId| {
+                !trace.is_within(at.node, **it)
+                    && trace.scopes.get(it).and_then(|scope| scope.bounds).is_some_and(|(first, last)| {
+                        trace.terms[first].born.max(trace.terms[last].born) < start
+                    })
+            };
+            let shared = trace.terms.common_tail(call.at.known.branches, at.known.branches);
+            call.at.time > at.time
+                && trace.terms.since(call.at.known.branches, shared).count()
+                    == around.iter().filter(is_alike_for_all).count()
+                && around.iter().all(|&it| trace.nodes[it].kind != NodeKind::Plain)
+                && !trace
+                    .throws
+                    .iter()
+                    .any(|throw| (trace.nodes[activity].start..call.at.time).contains(&throw.at.time))
+        };
+        if calls.any(is_reached) || self.known.canonical(first.team) == Terms::ZERO {
+            return FALSE;
+        }
+        let at_first = self.number(self.known.trace.nodes[activity].barriers_at_start, iteration);
+        let parts = [self.formulas.at_most(count, at_first), GUESS];
         self.formulas.all(parts)
     }
 

@@ -50,8 +50,8 @@ impl<'a> Tracer<'a> {
     ) -> Option<Vec<TermId>> {
         let instance = match self.base.resolve(self.activation.instance, self.site, function) {
             calls::Target::Unknown(unknown) => return Some(self.call_unknown(stmt, unknown)),
-            calls::Target::Modelled(_, model)
-                if let Some(values) = self.modelled_call(model, args, results) =>
+            calls::Target::Modelled(callee, model)
+                if let Some(values) = self.modelled_call(callee, model, args, results) =>
             {
                 return Some(values);
             }

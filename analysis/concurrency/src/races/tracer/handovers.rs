@@ -4,7 +4,7 @@
 //! list, there is one owner at a time, and to own it is as good as to hold a lock on it.
 
 use super::Tracer;
-use crate::races::term::{Slot, Sort, Term, TermId, Terms};
+use crate::races::term::{Op, Slot, Sort, Term, TermId, Terms};
 use crate::races::trace::*;
 
 impl Tracer<'_> {
@@ -15,6 +15,16 @@ impl Tracer<'_> {
             let claim = Claim::Owns(self.trace.nodes[self.context.node].scope);
             let token = Some(Token { slot: Slot::Taken, index: Terms::ZERO, claim });
             self.state.locks.push(self.held(object, Terms::ONE, token));
+        }
+    }
+
+    /// A null that is taken out of a list is nobody's, so ownership counts only once this is known.
+    pub(super) fn note_dereferenced(&mut self, object: TermId) {
+        if self.state.locks.iter().any(|held| held.lock == object && held.is_ownership()) {
+            let terms = &mut self.trace.terms;
+            let is_null = terms.binary(Op::Same, object, Terms::NULL);
+            let is_object = terms.not(is_null);
+            self.state.known.facts = terms.and_also(self.state.known.facts, is_object);
         }
     }
 

@@ -203,11 +203,11 @@ impl Tracer<'_> {
             return;
         }
         let (branches, terms) = (self.state.known.branches, &mut self.trace.terms);
-        let merged = self.trace.fixed.get(&location).map_or(value, |&(earlier, other_branches)| {
-            let condition = terms.beyond(branches, other_branches);
-            terms.select(condition, value, earlier)
+        let merged = self.trace.fixed.get(&location).map_or((value, branches), |&(earlier, shared)| {
+            let condition = terms.beyond(branches, shared);
+            (terms.select(condition, value, earlier), terms.common_tail(branches, shared))
         });
-        self.trace.fixed.insert(location, (merged, branches));
+        self.trace.fixed.insert(location, merged);
     }
 
     fn push_store(&mut self, location: Location, value: TermId, role: Role) -> StoreId {

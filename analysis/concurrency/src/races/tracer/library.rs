@@ -26,13 +26,14 @@ impl Tracer<'_> {
     /// The results that are known, if the model stands for the callee's body.
     pub(super) fn modelled_call(
         &mut self,
+        callee: InstanceId,
         model: Model,
         args: &[TermId],
         results: &[Local],
     ) -> Option<Vec<TermId>> {
         match model {
             // Every collective reads its source, meets the other members here, and writes its destination.
-            Model::Meeting => self.team_barrier(args[0], true),
+            Model::Meeting => return Some(self.meet(callee, args, results)),
             Model::CountedBarrier if self.is_met_by_all(args[0]) => self.team_barrier(args[0], false),
             // Its callers count towards the barrier of any others.
             Model::CountedBarrier => {

@@ -152,6 +152,7 @@ impl<'a> Tracer<'a> {
 
     /// Reads all that the object leads to, as serializing it does.
     pub(super) fn read_whole(&mut self, object: TermId, objects: &[ObjectId]) {
+        self.trace.sent.push(object);
         let mut copier = Copier::default();
         self.read_graph(object, objects, 0, &mut copier);
         self.read_rest(&mut copier);

@@ -50,7 +50,7 @@ impl<'a> Tracer<'a> {
         if completes && self.trace.nodes[node].in_team {
             let count =
                 self.trace.terms.binary(Op::Sub, self.state.progress.barriers, parent.progress.barriers);
-            self.trace.members.push(TeamMember { node, branches: parent.known.branches, count });
+            self.trace.members.push(TeamMember { node, known: parent.known, count });
         }
         self.context = context;
         // In a program without races, the parent sees the heap as if the child had run first.
@@ -570,42 +570,5 @@ impl<'a> Tracer<'a> {
             *count = self.trace.terms.select(grew, later, *count);
         }
         self.state.progress = progress;
-    }
-
-    /// Whether parallel activities may have different teams here, or some may pass this team's collective by.
-    fn may_leave_out_activities(&self, team: TermId) -> bool {
-        let (trace, node) = (&self.trace, self.context.node);
-        let (top, activity) = (trace.join_scope(node).unwrap_or(node), trace.nodes[node].activity);
-        let varies = trace
-            .scopes_around(node)
-            .any(|scope| trace.is_within(scope, top) && trace.terms[team].born >= trace.nodes[scope].start);
-        let loops = trace.scopes_around(node).filter(|&scope| trace.is_within(scope, activity)).count();
-        let is_subteam = team != Terms::ZERO && trace.terms[team].sort == Sort::Number;
-        varies
-            || (is_subteam
-                && trace.terms.since(self.state.known.branches, self.context.spawned_under).count() > loops)
-    }
-
-    /// A collective that no member of the team leaves before all have entered it.
-    pub(super) fn team_barrier(&mut self, team: TermId, is_of_places: bool) {
-        // A team's first field is its number.
-        let call =
-            Collective { at: self.point(), is_world: is_of_places && team == Terms::ZERO, is_of_places };
-        self.trace.collectives.push(call);
-        self.acquire();
-        if self.may_leave_out_activities(team) {
-            self.trace.mixed_teams.push(self.now);
-            self.trace.unmodelled.push(self.now);
-        }
-        let counted = *self.team.get_or_insert(team);
-        if self.same_shape(counted, team) {
-            self.tally.clock_operations += 1;
-            let activity = self.trace.nodes[self.context.node].activity;
-            self.trace.nodes[activity].in_team = true;
-            self.state.progress.barriers =
-                self.trace.terms.binary(Op::Add, self.state.progress.barriers, Terms::ONE);
-        } else {
-            self.trace.unmodelled.push(self.now);
-        }
     }
 }

@@ -31,20 +31,20 @@ struct Choice {
 }
 
 pub fn search<'p>(start: impl Fn(i64) -> Step<Machine<'p>>) -> Step {
-    search_within(STEPS, start, |_| {})
+    search_within(STEPS, start, |_| true)
 }
 
-/// `inspect` sees the end of each run.
+/// `goes_on` sees the end of each run, and says whether to try other schedules.
 pub fn search_within<'p>(
     budget: i64,
     start: impl Fn(i64) -> Step<Machine<'p>>,
-    mut inspect: impl FnMut(&Machine),
+    mut goes_on: impl FnMut(&Machine) -> bool,
 ) -> Step {
     let (mut choices, mut steps) = (Vec::new(), budget);
     loop {
         let mut run = Run { machine: start(steps)?, choices: &mut choices, events: Vec::new() };
         let outcome = run.complete();
-        inspect(&run.machine);
+        let wants_more = goes_on(&run.machine);
         match outcome {
             // If not even one run fits, nor will the states.
             Err(Stop::Exhausted) if steps == budget && run.events.len() < MOST_EVENTS => {
@@ -53,7 +53,7 @@ pub fn search_within<'p>(
             outcome => outcome?,
         }
         steps = run.machine.steps;
-        if !backtrack(&mut choices) {
+        if !wants_more || !backtrack(&mut choices) {
             return Ok(());
         }
     }
