@@ -93,7 +93,7 @@ pub struct CheckArgs {
     /// List the assumptions that the proof used, each with its lines
     #[arg(long, conflicts_with = "syntax_only")]
     assumptions: bool,
-    /// Prove only by analysis, without running a program that takes no input under every schedule
+    /// Go by analysis alone: do not run the program under every schedule, to prove it or to replay an error
     #[arg(long)]
     no_model_checking: bool,
     /// Print what an analysis has traced; the text can change between releases

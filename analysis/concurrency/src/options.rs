@@ -10,7 +10,7 @@ pub struct Options {
     pub memory_model: MemoryModel,
     /// Only look for faults. Silence about waits then proves nothing, and the proof is not to be used.
     pub skips_proofs: bool,
-    /// Do not run a program that takes no input under every schedule.
+    /// Do not run the program under every schedule, to prove it or to replay an error.
     pub skips_model_checking: bool,
     /// Go on asking about a race that is known, until every statement that takes part is. A baseline needs them.
     pub finds_every_access: bool,

@@ -221,10 +221,9 @@ impl Encoder<'_, '_> {
         let counter = self.formulas.mention(&self.iterations[iteration].counter);
         for (.., value) in self.carried.iter().filter(|entry| entry.1 == iteration) {
             let own = self.applications.iter().filter(|(key, _)| matches!(key, Key::Carried(_)));
-            if own
-                .flat_map(|(_, all)| all)
-                .any(|(args, made)| made == value && args.last() == Some(&self.iterations[iteration].counter))
-            {
+            if own.flat_map(|(_, all)| all).any(|(args, made)| {
+                made[..] == value[..] && args.last() == Some(&self.iterations[iteration].counter)
+            }) {
                 for part in value {
                     let definitions = [self.formulas.mention(part), counter];
                     let definition = self.formulas.all(definitions);
