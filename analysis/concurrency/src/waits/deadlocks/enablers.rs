@@ -87,12 +87,32 @@ impl<'t> Graph<'t, '_> {
         Linear::default()
     }
 
-    /// Of the activities of a loop, the first stands for all only if all that get to the event pass the wait.
+    /// Of the activities of a loop, the first stands for all only if all that get to the event pass the same wait.
     fn stands_for_all(&mut self, enabler: &Enabler<'t>, member: &Member<'t>) -> bool {
-        let activity = member.moment.activity;
-        let is_one_of_many = enabler.open.iter().any(|&depth| depth < self.trace.depth(activity))
-            && self.lineage(enabler.point).any(|step| step.activity == activity);
-        !is_one_of_many || self.logic.unless(enabler.point.guard, member.wait.point.guard) == Guard::FALSE
+        let (activity, wait) = (member.moment.activity, member.wait);
+        let is_shared = |&&depth: &&usize| {
+            depth < self.trace.depth(activity).min(self.trace.depth(enabler.point.activity))
+                && wait.point.loops[depth] == enabler.point.loops[depth]
+        };
+        let counters: Vec<Var> =
+            enabler.open.iter().filter(is_shared).map(|&depth| wait.point.loops[depth]).collect();
+        let awaited: Vec<Linear> = match &wait.kind {
+            WaitKind::Lock(target)
+            | WaitKind::Latch(target)
+            | WaitKind::Monitor(target)
+            | WaitKind::Advance { clock: target, .. } => target.index.clone(),
+            WaitKind::When { condition, reads } => {
+                let tested = self.logic.variables_in(*condition).into_iter().map(Linear::var);
+                tested.chain(reads.iter().flat_map(|read| read.0.index.clone())).collect()
+            }
+            WaitKind::Finish(_) | WaitKind::End => Vec::new(),
+        };
+        counters.is_empty()
+            || (self.lineage(enabler.point).any(|step| step.activity == activity)
+                && !counters
+                    .iter()
+                    .any(|&counter| awaited.iter().any(|it| self.logic.depends_on(it, counter)))
+                && self.logic.unless(enabler.point.guard, wait.point.guard) == Guard::FALSE)
     }
 
     /// The signals for a latch or a monitor, or the writes to what a `when` reads.
@@ -256,11 +276,7 @@ impl<'t> Graph<'t, '_> {
                 match change {
                     Change::Set(value) => {
                         let lasts = self.unless_overwritten(is_latest, Some(write), &overwrites);
-                        starts.push((
-                            lasts,
-                            write.any.entry(self.logic, value, &[]),
-                            Some(drift.own.clone()),
-                        ));
+                        starts.push((lasts, self.stored(write, value), Some(drift.own.clone())));
                         not_overwritten = self.logic.unless(not_overwritten, happens);
                     }
                     Change::Add(amount) => {
@@ -273,7 +289,7 @@ impl<'t> Graph<'t, '_> {
             match change {
                 Change::Set(value) => {
                     let lasts = self.unless_overwritten(able, Some(write), &overwrites);
-                    starts.push((lasts, write.any.entry(self.logic, value, &[]), None));
+                    starts.push((lasts, self.stored(write, value), None));
                 }
                 Change::Add(amount @ ..0) if self.is_rival(write, waiter, condition, var, reach) => {
                     let held_back = self.behind(&write.first, members);
@@ -290,8 +306,8 @@ impl<'t> Graph<'t, '_> {
         for (start, value, own) in starts.into_iter().filter(|start| start.0 != Guard::FALSE) {
             let own = own.or_else(|| (drift.own == Linear::default()).then(Linear::default));
             for (case, leaf) in value.cases() {
-                let first = if let Leaf::Number(number) = leaf { number.clone() } else { 1.into() };
-                let range = drift.range.clone().map(|end| Some(end? + own.as_ref()? + &first));
+                let Leaf::Number(first) = leaf else { continue };
+                let range = drift.range.clone().map(|end| Some(end? + own.as_ref()? + first));
                 let holds = match &range {
                     [Some(least), Some(most)] if least == most => {
                         self.logic.substitute_guard(condition, &mut Substitution::one(var, least))
@@ -303,6 +319,16 @@ impl<'t> Graph<'t, '_> {
             }
         }
         possible
+    }
+
+    /// The value of a write. A condition can tell of an object only that it is not null, so a number stands for it.
+    fn stored(&mut self, write: &Enabler<'t>, value: &Value) -> Value {
+        let value = write.any.entry(self.logic, value, &[]);
+        let as_number = |(case, leaf): &(Guard, Leaf)| match leaf {
+            Leaf::Ref(_) => (*case, Leaf::Number(i128::from(write.point.time).into())),
+            Leaf::Number(_) => (*case, leaf.clone()),
+        };
+        self.logic.value(value.cases().iter().map(as_number))
     }
 
     /// Whether a `finish` that waits for the activity ends before the member's wait in the trace.
@@ -416,7 +442,7 @@ impl<'t> Graph<'t, '_> {
         waiter: &Member<'t>,
     ) {
         let (point, own) = (write.point, &waiter.wait.point);
-        // In the waiter's one loop, and on its very path: it has run once in each earlier iteration.
+        // In the waiter's one loop, and on its very path: it may have run once in each earlier iteration.
         if point.activity == own.activity
             && point.guard == own.guard
             && point.loops == own.loops
@@ -424,8 +450,11 @@ impl<'t> Graph<'t, '_> {
             && self.trace.depth(own.activity) == 0
         {
             let times = waiter.moment.iteration[0].clone() + i128::from(point.time < own.time);
-            drift.own = drift.own.plus_multiple(&times, amount);
-            return;
+            let waits = waiter.moment.guard(self.logic, own.guard);
+            if self.happens_throughout(write, std::slice::from_ref(&times), waits) {
+                drift.own = drift.own.plus_multiple(&times, amount);
+                return;
+            }
         }
         if able == Guard::FALSE {
             return;

@@ -10,7 +10,7 @@ use xten_omega::{Linear, Var};
 use super::enablers::Enabler;
 use super::graph::Graph;
 use super::{Member, Moment};
-use crate::waits::logic::{Guard, Leaf, Precision, Substitution, Value};
+use crate::waits::logic::{Guard, Leaf, Precision, Substitution};
 use crate::waits::trace::{Change, Location, Point, WaitKind, Write};
 
 /// Which waits may be stuck.
@@ -168,12 +168,14 @@ impl<'t> Graph<'t, '_> {
             }
             let stored = set.any.entry(self.logic, stored, &[]);
             // A condition can tell of an object only that it is not null.
-            let as_number = |(case, leaf): &(Guard, Leaf)| match leaf {
-                Leaf::Ref(_) => (*case, Leaf::Number(1.into())),
-                Leaf::Number(_) => (*case, leaf.clone()),
-            };
-            let stored = self.logic.value(stored.cases().iter().map(as_number));
-            let is_value = self.logic.same(&stored, &Value::number(value.clone()));
+            let mut is_value = Guard::FALSE;
+            for (case, leaf) in stored.cases() {
+                let matches = match leaf {
+                    Leaf::Ref(_) => self.logic.less(0, value),
+                    Leaf::Number(number) => self.logic.equal(number, value),
+                };
+                is_value = self.logic.ite(*case, matches, is_value);
+            }
             let this_way = self.logic.and(is_last, is_value);
             possible = self.logic.or(possible, this_way);
         }
@@ -222,7 +224,12 @@ impl<'t> Graph<'t, '_> {
     }
 
     /// Whether, where the premise holds, the event happens in each of the first so many iterations.
-    fn happens_throughout(&mut self, event: &Enabler<'t>, counts: &[Linear], premise: Guard) -> bool {
+    pub(super) fn happens_throughout(
+        &mut self,
+        event: &Enabler<'t>,
+        counts: &[Linear],
+        premise: Guard,
+    ) -> bool {
         let happens = self.happens(event);
         let mut is_missed = vec![premise, self.logic.not(happens)];
         for (&depth, count) in event.open.iter().zip(counts) {

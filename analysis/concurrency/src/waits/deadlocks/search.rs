@@ -297,8 +297,7 @@ impl<'t> Graph<'t, '_> {
         }
         // The program ends without an uncounted activity.
         let holds_up_the_end = members.iter().any(|member| {
-            let activity = &self.trace.activities[member.wait.point.activity];
-            !self.trace.has_uncounted || activity.spawn.is_none() || activity.finish.is_some()
+            !self.trace.has_uncounted || self.trace.is_joined_by_main(member.wait.point.activity)
         });
         let mut deadlock = self.describe(&stuck, false);
         if holds_up_the_end

@@ -104,7 +104,7 @@ impl<'a> Tracer<'a> {
             catches.iter().any(|&caught| self.program.is_subclass(wrapper, caught)) && self.is_proving();
         self.scope.catches.extend(is_provided_for.then_some(Program::THROWABLE));
         let provided = std::mem::replace(&mut self.scope.provides_for_children, is_provided_for);
-        let assumed_calls = self.recursion.assumed_calls;
+        let (assumed_calls, spawning) = (self.recursion.assumed_calls, self.recursion.spawning_summaries);
         let (first, waits) = (self.exits.len(), self.trace.waits.len());
         self.block(&region.body);
         let (normal, thrown) =
@@ -118,7 +118,9 @@ impl<'a> Tracer<'a> {
                 tracer.wait(stmt, WaitKind::Finish(id));
             }
             // The waits of the calls that were assumed are not under this `finish` in the trace.
-            if tracer.recursion.assumed_calls != assumed_calls && tracer.recursion.innermost.is_some() {
+            if (tracer.recursion.assumed_calls != assumed_calls && tracer.recursion.innermost.is_some())
+                || tracer.recursion.spawning_summaries != spawning
+            {
                 let holdings = tracer.holdings();
                 if (!holdings.locks.is_empty() || !holdings.clocks.is_empty()) && tracer.is_proving() {
                     tracer.gap(stmt, WaitGap::Recursion, Concerns::Objects(Vec::new()));
@@ -206,12 +208,16 @@ impl<'a> Tracer<'a> {
         let holdings = self.holdings();
         let point = self.point(stmt);
         self.note_wait(point, kind, holdings);
-        if self.scope.in_guard {
-            self.gap(stmt, WaitGap::Reducer, Concerns::Objects(Vec::new()));
-        }
     }
 
     pub(super) fn note_wait(&mut self, point: Point, kind: WaitKind, holdings: Rc<Holdings>) {
+        if self.scope.in_guard {
+            self.trace.gaps.push(super::Gap {
+                point: point.clone(),
+                cause: WaitGap::Reducer,
+                concerns: Concerns::Objects(Vec::new()),
+            });
+        }
         let (is_summarised, is_for_future) = (self.recursion.innermost.is_some(), self.frame.in_relay);
         self.trace.waits.push(Wait { point, kind, holdings, is_summarised, is_for_future });
     }

@@ -256,7 +256,13 @@ impl Integers for Tracer<'_> {
             (Exact::FloorDivide, _, Some(divisor)) => self.apply(Function::Floor(divisor), [a.clone()]),
             (Exact::Divide, _, Some(divisor @ 1..)) => self.quotient(a, divisor),
             (Exact::Remainder, _, Some(divisor @ 1..)) => a.clone() - self.quotient(a, divisor) * divisor,
-            (Exact::AddIfNegative, ..) => self.by_sign(a, a.clone(), a.clone() + b),
+            // The result is given an extent, so it must not come down to an operand on this path alone.
+            (Exact::AddIfNegative, ..) => {
+                let path = std::mem::replace(&mut self.path, Guard::TRUE);
+                let sum = self.by_sign(a, a.clone(), a.clone() + b);
+                self.path = path;
+                sum
+            }
             _ => self.apply(Function::Exact(op), [a.clone(), b.clone()]),
         };
         if result.has_overflowed() { self.apply(Function::Exact(op), [a.clone(), b.clone()]) } else { result }

@@ -147,6 +147,9 @@ impl<'a> Tracer<'a> {
     ) -> Option<Value> {
         let (row, place) = (callee.effects()?, self.scope.place.clone());
         let (mut result, mut is_followed) = (None, false);
+        if !row.throws.is_empty() {
+            self.may_fail_unseen(stmt);
+        }
         for &(from, to) in row.flows {
             match (from, to) {
                 (End::Arg(given), End::Result) => result = Some(self.operand(args[given])),
@@ -198,6 +201,7 @@ impl<'a> Tracer<'a> {
         match intrinsic {
             Intrinsic::Here => return Some(Value::number(self.scope.place.clone())),
             Intrinsic::SameValue => {
+                args.iter().for_each(|&arg| self.forget_exception(arg));
                 let (a, b) = (self.operand(args[0]), self.operand(args[1]));
                 let is_plain = |leaf: &Leaf| match leaf {
                     Leaf::Ref(to) => {
@@ -228,6 +232,7 @@ impl<'a> Tracer<'a> {
     fn dispatch(&mut self, stmt: &'a Stmt, selector: SelectorId, args: &[Operand], results: &[Local]) {
         let mut targets: IndexMap<xten_ir::FuncId, Guard, FxBuildHasher> = IndexMap::default();
         let outside = self.base.resolve_outside(self.frame.instance, selector, args[0]);
+        self.forget_exception(args[0]);
         for (guard, leaf) in self.operand(args[0]).cases() {
             let options = match leaf {
                 Leaf::Ref(receiver) => {

@@ -213,6 +213,9 @@ impl Tracer<'_> {
                 return tracer
                     .where_holds(never, |tracer| tracer.gap(stmt, WaitGap::UnknownSynchronizer, concerns));
             }
+            if tracer.may_be_of_other_invocation(clock) && tracer.is_proving() {
+                tracer.gap(stmt, WaitGap::Recursion, Concerns::Objects(Vec::new()));
+            }
             let drops = tracer.history.dropped.get(&(tracer.activity, clock.object));
             let drops = drops.into_iter().flatten().rev().take(8).cloned().collect();
             for (condition, cause) in [(dropped, Unregistered::Dropped(drops)), (never, Unregistered::Never)]
@@ -227,6 +230,13 @@ impl Tracer<'_> {
             tracer.where_holds(registered, |tracer| tracer.check_inside_finish(stmt, clock, false));
         });
         self.throw_if_caught(throws, Hook::ClockUse);
+    }
+
+    /// The summary of a recursion does not say what became of the clocks that its other invocations made.
+    fn may_be_of_other_invocation(&self, clock: &Ref) -> bool {
+        let is_current =
+            |at: usize| self.loops.get(at).is_some_and(|&counter| clock.index[at] == counter.into());
+        self.info(clock.object).invocation.is_some_and(|at| !is_current(at))
     }
 
     /// An activity was registered on every clock of a family that it made, wherever the index came from.

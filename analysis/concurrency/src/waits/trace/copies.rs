@@ -7,6 +7,7 @@ use super::objects::{Info, Provenance, Step};
 
 use super::{Concerns, Location, Slot, Tracer};
 use crate::base::footprint::slots;
+use crate::ledger::WaitGap;
 use crate::waits::logic::{Leaf, Object, Ref, Value};
 
 /// The objects of one graph and their copies.
@@ -20,6 +21,9 @@ impl<'a> Tracer<'a> {
     pub(super) fn at(&mut self, stmt: &'a Stmt, region: &'a At) {
         let atomic = self.refuse_in_atomic(stmt);
         let place = self.number(region.place);
+        if self.unfollowed.iter().any(|it| matches!(it, Concerns::Code(_))) {
+            self.may_fail_unseen(stmt);
+        }
         self.within(Step::Departure(stmt.into()), |tracer| tracer.transfer(stmt, &region.captures));
         let home = std::mem::replace(&mut self.scope.place, place);
         self.block(&region.body);
@@ -53,6 +57,10 @@ impl<'a> Tracer<'a> {
                 self.havoc_writes_beside(instance);
             }
             self.unfollowed.push(Concerns::Code(instance));
+            // What it makes or stores could lead to a synchronizer that the trace has no object for.
+            if self.relevance.summaries[instance].relevant && self.is_proving() {
+                self.gap_at(span, WaitGap::Copying, Concerns::Code(instance));
+            }
         }
     }
 

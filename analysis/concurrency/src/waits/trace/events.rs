@@ -328,6 +328,11 @@ impl Trace {
         std::iter::successors(self.activities[activity].finish, |&finish| self.finishes[finish].parent)
     }
 
+    /// Whether it is `main`, or one of `main`'s own `finish`es waits for it.
+    pub fn is_joined_by_main(&self, activity: ActivityId) -> bool {
+        self.finishes_around(activity).last().map_or(activity, |finish| self.finishes[finish].owner) == ROOT
+    }
+
     pub(super) fn mark(&self) -> TraceMark {
         TraceMark([
             self.waits.len(),

@@ -15,7 +15,7 @@ use super::relevance::{caught_classes, waits};
 use super::statements::Destination;
 use crate::base::footprint::effects;
 use crate::ledger::Assumption;
-use crate::waits::logic::{Guard, Precision};
+use crate::waits::logic::{Guard, Leaf, Precision};
 
 /// Under one handler and with the same clocks and locks, this many checks fail on their own conditions.
 const MOST_FAILURES: usize = 3;
@@ -64,8 +64,13 @@ impl<'a> Tracer<'a> {
         self.is_proving() && self.logic.may_hold(&[self.path, fails])
     }
 
+    /// In a proof, an earlier failure stands for no later one across anything that a handler could notice.
+    pub(super) fn note_progress(&mut self) {
+        self.stage += u32::from(!self.scope.catches.is_empty() && self.is_proving());
+    }
+
     /// Whether the user gives a variable a constant or a truth, as one does to note how far a `try` has got.
-    /// In a proof, any integer counts.
+    /// In a proof, any value counts.
     pub(super) fn sets_flag(&mut self, stmt: &Stmt) -> bool {
         let function = self.frame.function;
         let is_flag = match stmt.kind {
@@ -75,7 +80,7 @@ impl<'a> Tracer<'a> {
                     && self.frame.locals.contains_key(&local)
                     && (declared.ty == Ty::Bool
                         || matches!(value, Value::Use(Operand::Const(_)))
-                        || (declared.ty.is_integer() && self.is_proving()))
+                        || self.is_proving())
             }
             StmtKind::StoreField { value, .. } => {
                 function.kind != FunctionKind::Constructor
@@ -222,12 +227,30 @@ impl<'a> Tracer<'a> {
         self.jump(condition, Destination::Throw, vec![exception.into()]);
     }
 
+    /// Whether only a superclass is known of the object, which stands for an exception of code that is not followed.
+    /// A search takes it for a new object of that very class.
+    pub(super) fn is_any_exception(&mut self, leaf: &Leaf) -> bool {
+        matches!(leaf, Leaf::Ref(it) if matches!(self.info(it.object).origin, Provenance::Thrown(_)))
+            && self.is_proving()
+    }
+
+    /// Makes such an exception any object that the operand can be, before it is written, compared or called.
+    pub(super) fn forget_exception(&mut self, operand: Operand) {
+        let Some(local) = operand.as_local() else { return };
+        for (guard, leaf) in self.operand(operand).cases() {
+            if self.is_any_exception(leaf) {
+                let any = self.anything(self.expected(local));
+                self.where_holds(*guard, |tracer| tracer.assign(local, any));
+            }
+        }
+    }
+
     pub(super) fn attempt(&mut self, stmt: &Stmt, body: &'a [Stmt], exception: Local, handler: &'a [Stmt]) {
         let (first, outer) = (self.exits.len(), self.scope.catches.len());
         let guarded = self.scope.first_guarded_exit;
         if !self.base.is_library(stmt.site) {
             self.scope.first_guarded_exit = first;
-            self.scope.catches.extend(caught_classes(exception, handler));
+            self.scope.catches.extend(caught_classes(self.base, exception, handler));
         }
         self.block(body);
         self.scope.catches.truncate(outer);

@@ -15,6 +15,12 @@ impl Tracer<'_> {
         self.trace.gaps.push(Gap { point, cause, concerns });
     }
 
+    pub(super) fn gap_at(&mut self, span: xten_source::Span, cause: WaitGap, concerns: Concerns) {
+        let spot = self.trace.add_spot(span, None);
+        let point = self.point_at(spot);
+        self.trace.gaps.push(Gap { point, cause, concerns });
+    }
+
     /// Notes an assumption about the statement that is being followed.
     pub(super) fn assume(&mut self, assumption: Assumption) {
         let span = self.user_span();

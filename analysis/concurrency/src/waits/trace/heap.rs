@@ -8,7 +8,7 @@ use xten_omega::{Linear, Var};
 use super::arithmetic::Function;
 use super::objects::Provenance;
 use super::store::Cell;
-use super::{ActivityId, Change, Concerns, Gap, Location, Slot, Tracer, Write};
+use super::{ActivityId, Change, Concerns, Location, Slot, Tracer, Write};
 use crate::base::ObjectId;
 use crate::base::footprint::{contents, writes};
 use crate::ledger::WaitGap;
@@ -123,13 +123,6 @@ impl<'a> Tracer<'a> {
         false
     }
 
-    /// Whether the activity can outlive every `finish` of its ancestors.
-    fn is_uncounted(&self) -> bool {
-        let outermost = self.trace.finishes_around(self.activity).last();
-        self.trace.has_uncounted
-            && outermost.map_or(self.activity, |finish| self.trace.finishes[finish].owner) != super::ROOT
-    }
-
     fn touch(&mut self, object: Object, slot: Slot, stores: bool) -> Users {
         let mut users = self.heap.users.get(&(object, slot)).copied().unwrap_or_default();
         let [writer, reader, uncounted] = users.all().map(|user| user.is_some_and(|a| self.is_parallel(a)));
@@ -140,7 +133,7 @@ impl<'a> Tracer<'a> {
             (users.writer, users.stores) = (Some(self.activity), users.stores + 1);
         } else if !reader {
             users.reader = Some(self.activity);
-        } else if !uncounted && self.is_uncounted() {
+        } else if !uncounted && self.trace.has_uncounted && !self.trace.is_joined_by_main(self.activity) {
             users.uncounted_reader = Some(self.activity);
         }
         self.heap.users.insert((object, slot), users);
@@ -171,7 +164,9 @@ impl<'a> Tracer<'a> {
             let value = match leaf {
                 Leaf::Ref(holder) => self.load_from(&Location::of(holder, slot, element), expected),
                 Leaf::Number(_) if leaf.as_constant() == Some(0) => continue,
-                Leaf::Number(_) if self.is_mutable(slot) => self.anything(expected),
+                Leaf::Number(_) if self.is_mutable(slot) || !self.is_kept_by_copies(slot) => {
+                    self.anything(expected)
+                }
                 Leaf::Number(identity) => {
                     let identity = self.apply(Function::Slot(slot), [identity.clone()]);
                     self.unknown(expected.ty, expected.targets, identity)
@@ -223,8 +218,9 @@ impl<'a> Tracer<'a> {
                 && slot != Slot::PlaceLocal
                 && self.is_havocked(object, slot)
                 && self.is_proving()
+                && let Some(span) = self.user_span()
             {
-                self.gap_of_shared_reference();
+                self.gap_at(span, WaitGap::SharedReference, Concerns::Objects(Vec::new()));
             }
             // So that `a.lock.lock()` and `a.lock.unlock()` concern one lock.
             index.extend(self.loops.iter().map(|&counter| Linear::var(counter)));
@@ -250,11 +246,12 @@ impl<'a> Tracer<'a> {
         self.unknown(expected.ty, expected.targets, identity)
     }
 
-    fn gap_of_shared_reference(&mut self) {
-        let Some(span) = self.user_span() else { return };
-        let spot = self.trace.add_spot(span, None);
-        let (point, concerns) = (self.point_at(spot), Concerns::Objects(Vec::new()));
-        self.trace.gaps.push(Gap { point, cause: WaitGap::SharedReference, concerns });
+    /// Whether the slot holds the same in an object and in its copies, which an unknown identity stands for too.
+    fn is_kept_by_copies(&self, slot: Slot) -> bool {
+        let (program, Slot::Field(field)) = (self.program, slot) else { return true };
+        let field = &program.fields[field];
+        !field.transient
+            && !self.relevance.custom_copied.iter().any(|&class| program.is_subclass(class, field.owner))
     }
 
     /// Whether the condition depends on a number that parallel activities share.
@@ -328,6 +325,9 @@ impl<'a> Tracer<'a> {
         let Location { object, slot, .. } = *location;
         if self.is_mutable(slot) {
             self.touch(object, slot, true);
+            if self.frame.function.kind != xten_ir::FunctionKind::Constructor {
+                self.note_progress();
+            }
         }
         if !self.is_followed(location) {
             self.knowledge.shared.insert((object, slot));

@@ -27,6 +27,7 @@ impl Tracer<'_> {
             return None;
         }
         self.atomic_step += 1;
+        self.note_progress();
         let target = args.first().map(|&target| self.operand(target)).unwrap_or_default();
         if matches!(op, Unlock | MonitorAwait | MonitorNotify) {
             self.for_each_synchronizer(stmt, &target, |tracer, lock| tracer.require_held(stmt, lock));
@@ -169,7 +170,8 @@ impl Tracer<'_> {
             SyncOp::AtomicAdd => new = self.binary(BinaryOp::Add, ty, &old, &new),
             SyncOp::AtomicCompareAndSet => {
                 let wanted = self.operand(args[1]);
-                succeeds = self.binary(BinaryOp::Eq, ty, &old, &wanted);
+                // Floats are compared by their bits.
+                succeeds = self.binary(BinaryOp::Eq, if ty.is_float() { Ty::U64 } else { ty }, &old, &wanted);
                 // A string is not told from its copy.
                 if ty == Ty::Ref(xten_ir::Program::STRING) && args[1] != Operand::NULL {
                     let is_same = self.expected_failure();

@@ -269,7 +269,12 @@ impl<'a> Tracer<'a> {
                 .all(|term| term.0 == counter || !logic.depends_on(&term.0.into(), counter));
             !logic.depends_on(atom, counter)
         });
-        let is_convex = is_linear && logic.is_convex(varying);
+        // What does not vary must not choose between the conditions that do.
+        let steady = logic.forget(plain, &mut |logic, atom| logic.depends_on(atom, counter));
+        let apart = [steady, varying, logic.not(plain)];
+        let is_convex = is_linear
+            && logic.is_convex(varying)
+            && (logic.all(apart) == Guard::FALSE || !logic.may_hold(&apart));
         let ends = [Linear::default(), Linear::var(counter) - 1].map(|iteration| {
             logic.substitute_guard(
                 if is_convex { plain } else { repeats },

@@ -6,12 +6,14 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use xten_ir::{FunctionKind, Stmt};
+use xten_ir::{ClassId, FunctionKind, Stmt};
+use xten_omega::Linear;
 
 use super::heap::Expected;
 use super::objects::Step;
+use super::statements::Destination;
 use super::store::{Cell, DROPPED, Own, REGISTERED};
-use super::{Concerns, SpotId, Tracer};
+use super::{ActivityId, Concerns, SpotId, Tracer};
 use crate::base::InstanceId;
 use crate::ledger::WaitGap;
 use crate::waits::logic::{Guard, Leaf, Object, Precision, Value};
@@ -33,6 +35,8 @@ pub(super) struct Recursion {
     pub innermost: Option<usize>,
     /// How many calls have been taken to do what a hypothesis says.
     pub assumed_calls: u32,
+    /// How many summaries with waits have stood for calls in activities that they spawn, too.
+    pub spawning_summaries: u32,
 }
 
 struct Invocation {
@@ -58,6 +62,13 @@ struct Hypothesis {
     older_objects: usize,
     /// An atomic region that one of the calls is in.
     atomic: Option<SpotId>,
+    /// Each is `None` if it differs between calls.
+    place: Option<Linear>,
+    implicit_clock: Option<Option<Value>>,
+    /// What the handlers around any of the calls catch.
+    catches: Vec<ClassId>,
+    activity: ActivityId,
+    is_spawned: bool,
     widened: bool,
 }
 
@@ -113,6 +124,10 @@ impl<'a> Tracer<'a> {
         let outer = self.recursion.innermost.replace(self.loops.len());
         self.loops.push(self.logic.bound_variable());
         (hypothesis.older_objects, hypothesis.atomic) = (mark.made, self.scope.atomic);
+        (hypothesis.place, hypothesis.implicit_clock) =
+            (Some(self.scope.place.clone()), Some(self.scope.implicit_clock.clone()));
+        (hypothesis.catches, hypothesis.activity) = (self.scope.catches.clone(), self.activity);
+        let waits = self.trace.waits.len();
         let outside =
             (std::mem::take(&mut self.recursion.invocations), std::mem::take(&mut self.recursion.followed));
         for guess in 1.. {
@@ -134,6 +149,8 @@ impl<'a> Tracer<'a> {
                 break;
             }
         }
+        self.recursion.spawning_summaries +=
+            u32::from(hypothesis.is_spawned && self.trace.waits.len() > waits);
         self.loops.pop();
         self.recursion.innermost = outer;
         (self.recursion.invocations, self.recursion.followed) = outside;
@@ -169,10 +186,20 @@ impl<'a> Tracer<'a> {
             arg.clone().unwrap_or_else(|| self.anything(expected))
         };
         let args = hypothesis.args.iter().zip(&function.params).map(&mut argument).collect();
-        let atomic = std::mem::replace(&mut self.scope.atomic, hypothesis.atomic);
+        let (scope, first_exit) = (self.scope.clone(), self.exits.len());
+        let any = Linear::var(self.logic.fresh(&self.loops, Precision::Inexact));
+        self.scope.implicit_clock =
+            hypothesis.implicit_clock.clone().unwrap_or_else(|| Some(Value::number(any.clone())));
+        self.scope.place = hypothesis.place.clone().unwrap_or(any);
+        (self.scope.atomic, self.scope.catches) = (hypothesis.atomic, hypothesis.catches.clone());
         self.recursion.hypotheses.insert(callee, hypothesis);
         self.within(Step::EveryInvocation, |tracer| tracer.invoke(stmt, callee, args));
-        self.scope.atomic = atomic;
+        self.scope = scope;
+        // A deeper call that throws leaves its caller with what it then holds.
+        if self.exits[first_exit..].iter().any(|exit| exit.target == Destination::Throw) && self.is_proving()
+        {
+            self.arrive(first_exit, Destination::Throw);
+        }
         let mut hypothesis = self.recursion.hypotheses.remove(&callee).unwrap_or_default();
         if self.is_reached() {
             self.check_effects(&mut hypothesis);
@@ -184,6 +211,19 @@ impl<'a> Tracer<'a> {
     fn cover(&mut self, hypothesis: &mut Hypothesis, args: &[Value]) {
         if hypothesis.atomic.is_none() && self.scope.atomic.is_some() {
             (hypothesis.atomic, hypothesis.widened) = (self.scope.atomic, true);
+        }
+        hypothesis.is_spawned |= self.activity != hypothesis.activity;
+        hypothesis.widened |= hypothesis.place.take_if(|place| *place != self.scope.place).is_some();
+        if hypothesis.implicit_clock.as_ref().is_some_and(|clock| *clock != self.scope.implicit_clock)
+            && self.is_proving()
+        {
+            (hypothesis.implicit_clock, hypothesis.widened) = (None, true);
+        }
+        for &class in &self.scope.catches {
+            if !hypothesis.catches.contains(&class) {
+                hypothesis.catches.push(class);
+                hypothesis.widened = true;
+            }
         }
         for (assumed, arg) in hypothesis.args.iter_mut().zip(args) {
             if assumed.take_if(|assumed| !self.logic.agree(assumed, arg, self.path)).is_some() {
@@ -263,6 +303,8 @@ impl<'a> Tracer<'a> {
             _ => {
                 let new = self.logic.fresh(&params, Precision::Inexact);
                 let (least, rest) = match old.single() {
+                    // A phase only grows, but a lock can be given up.
+                    _ if matches!(cell, Cell::Own(_, Own::Holds, _)) => Default::default(),
                     // The sum would otherwise gain a term each time.
                     Some(Leaf::Number(sum)) if sum.terms().len() >= MOST_TERMS => {
                         (sum.clone(), Value::default())

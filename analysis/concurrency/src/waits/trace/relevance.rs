@@ -26,6 +26,7 @@ pub(super) struct Summary {
     pub thrown: Vec<ClassId>,
     /// One of them can end an activity that outlives it, and so make the `finish` around it throw.
     pub fails_finish: bool,
+    pub spawns: bool,
 }
 
 impl Summary {
@@ -40,6 +41,7 @@ impl Summary {
     fn absorb(&mut self, other: &Summary) {
         self.relevant |= other.relevant;
         self.fails_finish |= other.fails_finish;
+        self.spawns |= other.spawns;
         self.weight = self.weight.saturating_add(other.weight);
         self.thrown.extend(&other.thrown);
         self.thrown.sort_unstable();
@@ -58,6 +60,8 @@ pub(super) struct Relevance {
     pub atomics_wait: bool,
     pub summaries: SecondaryMap<InstanceId, Summary>,
     pub has_written_throws: bool,
+    /// The classes that the user's code copies.
+    pub custom_copied: Vec<ClassId>,
     pub may_exit: bool,
     /// Some wait ends only by a release or a write.
     pub has_signals: bool,
@@ -90,6 +94,8 @@ impl Relevance {
         }
         let roots = base.instances().filter(|&instance| is_left_out(base.function(instance)));
         relevance.leave_out(base, roots.collect());
+        relevance.custom_copied =
+            base.program.classes.keys().filter(|&it| base.custom_copying(it).is_some()).collect();
         relevance.wrapper = Some(base.class_thrown_by(Hook::MultipleExceptions));
         let synchronizing =
             base.instances().filter(|&it| is_users_initialiser(base, it) && waits(base.effects(it)));
@@ -268,6 +274,7 @@ impl Relevance {
                 StmtKind::Async(region) => {
                     inner.fails_finish = region.counted && (inner.fails_finish || !inner.thrown.is_empty());
                     inner.thrown.clear();
+                    inner.spawns = true;
                 }
                 StmtKind::Finish(_) if inner.fails_finish || !inner.thrown.is_empty() => {
                     inner.thrown = vec![self.wrapper.unwrap_or(Program::THROWABLE)];
@@ -275,7 +282,7 @@ impl Relevance {
                 }
                 // The library's handlers pass on what they catch.
                 StmtKind::Try { exception, handler, .. } if position == 0 && !base.is_library(stmt.site) => {
-                    let caught = caught_classes(*exception, handler);
+                    let caught = caught_classes(base, *exception, handler);
                     inner
                         .thrown
                         .retain(|&class| !caught.iter().any(|&by| base.program.is_subclass(class, by)));
@@ -295,23 +302,25 @@ impl Relevance {
 
     /// The search undoes what a test writes, and knows of a reference in it only whether it is null.
     pub fn is_opaque_test<'a>(&self, base: &Base<'a>, instance: InstanceId, test: &'a [Stmt]) -> bool {
-        let mut is_opaque = false;
-        for_each_reachable(base, vec![(instance, test)], &mut FxHashSet::default(), &mut |instance, stmt| {
+        let (mut is_opaque, mut called, mut written) = (false, FxHashSet::default(), Vec::new());
+        for_each_reachable(base, vec![(instance, test)], &mut called, &mut |instance, stmt| {
             let function = base.function(instance);
             let is_object = |it: Operand| it != Operand::NULL && function.type_of(it).is_pointer();
             // A write under the same lock does not race with the test, and nothing repeats the test after it.
             is_opaque |=
                 Effects::of(base.program, function, stmt).intersects(Effects::LOCKS | Effects::GUARDS);
             is_opaque |= !base.is_library(stmt.site)
-                && match stmt.kind {
-                    StmtKind::Assign(_, Value::Binary(_, a, b)) => is_object(a) && is_object(b),
-                    _ => {
-                        function.kind != xten_ir::FunctionKind::Constructor
-                            && writes(base, instance, stmt).iter().any(|it| self.watched.contains(it))
-                    }
-                };
+                && matches!(stmt.kind, StmtKind::Assign(_, Value::Binary(_, a, b)) if is_object(a) && is_object(b));
+            written.extend(writes(base, instance, stmt).into_iter().filter(|it| {
+                function.kind != xten_ir::FunctionKind::Constructor && self.watched.contains(it)
+            }));
         });
-        is_opaque
+        let is_own = |object| {
+            base.object(object)
+                .made_at
+                .is_some_and(|(maker, _)| called.contains(&maker) && base.instance(maker).context.is_some())
+        };
+        is_opaque || written.iter().any(|&(object, _)| !is_own(object))
     }
 
     pub fn points_to_relevant(&self, base: &Base, instance: InstanceId, operand: Operand) -> bool {
@@ -385,17 +394,21 @@ fn initialiser_read(base: &Base, instance: InstanceId, stmt: &Stmt) -> Option<In
     base.callees(instance, stmt).first().copied().filter(|&it| is_users_initialiser(base, it))
 }
 
-pub(super) fn caught_classes(exception: xten_ir::Local, handler: &[Stmt]) -> Vec<ClassId> {
-    let mut classes = Vec::new();
+pub(super) fn caught_classes(base: &Base, exception: xten_ir::Local, handler: &[Stmt]) -> Vec<ClassId> {
+    let (mut classes, mut passes_others_on) = (Vec::new(), false);
     for stmt in handler {
         stmt.walk(&mut |stmt| match stmt.kind {
             StmtKind::Assign(_, Value::InstanceOf { object, class }) if object == exception.into() => {
                 classes.push(class)
             }
+            StmtKind::Throw(thrown) if thrown == exception.into() => {
+                passes_others_on |= !base.is_written_throw(stmt)
+            }
             _ => {}
         });
     }
-    if classes.is_empty() { vec![Program::THROWABLE] } else { classes }
+    classes.extend((!passes_others_on).then_some(Program::THROWABLE));
+    classes
 }
 
 fn for_each_statement<'a>(base: &Base<'a>, visit: &mut impl FnMut(InstanceId, &'a Stmt)) {

@@ -50,12 +50,34 @@ impl<'a> Tracer<'a> {
 
     pub(super) fn may_throw_like(&mut self, stmt: &Stmt, callee: InstanceId) {
         let (effects, function) = (self.base.effects(callee), self.base.function(callee));
-        let is_output = function.model == Some(Model::Printer);
+        let is_output =
+            function.model == Some(Model::Printer) && (self.is_plain_output(callee) || !self.is_proving());
         let has_checks = effects.intersects(Effects::THROWS | Effects::OPAQUE) && !is_output;
-        if self.relevance.summaries[callee].fails_finish {
+        self.may_throw_as_summarised(stmt, &self.relevance.summaries[callee], has_checks);
+    }
+
+    /// Whether it prints one value to the console, with no format and none of the user's code.
+    fn is_plain_output(&self, printer: InstanceId) -> bool {
+        let (base, function) = (self.base, self.base.function(printer));
+        let is_console = |&it: &_| {
+            base.object(it).made_at.is_some_and(|(maker, site)| base.user_site(maker, site).is_none())
+        };
+        matches!(function.params[..], [this] | [this, _] if base.points_to(printer, this.into()).iter().all(is_console))
+            && !base.effects(printer).intersects(Effects::USERS_CODE)
+    }
+
+    fn may_throw_as_summarised(&mut self, stmt: &Stmt, summary: &Summary, has_checks: bool) {
+        if summary.fails_finish || (summary.spawns && has_checks && self.scope.provides_for_children) {
             self.may_fail_finish(stmt);
         }
-        self.may_throw(stmt, &self.relevance.summaries[callee].thrown, has_checks);
+        self.may_throw(stmt, &summary.thrown, has_checks);
+    }
+
+    /// For the checks of what the runtime does itself. Only a proof follows them, and only to a handler.
+    pub(super) fn may_fail_unseen(&mut self, stmt: &Stmt) {
+        if !self.scope.catches.is_empty() && self.is_proving() {
+            self.may_throw(stmt, &[], true);
+        }
     }
 
     /// An activity that the statement spawns may throw.
@@ -131,10 +153,7 @@ impl<'a> Tracer<'a> {
             let value = self.anything(self.expected(local));
             self.assign(local, value);
         }
-        if summary.fails_finish {
-            self.may_fail_finish(stmt);
-        }
-        self.may_throw(stmt, &summary.thrown, true);
+        self.may_throw_as_summarised(stmt, summary, true);
         let (mut inner_labels, mut jumps) = (Vec::new(), Vec::new());
         let mut ends = matches!(stmt.kind, StmtKind::For(_));
         stmt.walk(&mut |inner| match &inner.kind {

@@ -64,6 +64,7 @@ impl<'a> Tracer<'a> {
                 self.assign(*local, value);
             }
             StmtKind::StoreField { object, field, value } => {
+                self.forget_exception(*object);
                 let (holder, value) = (self.operand(*object), self.operand(*value));
                 self.store_in(stmt, &holder, Slot::Field(*field), None, &value);
             }
@@ -159,6 +160,10 @@ impl<'a> Tracer<'a> {
                 self.anything(self.expected(to))
             }
             Binary(op, left, right) => {
+                if function.type_of(left).is_pointer() && ![left, right].contains(&Operand::NULL) {
+                    self.forget_exception(left);
+                    self.forget_exception(right);
+                }
                 let (a, b) = (self.operand(left), self.operand(right));
                 self.binary(op, function.type_of(left), &a, &b)
             }
@@ -206,7 +211,23 @@ impl<'a> Tracer<'a> {
         let mut truth = Guard::FALSE;
         for (guard, leaf) in value.cases() {
             let conforms = match leaf {
-                Leaf::Ref(known) => Guard::of(self.program.is_subclass(self.info(known.object).class, class)),
+                Leaf::Ref(known) => {
+                    let (base, own) = (self.base, self.info(known.object).class);
+                    let may_conform = |&it: &_| {
+                        [own, class]
+                            .iter()
+                            .all(|&bound| base.program.is_subclass(base.object(it).class, bound))
+                    };
+                    match self.program.is_subclass(own, class) {
+                        false
+                            if (targets.iter().any(may_conform) || self.program.is_subclass(class, own))
+                                && self.is_any_exception(leaf) =>
+                        {
+                            self.logic.coin(&self.loops)
+                        }
+                        conforms => Guard::of(conforms),
+                    }
+                }
                 Leaf::Number(identity) if self.is_string(identity) => {
                     let is_null = self.logic.equal(identity, 0);
                     let conforms = self.program.is_subclass(xten_ir::Program::STRING, class);

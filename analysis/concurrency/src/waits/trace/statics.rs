@@ -11,7 +11,7 @@ use xten_omega::Linear;
 use super::objects::Step;
 use super::statements::Destination;
 use super::{ActivityId, Concerns, Frame, Tracer};
-use crate::base::InstanceId;
+use crate::base::{Effects, InstanceId};
 use crate::ledger::WaitGap;
 use crate::semantics::calls::short_name;
 use crate::semantics::statics::interference;
@@ -68,6 +68,11 @@ impl<'a> Tracer<'a> {
         let &initialiser = self.base.callees(self.frame.instance, stmt).first()?;
         if self.relevance.run_by_reader.contains(&initialiser) {
             return Some(self.read_after_first(stmt, initialiser));
+        }
+        if self.base.effects(initialiser).intersects(Effects::THROWS)
+            && !self.base.sources.is_library(self.base.function(initialiser).span)
+        {
+            self.may_fail_unseen(stmt);
         }
         if !self.statics.values.contains_key(&initialiser) {
             let every_place = vec![self.logic.index(0)];
