@@ -6,6 +6,7 @@
 
 mod call_graph;
 pub(crate) mod cancellation;
+mod changes;
 pub(crate) mod footprint;
 pub(crate) mod interning;
 mod points_to;
@@ -70,13 +71,22 @@ pub struct Base<'a> {
     pub(crate) is_cancelled: cancellation::IsCancelled<'a>,
     points_to: PointsTo,
     graph: CallGraph,
+    /// For each instance.
+    changes: Vec<changes::Changes>,
 }
 
 impl<'a> Base<'a> {
     pub fn new(program: &'a Program, sources: &'a SourceMap) -> Self {
         let points_to = PointsTo::solve(program, sources);
-        let mut base =
-            Self { program, sources, is_cancelled: &|| false, points_to, graph: CallGraph::default() };
+        let changes = points_to.instances.keys().map(|_| Default::default()).collect();
+        let mut base = Self {
+            program,
+            sources,
+            is_cancelled: &|| false,
+            points_to,
+            graph: CallGraph::default(),
+            changes,
+        };
         base.graph = CallGraph::new(&base);
         base
     }

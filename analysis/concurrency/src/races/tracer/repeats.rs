@@ -3,12 +3,11 @@
 //! Once the trace is long, a costly call that has been traced several times from one statement is not traced
 //! from there again. That is a gap, but all the code is still seen, and later code is not starved.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use xten_ir::{Callee, Local, Program, SiteId, StmtKind, Ty};
+use rustc_hash::FxHashMap;
+use xten_ir::{Local, Program, SiteId, Ty};
 
 use super::{Tracer, sort_of};
-use crate::base::footprint::{for_each_reachable, reachable, writes};
-use crate::base::{Base, Effects, InstanceId};
+use crate::base::{Effects, InstanceId};
 use crate::ledger::RaceGap;
 use crate::races::term::{Sort, TermId};
 use crate::races::trace::{Time, UnknownKind};
@@ -39,8 +38,6 @@ pub struct Repeats {
     exact_steps: u64,
     /// How many calls were costly by the measure of each stage.
     costly_calls: FxHashMap<(SiteId, InstanceId), [u8; STAGES.len()]>,
-    /// The callees that change no object but those that they make.
-    observers: FxHashSet<InstanceId>,
 }
 
 impl Repeats {
@@ -97,11 +94,8 @@ impl Tracer<'_> {
 
     /// The results of a call that is a gap. Its objects are not in the trace, so its references lead nowhere.
     pub(super) fn leave_out(&mut self, callee: InstanceId, results: &[Local]) -> Vec<TermId> {
-        if self.trace.stale_from == Time::MAX && !self.repeats.observers.contains(&callee) {
-            match changes_older_objects(self.base, callee) {
-                true => self.trace.stale_from = self.now,
-                false => _ = self.repeats.observers.insert(callee),
-            }
+        if self.trace.stale_from == Time::MAX && self.base.changes_older_objects(callee) {
+            self.trace.stale_from = self.now;
         }
         if self.base.effects(callee).intersects(Effects::WAITS | Effects::ATOMIC_VARIABLES | Effects::ATOMIC)
         {
@@ -113,19 +107,4 @@ impl Tracer<'_> {
         };
         results.iter().map(result).collect()
     }
-}
-
-/// Whether it can write to something that its arguments or the statics lead to.
-fn changes_older_objects(base: &Base, callee: InstanceId) -> bool {
-    let function = base.function(callee);
-    let given = function.params.iter().flat_map(|&param| base.points_to(callee, param.into()));
-    let (mut roots, mut written): (Vec<_>, FxHashSet<_>) = (given.copied().collect(), FxHashSet::default());
-    let body = vec![(callee, &function.body[..])];
-    for_each_reachable(base, body, &mut FxHashSet::default(), &mut |instance, stmt| {
-        if let StmtKind::Call { callee: Callee::Static(_), results, .. } = &stmt.kind {
-            roots.extend(results.iter().flat_map(|&result| base.points_to(instance, result.into())));
-        }
-        written.extend(writes(base, instance, stmt).into_iter().map(|(object, _)| object));
-    });
-    !reachable(base, roots).is_disjoint(&written)
 }
