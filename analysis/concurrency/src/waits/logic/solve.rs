@@ -104,6 +104,7 @@ impl Logic {
             depths: FxHashMap::default(),
             forced: None,
             refuted: Vec::new(),
+            failed: None,
             model,
             decisions_left: MOST_DECISIONS,
         };
@@ -160,6 +161,8 @@ struct AtomSearch<'a> {
     /// Sets of literals that the Omega test has refuted.
     refuted: Vec<Vec<Literal>>,
     model: Assignment,
+    /// The goals that the model fails, if they have been looked for since it changed.
+    failed: Option<Vec<Guard>>,
     decisions_left: u32,
 }
 
@@ -187,8 +190,11 @@ impl AtomSearch<'_> {
     }
 
     /// A goal that the model fails; if possible, one that leaves no choice.
-    fn next_goal(&self) -> Option<Guard> {
-        let failed = self.goals.iter().copied().filter(|&goal| !self.satisfies(goal));
+    fn next_goal(&mut self) -> Option<Guard> {
+        if self.failed.is_none() {
+            self.failed = Some(self.goals.iter().copied().filter(|&goal| !self.satisfies(goal)).collect());
+        }
+        let failed = self.failed.iter().flatten().copied();
         failed.min_by_key(|&goal| match self.logic.node(self.rest(goal, |_| {})) {
             None => 0,
             Some(node) => 1 + u8::from(node.low != Guard::FALSE && node.high != Guard::FALSE),
@@ -244,6 +250,7 @@ impl AtomSearch<'_> {
         let (linked, vars) = self.linked((0..last).collect(), last);
         match self.solve(&linked) {
             Answer::Satisfiable(model) => {
+                self.failed = None;
                 self.model.0.extend(vars.into_iter().map(|var| (var, model.value(var))));
                 Decision::Found
             }
