@@ -171,8 +171,11 @@ impl Machine<'_> {
 
     /// About how many things a copy of the machine makes.
     pub fn size(&self) -> usize {
-        let tracked =
-            self.order.as_ref().map_or(0, |order| order.locations.len() / 4 + 2 * order.channels.len());
+        let tracked = self.order.as_ref().map_or(0, |order| {
+            let pasts = order.pasts.iter().chain(order.channels.values());
+            let entries: usize = pasts.map(|past| past.epochs.len()).sum();
+            order.locations.len() / 4 + 2 * order.channels.len() + entries / ENTRIES_PER_STEP
+        });
         let frames = self.activities.iter().flat_map(|activity| &activity.frames);
         let slots = self.objects.iter().map(|object| 1 + object.slots.len() / 32);
         tracked

@@ -13,6 +13,9 @@ use crate::simulation::synchronizers::Wait;
 /// How many bytes can be gathered and hashed in the time of a step.
 const BYTES_PER_STEP: usize = 64;
 
+/// And how many vector clocks can be asked for an epoch.
+const COMPARISONS_PER_STEP: usize = 32;
+
 /// Collects what is hashed, as the hasher is slow on small pieces.
 #[derive(Default)]
 struct Bytes(Vec<u8>);
@@ -57,9 +60,9 @@ pub fn fingerprint(machine: &mut Machine) -> Step<u64> {
         walk.object(object);
         next += 1;
     }
-    walk.machine.order.iter().for_each(|order| walk.accesses(order));
+    let comparisons = walk.machine.order.as_ref().map_or(0, |order| walk.accesses(order));
     let bytes = walk.bytes;
-    machine.spend(bytes.0.len() / BYTES_PER_STEP)?;
+    machine.spend(bytes.0.len() / BYTES_PER_STEP + comparisons / COMPARISONS_PER_STEP)?;
     Ok(bytes.finish())
 }
 
@@ -214,7 +217,8 @@ impl Walk<'_, '_> {
     }
 
     /// The accesses that no event follows, each with the activities and channels that it happens before.
-    fn accesses(&mut self, order: &Order) {
+    /// Gives the number of comparisons that this took.
+    fn accesses(&mut self, order: &Order) -> usize {
         let of_objects = self.objects.iter().flat_map(|&id| [Channel::Object(id), Channel::Notification(id)]);
         let of_places = (0..self.machine.places.len() as u32).map(Channel::Place);
         let of_clocks = self.machine.clocks.iter().enumerate().flat_map(|(id, clock)| {
@@ -251,5 +255,6 @@ impl Walk<'_, '_> {
         open.sort_unstable();
         open.dedup();
         self.add(open);
+        followers.len() * pasts.len()
     }
 }
