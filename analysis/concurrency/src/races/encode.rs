@@ -241,7 +241,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
         let mut left = granted;
         let outcome = solve(&mut self.formulas, &[goals, &self.axioms].concat(), &mut left);
         self.known.work = self.known.work.saturating_sub(granted - left + self.formulas.size() as u32 / 64);
-        self.known.steps += STEPS_PER_WORK * u64::from(granted - left) + self.formulas.size() as u64 / 4;
+        self.known.steps += STEPS_PER_WORK * u64::from(granted - left) + self.formulas.len() as u64 / 4;
         outcome
     }
 

@@ -256,7 +256,7 @@ impl Formulas {
         if results[0].iter().chain(&results[1][..]).any(Linear::has_overflowed) {
             return TRUE;
         }
-        self.unspelt += results[0].len() + open;
+        self.unspelt += results[0].len() + 2 * open;
         let (arguments, results) = (arguments.map(Rc::clone), results.map(Rc::clone));
         self.congruences.push(Congruence { arguments, results, spelt_out: None });
         self.intern(Formula::Congruence(self.congruences.len() as u32 - 1), 0)
