@@ -25,10 +25,6 @@ pub struct Recursions {
 }
 
 impl Recursions {
-    pub fn has_changed(&self) -> bool {
-        self.changed
-    }
-
     /// Whether the last trace was made on too little knowledge.
     pub fn take_changed(&mut self) -> bool {
         std::mem::take(&mut self.changed)

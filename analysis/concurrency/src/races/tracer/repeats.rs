@@ -16,9 +16,6 @@ use crate::races::trace::{Time, UnknownKind};
 const SPARE_STEPS: u64 = 250_000;
 const STEPS_PER_STATEMENT: u64 = 2;
 
-/// A trace that will be made again serves only to learn from. After this many steps, it leaves out all that it may.
-const STEPS_TO_LEARN: u64 = 20_000;
-
 /// Which calls are left out once the trace is so long.
 struct Stage {
     /// In percent of the steps that are exact.
@@ -39,8 +36,6 @@ const STAGES: [Stage; 3] = [
 #[derive(Default)]
 pub struct Repeats {
     exact_steps: u64,
-    /// How many numbers were known to be wide at the first call.
-    wide: Option<usize>,
     /// How many calls were costly by the measure of each stage.
     costly_calls: FxHashMap<(SiteId, InstanceId), [u8; STAGES.len()]>,
 }
@@ -60,7 +55,6 @@ impl Tracer<'_> {
         trace: impl FnOnce(&mut Self) -> Option<Vec<TermId>>,
     ) -> Option<Vec<TermId>> {
         self.base.stop_if_cancelled();
-        self.repeats.wide.get_or_insert(self.learnt.wide.count());
         let key = (self.site, callee);
         if self.is_repeated(callee) {
             self.gap(RaceGap::RepeatedCall);
@@ -83,15 +77,8 @@ impl Tracer<'_> {
         values
     }
 
-    fn is_only_to_learn(&self) -> bool {
-        let has_learnt = self.learnt.recursions.has_changed()
-            || self.repeats.wide.is_some_and(|count| count != self.learnt.wide.count());
-        has_learnt && self.steps > STEPS_TO_LEARN
-    }
-
     fn is_repeated(&self, callee: InstanceId) -> bool {
-        let percent =
-            if self.is_only_to_learn() { u64::MAX } else { self.steps * 100 / self.repeats.exact_steps };
+        let percent = self.steps * 100 / self.repeats.exact_steps;
         let is_plain = || {
             let mut results = self.base.function(callee).results.iter();
             results.all(|&ty| !ty.is_pointer() || ty == Ty::Ref(Program::STRING))
@@ -107,10 +94,7 @@ impl Tracer<'_> {
 
     /// The results of a call that is a gap. Its objects are not in the trace, so its references lead nowhere.
     pub(super) fn leave_out(&mut self, callee: InstanceId, results: &[Local]) -> Vec<TermId> {
-        if self.trace.stale_from == Time::MAX
-            && !self.is_only_to_learn()
-            && self.base.changes_older_objects(callee)
-        {
+        if self.trace.stale_from == Time::MAX && self.base.changes_older_objects(callee) {
             self.trace.stale_from = self.now;
         }
         if self.base.effects(callee).intersects(Effects::WAITS | Effects::ATOMIC_VARIABLES | Effects::ATOMIC)
