@@ -2,8 +2,11 @@
 //!
 //! This only narrows down what the solver is asked.
 
+mod sets;
+mod stores;
+
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{ClassId, ClassKind, PrimaryMap, SecondaryMap, Ty};
@@ -11,6 +14,8 @@ use xten_ir::{ClassId, ClassKind, PrimaryMap, SecondaryMap, Ty};
 use super::term::{Location, Slot, Sort, Term, TermId};
 use super::trace::*;
 use crate::base::{self, Base, indices};
+use sets::Sets;
+use stores::Stores;
 
 /// Once the copies of an object are copied in more ways than this, each is taken to be made from any other.
 /// Following each chain of copies would take cubic time.
@@ -33,14 +38,33 @@ pub enum AbstractObject {
     Copy(AbstractObjectId, NodeId),
 }
 
+/// Where the objects of a term come from. Each round reads these in order, which spares it most of the trace.
+#[derive(Clone, Copy)]
+enum Rule {
+    Made,
+    Either(TermId, TermId),
+    Loaded(TermId, Slot),
+    Other,
+}
+
+impl Rule {
+    fn of(trace: &Trace, term: Term) -> Self {
+        let loaded = |location: Location| Self::Loaded(location.object, location.slot);
+        match term {
+            Term::New(_) => Self::Made,
+            Term::Select(_, a, b) => Self::Either(a, b),
+            Term::Fixed(location) => loaded(location),
+            Term::Load(id) => loaded(trace.loads[id].location),
+            _ => Self::Other,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Objects {
     pub targets: PrimaryMap<AbstractObjectId, AbstractObject>,
     ids: FxHashMap<AbstractObject, AbstractObjectId>,
-    sets: PrimaryMap<SetId, Arc<[AbstractObjectId]>>,
-    set_ids: FxHashMap<Arc<[AbstractObjectId]>, SetId>,
-    /// All false, except while sets are merged.
-    merged: SecondaryMap<AbstractObjectId, bool>,
+    sets: Sets,
     of_term: SecondaryMap<TermId, SetId>,
     contents: FxHashMap<(AbstractObjectId, Slot), SetId>,
     /// What each copy was made from.
@@ -48,9 +72,8 @@ pub struct Objects {
     /// For each abstract object, in how many ways its copies are copied, and what is stored in any of them.
     recopies: SecondaryMap<AbstractObjectId, u32>,
     contents_of_copies: FxHashMap<(AbstractObjectId, Slot), SetId>,
-    /// The stores into each part of each abstract object, in order of time.
-    stores: FxHashMap<(AbstractObjectId, Slot), Vec<StoreId>>,
-    /// Those of several objects together, as far as they have been asked for.
+    stores: Stores,
+    /// The stores into several objects together, as far as they have been asked for.
     merged_stores: RefCell<FxHashMap<(SetId, Slot), Vec<StoreId>>>,
     /// The scope that an abstract object never leaves an iteration of.
     homes: Vec<NodeId>,
@@ -62,12 +85,14 @@ pub struct Objects {
     /// The results of this round.
     loaded: FxHashMap<(SetId, Slot), SetId>,
     inherited: FxHashMap<(AbstractObjectId, Slot), SetId>,
-    /// As of this round: what each object or its copies hold, and all that each set leads to. Both are of originals.
-    holdings: FxHashMap<AbstractObjectId, Vec<AbstractObjectId>>,
-    reached: FxHashMap<SetId, FxHashSet<AbstractObjectId>>,
+    sources: FxHashMap<AbstractObjectId, Option<Rc<[AbstractObjectId]>>>,
+    /// As of this round: what each original or its copies hold, and the originals that each set leads to.
+    holdings: FxHashMap<AbstractObjectId, Vec<SetId>>,
+    reached: FxHashMap<SetId, Option<FxHashSet<AbstractObjectId>>>,
+    reached_among: FxHashMap<(SetId, SetId), SetId>,
     among: FxHashMap<Vec<base::ObjectId>, SetId>,
     /// The results of any round.
-    unions: FxHashMap<(SetId, SetId), SetId>,
+    roots: FxHashMap<SetId, SetId>,
     copies: FxHashMap<(SetId, NodeId), SetId>,
     stored: FxHashSet<(SetId, Slot, SetId)>,
     grew: bool,
@@ -76,39 +101,42 @@ pub struct Objects {
 impl Objects {
     pub fn new(base: &Base, trace: &Trace) -> Self {
         let mut objects = Self { untraced: trace.made_for_teams.clone(), ..Self::default() };
-        objects.intern(Vec::new());
         for (id, allocation) in &trace.allocations {
             let target = objects.target(AbstractObject::Made(id));
             objects.by_site.entry(allocation.origin.site).or_default().push(target);
         }
+        let references = trace.terms.iter().filter(|(_, info)| info.sort == Sort::Reference);
         let references: Vec<_> =
-            trace.terms.iter().filter(|(_, info)| info.sort == Sort::Reference).map(|(id, _)| id).collect();
-        let stores: Vec<_> =
-            trace.stores.values().filter(|store| trace.terms[store.value].sort == Sort::Reference).collect();
+            references.map(|(id, info)| (id, info.born, Rule::of(trace, info.term))).collect();
+        let stores = trace.stores.values().filter(|store| trace.terms[store.value].sort == Sort::Reference);
+        let stores: Vec<_> = stores.map(|store| (store.at.time, store.location, store.value)).collect();
         objects.grew = true;
         while std::mem::take(&mut objects.grew) {
             objects.loaded.clear();
             objects.inherited.clear();
+            objects.sources.clear();
+            objects.reached_among.clear();
             objects.holdings.clear();
             objects.reached.clear();
             objects.among.clear();
             // Going in the order of the program, most references are complete after one round.
             let mut stores = stores.iter().peekable();
-            for &term in &references {
-                while let Some(store) = stores.next_if(|store| store.at.time < trace.terms[term].born) {
-                    objects.store(store);
+            for &(term, born, rule) in &references {
+                while let Some(&(_, location, value)) = stores.next_if(|store| store.0 < born) {
+                    objects.store(location, value);
                 }
-                let set = objects.evaluate(base, trace, term);
+                let set = match rule {
+                    Rule::Made if objects.of_term[term] != SetId::default() => continue,
+                    Rule::Either(a, b) => objects.sets.union(objects.of_term[a], objects.of_term[b]),
+                    Rule::Loaded(object, slot) => objects.load(base, trace, object, slot),
+                    Rule::Made | Rule::Other => objects.evaluate(base, trace, term),
+                };
                 let set = objects.union([objects.of_term[term], set]);
                 objects.grew |= std::mem::replace(&mut objects.of_term[term], set) != set;
             }
-            stores.for_each(|store| objects.store(store));
+            stores.for_each(|&(_, location, value)| objects.store(location, value));
         }
-        for (id, store) in &trace.stores {
-            for &target in objects.sets[objects.of_term[store.location.object]].iter() {
-                objects.stores.entry((target, store.location.slot)).or_default().push(id);
-            }
-        }
+        objects.stores = Stores::new(&objects, trace);
         objects.find_homes(trace);
         objects
     }
@@ -118,21 +146,14 @@ impl Objects {
     }
 
     pub fn stores_into(&self, target: AbstractObjectId, slot: Slot) -> &[StoreId] {
-        self.stores.get(&(target, slot)).map_or(&[], Vec::as_slice)
+        self.stores.of_one(target, slot)
     }
 
     /// Sorted by time.
     pub fn stores_at(&self, location: Location) -> Vec<StoreId> {
         let mut merged = self.merged_stores.borrow_mut();
-        let all = merged.entry((self.of_term[location.object], location.slot)).or_insert_with(|| {
-            let targets = self.of(location.object).iter();
-            let mut all: Vec<_> =
-                targets.flat_map(|&target| self.stores_into(target, location.slot)).copied().collect();
-            all.sort_unstable();
-            all.dedup();
-            all
-        });
-        all.clone()
+        let all = merged.entry((self.of_term[location.object], location.slot));
+        all.or_insert_with(|| self.stores.of_any(self.of(location.object), location.slot)).clone()
     }
 
     /// Terms that can be the same objects have the same set.
@@ -201,46 +222,17 @@ impl Objects {
         *self.ids.entry(target).or_insert_with(|| self.targets.push(target))
     }
 
-    fn intern(&mut self, mut targets: Vec<AbstractObjectId>) -> SetId {
-        // The stable sort merges sorted runs.
-        targets.sort();
-        targets.dedup();
-        *self.set_ids.entry(targets.into()).or_insert_with_key(|targets| self.sets.push(targets.clone()))
-    }
-
-    /// Unlike [`Self::union`], keeps no set on the way, which suits many sets that overlap.
-    fn merge(&mut self, mut sets: Vec<SetId>) -> SetId {
-        sets.retain(|&set| set != SetId::default());
-        sets.sort_unstable();
-        sets.dedup();
-        if let [only] = sets[..] {
-            return only;
-        }
-        let members = sets.into_iter().flat_map(|set| self.sets[set].iter().copied());
-        let targets: Vec<_> = members.filter(|&it| !std::mem::replace(&mut self.merged[it], true)).collect();
-        targets.iter().for_each(|&it| self.merged[it] = false);
-        self.intern(targets)
-    }
-
     fn union(&mut self, sets: impl IntoIterator<Item = SetId>) -> SetId {
-        sets.into_iter().fold(SetId::default(), |a, b| match (a, b) {
-            (SetId(0), set) | (set, SetId(0)) => set,
-            _ if a == b => a,
-            _ => self.unions.get(&(a, b)).copied().unwrap_or_else(|| {
-                let union = self.intern([&self.sets[a][..], &self.sets[b][..]].concat());
-                self.unions.insert((a, b), union);
-                union
-            }),
-        })
+        sets.into_iter().fold(SetId::default(), |a, b| self.sets.union(a, b))
     }
 
-    fn store(&mut self, store: &Store) {
-        let (holders, values) = (self.of_term[store.location.object], self.of_term[store.value]);
-        if values == SetId::default() || !self.stored.insert((holders, store.location.slot, values)) {
+    fn store(&mut self, location: Location, value: TermId) {
+        let (holders, values) = (self.of_term[location.object], self.of_term[value]);
+        if values == SetId::default() || !self.stored.insert((holders, location.slot, values)) {
             return;
         }
         for &holder in self.sets[holders].clone().iter() {
-            let key = (holder, store.location.slot);
+            let key = (holder, location.slot);
             let held = self.contents.get(&key).copied().unwrap_or_default();
             let grown = self.union([held, values]);
             if grown == held {
@@ -249,7 +241,7 @@ impl Objects {
             self.contents.insert(key, grown);
             self.grew = true;
             if let AbstractObject::Copy(root, _) = self.targets[holder] {
-                let key = (root, store.location.slot);
+                let key = (root, location.slot);
                 let grown =
                     self.union([self.contents_of_copies.get(&key).copied().unwrap_or_default(), values]);
                 self.contents_of_copies.insert(key, grown);
@@ -259,8 +251,7 @@ impl Objects {
 
     fn evaluate(&mut self, base: &Base, trace: &Trace, term: TermId) -> SetId {
         match trace.terms.get(term) {
-            Term::New(id) => self.intern(vec![self.ids[&AbstractObject::Made(id)]]),
-            Term::Select(_, a, b) => self.union([self.of_term[a], self.of_term[b]]),
+            Term::New(id) => self.sets.intern_sorted(&[self.ids[&AbstractObject::Made(id)]]),
             Term::Carried(id) => {
                 let carried = &trace.carried[id];
                 let sets: Vec<_> =
@@ -268,20 +259,12 @@ impl Objects {
                 self.union(sets)
             }
             Term::Copy(original, node) => self.copies(base, trace, self.of_term[original], node),
-            Term::Fixed(location) => self.load(base, trace, location),
-            Term::Load(id) => self.load(base, trace, trace.loads[id].location),
             Term::Unknown(id) => match trace.unknowns[id].kind {
-                UnknownKind::Among(ref objects) => self.among.get(objects).copied().unwrap_or_else(|| {
-                    let set = self.like(base, objects);
-                    self.among.insert(objects.clone(), set);
-                    set
-                }),
+                UnknownKind::Among(ref objects) => self.among(base, objects),
                 UnknownKind::Reached(object, ref frontier) => {
-                    let start = self.union(frontier.iter().map(|&it| self.of_term[it]).collect::<Vec<_>>());
-                    let all = self.like(base, &[object]);
-                    let mut targets = self.sets[all].to_vec();
-                    self.keep_reached(start, &mut targets);
-                    self.intern(targets)
+                    let start = self.sets.merge(frontier.iter().map(|&it| self.of_term[it]).collect());
+                    let candidates = self.among(base, &[object]);
+                    self.reached_among(start, candidates)
                 }
                 UnknownKind::Like(other) => self.of_term[other],
                 UnknownKind::Returned(scope, index) => trace.scopes[&scope]
@@ -294,29 +277,66 @@ impl Objects {
         }
     }
 
-    /// Keeps the targets that the set can lead to. An object from outside can lead to any.
-    fn keep_reached(&mut self, start: SetId, targets: &mut Vec<AbstractObjectId>) {
-        if self.holdings.is_empty() {
-            for (&(holder, _), &held) in &self.contents {
-                let (holder, held) =
-                    (self.root(holder), self.sets[held].iter().map(|&it| self.root(it)).collect::<Vec<_>>());
-                self.holdings.entry(holder).or_default().extend(held);
-            }
+    fn among(&mut self, base: &Base, objects: &[base::ObjectId]) -> SetId {
+        self.among.get(objects).copied().unwrap_or_else(|| {
+            let set = self.like(base, objects);
+            self.among.insert(objects.to_vec(), set);
+            set
+        })
+    }
+
+    /// The candidates that the set can lead to.
+    fn reached_among(&mut self, start: SetId, candidates: SetId) -> SetId {
+        if let Some(&known) = self.reached_among.get(&(start, candidates)) {
+            return known;
         }
         if !self.reached.contains_key(&start) {
-            let mut pending: Vec<_> = self.sets[start].iter().map(|&it| self.root(it)).collect();
-            let mut reached = FxHashSet::default();
-            while let Some(object) = pending.pop() {
-                if reached.insert(object) {
-                    pending.extend(self.holdings.get(&object).into_iter().flatten());
-                }
-            }
+            let reached = self.originals_reached_from(start);
             self.reached.insert(start, reached);
         }
-        let reached = &self.reached[&start];
-        if !reached.iter().any(|&it| matches!(self.targets[it], AbstractObject::Foreign(_))) {
-            targets.retain(|&it| reached.contains(&self.root(it)));
+        let kept = self.reached[&start].as_ref().map(|reached| {
+            Vec::from_iter(
+                self.sets[candidates].iter().copied().filter(|&it| reached.contains(&self.root(it))),
+            )
+        });
+        let set = kept.map_or(candidates, |kept| self.sets.intern_sorted(&kept));
+        self.reached_among.insert((start, candidates), set);
+        set
+    }
+
+    /// `None` if one is from outside, and so can lead to any.
+    fn originals_reached_from(&mut self, start: SetId) -> Option<FxHashSet<AbstractObjectId>> {
+        if self.holdings.is_empty() {
+            let mut cells: Vec<_> =
+                self.contents.iter().map(|(key, &held)| (self.root(key.0), held)).collect();
+            cells.sort_unstable();
+            cells.dedup();
+            for (holder, held) in cells {
+                let held = self.roots_of(held);
+                self.holdings.entry(holder).or_default().push(held);
+            }
         }
+        let (mut pending, mut seen) = (vec![self.roots_of(start)], FxHashSet::default());
+        let mut reached = FxHashSet::default();
+        while let Some(set) = pending.pop() {
+            for &object in self.sets[set].iter().filter(|&&object| reached.insert(object)) {
+                if let AbstractObject::Foreign(_) = self.targets[object] {
+                    return None;
+                }
+                pending
+                    .extend(self.holdings.get(&object).into_iter().flatten().filter(|&&it| seen.insert(it)));
+            }
+        }
+        Some(reached)
+    }
+
+    fn roots_of(&mut self, set: SetId) -> SetId {
+        self.roots.get(&set).copied().unwrap_or_else(|| {
+            let roots = self.sets[set].iter().map(|&it| self.root(it)).collect();
+            let roots = self.sets.intern(roots);
+            self.roots.insert(set, roots);
+            roots
+        })
     }
 
     /// The abstract objects that stand for objects of the shared analysis.
@@ -342,14 +362,14 @@ impl Objects {
                 None => targets.push(self.target(AbstractObject::Foreign(id))),
             }
         }
-        self.intern(targets)
+        self.sets.intern(targets)
     }
 
     fn copies(&mut self, base: &Base, trace: &Trace, originals: SetId, node: NodeId) -> SetId {
         self.copies.get(&(originals, node)).copied().unwrap_or_else(|| {
             let targets = self.sets[originals].clone();
             let copies = targets.iter().map(|&target| self.copy(base, trace, target, node)).collect();
-            let copies = self.intern(copies);
+            let copies = self.sets.intern(copies);
             self.copies.insert((originals, node), copies);
             copies
         })
@@ -383,17 +403,17 @@ impl Objects {
         copy
     }
 
-    fn load(&mut self, base: &Base, trace: &Trace, location: Location) -> SetId {
-        let key = (self.of_term[location.object], location.slot);
+    fn load(&mut self, base: &Base, trace: &Trace, object: TermId, slot: Slot) -> SetId {
+        let key = (self.of_term[object], slot);
         if let Some(&set) = self.loaded.get(&key) {
             return set;
         }
-        let mut found = Vec::new();
+        let mut found = Vec::with_capacity(2 * self.sets[key.0].len());
         for &holder in self.sets[key.0].clone().iter() {
-            found.push(self.held_by(base, holder, location.slot));
-            found.push(self.inherited_by(base, trace, holder, location.slot));
+            found.push(self.held_by(base, holder, slot));
+            found.push(self.inherited_by(base, trace, holder, slot));
         }
-        let set = self.merge(found);
+        let set = self.sets.merge(found);
         self.loaded.insert(key, set);
         set
     }
@@ -408,11 +428,14 @@ impl Objects {
             return SetId::default();
         };
         let of_copies = self.contents_of_copies.get(&(root, slot)).copied().unwrap_or_default();
-        let held = match self.originals(holder) {
-            Some(originals) => originals.into_iter().map(|it| self.held_by(base, it, slot)).collect(),
+        if !self.sources.contains_key(&holder) {
+            self.sources.insert(holder, self.originals(holder).map(Rc::from));
+        }
+        let held = match self.sources[&holder].clone() {
+            Some(originals) => originals.iter().map(|&it| self.held_by(base, it, slot)).collect(),
             None => vec![self.held_by(base, root, slot), of_copies],
         };
-        let held = self.merge(held);
+        let held = self.sets.merge(held);
         let set = if let Ty::Ref(_) = ty { self.copies(base, trace, held, node) } else { held };
         self.inherited.insert((holder, slot), set);
         set
@@ -429,7 +452,8 @@ impl Objects {
             let is_untraced = self.untraced.contains(&object);
             let is_stored_unseen =
                 |&id: &_| is_untraced || base.object(id).made_at.is_none() || is_exception(base, id);
-            let unseen = self.like(base, &given.iter().copied().filter(is_stored_unseen).collect::<Vec<_>>());
+            let unseen =
+                self.among(base, &given.iter().copied().filter(is_stored_unseen).collect::<Vec<_>>());
             held = self.union([held, unseen]);
         }
         held
