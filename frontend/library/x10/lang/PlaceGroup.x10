@@ -29,7 +29,14 @@ public abstract class PlaceGroup implements Iterable[Place] {
 
     /** Runs a copy of the closure at every member, and waits for all. */
     public def broadcastFlat(body:()=>void):void {
-        finish for (i in 0..(numPlaces() - 1)) at (this(i)) async body();
+        var failure:Exception = null;
+        finish try {
+            for (i in 0..(numPlaces() - 1)) at (this(i)) async body();
+        } catch (e:Exception) {
+            // It is from copying the closure, so the caller gets it as it is, and not among the activities'.
+            failure = e;
+        }
+        if (failure != null) throw failure;
     }
 
     /** The same as `broadcastFlat(body)`: places do not fail. */
