@@ -22,11 +22,7 @@ BARRIERS: tuple[str, ...] = ("whole", "precise")
 # Kernels in which cores read what they or others have had before a barrier.
 SHARING: tuple[str, ...] = ("Sor", "Barrier", "MergeSort", "MatMul", "Crypt")
 POLICIES: tuple[str, ...] = ("buffer", "through", "release")
-# Stencils, dense loops on bytes, gathers, and short inner loops.
-TIMED: tuple[Path, ...] = (
-    *(KERNELS / f"{name}.x10" for name in ("Sor", "Heat", "SparseMatVec")),
-    *(KERNELS.parent / "workloads" / f"{name}.x10" for name in ("Seismic", "Motion", "PageRank", "Spectral")),
-)
+TIMED: tuple[Path, ...] = (*sorted(KERNELS.glob("*.x10")), *sorted((KERNELS.parent / "workloads").glob("*.x10")))
 TRAFFIC_CORES: int = 8
 SIMULATED: str = "Simulated machine, not hardware"
 # Dirties `bytes` bytes in `parts` runs, and releases them. The runs differ in length, so none share a transfer.
