@@ -25,6 +25,7 @@ mod runs;
 mod scatter;
 mod seal;
 mod stage;
+mod streams;
 mod strings;
 mod strips;
 mod sweeps;

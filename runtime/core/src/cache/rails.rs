@@ -6,7 +6,7 @@ use xten_abi::layout::ELEMENTS;
 use super::core::Session;
 use super::extents::Extent;
 use super::memory::{FRAME, GRANULE, covering};
-use super::strips::Elements;
+use super::verify::Elements;
 use crate::machine::Transfer;
 use crate::object::Object;
 

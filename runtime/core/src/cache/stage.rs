@@ -16,7 +16,7 @@ use super::blocks::{Blocks, room};
 use super::core::Session;
 use super::counts::Count;
 use super::memory::{FRAME, LINE, covering, frames, members};
-use super::strips::{hull, is_sparse, may_stray, writes};
+use super::streams::{hull, is_sparse, may_stray, writes};
 use crate::machine::{REGION, Transfer, cost};
 
 /// A larger ring would outgrow the caches of a processor that runs this.

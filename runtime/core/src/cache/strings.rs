@@ -11,6 +11,7 @@ use xten_abi::string::{self, CHUNK};
 use super::core::Session;
 use super::entries::with_session;
 use super::memory::{FRAME, GRANULE, covering};
+use super::verify::Elements;
 use crate::machine::{Transfer, cost};
 use crate::object::Object;
 use crate::scheduler::Fiber;
@@ -145,12 +146,7 @@ pub fn string_from_rail(fiber: &Fiber, rail: Object, index: usize, count: usize)
         let start = rail.address() + ELEMENTS as usize + index * width;
         let range = start..start + count * width;
         session.fetch_for_service(covering(range.clone()));
-        session.verify_elements(
-            rail,
-            range.clone(),
-            super::strips::Elements::Read,
-            session.core.memory.delta,
-        );
+        session.verify_elements(rail, range.clone(), Elements::Read, session.core.memory.delta);
         let room = short.get_mut(..range.len().div_ceil(2)).unwrap_or_else(|| {
             long.resize(range.len().div_ceil(2), 0);
             &mut long

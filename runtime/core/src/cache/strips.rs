@@ -12,12 +12,11 @@ use xten_abi::layout::ELEMENTS;
 
 use super::core::{Core, EVERYTHING, Session};
 use super::counts::Count;
-use super::extents::Extent;
 use super::marks::MOST_MARKED_BYTES;
 use super::memory::{FRAME, GRANULE, LINE, bits_of, covering, frames, members};
-use super::verify::Accessor;
+use super::streams::{ANY_OFFSET, addresses, extent, hull, is_sparse, may_stray, pieces, writes};
+use super::verify::Elements;
 use crate::machine::Transfer;
-use crate::object::Object;
 
 /// A shorter strip would cost more than the tests that it saves.
 const FEWEST_ITERATIONS: usize = 4;
@@ -47,62 +46,6 @@ impl Default for Strip {
     fn default() -> Self {
         Self { number: 1, iterations: 0, streams: 0, written: 0, reserved: 0, staged: 0 }
     }
-}
-
-pub fn writes(stream: &Stream) -> bool {
-    matches!(stream.access, Access::MayWrite | Access::Write | Access::Overwrite)
-}
-
-/// Whether its rail may be null, and its elements out of bounds.
-pub fn may_stray(stream: &Stream) -> bool {
-    matches!(stream.access, Access::MayRead | Access::MayWrite)
-}
-
-/// Whether its iterations lie so far apart that each is fetched by itself.
-#[inline(always)]
-pub fn is_sparse(stream: &Stream) -> bool {
-    stream.stride.unsigned_abs() as usize > stream.bytes as usize + LINE
-}
-
-/// The offsets that some iterations access, first to last.
-#[inline(always)]
-pub fn hull(stream: &Stream, iterations: Range<usize>) -> Range<i64> {
-    let [first, last] = [iterations.start, iterations.end - 1]
-        .map(|at| stream.offset.wrapping_add((at as i64).wrapping_mul(stream.stride)));
-    first.min(last)..first.max(last).wrapping_add(stream.bytes.into())
-}
-
-#[inline(always)]
-fn addresses(stream: &Stream, offsets: Range<i64>) -> Range<usize> {
-    stream.rail + offsets.start as usize..stream.rail + offsets.end as usize
-}
-
-/// Visits the ranges that cover what a stream accesses within the offsets `bounds`.
-#[inline(always)]
-fn pieces(stream: &Stream, iterations: usize, bounds: Range<i64>, mut visit: impl FnMut(Range<usize>)) {
-    let (count, step) = if is_sparse(stream) { (iterations, 1) } else { (1, iterations) };
-    for first in 0..count {
-        let offsets = hull(stream, first..first + step);
-        let offsets = offsets.start.max(bounds.start)..offsets.end.min(bounds.end);
-        if !offsets.is_empty() {
-            visit(addresses(stream, offsets));
-        }
-    }
-}
-
-const ANY_OFFSET: Range<i64> = 0..i64::MAX;
-
-/// What a stream writes.
-#[inline(always)]
-fn extent(stream: &Stream, iterations: usize) -> Extent {
-    let all = addresses(stream, hull(stream, 0..iterations));
-    let (stride, bytes) = (stream.stride.unsigned_abs() as usize, stream.bytes as usize);
-    let runs = if stride <= bytes || iterations == 1 {
-        Transfer::contiguous(all.start, 0, all.len())
-    } else {
-        Transfer { home: all.start, local: 0, bytes, stride, count: iterations }
-    };
-    Extent { rail: stream.rail, runs, group: stream.group }
 }
 
 /// What a strip needs before it can run. The sets have a bit for each stream.
@@ -507,61 +450,4 @@ impl Session<'_> {
             }
         }
     }
-
-    #[cold]
-    fn verify_opening(&mut self, streams: usize, iterations: usize) {
-        for wanted in [Elements::Read, Elements::BeingWritten] {
-            for index in 0..streams {
-                let stream = self.core.view.streams[index];
-                if stream.access != Access::MayWrite && writes(&stream) == (wanted == Elements::BeingWritten)
-                {
-                    self.verify_stream(&stream, iterations, wanted);
-                }
-            }
-        }
-    }
-
-    fn verify_stream(&mut self, stream: &Stream, iterations: usize, kind: Elements) {
-        // SAFETY: a stream's rail is null, or an object that the loop holds.
-        let Some(rail) = (unsafe { Object::at(stream.rail) }) else { return };
-        self.accessor = Accessor { site: stream.site, ..self.accessor };
-        let end = i64::from(ELEMENTS) + (rail.length() * rail.class().bytes as usize) as i64;
-        let is_dense = stream.stride.unsigned_abs() <= stream.bytes.into();
-        let (count, step) = if is_dense { (1, iterations) } else { (iterations, 1) };
-        for first in 0..count {
-            let offsets = hull(stream, first..first + step);
-            let inside = offsets.start.max(ELEMENTS.into())..offsets.end.min(end);
-            assert!(may_stray(stream) || inside == offsets, "a stream leaves its rail");
-            if !inside.is_empty() {
-                self.verify_elements(rail, addresses(stream, inside), kind, stream.to_copy);
-            }
-        }
-    }
-
-    /// `to_copy` is the distance from their homes to the copies that compiled code uses.
-    pub fn verify_elements(&mut self, rail: Object, range: Range<usize>, kind: Elements, to_copy: usize) {
-        let Some(verifier) = &mut self.verifier else { return };
-        let class = rail.class();
-        for element in range.step_by(class.bytes as usize) {
-            for slot in class.slots.iter() {
-                let (address, bytes) = (element + slot.offset as usize, slot.kind.bytes());
-                let copy = address.wrapping_add(to_copy) as *mut u8;
-                match kind {
-                    Elements::Read => verifier.read(self.core, self.accessor, (rail, address), copy, bytes),
-                    Elements::BeingWritten => verifier.write(self.core, self.accessor, address, None),
-                    Elements::Written => {
-                        verifier.write(self.core, self.accessor, address, Some((copy, bytes)))
-                    }
-                }
-            }
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Elements {
-    Read,
-    /// Their values are not known until the strip ends.
-    BeingWritten,
-    Written,
 }

@@ -5,6 +5,7 @@
 //! [happens before](order) a read, the read must give that write's value. It compares the very bits that
 //! compiled code is about to read, so it relies on nothing that the cache says of itself.
 
+mod elements;
 mod order;
 
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard};
@@ -18,6 +19,7 @@ use super::memory::{self, GRANULE, LINE};
 use crate::machine::Transfer;
 use crate::object::{Object, class_name, has_elements};
 use crate::{exit, heap, program, trace};
+pub use elements::Elements;
 use order::{Interval, Order};
 
 pub fn lock() -> MutexGuard<'static, Verifier> {
