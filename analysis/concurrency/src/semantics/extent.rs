@@ -22,6 +22,8 @@ pub(crate) struct Extent {
     pub is_sure: bool,
     /// It is never negative, whatever the sizes are.
     pub is_natural: bool,
+    /// It comes from a `>>>` of a size, and is huge if that size is negative.
+    pub may_be_huge: bool,
 }
 
 /// The least and the greatest value of an integer type.
@@ -31,11 +33,12 @@ pub(crate) fn limits(ty: Ty) -> (i128, i128) {
 }
 
 impl Extent {
-    pub const SIZE: Self = Self { low: -SMALL, high: SMALL, is_sure: false, is_natural: false };
+    pub const SIZE: Self =
+        Self { low: -SMALL, high: SMALL, is_sure: false, is_natural: false, may_be_huge: false };
     pub const LENGTH: Self = Self { low: 0.0, is_natural: true, ..Self::SIZE };
 
     pub fn between(low: f64, high: f64) -> Self {
-        Self { low, high, is_sure: true, is_natural: low >= 0.0 }
+        Self { low, high, is_sure: true, is_natural: low >= 0.0, may_be_huge: false }
     }
 
     pub fn exactly(value: i128) -> Self {
@@ -72,7 +75,14 @@ impl Extent {
 
     fn combined(self, other: Self, low: f64, high: f64, is_natural: bool) -> Self {
         let is_sure = self.is_sure && other.is_sure;
-        Self { low, high, is_sure, is_natural: is_natural || (is_sure && low >= 0.0) }.rounded_outwards()
+        Self {
+            low,
+            high,
+            is_sure,
+            is_natural: is_natural || (is_sure && low >= 0.0),
+            may_be_huge: self.may_be_huge || other.may_be_huge,
+        }
+        .rounded_outwards()
     }
 
     /// A large bound may have been rounded inwards, which a subtraction would show.
@@ -129,7 +139,13 @@ impl Extent {
             self
         };
         let most = limit.magnitude();
-        Self { low: if self.is_natural { 0.0 } else { -most }, high: most, is_sure: limit.is_sure, ..self }
+        Self {
+            low: if self.is_natural { 0.0 } else { -most },
+            high: most,
+            is_sure: limit.is_sure,
+            may_be_huge: limit.may_be_huge,
+            ..self
+        }
     }
 
     /// Of any combination of the bits of the two.

@@ -75,7 +75,7 @@ pub(crate) fn unary<I: Integers>(terms: &mut I, op: UnaryOp, from: Ty, to: Ty, a
     let (source, target) = (limits(from), limits(to));
     match op {
         UnaryOp::Convert | UnaryOp::Bitcast if target.0 <= source.0 && source.1 <= target.1 => a.clone(),
-        UnaryOp::Convert | UnaryOp::Bitcast => arithmetic.fit(a.clone()),
+        UnaryOp::Convert | UnaryOp::Bitcast => arithmetic.drop_high_bits(a.clone()),
         UnaryOp::Neg => {
             let zero = arithmetic.terms.constant(0);
             let negated = arithmetic.exact(Exact::Subtract, &zero, a);
@@ -187,6 +187,15 @@ impl<I: Integers> Arithmetic<'_, I> {
         }
     }
 
+    /// Likewise for a conversion or a shift, by which a program can take the low bits of a huge value on purpose.
+    fn drop_high_bits(&mut self, number: I::Number) -> I::Number {
+        if self.terms.extent(&number).may_be_huge {
+            self.by_constant(Exact::Wrap(self.ty), &number, 0)
+        } else {
+            self.fit(number)
+        }
+    }
+
     /// Only the least value divided by -1 leaves the type.
     fn divide(&mut self, a: &I::Number, b: &I::Number) -> I::Number {
         let quotient = self.exact(Exact::Divide, a, b);
@@ -214,7 +223,7 @@ impl<I: Integers> Arithmetic<'_, I> {
         }
         let count = if extent.is_sure && extent.is_natural && extent.high < width as f64 {
             count.clone()
-        } else if !extent.is_sure && !extent.is_wide(Ty::I32) {
+        } else if !extent.is_sure && !extent.is_wide(Ty::I32) && !extent.may_be_huge {
             self.terms.assume_no_overflow();
             count.clone()
         } else {
@@ -227,7 +236,7 @@ impl<I: Integers> Arithmetic<'_, I> {
         let (power, extent) = (self.power(count), self.terms.extent(a));
         if op == BinaryOp::Shl {
             let product = self.exact(Exact::Multiply, a, &power);
-            return self.fit(product);
+            return self.drop_high_bits(product);
         }
         if op == BinaryOp::Shr || self.ty.is_unsigned() || extent.is_natural {
             return self.exact(Exact::FloorDivide, a, &power);
@@ -235,9 +244,9 @@ impl<I: Integers> Arithmetic<'_, I> {
         let unsigned = self.by_constant(Exact::AddIfNegative, a, 1 << self.width());
         let shifted = self.exact(Exact::FloorDivide, &unsigned, &power);
         match self.terms.as_constant(&power) {
-            // The midpoint of two indices is an index, whatever it would be for a negative sum.
+            // The midpoint of two indices is an index.
             Some(2..) if !extent.is_sure && !extent.is_wide(self.ty) => {
-                self.terms.with_extent(shifted, Extent::LENGTH)
+                self.terms.with_extent(shifted, Extent { may_be_huge: true, ..Extent::LENGTH })
             }
             Some(2..) => shifted,
             _ => self.by_constant(Exact::Wrap(self.ty), &shifted, 0),

@@ -99,11 +99,8 @@ impl Machine<'_> {
             Collector => self.forbid_in_initialiser().map(|()| scope.collector.0)?,
             CollectorPlace => Datum::long(scope.collector.1.into()),
             ImplicitClock => Datum::Object(scope.implicit_clock.object()?),
-            Serialize | SerializedBytes | DeserializeFrom | Deserialize | StreamReads | StreamMayRead
-            | StreamMayWrite | StreamWrites | StreamOverwrites | StreamCopy | StreamMarks | OpenStrip
-            | LocalCopy | CloseStrip | Gather | Gathered => {
-                return Err(Stop::Abandoned);
-            }
+            // A run that is abandoned shows nothing, so a new intrinsic needs no case here.
+            _ => return Err(Stop::Abandoned),
         })
     }
 

@@ -520,7 +520,8 @@ impl Encoder<'_, '_> {
         if request.sort != Sort::Reference || request.synchronized || self.wants(Detail::Everything) {
             parts.push(self.in_range(iteration, IterationId::ROOT));
         }
-        if request.synchronized {
+        // What copies the value, as `at` does, need not synchronize.
+        if request.synchronized && !matches!(route, Route::Copied(_)) {
             parts.push(self.read_from(ReadsFrom::Store(id, iteration)));
             parts.push(self.all_of(store.at.known.awaited, Conditions::NONE, 3, iteration));
         }

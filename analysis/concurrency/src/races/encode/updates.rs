@@ -5,7 +5,7 @@ use xten_omega::Linear;
 use super::loads::ReadsFrom;
 use super::{Encoder, IterationId};
 use crate::races::formula::{FormulaId, TRUE};
-use crate::races::term::{Conditions, Term, TermId};
+use crate::races::term::{Conditions, Slot, Term, TermId};
 use crate::races::trace::*;
 
 /// The numbers from `first` to just before `first + amount`, which one update of a variable passed over.
@@ -14,7 +14,7 @@ pub struct Ticket {
     load: LoadId,
     iteration: Vec<Linear>,
     /// The variable, and the stretch of the run in which it is not set back.
-    dispenser: (Option<NodeId>, Vec<Linear>),
+    dispenser: ((Slot, Option<NodeId>), Vec<Linear>),
     first: Linear,
     amount: Linear,
     not_taken: FormulaId,
@@ -76,7 +76,7 @@ impl Encoder<'_, '_> {
         let ticket = Ticket {
             load: id,
             iteration: self.coordinates(iteration),
-            dispenser: (round, address),
+            dispenser: ((load.location.slot, round), address),
             first: value.clone() * direction,
             amount: self.number(amount, iteration) * direction,
             not_taken: self.condition(taken, iteration, false),

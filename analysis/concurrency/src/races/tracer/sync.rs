@@ -185,7 +185,7 @@ impl<'a> Tracer<'a> {
     }
 
     /// Any release can make the stores of a critical section visible, and not only its end.
-    fn publish_stores(&mut self) {
+    pub(super) fn publish_stores(&mut self) {
         let now = self.tick();
         for id in self.unreleased.drain(..) {
             let store = &mut self.trace.stores[id];

@@ -72,6 +72,7 @@ impl Tracer<'_> {
             is_of_places,
         };
         self.trace.collectives.push(call);
+        self.publish_stores();
         // At a place that is no member, it throws.
         if is_of_places && !call.is_world {
             self.assume_here(Assumption::ChecksPass);

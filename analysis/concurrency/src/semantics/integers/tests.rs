@@ -121,7 +121,8 @@ impl Expressions {
         let Const::Int(_, bits) = folded? else { return None };
         let value = value_of(ty, bits);
         assert!(term.value.is_none_or(|found| found == value), "{ty:?} {shown} gives {term:?}, not {value}");
-        let (slack, Extent { low, high, is_sure, is_natural }) = (value.abs() as f64 * 1e-12, term.extent);
+        let (slack, Extent { low, high, is_sure, is_natural, .. }) =
+            (value.abs() as f64 * 1e-12, term.extent);
         assert!(
             !is_sure || (low - slack..=high + slack).contains(&(value as f64)),
             "{ty:?} {shown}: {value} {term:?}"

@@ -8,6 +8,7 @@ use xten_source::Name;
 
 use super::objects::StmtId;
 use super::{ActivityId, Slot, Tracer};
+use crate::base::InstanceId;
 use crate::ledger::Assumption;
 use crate::semantics::extent::{Extent, limits};
 use crate::semantics::inputs::Input;
@@ -31,10 +32,10 @@ pub(super) enum Function {
     Slot(Slot),
     /// Of an unknown identity: whether it has the class.
     Instance(ClassId),
-    /// Of an unknown identity: which of several candidates it is.
-    Selector,
+    /// Of an unknown identity: which of these candidates it is.
+    Selector(Vec<Object>),
     /// Of an unknown identity: which of the targets of a call its class has.
-    Class(StmtId),
+    Class(StmtId, InstanceId),
     /// Of an unknown identity: a coordinate of its index.
     Coordinate(usize),
     /// Of an index: what a havocked location that never changes holds.

@@ -246,7 +246,8 @@ impl<'a> Tracer<'a> {
                 Leaf::Number(_) if leaf.as_constant() == Some(0) => Vec::new(),
                 Leaf::Number(identity) => {
                     let possible = self.targets_of_unknown(stmt, selector, args[0]);
-                    let choice = self.apply(Function::Class(stmt.into()), [identity.clone()]);
+                    let choice =
+                        self.apply(Function::Class(stmt.into(), self.frame.instance), [identity.clone()]);
                     let parts = self.parts(&choice, possible.len() + usize::from(outside.is_some()));
                     possible.into_iter().zip(parts).collect::<Vec<_>>()
                 }

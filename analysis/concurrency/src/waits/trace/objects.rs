@@ -178,7 +178,9 @@ impl Tracer<'_> {
         if others || leaves.is_empty() {
             leaves.push(Leaf::Number(identity.clone()));
         }
-        let selector = self.apply(Function::Selector, [identity.clone()]);
+        let named =
+            leaves.iter().filter_map(|leaf| if let Leaf::Ref(it) = leaf { Some(it.object) } else { None });
+        let selector = self.apply(Function::Selector(named.collect()), [identity.clone()]);
         let object = self.one_of(&selector, leaves);
         let is_null = self.logic.equal(identity, 0);
         if object.refs().next().is_none() {
