@@ -22,7 +22,7 @@ fn a_new_access_is_reported_however_many_are_recorded() {
     for count in [1, 30] {
         let old: Vec<String> = (0..count).map(|step| format!("sums({step}) += i;")).collect();
         let project = recorded(&program(&old));
-        for new in ["Console.OUT.println(sums(i - 1));", "sums(i - 1) = 0;"] {
+        for new in ["Console.OUT.println(sums(i - 1));", "sums(i - 1) = 0;", "sums(0) = 7;"] {
             project.write("Main.x10", program(&[old.clone(), vec![new.into()]].concat()));
             let shown = project.xten("check --baseline known.json").exits(1).out;
             assert!(shown.contains(&format!("Main.x10:{}", count + 5)), "{shown}");

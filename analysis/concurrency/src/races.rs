@@ -11,15 +11,18 @@
 //! It looks for the *first* race of a run, and so may assume that everything before it was race-free.
 
 mod collectives;
+mod confinement;
 mod encode;
 mod formula;
 pub(crate) mod knowledge;
+mod lists;
 pub(crate) mod objects;
 mod owners;
 pub(crate) mod pairs;
 mod print;
 pub(crate) mod query;
 mod replay;
+mod sentinels;
 mod shapes;
 mod solver;
 pub(crate) mod stated;
@@ -69,6 +72,7 @@ pub(crate) fn find<'a>(
     let mut trace =
         if options.print_trace == Some(Traced::Races) { print::print(&known) } else { String::new() };
     let (work, accesses) = (known.work, known.trace.accesses.len() as u64);
+    sentinels::bound_scans(&mut known);
     teams::check_callers(&mut known);
     let used: Vec<_> =
         facts.iter().filter(|(fact, sites)| stated::state(&mut known, sites, fact.property)).collect();

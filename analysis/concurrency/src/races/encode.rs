@@ -5,6 +5,7 @@ mod blocks;
 mod carried;
 mod conditions;
 mod contents;
+mod counts;
 mod invariants;
 mod iterations;
 mod loads;
@@ -150,6 +151,8 @@ pub struct Encoder<'e, 'a> {
     proving: NodeId,
     /// Nothing is said of a choice between numbers that is made before this.
     pub opaque_before: Time,
+    /// The loops that start after this are counted from zero, which spares their bounds.
+    pub bounds_until: Time,
     fuel: u32,
 }
 
@@ -180,6 +183,7 @@ impl<'e, 'a> Encoder<'e, 'a> {
             missed: None,
             proving: NodeId::ROOT,
             opaque_before: 0,
+            bounds_until: Time::MAX,
             fuel: FUEL,
         }
     }

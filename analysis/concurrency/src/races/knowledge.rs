@@ -10,7 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::{Program, SecondaryMap};
 
 use super::encode::{Invariants, KnownSources};
+use super::lists::{DistinctList, distinct_list};
 use super::objects::{AbstractObject, AbstractObjectId, Objects, SetId};
+use super::sentinels::ScanLimit;
 use super::term::{Location, Op, Slot, Sort, Term, TermId, zero};
 use super::trace::*;
 use crate::Property;
@@ -37,12 +39,14 @@ pub struct Knowledge<'a> {
     /// All that the search has done, in steps of about the cost of comparing two accesses.
     pub steps: u64,
     pub invariants: FxHashMap<CarriedId, Rc<Invariants>>,
+    pub scan_limits: FxHashMap<NodeId, ScanLimit>,
     /// What the user has stated of the rails that some loads read, and what is tried for a hint.
     pub stated: FxHashSet<(LoadId, Property)>,
     pub sources: KnownSources,
     canonical: FxHashMap<TermId, TermId>,
     pub shared_between_owners: Option<FxHashSet<AbstractObjectId>>,
     sorted: FxHashMap<AbstractObjectId, Option<Time>>,
+    lists: FxHashMap<SetId, Option<DistinctList>>,
     sequences: FxHashMap<CarriedId, Option<Time>>,
     seen: FxHashMap<LookupKey, TermId>,
     /// For a term that was made here, a term of the trace that can be all the same objects.
@@ -85,11 +89,13 @@ impl<'a> Knowledge<'a> {
             objects,
             steps: 0,
             invariants: FxHashMap::default(),
+            scan_limits: FxHashMap::default(),
             stated: FxHashSet::default(),
             sources: KnownSources::default(),
             canonical: FxHashMap::default(),
             shared_between_owners: None,
             sorted: FxHashMap::default(),
+            lists: FxHashMap::default(),
             sequences: FxHashMap::default(),
             seen: FxHashMap::default(),
             proxies: SecondaryMap::new(),
@@ -139,6 +145,11 @@ impl<'a> Knowledge<'a> {
         self.program.functions[function].model.is_some_and(xten_ir::Model::computes_sizes)
     }
 
+    /// Whether the loop is a scan with a limit, or the loop around one. Its limits say more than its steps would.
+    pub fn is_partition(&self, scope: NodeId) -> bool {
+        self.scan_limits.keys().any(|&scan| scan == scope || self.trace.nodes[scan].parent == scope)
+    }
+
     /// What is stated or derived of the rail that the load reads.
     pub fn properties_of(&mut self, id: LoadId) -> Vec<Property> {
         let load = self.trace.loads[id];
@@ -156,7 +167,23 @@ impl<'a> Knowledge<'a> {
             properties
                 .extend(self.sorted[&rail].filter(|&time| time < load.at.time).map(|_| Property::Sorted));
         }
+        if !properties.contains(&Property::Distinct) {
+            properties.extend(self.list_read_by(id).map(|_| Property::Distinct));
+        }
         properties
+    }
+
+    pub fn list_read_by(&mut self, id: LoadId) -> Option<DistinctList> {
+        let location = Some(self.trace.loads[id].location).filter(|it| it.slot == Slot::Element(0))?;
+        let rails = self.target_set(location.object);
+        if !self.lists.contains_key(&rails) {
+            // The search for it can read the list too.
+            self.lists.insert(rails, None);
+            let targets = self.targets(location.object).to_vec();
+            let list = distinct_list(self, &targets);
+            self.lists.insert(rails, list);
+        }
+        self.lists[&rails]
     }
 
     /// When the last of what decides a loop's variable in each iteration is born, if that is before the loop.
@@ -221,6 +248,10 @@ impl<'a> Knowledge<'a> {
             }
             _ => term,
         };
+        // An outer loop's variable is constant only if the inner loop's is already known to be.
+        if matches!(kind, Term::Carried(_) | Term::Load(_)) {
+            self.canonical.insert(term, simpler);
+        }
         let simpler = self.canonical(simpler);
         self.canonical.insert(term, simpler);
         simpler

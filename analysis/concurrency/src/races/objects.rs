@@ -2,6 +2,7 @@
 //!
 //! This only narrows down what the solver is asked.
 
+mod reach;
 mod sets;
 mod stores;
 
@@ -86,10 +87,7 @@ pub struct Objects {
     loaded: FxHashMap<(SetId, Slot), SetId>,
     inherited: FxHashMap<(AbstractObjectId, Slot), SetId>,
     sources: FxHashMap<AbstractObjectId, Option<Rc<[AbstractObjectId]>>>,
-    /// As of this round: what each original or its copies hold, and the originals that each set leads to.
-    holdings: FxHashMap<AbstractObjectId, Vec<SetId>>,
-    reached: FxHashMap<SetId, Option<FxHashSet<AbstractObjectId>>>,
-    reached_among: FxHashMap<(SetId, SetId), SetId>,
+    reach: reach::Reach,
     among: FxHashMap<Vec<base::ObjectId>, SetId>,
     /// The results of any round.
     roots: FxHashMap<SetId, SetId>,
@@ -115,9 +113,7 @@ impl Objects {
             objects.loaded.clear();
             objects.inherited.clear();
             objects.sources.clear();
-            objects.reached_among.clear();
-            objects.holdings.clear();
-            objects.reached.clear();
+            objects.reach = Default::default();
             objects.among.clear();
             // Going in the order of the program, most references are complete after one round.
             let mut stores = stores.iter().peekable();
@@ -283,51 +279,6 @@ impl Objects {
             self.among.insert(objects.to_vec(), set);
             set
         })
-    }
-
-    /// The candidates that the set can lead to.
-    fn reached_among(&mut self, start: SetId, candidates: SetId) -> SetId {
-        if let Some(&known) = self.reached_among.get(&(start, candidates)) {
-            return known;
-        }
-        if !self.reached.contains_key(&start) {
-            let reached = self.originals_reached_from(start);
-            self.reached.insert(start, reached);
-        }
-        let kept = self.reached[&start].as_ref().map(|reached| {
-            Vec::from_iter(
-                self.sets[candidates].iter().copied().filter(|&it| reached.contains(&self.root(it))),
-            )
-        });
-        let set = kept.map_or(candidates, |kept| self.sets.intern_sorted(&kept));
-        self.reached_among.insert((start, candidates), set);
-        set
-    }
-
-    /// `None` if one is from outside, and so can lead to any.
-    fn originals_reached_from(&mut self, start: SetId) -> Option<FxHashSet<AbstractObjectId>> {
-        if self.holdings.is_empty() {
-            let mut cells: Vec<_> =
-                self.contents.iter().map(|(key, &held)| (self.root(key.0), held)).collect();
-            cells.sort_unstable();
-            cells.dedup();
-            for (holder, held) in cells {
-                let held = self.roots_of(held);
-                self.holdings.entry(holder).or_default().push(held);
-            }
-        }
-        let (mut pending, mut seen) = (vec![self.roots_of(start)], FxHashSet::default());
-        let mut reached = FxHashSet::default();
-        while let Some(set) = pending.pop() {
-            for &object in self.sets[set].iter().filter(|&&object| reached.insert(object)) {
-                if let AbstractObject::Foreign(_) = self.targets[object] {
-                    return None;
-                }
-                pending
-                    .extend(self.holdings.get(&object).into_iter().flatten().filter(|&&it| seen.insert(it)));
-            }
-        }
-        Some(reached)
     }
 
     fn roots_of(&mut self, set: SetId) -> SetId {

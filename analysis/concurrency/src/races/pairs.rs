@@ -288,7 +288,9 @@ impl PairSearch<'_, '_> {
     /// It comes last and adds no cause, so the findings are the same without it.
     fn find_participants(&mut self) {
         let suspects = self.suspects.take().filter(|_| !self.causes.is_empty());
-        for Suspect { accesses, overlap, targets, key } in suspects.into_iter().flatten() {
+        let Some(suspects) = suspects else { return };
+        self.known.trace.repeated_accesses.sort_by_key(|it| it.0);
+        for Suspect { accesses, overlap, targets, key } in suspects {
             // Too many doubts about an `async` end the search for its other causes.
             let is_cut_short = self.doubts.get(&key.0).is_some_and(|&doubts| doubts >= MOST_DOUBTS);
             let of_same_spawn = || self.causes.keys().position(|other| is_cut_short && other.0 == key.0);
@@ -400,14 +402,18 @@ impl PairSearch<'_, '_> {
     }
 }
 
-/// The user's statements on the way from where the two paths part to the access.
+/// The user's statements on the way from where the two paths part to the access, or to a repeat of it.
 fn participants(known: &Knowledge, access: &Access, overlap: Overlap) -> Vec<SiteId> {
     let trace = &known.trace;
     let shared = trace.nodes[overlap.common].origin.frame;
     let caller = |origin: &Origin| trace.frames[origin.frame].call.filter(|_| origin.frame != shared);
     let nodes = trace.ancestors(access.at.node, overlap.common).map(|node| &trace.nodes[node]);
     let spawns = nodes.filter(|node| matches!(node.kind, NodeKind::Async { .. })).map(|node| node.origin);
-    let origins = std::iter::successors(Some(access.at.origin), caller).chain(spawns);
+    let repeats =
+        &trace.repeated_accesses[trace.repeated_accesses.partition_point(|it| it.0 < access.at.time)..];
+    let statements =
+        repeats.iter().take_while(|it| it.0 == access.at.time).map(|it| it.1).chain([access.at.origin]);
+    let origins = statements.flat_map(|it| std::iter::successors(Some(it), caller)).chain(spawns);
     origins.map(|origin| known.user_origin(origin).site).collect()
 }
 

@@ -1,10 +1,13 @@
 //! Whether two accesses that may run in parallel race.
 
-use rustc_hash::FxHashMap;
+mod parts;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use xten_ir::SiteId;
 use xten_omega::Linear;
 use xten_source::Name;
 
+use super::confinement::Confinement;
 use super::encode::{Detail, Encoder, IterationId, Side};
 use super::formula::{FALSE, FormulaId, GUESS, TRUE};
 use super::knowledge::Knowledge;
@@ -86,6 +89,10 @@ pub struct Queries {
     simple: FxHashMap<TermId, bool>,
     /// For each `async`, how many of its pairs were left undecided.
     defeats: FxHashMap<SiteId, u32>,
+    confinement: Confinement,
+    different_objects: FxHashMap<Comparison, bool>,
+    /// The `async`s for which it has paid to ask about the objects alone. That is then asked first.
+    has_own_objects: FxHashSet<SiteId>,
 }
 
 impl Queries {
@@ -113,8 +120,35 @@ impl Queries {
         self.differ.get(&key) == Some(&true)
     }
 
-    /// `None` if they cannot race. `abstract objects` are the objects that both can touch.
+    /// `None` if they cannot race. The `targets` are the objects that both can touch.
     pub fn decide(
+        &mut self,
+        known: &mut Knowledge,
+        accesses: [&Access; 2],
+        overlap: Overlap,
+        targets: &[AbstractObjectId],
+    ) -> Option<Verdict> {
+        let spawn = known.user_origin(known.trace.nodes[overlap.spawn].origin).site;
+        if self.has_own_objects.contains(&spawn) && self.have_different_holders(known, accesses, overlap) {
+            return None;
+        }
+        let verdict = self.decide_as_given(known, accesses, overlap, targets)?;
+        if verdict.confidence == Confidence::Undecided
+            && parts::have_different_indices(known, accesses, overlap)
+        {
+            return None;
+        }
+        if verdict.confidence == Confidence::Certain || !verdict.unknown_object {
+            return Some(verdict);
+        }
+        if self.have_different_holders(known, accesses, overlap) {
+            self.has_own_objects.insert(spawn);
+            return None;
+        }
+        (!self.are_apart_in_one_holder(known, accesses, overlap)).then_some(verdict)
+    }
+
+    fn decide_as_given(
         &mut self,
         known: &mut Knowledge,
         accesses: [&Access; 2],

@@ -1,25 +1,30 @@
 //! What the user states about a rail, where a proof needs a fact about data that cannot be derived.
 
+use std::cmp::Reverse;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use xten_ir::{ClassKind, SiteId};
 
 use super::knowledge::Knowledge;
-use super::objects::AbstractObjectId;
+use super::objects::{AbstractObjectId, SetId};
 use super::pairs::{Race, RaceCause};
 use super::query::{Confidence, Queries};
 use super::term::{Slot, Term};
 use super::trace::{Load, LoadId, Origin};
 use crate::Property;
 
-/// For how many of the rails that a race depends on a missing fact is looked for, and with what budget for all races.
+/// For how many of the rails that a race depends on a missing fact is looked for, for how many `async`s, and
+/// with what budget for each.
 const RAILS_TRIED: usize = 3;
-const BUDGET: u32 = 20_000;
+const MOST_SPAWNS: usize = 8;
+const BUDGET: u32 = 6_000;
 
 /// A property that would rule a race out, if the rail that is read here had it.
 #[derive(Clone, Copy)]
 pub struct MissingFact {
     pub read: Origin,
+    pub rails: SetId,
     pub property: Property,
 }
 
@@ -55,9 +60,10 @@ pub fn state(known: &mut Knowledge, sites: &[SiteId], property: Property) -> boo
 
 /// Gives the first doubtful cause of each `async` the fact that it lacks, if there is one.
 pub fn find_missing(known: &mut Knowledge, causes: &mut [RaceCause]) {
-    let (left, mut tried) = (std::mem::replace(&mut known.work, BUDGET), FxHashSet::default());
+    let (left, mut tried) = (known.work, FxHashSet::default());
     for cause in causes.iter_mut().filter(|cause| cause.race.verdict.confidence == Confidence::Possible) {
-        if known.work > 0 && tried.insert(cause.race.spawn) {
+        if tried.len() < MOST_SPAWNS && tried.insert(cause.race.spawn) {
+            known.work = BUDGET;
             cause.missing = missing(known, &cause.race);
         }
     }
@@ -71,6 +77,13 @@ fn missing(known: &mut Knowledge, race: &Race) -> Option<MissingFact> {
             by_rails.entry(rails).or_default().push(load);
         }
     }
+    // The rails that the index or the object comes from most directly are the likeliest.
+    let (terms, location) = (&known.trace.terms, race.accesses[0].location);
+    let used = terms[if race.verdict.unknown_index { location.index } else { location.object }].signature;
+    by_rails.sort_by_cached_key(|_, loads| {
+        let values = loads.iter().filter_map(|&it| terms.find(Term::Load(it))).map(|it| terms[it]);
+        Reverse(values.filter(|it| it.signature & !used == 0).map(|it| it.born).max())
+    });
     let targets = known.targets(race.accesses[0].location.object).to_vec();
     for loads in by_rails.values().take(RAILS_TRIED) {
         for property in Property::ALL {
@@ -83,7 +96,12 @@ fn missing(known: &mut Knowledge, race: &Race) -> Option<MissingFact> {
             let verdict = Queries::default().decide(known, race.accesses.each_ref(), race.overlap, &targets);
             known.stated = stated;
             if verdict.is_none() {
-                return Some(MissingFact { read: known.trace.loads[unstated].at.origin, property });
+                let Load { at, location, .. } = known.trace.loads[unstated];
+                return Some(MissingFact {
+                    read: at.origin,
+                    rails: known.target_set(location.object),
+                    property,
+                });
             }
         }
     }

@@ -58,6 +58,8 @@ pub struct Trace {
     pub stores: PrimaryMap<StoreId, Store>,
     /// In order of time.
     pub accesses: PrimaryMap<AccessId, Access>,
+    /// The statements that only repeat the access of that time.
+    pub repeated_accesses: Vec<(Time, Origin)>,
     /// The values of the fixed locations that were set through this very term, and the choices that lead
     /// to all those stores.
     pub fixed: FxHashMap<Location, (TermId, Conditions)>,

@@ -153,13 +153,14 @@ struct Tracer<'a> {
     arguments: Option<TermId>,
     inputs: FxHashMap<(i128, i128), TermId>,
     custom_classes: Vec<xten_ir::ClassId>,
+    never_thrown: FxHashMap<xten_ir::ClassId, bool>,
     /// The classes whose custom serialization is running.
     serializing: Vec<xten_ir::ClassId>,
     /// What each activity has waited for, until the `finish` that waits for it.
     waits_of_children: Vec<(NodeId, TermId)>,
     functions: FxHashMap<Name, u32>,
     /// The accesses since the last synchronization, which need not be recorded again.
-    recent: FxHashSet<(Location, bool, NodeId, Conditions)>,
+    recent: FxHashMap<(Location, bool, NodeId, Conditions), Time>,
     /// The loads of the critical section, which give the same value again.
     section_loads: FxHashMap<(Location, MemoryId), TermId>,
     /// The stores made under locks that are still held.
@@ -203,6 +204,7 @@ impl<'a> Tracer<'a> {
             loads: PrimaryMap::new(),
             stores: PrimaryMap::new(),
             accesses: PrimaryMap::new(),
+            repeated_accesses: Vec::new(),
             fixed: FxHashMap::default(),
             acquisitions: Vec::new(),
             releases: Vec::new(),
@@ -281,10 +283,11 @@ impl<'a> Tracer<'a> {
                 .keys()
                 .filter(|&class| base.custom_copying(class).is_some())
                 .collect(),
+            never_thrown: FxHashMap::default(),
             serializing: Vec::new(),
             waits_of_children: Vec::new(),
             functions: FxHashMap::default(),
-            recent: FxHashSet::default(),
+            recent: FxHashMap::default(),
             section_loads: FxHashMap::default(),
             unreleased: Vec::new(),
             released: Vec::new(),

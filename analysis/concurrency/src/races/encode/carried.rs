@@ -167,6 +167,10 @@ impl Encoder<'_, '_> {
         let mut parts: Vec<_> =
             invariants.always.iter().map(|&invariant| self.condition(invariant, iteration, true)).collect();
         let is_loop = self.known.trace.nodes[scope].kind == NodeKind::Loop;
+        if self.known.is_partition(scope) && sort == Sort::Number {
+            parts.push(GUESS);
+            return self.formulas.all(parts);
+        }
         let steps_back = match sort {
             Sort::Reference => 1 + u32::from(is_loop),
             Sort::Number if !is_loop || self.accumulates(id, term, parent) => 0,

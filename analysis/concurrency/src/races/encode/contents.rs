@@ -34,7 +34,7 @@ impl Encoder<'_, '_> {
     pub(super) fn note_element(
         &mut self,
         load: LoadId,
-        state: (MemoryId, Vec<Linear>),
+        mut state: (MemoryId, Vec<Linear>),
         index: Linear,
         value: &Value,
     ) {
@@ -42,7 +42,17 @@ impl Encoder<'_, '_> {
         if properties.is_empty() || self.elements.iter().any(|it| it.value == *value) {
             return;
         }
-        let others = self.elements.iter().rev().filter(|it| it.state.0 == state.0).take(COMPARED);
+        let time = self.known.trace.loads[load].at.time;
+        let settled = self.known.list_read_by(load).filter(|list| list.settled.is_some_and(|it| it < time));
+        if let Some(list) = settled {
+            state = (MemoryId::START, vec![Linear::constant(list.addition.0.into())]);
+        }
+        let others = self
+            .elements
+            .iter()
+            .rev()
+            .filter(|it| (it.state.0, it.state.1.len()) == (state.0, state.1.len()))
+            .take(COMPARED);
         let others: Vec<_> = others.cloned().collect();
 
         for (property, other) in others.iter().flat_map(|other| {
@@ -60,6 +70,14 @@ impl Encoder<'_, '_> {
                 Property::Distinct => {
                     let is_same = formulas.bare(gap, true);
                     self.axioms.push(formulas.any([values_differ, is_same, states_differ]));
+                    if settled.is_some() {
+                        let cases = [
+                            formulas.bare(value[0].clone() - &other.value[0], true),
+                            formulas.bare_differ(&index, &other.index),
+                            states_differ,
+                        ];
+                        self.axioms.push(formulas.any(cases));
+                    }
                 }
                 Property::Sorted if value.len() > 1 => {}
                 Property::Sorted => {

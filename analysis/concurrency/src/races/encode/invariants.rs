@@ -9,6 +9,7 @@ use std::rc::Rc;
 use super::iterations::IterationKind;
 use super::{Detail, Encoder, IterationId};
 use crate::races::formula::FormulaId;
+use crate::races::knowledge::Knowledge;
 use crate::races::solver::Outcome;
 use crate::races::term::{Conditions, Op, Sort, Term, TermId, Terms};
 use crate::races::trace::{CarriedId, NodeId, NodeKind};
@@ -35,6 +36,8 @@ enum Guess {
     Limited(usize, TermId, bool),
     /// The one is at most the other.
     Ordered(usize, usize),
+    /// Likewise, except in the first iteration: a test before each call keeps a range from being empty.
+    OrderedLater(usize, usize),
     /// Two references differ, if they did at first.
     Apart(usize, usize),
 }
@@ -67,6 +70,11 @@ impl Guess {
                 terms.at_most(Terms::ZERO, sum)
             }
             Guess::Ordered(low, high) => terms.at_most(values[low], values[high]),
+            Guess::OrderedLater(low, high) => {
+                let [is_first, in_order] =
+                    [terms.binary(Op::Equal, counter, Terms::ZERO), terms.at_most(values[low], values[high])];
+                terms.binary(Op::Or, in_order, is_first)
+            }
             Guess::Apart(a, b) => {
                 let [now, at_first] =
                     [values, &group.initial].map(|values| terms.binary(Op::Same, values[a], values[b]));
@@ -84,6 +92,23 @@ impl Guess {
 }
 
 impl Encoder<'_, '_> {
+    /// An encoder that uses the invariants of the scope and of those inside it, and of no other.
+    pub fn with_invariants_of<'e, 'a>(known: &'e mut Knowledge<'a>, scope: NodeId) -> Encoder<'e, 'a> {
+        Encoder { proving: scope, ..Encoder::new(known, Detail::Invariants) }
+    }
+
+    /// Says nothing of the variables of the scopes around this one.
+    pub fn forget_parameters(&mut self, scope: NodeId, iteration: IterationId) {
+        let trace = &self.known.trace;
+        let variables = trace.scopes_around(scope).skip(1).flat_map(|it| &trace.scopes[&it].carried);
+        let terms: Vec<_> = variables.filter_map(|&id| trace.terms.find(Term::Carried(id))).collect();
+        for term in terms {
+            if self.known.trace.terms[term].sort == Sort::Number && self.known.canonical(term) == term {
+                self.forget(term, iteration);
+            }
+        }
+    }
+
     pub(super) fn invariants(&mut self, id: CarriedId) -> Rc<Invariants> {
         let (trace, scope) = (&self.known.trace, self.known.trace.carried[id].scope);
         let is_reference = |&id: &CarriedId| trace.terms[trace.carried[id].initial].sort == Sort::Reference;
@@ -106,7 +131,7 @@ impl Encoder<'_, '_> {
         // While they are being proved, none may be used.
         self.known.invariants.insert(id, Rc::default());
         let (mut invariants, group, premise) =
-            Encoder::new(self.known, Detail::Invariants).prove_invariants(id, None);
+            Encoder::with_invariants_of(self.known, self.proving).prove_invariants(id, None);
         if premise.is_some() {
             let conditional = Encoder::new(self.known, Detail::Invariants).prove_invariants(id, premise).0;
             invariants.always.extend(conditional.always);
@@ -137,9 +162,14 @@ impl Encoder<'_, '_> {
         ends: Option<[CarriedId; 2]>,
     ) -> (Invariants, Vec<CarriedId>, Option<[CarriedId; 2]>) {
         let scope = self.known.trace.carried[id].scope;
+        // It is asked for by a proof that looks at nothing outside the scope.
+        let is_alone = self.proving == scope;
         (self.proving, self.fuel) = (scope, 3 * self.fuel);
         let outer = self.iteration_within(self.known.trace.nodes[scope].parent, IterationId::ROOT);
         let trial = self.new_iteration(scope, outer, IterationKind::Trial);
+        if self.known.is_partition(scope) || is_alone {
+            self.forget_parameters(scope, trial);
+        }
         let ways = self.ways(scope, trial, id);
         let group = self.group(id, trial);
         let (mut guesses, mut premise) = (self.guesses(scope, &group), Terms::ONE);
@@ -278,8 +308,14 @@ impl Encoder<'_, '_> {
         }
         let is_loop = self.known.trace.nodes[scope].kind == NodeKind::Loop;
         let per_iteration: &[i128] = if is_loop { &[0, 1, -1] } else { &[0] };
+        let is_named = |index: usize| self.known.trace.carried[group.ids[index]].name.is_some();
         let mut guesses = Vec::new();
         for a in 0..group.ids.len() {
+            guesses.extend(
+                (0..group.ids.len())
+                    .filter(|&b| !is_loop && a != b && is_named(a) && is_named(b))
+                    .map(|b| Guess::OrderedLater(a, b)),
+            );
             for sign in [1, -1] {
                 guesses.extend(
                     per_iteration.iter().map(|&per_iteration| Guess::Moved(vec![(a, sign)], per_iteration)),
@@ -298,6 +334,16 @@ impl Encoder<'_, '_> {
             .flat_map(|repeat| trace.terms.since(repeat.known.branches, info.entry.branches));
         let mut pending: Vec<_> =
             branches.chain(group.ids.iter().flat_map(|&id| trace.carried[id].next.clone())).collect();
+        let scans = self.known.scan_limits.iter().filter(|(scan, _)| trace.nodes[**scan].parent == scope);
+        let mut scans: Vec<_> = scans.map(|(_, scan)| (scan.limit, scan.upwards)).collect();
+        scans.sort_unstable();
+        for (limit, upwards) in scans {
+            let [below, above] =
+                [Op::Sub, Op::Add].map(|op| self.known.trace.terms.binary(op, limit, Terms::ONE));
+            for index in 0..group.ids.len() {
+                guesses.extend([below, limit, above].map(|limit| Guess::Limited(index, limit, upwards)));
+            }
+        }
         let mut seen = Vec::new();
         while let Some(term) = pending.pop().filter(|_| seen.len() < 200) {
             let term = self.known.canonical(term);

@@ -5,9 +5,12 @@ use xten_omega::Linear;
 
 use super::{Encoder, Key};
 use crate::base::indices;
-use crate::races::formula::{FormulaId, Probes};
-use crate::races::term::{Sort, TermId};
+use crate::races::formula::{FormulaId, GUESS, Probes, TRUE};
+use crate::races::term::{Sort, Term, TermId};
 use crate::races::trace::{NodeId, NodeKind};
+
+/// How many of the checks that an iteration has passed are used in the next.
+const FACTS_OF_ITERATION: usize = 24;
 
 indices! {
     /// An [`Iteration`].
@@ -144,13 +147,56 @@ impl Encoder<'_, '_> {
         let info = &self.known.trace.scopes[&scope];
         if !info.repeats.is_empty() || self.iterations[iteration].probes != 0 {
             // The index is the variable, so that products with it stay simple.
-            let first = info.bounds.map_or_else(Linear::default, |(first, _)| self.number(first, parent));
+            let bounds = info.bounds.filter(|_| self.known.trace.nodes[scope].start <= self.bounds_until);
+            let first = bounds.map_or_else(Linear::default, |(first, _)| self.number(first, parent));
             let index = self.formulas.variable(self.iterations[iteration].probes);
             let started = self.formulas.at_most(&first, index);
             self.formulas.define(index, started);
             self.iterations[iteration].counter = Linear::var(index) - first;
+            if self.known.scan_limits.contains_key(&scope) && matches!(kind, IterationKind::Real(_)) {
+                let parts = [started, self.keeps_limit(iteration)];
+                let definition = self.formulas.all(parts);
+                self.formulas.define(index, definition);
+            }
         }
         iteration
+    }
+
+    pub fn first_iteration(&mut self, scope: NodeId, parent: IterationId) -> IterationId {
+        self.add_iteration(scope, parent, Linear::default(), IterationKind::Real(0))
+    }
+
+    /// That an iteration of a scan which does happen is the first, or within the scan's limit.
+    fn keeps_limit(&mut self, iteration: IterationId) -> FormulaId {
+        let Iteration { scope, counter, probes, .. } = self.iterations[iteration].clone();
+        let Some(&limit) = self.known.scan_limits.get(&scope).filter(|_| probes == 0) else { return TRUE };
+        let holds = limit.holds(&mut self.known.trace.terms);
+        let cases = [self.formulas.bare(counter, true), self.condition(holds, iteration, true)];
+        self.formulas.any(cases)
+    }
+
+    /// The iteration before this one of a loop, and all that follows from its leading to this one.
+    pub fn preceded(&mut self, iteration: IterationId) -> (IterationId, FormulaId) {
+        let Iteration { scope, counter, .. } = self.iterations[iteration].clone();
+        let (earlier, info) = (self.iteration_before(iteration), self.known.trace.scopes[&scope].clone());
+        let mut parts = vec![self.formulas.at_most(1, counter), self.goes_on(earlier)];
+        for id in info.carried {
+            let (trace, Some(&next)) = (&self.known.trace, self.known.trace.carried[id].next.first()) else {
+                continue;
+            };
+            if let Some(term) =
+                trace.terms.find(Term::Carried(id)).filter(|&it| trace.terms[it].sort == Sort::Number)
+            {
+                let (now, handed) = (self.number(term, iteration), self.number(next, earlier));
+                parts.push(self.formulas.equal(now, handed));
+            }
+        }
+        parts.extend(
+            info.repeats
+                .first()
+                .map(|it| self.all_of(it.known.facts, info.entry.facts, FACTS_OF_ITERATION, earlier)),
+        );
+        (earlier, self.formulas.all(parts))
     }
 
     /// Any iteration of the scopes around the node. Those around `shared` are the viewer's own, if it has them.
@@ -198,6 +244,14 @@ impl Encoder<'_, '_> {
                     Sort::Number,
                     |this, value| {
                         this.iterations[iteration].counter = value[0].clone();
+                        if this.known.is_partition(scope) {
+                            let parts = [
+                                this.formulas.bare(value[0].clone(), false),
+                                this.keeps_limit(iteration),
+                                GUESS,
+                            ];
+                            return this.formulas.all(parts);
+                        }
                         let earlier = this.iteration_before(iteration);
                         let entry = this.known.trace.scopes[&scope].entry;
                         let went_on = [
@@ -262,8 +316,7 @@ impl Encoder<'_, '_> {
         if self.iterations[iteration].depth <= 1 {
             return self.iterations[iteration].counter.clone();
         }
-        self.apply(Key::Serial(scope), self.coordinates(iteration), Sort::Number, |_, _| super::TRUE)
-            .swap_remove(0)
+        self.apply(Key::Serial(scope), self.coordinates(iteration), Sort::Number, |_, _| TRUE).swap_remove(0)
     }
 
     /// That the counted loops around the iteration, below `outer`, are within their bounds.

@@ -53,13 +53,20 @@ impl Encoder<'_, '_> {
 
     /// Whether a number is different in each iteration of a loop, and depends on no inner scope.
     pub fn differs_between_iterations(&mut self, term: TermId, scope: NodeId) -> bool {
+        self.step_between_iterations(term, scope).is_some()
+    }
+
+    /// What such a number grows by in each iteration, if that is 1 or -1.
+    pub fn step_between_iterations(&mut self, term: TermId, scope: NodeId) -> Option<i128> {
         let first = self.iteration_within(scope, IterationId::ROOT);
         let second = self.new_iteration(scope, self.iterations[first].parent, IterationKind::Real(0));
         let gap = self.number(term, second) - self.number(term, first);
         let iterations = self.iterations[second].counter.clone() - &self.iterations[first].counter;
         let is_inner =
             |it: &super::Iteration| it.scope != scope && self.known.trace.is_within(it.scope, scope);
-        (gap == iterations || gap == -iterations) && !self.iterations.values().any(is_inner)
+        [1, -1]
+            .into_iter()
+            .find(|&step| gap == iterations.clone() * step && !self.iterations.values().any(is_inner))
     }
 
     /// That the earlier iteration of a loop leads to another.
@@ -89,14 +96,15 @@ impl Encoder<'_, '_> {
                 && !self.known.trace.any_beside(&self.known.trace.mixed_teams, overlap.spawn);
             let iteration = self.iteration_of(first.iteration, nodes[node].scope);
             if in_team {
-                let (mine, theirs) = (
-                    self.number(bound.barriers, iteration),
-                    self.number(second.access.progress.barriers, second.iteration),
-                );
-                let cases = [
-                    self.formulas.at_most(theirs, &mine),
-                    self.may_be_no_member(&first.access.at, node, &mine, iteration),
-                ];
+                let counts = [bound.barriers, second.access.progress.barriers];
+                let mine = self.number(counts[0], iteration);
+                let is_not_ahead = if self.has_counted_past(counts, [first, second], overlap) {
+                    FALSE
+                } else {
+                    let theirs = self.number(counts[1], second.iteration);
+                    self.formulas.at_most(theirs, &mine)
+                };
+                let cases = [is_not_ahead, self.may_be_no_member(&first.access.at, node, &mine, iteration)];
                 parts.push(self.formulas.any(cases));
             }
             for (progress, later) in &witnesses {

@@ -362,8 +362,8 @@ impl Tracer<'_> {
         // What a collection tests about its own insides is seldom worth modelling.
         let known = owner.map_or(self.state.known, |owner| owner.entry);
         let key = (location, writes, self.context.node, self.state.known.branches);
-        if !self.recent.insert(key) {
-            return;
+        if let Some(&first) = self.recent.get(&key) {
+            return self.trace.repeated_accesses.push((first, self.origin()));
         }
         let access = Access {
             location,
@@ -379,6 +379,7 @@ impl Tracer<'_> {
             has_locked: self.state.has_locked,
             progress: self.state.progress.clone(),
         };
+        self.recent.insert(key, access.at.time);
         self.trace.accesses.push(access);
     }
 

@@ -183,10 +183,15 @@ impl Tracer<'_> {
             return is_closed.then(Vec::new);
         }
         let is_integer = |ty: Ty| matches!(sort_of(ty), Sort::Number | Sort::Truth);
+        // As in a number's `equals`.
+        let is_number = |(&param, &arg): (&Local, &TermId)| {
+            let class = self.exact_class(arg).map(|it| &self.base.program.classes[it]);
+            is_integer(function.locals[param].ty) || class.is_some_and(|it| it.kind == ClassKind::Boxed)
+        };
+        let takes_numbers = function.params.iter().zip(args).all(is_number);
         let is_arithmetic = function.results.iter().all(|&ty| is_integer(ty))
             && (effects.intersects(Effects::PARSES)
-                || function.params.iter().all(|&param| is_integer(function.locals[param].ty))
-                    && !self.layout(self.base.instance(callee).function).has_loop);
+                || takes_numbers && !self.layout(self.base.instance(callee).function).has_loop);
         let is_plain = |ty: &Ty| !ty.is_pointer() || *ty == Ty::Ref(Program::STRING);
         // A struct is no object, and can still lead the library to the user's methods.
         let is_closed = function.results.iter().all(is_plain)

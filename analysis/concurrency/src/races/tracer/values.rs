@@ -1,8 +1,9 @@
 //! Operations with one result.
 
-use xten_ir::{BinaryOp, Const, Operand, Program, Ty, UnaryOp, Value};
+use xten_ir::{BinaryOp, ClassId, Const, Operand, Program, Ty, UnaryOp, Value};
 
 use super::Tracer;
+
 use crate::races::term::{ClassTest, Function, Location, Op, Slot, Sort, Term, TermId, Terms};
 use crate::races::trace::UnknownKind;
 use crate::semantics::extent::Extent;
@@ -69,7 +70,7 @@ impl Tracer<'_> {
             Value::InstanceOf { object, class } => {
                 let object = self.operand(object);
                 match self.exact_class(object) {
-                    _ if object == Terms::NULL => Terms::ZERO,
+                    _ if object == Terms::NULL || self.is_never_thrown(class) => Terms::ZERO,
                     Some(exact) => Terms::truth(self.base.program.is_subclass(exact, class)),
                     None => self.trace.terms.compound(
                         Term::Is(object, ClassTest::Below(class)),
@@ -79,6 +80,16 @@ impl Tracer<'_> {
                 }
             }
         }
+    }
+
+    /// Whether it is a class of exceptions that neither the program nor the runtime makes.
+    fn is_never_thrown(&mut self, class: ClassId) -> bool {
+        let program = self.base.program;
+        let is_made =
+            || program.classes.iter().any(|(id, it)| it.instantiated && program.is_subclass(id, class));
+        !program.is_library
+            && program.is_subclass(class, Program::THROWABLE)
+            && *self.never_thrown.entry(class).or_insert_with(|| !is_made())
     }
 
     /// The result of a function that is known only by its name.

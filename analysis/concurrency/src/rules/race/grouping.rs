@@ -8,10 +8,12 @@ use xten_source::Span;
 
 use super::diagnosis::{Diagnosis, spawns};
 use super::report::{FURTHER_LINES, line_of};
+use crate::Property;
 use crate::races::knowledge::Knowledge;
+use crate::races::objects::SetId;
 use crate::races::pairs::{Race, RaceCause};
 use crate::races::query::Confidence;
-use crate::races::trace::Agent;
+use crate::races::trace::{Agent, NodeKind};
 use crate::rules::clock::advance_without_clock::IdleAdvance;
 
 /// Races that have one of these in common have one cure.
@@ -23,8 +25,10 @@ enum Trait {
     Unawaited(Span),
     IdleAdvance(Span),
     Fill(Span),
-    /// The `async` of a race that is not certain.
+    /// An `async` of a race that is not certain.
     Doubt(SiteId),
+    /// What would have to be known of some rails.
+    Fact(SetId, Property),
 }
 
 /// The more of a race is known, the higher.
@@ -33,13 +37,29 @@ fn certainty(race: &Race) -> impl Ord + use<> {
     (race.verdict.confidence, is_seen, !race.verdict.unknown_index, !race.verdict.unknown_object)
 }
 
-fn traits(known: &Knowledge, race: &Race, idle: &[IdleAdvance]) -> Vec<Trait> {
+/// The activities that each side's own has started on the way to its access: its messages and its helpers.
+fn inner_spawns(known: &Knowledge, race: &Race) -> Vec<SiteId> {
+    let trace = &known.trace;
+    let mut found = Vec::new();
+    for access in &race.accesses {
+        let nodes = trace.ancestors(access.at.node, race.overlap.common).map(|it| &trace.nodes[it]);
+        let mut asyncs: Vec<_> = nodes.filter(|it| matches!(it.kind, NodeKind::Async { .. })).collect();
+        asyncs.pop();
+        found.extend(asyncs.into_iter().map(|it| known.user_origin(it.origin).site));
+    }
+    found
+}
+
+fn traits(known: &Knowledge, cause: &RaceCause, idle: &[IdleAdvance]) -> Vec<Trait> {
+    let race = &cause.race;
     let mut sites = race.accesses.each_ref().map(|access| line_of(known, access.at.origin));
     let written = sites[usize::from(!race.accesses[0].writes)];
     sites.sort_unstable();
     let mut traits = vec![Trait::Accesses(sites)];
     if race.verdict.confidence != Confidence::Certain {
         traits.extend([Trait::Doubt(race.spawn), Trait::Write(written)]);
+        traits.extend(inner_spawns(known, race).into_iter().map(Trait::Doubt));
+        traits.extend(cause.missing.map(|it| Trait::Fact(it.rails, it.property)));
         return traits;
     }
     let diagnosis = Diagnosis::of(known, race, idle);
@@ -60,7 +80,7 @@ pub(super) fn group<'c>(
     causes.sort_by_key(|cause| Reverse(certainty(&cause.race)));
     let (mut groups, mut positions): (Vec<Vec<&RaceCause>>, _) = (Vec::new(), FxHashMap::default());
     for cause in causes {
-        let traits = traits(known, &cause.race, idle);
+        let traits = traits(known, cause, idle);
         // A race that is certain joins a finding only if that has room to point at it.
         let has_room = |group: &[&RaceCause]| {
             let spans = group
@@ -76,10 +96,25 @@ pub(super) fn group<'c>(
             let position: usize = *positions.get(&(shared, cause.allowed))?;
             (matches!(shared, Trait::Accesses(_)) || has_room(&groups[position])).then_some(position)
         });
-        let position = joined.unwrap_or(groups.len());
+        let mut position = joined.unwrap_or(groups.len());
+        // A doubt that has something in common with several findings shows that they have one cause.
+        let is_doubt = |group: &[&RaceCause]| {
+            group.first().is_some_and(|it| it.race.verdict.confidence != Confidence::Certain)
+        };
+        for shared in traits.iter().filter(|it| matches!(it, Trait::Doubt(_))) {
+            let Some(&other) = positions.get(&(*shared, cause.allowed)) else { continue };
+            if other != position && is_doubt(&groups[other]) && is_doubt(&groups[position]) {
+                let (kept, merged) = (other.min(position), other.max(position));
+                let moved = std::mem::take(&mut groups[merged]);
+                groups[kept].extend(moved);
+                positions.values_mut().filter(|it| **it == merged).for_each(|it| *it = kept);
+                position = kept;
+            }
+        }
         positions.extend(traits.into_iter().map(|shared| ((shared, cause.allowed), position)));
         groups.resize_with(groups.len().max(position + 1), Vec::new);
         groups[position].push(cause);
     }
+    groups.retain(|group| !group.is_empty());
     groups
 }

@@ -1,5 +1,6 @@
 //! Words for a race.
 
+use indexmap::IndexMap;
 use xten_ir::{ClassKind, FunctionKind, SiteId};
 use xten_source::{Diagnostic, Label, Part, Role, Span};
 
@@ -15,7 +16,7 @@ use crate::races::term::Slot;
 use crate::races::trace::{Access, Agent, Held, NodeId, Origin};
 use crate::rules::clock::advance_without_clock::idle_advances;
 
-/// How many more lines than its two accesses a finding points at.
+/// How many more lines than its two accesses a finding points at; a warning, for each of its `async`s.
 pub(super) const FURTHER_LINES: usize = 8;
 
 /// How many calls of a path are named.
@@ -92,10 +93,14 @@ impl Report<'_, '_> {
         finding = self.add_further_lines(finding, group);
         finding.notes.extend(self.notes(&subject, group));
         let finding = self.add_parts(finding, group, order).with_help(self.cure(&subject));
-        match group[0].missing {
-            Some(missing) => super::facts::with_missing(self.known, finding, missing),
-            None => finding,
-        }
+        let mut missing: Vec<_> = group.iter().filter_map(|cause| cause.missing).collect();
+        missing.dedup_by_key(|it| self.known.span(it.read));
+        // A fact that does not end the heading race would not end the finding.
+        let helps = |_: &_| group[0].missing.is_some();
+        missing
+            .into_iter()
+            .filter(helps)
+            .fold(finding, |finding, it| super::facts::with_missing(self.known, finding, it))
     }
 
     fn add_diagnosis(&self, mut finding: Diagnostic) -> Diagnostic {
@@ -206,22 +211,25 @@ impl Report<'_, '_> {
         let line = |span: Span| (span.file, sources.file(span.file).line(span.start));
         let mut lines: Vec<_> =
             self.race.accesses.iter().map(|access| line(line_of(self.known, access.at.origin))).collect();
-        // Each cause gets its first pair shown before any gets more.
-        let first_pairs = group.iter().flat_map(|cause| cause.sites.iter().take(2));
-        let sites: Vec<(SiteId, bool)> =
-            first_pairs.chain(group.iter().flat_map(|cause| &cause.sites)).copied().collect();
-        for (site, writes) in sites {
-            let span = whole_first_line(self.known, self.known.program.span(site));
-            if !lines.contains(&line(span)) && lines.len() < 2 + FURTHER_LINES {
-                lines.push(line(span));
-                finding = finding.with_related(
-                    span,
-                    if writes {
-                        "this write is not ordered either"
-                    } else {
-                        "this read is not ordered either"
-                    },
-                );
+        let mut by_spawn: IndexMap<SiteId, Vec<&RaceCause>> = IndexMap::new();
+        let is_certain = self.race.verdict.confidence == Confidence::Certain;
+        for cause in group {
+            by_spawn
+                .entry(if is_certain { self.race.spawn } else { cause.race.spawn })
+                .or_default()
+                .push(cause);
+        }
+        for causes in by_spawn.values() {
+            let most = lines.len() + FURTHER_LINES;
+            // Each cause gets its first pair shown before any gets more.
+            let first_pairs = causes.iter().flat_map(|cause| cause.sites.iter().take(2));
+            for &(site, writes) in first_pairs.chain(causes.iter().flat_map(|cause| &cause.sites)) {
+                let span = whole_first_line(self.known, self.known.program.span(site));
+                if !lines.contains(&line(span)) && lines.len() < most {
+                    lines.push(line(span));
+                    let access = if writes { "write" } else { "read" };
+                    finding = finding.with_related(span, format!("this {access} is not ordered either"));
+                }
             }
         }
         finding
