@@ -75,9 +75,6 @@ pub(super) struct PointsTo {
     cloned: SecondaryMap<FuncId, bool>,
     /// Those of them that synchronize, or lead to a call of one that does.
     synchronizing: SecondaryMap<FuncId, bool>,
-    /// The meetings of a team. The hub that they call has no context: all their data is mixed there anyway, and
-    /// a context for each collective would take quadratic time.
-    is_meeting: SecondaryMap<FuncId, bool>,
     /// The calls that use the context of an earlier one.
     shared_contexts: FxHashMap<SiteId, SiteId>,
 }
@@ -131,7 +128,6 @@ impl PointsTo {
         let mut result = Self::default();
         for (id, function) in &program.functions {
             result.in_library[id] = sources.is_library(function.span);
-            result.is_meeting[id] = function.model == Some(xten_ir::Model::Meeting);
         }
         result.synchronizing = synchronizing_functions(program, &result.in_library);
         for (id, function) in &program.functions {
@@ -196,7 +192,6 @@ impl PointsTo {
         let caller = self.instances[caller];
         let context = match self.cloned[function] {
             false => None,
-            true if self.is_meeting[caller.function] && self.synchronizing[function] => None,
             true if self.in_library[caller.function] => caller.context,
             true if self.synchronizing[function] => Some(site),
             true => Some(*self.shared_contexts.get(&site).unwrap_or(&site)),
