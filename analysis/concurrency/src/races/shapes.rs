@@ -246,11 +246,10 @@ impl Uses<'_> {
                 [a, b].into_iter().all(|part| self.is_new_result(known, part, scope, fuel - 1))
             }
             Term::New(id) => {
-                let inside = self
-                    .stores
-                    .iter()
-                    .map(|&store| &trace.stores[store])
-                    .filter(|store| trace.is_within(store.at.node, scope));
+                // A move brings no object that another store has not linked.
+                let inside = self.stores.iter().map(|&store| &trace.stores[store]).filter(|store| {
+                    trace.is_within(store.at.node, scope) && !matches!(store.role, Role::Moves(_))
+                });
                 let values: Vec<_> = inside.map(|store| store.value).collect();
                 trace.is_within(trace.allocations[id].node, scope)
                     && values.into_iter().all(|value| !rings::can_be(known, value, id))
