@@ -10,7 +10,7 @@ use crate::races::term::{Location, Term};
 use crate::races::trace::{Access, Overlap};
 
 impl Queries {
-    /// Whether the objects or their holders differ, or are one only under a common lock.
+    /// Whether the objects or their holders differ.
     pub(super) fn have_different_holders(
         &mut self,
         known: &mut Knowledge,
@@ -19,7 +19,7 @@ impl Queries {
     ) -> bool {
         let holders = self.in_holders(known, accesses, overlap);
         let mut pairs = holders.iter().map(<[_; 2]>::each_ref).chain([accesses]);
-        pairs.any(|pair| self.differ_or_exclude(known, pair, overlap))
+        pairs.any(|pair| self.differ(known, pair, overlap))
     }
 
     /// Whether something else keeps the two apart if they have one holder.
@@ -29,10 +29,14 @@ impl Queries {
         accesses: [&Access; 2],
         overlap: Overlap,
     ) -> bool {
-        self.in_holders(known, accesses, overlap).first().is_some_and(|pair| {
-            let targets = known.targets(pair[0].location.object).to_vec();
-            self.decide_as_given(known, pair.each_ref(), overlap, &targets).is_none()
-        })
+        let holders = self.in_holders(known, accesses, overlap);
+        let mut pairs = holders.iter().map(<[_; 2]>::each_ref).chain([accesses]);
+        let have_locks = accesses.iter().all(|it| !it.locks.is_empty());
+        (have_locks && pairs.any(|pair| ask(known, pair, overlap, Using::Locks).is_some()))
+            || holders.first().is_some_and(|pair| {
+                let targets = known.targets(pair[0].location.object).to_vec();
+                self.decide_as_given(known, pair.each_ref(), overlap, &targets).is_none()
+            })
     }
 
     /// The accesses, as if they were to each holder of their objects.
@@ -51,10 +55,7 @@ impl Queries {
         holders.into_iter().map(|pair| [0, 1].map(|side| to_holder(accesses[side], pair[side]))).collect()
     }
 
-    fn differ_or_exclude(&mut self, known: &mut Knowledge, accesses: [&Access; 2], overlap: Overlap) -> bool {
-        if accesses.iter().all(|it| !it.locks.is_empty()) {
-            return ask(known, accesses, overlap, true).is_some();
-        }
+    fn differ(&mut self, known: &mut Knowledge, accesses: [&Access; 2], overlap: Overlap) -> bool {
         let holders = match accesses.map(|it| it.owner) {
             [Some(a), Some(b)] => [a, b],
             _ => accesses.map(|it| it.location.object),
@@ -62,7 +63,12 @@ impl Queries {
         [false, true].into_iter().any(|use_branches| {
             let key = comparison(&known.trace, accesses.map(|it| it.at), overlap, holders, use_branches);
             self.different_objects.get(&key).copied().unwrap_or_else(|| {
-                let answer = ask(known, accesses, overlap, use_branches);
+                let answer = ask(
+                    known,
+                    accesses,
+                    overlap,
+                    if use_branches { Using::Branches } else { Using::Objects },
+                );
                 if answer != Some(Apart::InThisState) {
                     self.different_objects.insert(key, answer.is_some());
                 }
@@ -91,6 +97,14 @@ pub(super) fn have_different_indices(
     query.encoder.solve(&query.goals, 2 * QUICK_BUDGET).is_unsatisfiable()
 }
 
+/// Each uses those before it too.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Using {
+    Objects,
+    Branches,
+    Locks,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Apart {
     Always,
@@ -98,7 +112,7 @@ enum Apart {
     InThisState,
 }
 
-fn ask(known: &mut Knowledge, accesses: [&Access; 2], overlap: Overlap, use_branches: bool) -> Option<Apart> {
+fn ask(known: &mut Knowledge, accesses: [&Access; 2], overlap: Overlap, using: Using) -> Option<Apart> {
     let mut detail = Detail::Arithmetic;
     loop {
         let born =
@@ -109,13 +123,12 @@ fn ask(known: &mut Knowledge, accesses: [&Access; 2], overlap: Overlap, use_bran
         let holders = query.holders();
         query.forget_shared_way();
         let object = query.encoder.value(holders[0], query.sides[0].iteration);
-        let goals = [
-            query.equal(holders),
-            query.encoder.formulas.at_most(1, &object[0]),
-            query.encoder.no_common_lock(query.sides),
-        ];
+        let goals = [query.equal(holders), query.encoder.formulas.at_most(1, &object[0])];
         query.goals.extend(goals);
-        for side in query.sides.into_iter().filter(|_| use_branches) {
+        if using == Using::Locks {
+            query.goals.push(query.encoder.no_common_lock(query.sides));
+        }
+        for side in query.sides.into_iter().filter(|_| using >= Using::Branches) {
             let terms = &query.encoder.known.trace.terms;
             let used = terms[holders[0]].signature | terms[holders[1]].signature;
             let branches = terms.since(side.access.at.known.branches, query.shared.branches).take(BRANCHES);
