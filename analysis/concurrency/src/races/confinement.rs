@@ -19,7 +19,7 @@ pub struct Confinement {
     /// Whether the stores into a link, and into all that those read, keep to holders of the set.
     links: FxHashMap<(SetId, SetId, Slot), bool>,
     /// The holder of each object among those of a set, if it is confined to one.
-    holders: FxHashMap<(SetId, TermId), Option<TermId>>,
+    holders: FxHashMap<(SetId, TermId, NodeId), Option<TermId>>,
     /// The first store of each new object.
     first_stores: Option<FxHashMap<AllocationId, StoreId>>,
 }
@@ -44,6 +44,8 @@ struct Walk<'w, 'a> {
     known: &'w mut Knowledge<'a>,
     first_stores: &'w FxHashMap<AllocationId, StoreId>,
     holders: Vec<AbstractObjectId>,
+    /// Where the terms are used.
+    node: NodeId,
     links: Vec<Location>,
     under_way: Vec<TermId>,
     fuel: u32,
@@ -77,25 +79,29 @@ impl Confinement {
         accesses: [&Access; 2],
         overlap: Overlap,
     ) -> Vec<[TermId; 2]> {
-        let (trace, objects) = (&known.trace, accesses.map(|it| it.location.object));
+        let trace = &known.trace;
         let is_own = |&term: &TermId| !trace.is_common(term, accesses.map(|it| &it.at), overlap);
-        let way = std::iter::successors(above(trace, objects[0]), |&term| above(trace, term));
+        let way =
+            std::iter::successors(above(trace, accesses[0].location.object), |&term| above(trace, term));
         let candidates: Vec<_> = way.take(FARTHEST_HOLDER).take_while(is_own).collect();
-        let like =
-            |sample| Some([self.holder(known, sample, objects[0])?, self.holder(known, sample, objects[1])?]);
+        let like = |sample| {
+            Some([self.holder(known, sample, accesses[0])?, self.holder(known, sample, accesses[1])?])
+        };
         candidates.into_iter().rev().filter_map(like).collect()
     }
 
-    /// The object's holder among the objects that the sample can be.
-    fn holder(&mut self, known: &mut Knowledge, sample: TermId, object: TermId) -> Option<TermId> {
-        let set = known.target_set(sample);
-        *self.holders.entry((set, object)).or_insert_with(|| {
+    /// The holder of the access's object among the objects that the sample can be.
+    fn holder(&mut self, known: &mut Knowledge, sample: TermId, access: &Access) -> Option<TermId> {
+        let (set, object) = (known.target_set(sample), access.location.object);
+        let node = known.trace.nodes[access.at.node].scope;
+        *self.holders.entry((set, object, node)).or_insert_with(|| {
             let first_stores = self.first_stores.get_or_insert_with(|| first_stores(&known.trace));
             let holders = known.targets(sample).to_vec();
             let mut walk = Walk {
                 known,
                 first_stores,
                 holders,
+                node,
                 links: Vec::new(),
                 under_way: Vec::new(),
                 fuel: MOST_TERMS,
@@ -134,7 +140,8 @@ impl Walk<'_, '_> {
                 continue;
             }
             for id in self.known.objects.stores_at(link).into_iter().filter(|&id| stores.insert(id)) {
-                let Store { location, value, .. } = self.known.trace.stores[id];
+                let Store { location, value, at, .. } = self.known.trace.stores[id];
+                self.node = at.node;
                 if self.known.trace.terms[value].sort == Sort::Reference
                     && self.holder(value).and_then(|it| it.and(self.holder(location.object)?)).is_none()
                 {
@@ -177,7 +184,8 @@ impl Walk<'_, '_> {
         holder.filter(|&holder| self.is_steady(holder, scope))
     }
 
-    /// A new object gets the holder of what it is first stored into, which must be one for all runs of that store.
+    /// A new object gets the holder of what it is first stored into. That must be one in all the iterations
+    /// in which the object is stored or used.
     fn holder_of_new(&mut self, term: TermId, id: AllocationId) -> Option<Holder> {
         if self.under_way.contains(&term) {
             return None;
@@ -187,12 +195,16 @@ impl Walk<'_, '_> {
         let outer = std::mem::take(&mut self.under_way);
         let is_new = |it: &TermId| matches!(self.known.trace.terms.get(*it), Term::New(_));
         self.under_way = outer.iter().copied().filter(is_new).chain([term]).collect();
+        let node = std::mem::replace(&mut self.node, store.at.node);
         let holder = self.holder(store.location.object);
         self.under_way = outer;
+        self.node = node;
         let (trace, made) = (&self.known.trace, self.known.trace.allocations[id].node);
-        let repeats =
-            trace.scopes_around(store.at.node).take_while(|&scope| !trace.is_within(made, scope)).last();
-        holder.filter(|&holder| holder != Holder::Any && repeats.is_none_or(|it| self.is_steady(holder, it)))
+        let mut repeats = [store.at.node, node]
+            .into_iter()
+            .flat_map(|it| trace.scopes_around(it))
+            .filter(|&it| !trace.is_within(made, it));
+        holder.filter(|&holder| holder != Holder::Any && repeats.all(|it| self.is_steady(holder, it)))
     }
 
     fn is_steady(&self, holder: Holder, scope: NodeId) -> bool {

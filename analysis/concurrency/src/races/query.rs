@@ -59,6 +59,8 @@ pub struct Verdict {
     /// An index or an object came from data that is not modelled.
     pub unknown_index: bool,
     pub unknown_object: bool,
+    /// The question was too large to be encoded whole.
+    is_exhausted: bool,
     /// The reads of rails that the question came to.
     pub elements: Vec<LoadId>,
 }
@@ -133,9 +135,9 @@ impl Queries {
             return None;
         }
         let verdict = self.decide_as_given(known, accesses, overlap, targets)?;
-        if verdict.confidence == Confidence::Undecided
-            && parts::have_different_indices(known, accesses, overlap)
-        {
+        let was_cut_short =
+            verdict.confidence == Confidence::Undecided || (verdict.is_exhausted && verdict.unknown_index);
+        if was_cut_short && parts::have_different_indices(known, accesses, overlap) {
             return None;
         }
         if verdict.confidence == Confidence::Certain || !verdict.unknown_object {
@@ -457,6 +459,7 @@ impl<'e, 'a, 's> Query<'e, 'a, 's> {
             witness: Witness::default(),
             unknown_index,
             unknown_object,
+            is_exhausted: self.encoder.is_exhausted(),
             elements: self.encoder.element_loads.clone(),
         };
         if solution.is_none() {

@@ -87,14 +87,26 @@ pub(super) fn have_different_indices(
     if accesses.iter().any(|it| known.trace.terms.as_int(it.location.index).is_some()) {
         return false;
     }
-    let mut query = Query::new(Encoder::new(known, Detail::Arithmetic), accesses, overlap);
-    let same_index = query.equal(accesses.map(|it| it.location.index));
-    query.goals.push(same_index);
-    for Side { access, iteration, .. } in query.sides {
-        let checked = query.encoder.facts_about(access.at.known.facts, &[access.location.index], iteration);
-        query.goals.push(checked);
+    for detail in [Detail::Arithmetic, Detail::Invariants] {
+        let mut query = Query::new(Encoder::new(known, detail), accesses, overlap);
+        let same_index = query.equal(accesses.map(|it| it.location.index));
+        query.goals.push(same_index);
+        if detail == Detail::Invariants {
+            query.add_branches();
+        }
+        for Side { access, iteration, .. } in query.sides {
+            let checked =
+                query.encoder.facts_about(access.at.known.facts, &[access.location.index], iteration);
+            query.goals.push(checked);
+        }
+        if query.encoder.solve(&query.goals, 2 * QUICK_BUDGET).is_unsatisfiable() {
+            return true;
+        }
+        if query.encoder.missed != Some(Detail::Invariants) || query.encoder.is_exhausted() {
+            break;
+        }
     }
-    query.encoder.solve(&query.goals, 2 * QUICK_BUDGET).is_unsatisfiable()
+    false
 }
 
 /// Each uses those before it too.

@@ -11,30 +11,42 @@ use crate::races::term::{Term, TermId};
 use crate::races::trace::*;
 
 pub fn cannot_close(known: &mut Knowledge, links: &[StoreId], store: &Store) -> bool {
-    let earlier: Vec<Store> =
-        links.iter().map(|&it| known.trace.stores[it]).take_while(|it| it.at.time < store.at.time).collect();
     let (value, holder) = (known.canonical(store.value), known.canonical(store.location.object));
     let is_unlinked = match known.trace.terms.get(holder) {
         Term::New(id) => {
-            known.trace.detacher(store.at.node, known.trace.allocations[id].node).is_none()
-                && !earlier.iter().chain([store]).any(|it| can_be(known, it.value, id))
+            let made = known.trace.allocations[id];
+            known.trace.detacher(store.at.node, made.node).is_none()
+                && !run_before(&known.trace, links, store, made.time)
+                    .iter()
+                    .chain([store])
+                    .any(|it| can_be(known, it.value, id))
         }
         _ => false,
     };
     is_unlinked
         || is_room(known, value)
         || newest(known, links, holder, LONGEST_WAY).is_some_and(|time| {
+            let earlier = run_before(&known.trace, links, store, time);
             let mut since = earlier
                 .iter()
                 .filter(|it| it.at.time > time && !matches!(it.role, Role::Moves(_)))
                 .chain([store]);
             since.all(|it| {
                 oldest(known, it.value, LONGEST_WAY) > time
-                    || (it.at.time < store.at.time
+                    || (it.at.time != store.at.time
                         && newest(known, links, it.location.object, LONGEST_WAY)
                             .is_some_and(|holder| holder <= time))
             })
         })
+}
+
+/// The other links that can be made before the store. Those of a loop that starts after `time` can, in any order.
+fn run_before(trace: &Trace, links: &[StoreId], store: &Store, time: Time) -> Vec<Store> {
+    let loops =
+        trace.scopes_around(store.at.node).map(|it| &trace.nodes[it]).take_while(|it| it.start > time);
+    let end = loops.last().map_or(store.at.time, |it| it.end);
+    let links = links.iter().map(|&it| trace.stores[it]).take_while(|it| it.at.time < end);
+    links.filter(|it| it.at.time != store.at.time).collect()
 }
 
 /// Whether the value of a link can be the object that the allocation has made in this iteration.
