@@ -218,6 +218,10 @@ impl<'e, 'a> Encoder<'e, 'a> {
         encoded
     }
 
+    pub fn limit_fuel(&mut self, most: u32) {
+        self.fuel = self.fuel.min(most);
+    }
+
     pub fn is_exhausted(&self) -> bool {
         self.fuel == 0 || self.formulas.size() > MOST_FORMULAS
     }

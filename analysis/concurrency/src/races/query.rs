@@ -27,6 +27,9 @@ const POINTS_BUDGET: u32 = 16_000;
 /// An `async` that has defeated the solver this often gets a warning anyway, and from then on the quick budget.
 const MOST_DEFEATS: u32 = 3;
 
+/// One with this many pairs that no question about their parts has cleared is asked no more of those.
+const MOST_FAILED_PARTS: u32 = 2;
+
 /// How many of the latest conditions of each kind are used.
 const BRANCHES: usize = 32;
 const AWAITED: usize = 12;
@@ -95,6 +98,7 @@ pub struct Queries {
     different_objects: FxHashMap<Comparison, bool>,
     /// The `async`s for which it has paid to ask about the objects alone. That is then asked first.
     has_own_objects: FxHashSet<SiteId>,
+    failed_parts: FxHashMap<SiteId, u32>,
 }
 
 impl Queries {
@@ -135,22 +139,31 @@ impl Queries {
             return None;
         }
         let verdict = self.decide_as_given(known, accesses, overlap, targets)?;
+        let failures = self.failed_parts.get(&spawn).copied().unwrap_or(0);
+        if verdict.confidence == Confidence::Certain || failures >= MOST_FAILED_PARTS {
+            return Some(verdict);
+        }
         let was_cut_short =
             verdict.confidence == Confidence::Undecided || (verdict.is_exhausted && verdict.unknown_index);
         if was_cut_short && parts::have_different_indices(known, accesses, overlap) {
             return None;
         }
-        if verdict.confidence == Confidence::Certain || !verdict.unknown_object {
-            return Some(verdict);
-        }
-        if self.have_different_holders(known, accesses, overlap) {
+        if verdict.unknown_object && self.have_different_holders(known, accesses, overlap) {
             self.has_own_objects.insert(spawn);
             return None;
         }
-        (!self.are_apart_in_one_holder(known, accesses, overlap)).then_some(verdict)
+        if verdict.unknown_object && self.are_apart_in_one_holder(known, accesses, overlap) {
+            return None;
+        }
+        if was_cut_short || verdict.unknown_object {
+            self.failed_parts.insert(spawn, failures + 1);
+            self.has_own_objects.remove(&spawn);
+        }
+        Some(verdict)
     }
 
-    fn decide_as_given(
+    /// Likewise, with no further questions about parts of the accesses.
+    pub fn decide_as_given(
         &mut self,
         known: &mut Knowledge,
         accesses: [&Access; 2],

@@ -14,10 +14,10 @@ use super::term::{Slot, Term};
 use super::trace::{Load, LoadId, Origin};
 use crate::Property;
 
-/// For how many of the rails that a race depends on a missing fact is looked for, for how many `async`s, and
-/// with what budget for each.
+/// For how many of the rails that a race depends on a missing fact is looked for, with how many steps for all
+/// races, and with what budget of the solver for each.
 const RAILS_TRIED: usize = 3;
-const MOST_SPAWNS: usize = 8;
+const MOST_STEPS: u64 = 120_000;
 const BUDGET: u32 = 6_000;
 
 /// A property that would rule a race out, if the rail that is read here had it.
@@ -58,11 +58,14 @@ pub fn state(known: &mut Knowledge, sites: &[SiteId], property: Property) -> boo
     !loads.is_empty()
 }
 
-/// Gives the first doubtful cause of each `async` the fact that it lacks, if there is one.
+/// Gives one doubtful cause of each `async` the fact that it lacks, if there is one.
 pub fn find_missing(known: &mut Knowledge, causes: &mut [RaceCause]) {
-    let (left, mut tried) = (known.work, FxHashSet::default());
-    for cause in causes.iter_mut().filter(|cause| cause.race.verdict.confidence == Confidence::Possible) {
-        if tried.len() < MOST_SPAWNS && tried.insert(cause.race.spawn) {
+    let (left, mut tried, end) = (known.work, FxHashSet::default(), known.steps + MOST_STEPS);
+    // An index from data is the likeliest to lack one.
+    let mut causes: Vec<_> = causes.iter_mut().collect();
+    causes.sort_by_key(|it| (it.race.verdict.unknown_object, !it.race.verdict.unknown_index));
+    for cause in causes.into_iter().filter(|cause| cause.race.verdict.confidence == Confidence::Possible) {
+        if known.steps < end && tried.insert(cause.race.spawn) {
             known.work = BUDGET;
             cause.missing = missing(known, &cause.race);
         }
@@ -93,7 +96,8 @@ fn missing(known: &mut Knowledge, race: &Race) -> Option<MissingFact> {
             };
             let stated = known.stated.clone();
             known.stated.extend(loads.iter().map(|&load| (load, property)));
-            let verdict = Queries::default().decide(known, race.accesses.each_ref(), race.overlap, &targets);
+            let verdict =
+                Queries::default().decide_as_given(known, race.accesses.each_ref(), race.overlap, &targets);
             known.stated = stated;
             if verdict.is_none() {
                 let Load { at, location, .. } = known.trace.loads[unstated];

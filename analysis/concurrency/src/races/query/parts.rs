@@ -9,6 +9,9 @@ use crate::races::knowledge::Knowledge;
 use crate::races::term::{Location, Term};
 use crate::races::trace::{Access, Overlap};
 
+/// How many terms a question about objects may look at. One that needs more seldom succeeds.
+const FUEL: u32 = 500;
+
 impl Queries {
     /// Whether the objects or their holders differ.
     pub(super) fn have_different_holders(
@@ -131,6 +134,7 @@ fn ask(known: &mut Knowledge, accesses: [&Access; 2], overlap: Overlap, using: U
             accesses.iter().map(|it| known.trace.terms[it.owner.unwrap_or(it.location.object)].born).max();
         let mut encoder = Encoder::new(known, detail);
         encoder.bounds_until = born.unwrap_or_default();
+        encoder.limit_fuel(FUEL);
         let mut query = Query::new(encoder, accesses, overlap);
         let holders = query.holders();
         query.forget_shared_way();
