@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use xten_ir::{ClassId, ClassKind, FuncId};
+use xten_ir::{ClassId, ClassKind, FuncId, Model};
 
 use super::{Tracer, sort_of};
 use crate::base::{Effects, InstanceId};
@@ -211,7 +211,18 @@ impl Tracer<'_> {
         if effects.intersects(Effects::WAITS | Effects::ATOMIC_VARIABLES) {
             self.lose_waits();
         }
-        if effects.intersects(Effects::CLOCKS) || self.team.is_some() {
+        // The first collective can come later in the trace than this call.
+        let has_team = || {
+            self.base
+                .program
+                .functions
+                .values()
+                .any(|it| matches!(it.model, Some(Model::Meeting | Model::CountedBarrier)))
+        };
+        if effects.intersects(Effects::CLOCKS)
+            || self.team.is_some()
+            || (effects.intersects(Effects::CONCURRENCY) && has_team())
+        {
             self.tally.clock_operations += 1;
             self.lose_progress();
         }
